@@ -1,0 +1,56 @@
+"""Choose facilities to close and people to isolate so that a budget removes the most infection risk.
+
+The names in ``__all__`` are the public API; every module is private. They are imported on first use, so
+that ``graphopt --help`` does not wait for pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from graphopt.errors import DatabaseError, GraphoptError, InputError
+
+if TYPE_CHECKING:
+    from graphopt.database import Database, connect
+    from graphopt.loaders import read
+    from graphopt.model.plan import Plan
+    from graphopt.model.tables import Data
+    from graphopt.model.variant import Model
+    from graphopt.planning import solve
+    from graphopt.synthetic.paper import generate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Data",
+    "Database",
+    "DatabaseError",
+    "GraphoptError",
+    "InputError",
+    "Model",
+    "Plan",
+    "connect",
+    "generate",
+    "read",
+    "solve",
+]
+
+_MODULES = {
+    "Data": "model.tables",
+    "Database": "database",
+    "Model": "model.variant",
+    "Plan": "model.plan",
+    "connect": "database",
+    "generate": "synthetic.paper",
+    "read": "loaders",
+    "solve": "planning",
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any name.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'graphopt' has no attribute {name!r}")
+        return getattr(import_module(f"graphopt.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

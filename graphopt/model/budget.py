@@ -1,0 +1,49 @@
+"""Budgets: an amount, or a percentage of the cost of closing everything that may be closed."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from graphopt.errors import InputError
+from graphopt.wording import quoted
+
+# Binary floating point puts 0.1 + 0.2 one step above 0.3. Sums that differ by no more than such a step are
+# the same amount; otherwise a plan would depend on whether costs are given in cents or in dollars.
+_SAME_AMOUNT = 1 + 2.0**-51
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+
+
+@dataclass(frozen=True)
+class Budget:
+    value: float
+    is_percentage: bool
+
+    @classmethod
+    def parse(cls, given: float | str) -> "Budget":
+        """Read a budget as a person would type it.
+
+        >>> Budget.parse("2,5 %"), Budget.parse("$1,200")
+        (Budget(value=2.5, is_percentage=True), Budget(value=1200.0, is_percentage=False))
+        """
+        text = re.sub(r"[\s$€£¥]", "", str(given))
+        number = text.removesuffix("%")
+        try:
+            value = float(number.replace(",", "" if _GROUPED.fullmatch(number) else "."))
+        except ValueError:
+            value = math.nan
+        if not 0 <= value < 1e300:
+            fault = "is negative" if value < 0 else "is not an amount"
+            raise InputError(
+                f"The budget {quoted(given)} {fault}. Give an amount such as 1200, or a share of the cost of "
+                "closing every unprotected facility, such as 5%."
+            )
+        return cls(abs(value), text.endswith("%"))
+
+    def amount(self, cost_of_all_closures: float) -> float:
+        return self.value / 100 * cost_of_all_closures if self.is_percentage else self.value
+
+
+def spending_limit(budget: float) -> float:
+    """The largest sum of costs that is still the amount ``budget``."""
+    return budget * _SAME_AMOUNT

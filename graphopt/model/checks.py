@@ -1,0 +1,85 @@
+"""The one validator, for tables from files, from Python and from the database alike."""
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.model.origin import Origin, reject
+from graphopt.model.schema import TIME, Measure, NodeTable
+from graphopt.wording import quoted
+
+# Times rounded to two decimals can overstate a day by this much for each visit, and by this much in all.
+_ROUNDING_PER_VISIT = 0.005
+_ROUNDING_PER_DAY = 0.02
+
+
+def check_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin, *, if_empty: str | None) -> None:
+    """Check the ids, and those of the table's columns that are present.
+
+    ``if_empty`` is the advice for an empty cell. None lets such cells pass, to be filled with defaults.
+    """
+    check_ids(frame, "id", origin)
+    repeated = frame["id"].duplicated().to_numpy()
+    if repeated.any():
+        first = int(np.argmax(frame["id"] == frame["id"].iloc[int(np.argmax(repeated))]))
+        fault = f"repeats the id of row {origin.row(first)}"
+        reject(origin, repeated, "id", fault, f"List each {table.noun} once.")
+    for measure in table.measures:
+        if measure.name in frame:
+            check_measure(frame, measure, origin, if_empty=if_empty)
+    if "protected" in frame:
+        flags = frame["protected"]
+        if not pd.api.types.is_bool_dtype(flags):
+            other = flags.notna() & ~_is_instance(flags, (bool, np.bool_))
+            reject(origin, other, "protected", "is not true or false", "Give true or false, not as text.")
+        if if_empty:
+            reject(origin, flags.isna(), "protected", "is empty", if_empty)
+
+
+def check_ids(frame: pd.DataFrame, column: str, origin: Origin) -> None:
+    """Every id is text, and none is empty."""
+    ids = frame[column]
+    reject(origin, ids.isna() | (ids == ""), column, "is empty", "Give it an id, or remove it.")
+    if not isinstance(ids.dtype, pd.StringDtype):
+        reject(origin, ~_is_instance(ids, (str,)), column, "is not text", "Ids are text: put it in quotes.")
+
+
+def check_measure(frame: pd.DataFrame, measure: Measure, origin: Origin, *, if_empty: str | None) -> None:
+    """Every value is a number in the measure's range."""
+    cells, name = frame[measure.name], measure.name
+    if not pd.api.types.is_any_real_numeric_dtype(cells):
+        is_number = _is_instance(cells, (int, float, np.number)) & ~_is_instance(cells, (bool,))
+        reject(origin, cells.notna() & ~is_number, name, "is not a number", measure.advice)
+    values = cells.to_numpy(dtype=float, na_value=np.nan)
+    if if_empty:
+        reject(origin, np.isnan(values), name, "is empty or not a number", if_empty)
+    reject(origin, values < 0, name, "is negative", measure.advice)
+    reject(origin, values > measure.most, name, f"is above {measure.most:g}", measure.advice)
+
+
+def check_visits(visits: pd.DataFrame, origin: Origin) -> None:
+    """There are visits, each has its ids and its time, and nobody's day is longer than 24 hours."""
+    if visits.empty:
+        raise InputError(f"{origin.name} has no visits. At least one is needed.")
+    check_ids(visits, "person", origin)
+    check_ids(visits, "facility", origin)
+    check_measure(visits, TIME, origin, if_empty=TIME.advice)
+    time = visits["time"].to_numpy(dtype=float)
+    if not time.any():
+        raise InputError(f"{origin.name} has no visits: every time is 0. At least one must be above 0.")
+
+    person = pd.factorize(visits["person"])[0]
+    day = np.bincount(person, time)
+    allowed = 1 + np.minimum(_ROUNDING_PER_VISIT * np.bincount(person), _ROUNDING_PER_DAY) + 1e-9
+    if (too_long := day > allowed).any():
+        last_rows = too_long[person] & ~pd.Series(person).duplicated(keep="last").to_numpy()
+        row = int(np.argmax(last_rows))
+        who, total = quoted(visits["person"].iloc[row]), day[person[row]]
+        fault = f"brings the day of person {who} to {24 * total:.4g} hours"
+        advice = f"A person's times are shares of one day and add up to at most 1, not {total:.4g}."
+        reject(origin, last_rows, "time", fault, advice)
+
+
+def _is_instance(cells: "pd.Series[float]", kinds: tuple[type, ...]) -> npt.NDArray[np.bool_]:
+    return np.fromiter((isinstance(cell, kinds) for cell in cells), dtype=bool, count=len(cells))

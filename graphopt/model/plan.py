@@ -1,0 +1,49 @@
+"""A plan: what to close, whom to isolate, what that costs and how much risk it leaves."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The outcome of an optimisation. Its attributes are the keys of ``graphopt optimise --json``.
+
+    Risks are totals of a relative index, not shares and not numbers of infections. No plan within ``budget``
+    leaves less than ``lower_bound``, which is None where the method proves nothing. No plan at any price
+    leaves less than ``risk_floor``: the risk among protected people in protected facilities.
+    """
+
+    name: str | None = None  # None until the plan is stored.
+    method: str
+    model: str  # A name for the three that follow: see :class:`graphopt.Model`.
+    self_exposure: bool
+    isolate_at_home: bool
+    mixing: float
+    budget: float
+    cost: float
+    unit: str
+    risk_before: float
+    risk_after: float
+    risk_after_displaced: float | None  # With the lost hours spent at home. None where homes are unknown.
+    risk_floor: float
+    lower_bound: float | None
+    closed: list[str] = field(repr=False)
+    isolated: list[str] = field(repr=False)
+    seed: int
+    stopped: str | None = None  # "time limit" or "interrupted", if the search was cut short.
+    seconds: dict[str, float] = field(repr=False, compare=False)
+    fingerprint: str = field(repr=False)
+    created: str | None = None
+    current: bool = False
+    stale: bool = False  # The stored data has changed since the plan was made.
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction of ``risk_after`` that a better plan might still remove."""
+        if self.lower_bound is None:
+            return None
+        return (self.risk_after - self.lower_bound) / self.risk_after if self.risk_after > 0 else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as ``--json`` prints it."""
+        return asdict(self) | {"gap": self.gap}

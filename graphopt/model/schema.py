@@ -1,0 +1,86 @@
+"""The columns of the three tables, and the values that each may hold."""
+
+import re
+from dataclasses import dataclass
+
+LARGEST_COST = 1e18
+LARGEST_WEIGHT = 1e12
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A numeric column, whose values run from 0 to ``most``."""
+
+    name: str
+    most: float
+    advice: str
+    default: float | None = None  # Where there is none, it is worked out: see ``defaults``.
+
+
+@dataclass(frozen=True)
+class NodeTable:
+    """The table of people or that of facilities."""
+
+    name: str
+    noun: str  # Also the column of the visits that refers to this table.
+    label: str
+    measures: tuple[Measure, ...]
+    columns: tuple[str, ...]
+    results: tuple[str, ...]
+
+
+_COST = "A cost is an amount of 0 or more. To rule something out, mark it as protected."
+_WEIGHT = "Give a factor of 0 or more; 1 is the usual."
+
+TIME = Measure("time", 1, "Give the share of an average day, from 0 to 1: 6 hours are 0.25.")
+
+PEOPLE = NodeTable(
+    name="people",
+    noun="person",
+    label="Person",
+    measures=(
+        Measure("infection_probability", 1, "Give a probability from 0 to 1, or a percentage such as 2%."),
+        Measure("isolation_cost", LARGEST_COST, _COST),
+        Measure("vulnerability", LARGEST_WEIGHT, _WEIGHT, default=1),
+        Measure("headcount", LARGEST_WEIGHT, "Give the number of people that it stands for.", default=1),
+    ),
+    columns=("id", "infection_probability", "isolation_cost", "protected", "vulnerability", "headcount"),
+    results=("isolated", "risk", "risk_after"),
+)
+
+FACILITIES = NodeTable(
+    name="facilities",
+    noun="facility",
+    label="Facility",
+    measures=(
+        Measure("closure_cost", LARGEST_COST, _COST),
+        Measure("transmission", LARGEST_WEIGHT, _WEIGHT, default=1),
+    ),
+    columns=("id", "closure_cost", "protected", "transmission", "category"),
+    results=("closed", "risk", "risk_after"),
+)
+
+VISIT_COLUMNS = ("person", "facility", "time")
+
+# The property that marks a node as created by graphopt.
+MARK = "_graphopt"
+
+# A user's column of one of these names is kept as ``source_<name>``.
+RESERVED = frozenset({"risk", "risk_after", "closed", "isolated", "open_share", "component", MARK})
+
+RESIDENCES = frozenset(
+    {
+        *("home", "homes", "household", "households", "residence", "residences", "residential"),
+        *("groupquarters", "nursinghome", "carehome", "dormitory", "prison", "barracks"),
+    }
+)
+HOSPITALS = frozenset({"hospital", "hospitals"})
+
+
+def plain(name: object) -> str:
+    """A name without its case, spaces and punctuation, for comparing.
+
+    >>> plain("Closure Cost"), plain("closure_cost")
+    ('closurecost', 'closurecost')
+    """
+    return re.sub(r"[\W_]+", "", str(name).casefold())

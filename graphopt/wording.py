@@ -1,0 +1,55 @@
+"""How numbers and users' values are written in messages."""
+
+import difflib
+from collections.abc import Iterable
+
+_LONGEST_QUOTE = 80
+
+
+def quoted(value: object) -> str:
+    """A user's value in quotation marks, cut short if it would swamp the message."""
+    text = str(value)
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}..."'
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """A count with its noun.
+
+    >>> counted(1, "person", "people"), counted(1404, "visit")
+    ('1 person', '1,404 visits')
+    """
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def amount(value: float) -> str:
+    """A cost or a risk, to two decimals or four significant digits, whichever says more.
+
+    >>> amount(2264.934), amount(48.0), amount(0.000123456)
+    ('2,264.93', '48', '0.0001235')
+    """
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 10 else f"{value:.4g}"
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that is never rounded to all or nothing.
+
+    >>> percent(0.96781), percent(0.00004), percent(0.99996), percent(1)
+    ('96.8%', '0.004%', '99.996%', '100%')
+    """
+    if share in (0, 1):
+        return f"{share:.0%}"
+    decimals = next((d for d in range(1, 7) if round(100 * share, d) not in (0, 100)), 1)
+    return f"{share:.{decimals}%}"
+
+
+def listed(values: Iterable[object], most: int = 10) -> str:
+    """The first few values, and how many follow."""
+    texts = [str(value) for value in values]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence, with its leading space, that offers the nearest known words. Empty if none is near."""
+    nearest = difflib.get_close_matches(word, list(known), n=3)
+    return f" Did you mean {' or '.join(map(quoted, nearest))}?" if nearest else ""
