@@ -1,0 +1,99 @@
+"""The folder in which a local server keeps its data, its settings and its password."""
+
+import hashlib
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from graphopt.errors import DatabaseError
+
+USERNAME = "neo4j"
+_NAME = ".graphopt"
+_HASH_ROUNDS = 1024
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def find(cls, given: str | os.PathLike[str] | None = None) -> "Home":
+        """The folder given, or GRAPHOPT_HOME, or the nearest ``.graphopt`` here or above, or a new one here."""
+        if named := given or os.environ.get("GRAPHOPT_HOME"):
+            return cls(Path(named).expanduser().resolve())
+        here = Path.cwd()
+        existing = (folder / _NAME for folder in (here, *here.parents) if (folder / _NAME).is_dir())
+        return cls(next(existing, here / _NAME).resolve())
+
+    @property
+    def neo4j(self) -> Path:
+        """Neo4j's own home, closed to other users."""
+        return self.path / "neo4j"
+
+    @property
+    def password_file(self) -> Path:
+        return self.path / "password"
+
+    @property
+    def own_settings(self) -> Path:
+        """Neo4j settings of the user's, which override graphopt's."""
+        return self.path / "settings.conf"
+
+    @property
+    def record(self) -> Path:
+        return self.path / "server.json"
+
+    @property
+    def lock(self) -> Path:
+        """Held to start or stop the server."""
+        return self.path / "server.lock"
+
+    @property
+    def last_used(self) -> Path:
+        return self.path / "last-used"
+
+    @property
+    def log(self) -> Path:
+        return self.neo4j / "console.log"
+
+    @property
+    def has_store(self) -> bool:
+        return (self.neo4j / "data" / "databases").is_dir()
+
+    def create(self) -> None:
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not any(self.path.iterdir()):
+            write_privately(self.path / ".gitignore", "*\n")  # Mobility data must not reach a repository.
+        self.neo4j.mkdir(mode=0o700, exist_ok=True)
+
+    def password(self) -> str:
+        if not self.password_file.exists():
+            raise DatabaseError(
+                f"The database's password file, {self.password_file}, is missing.\n"
+                f"Put it back, or delete {self.path} and load your files again."
+            )
+        return self.password_file.read_text(encoding="utf-8").strip()
+
+    def set_first_password(self) -> None:
+        """Give a store that does not exist yet a random password.
+
+        This writes what ``neo4j-admin dbms set-initial-password`` would, without showing the password in the
+        process list: a salted and repeated SHA-256, which the server reads at its first start.
+        """
+        password, salt = secrets.token_hex(20), secrets.token_bytes(32)
+        digest = salt + password.encode()
+        for _ in range(_HASH_ROUNDS):
+            digest = hashlib.sha256(digest).digest()
+        write_privately(self.password_file, password + "\n")
+        entry = f"{USERNAME}:SHA-256,{digest.hex()},{salt.hex()},{_HASH_ROUNDS}:\n"
+        write_privately(self.neo4j / "data" / "dbms" / "auth.ini", entry)
+
+
+def write_privately(path: Path, text: str) -> None:
+    """Replace a file in one step with one that only its owner can read."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.{os.getpid()}")
+    draft.touch(mode=0o600)
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)
