@@ -1,0 +1,42 @@
+"""Helpers that tests of several parts share."""
+
+import json
+from dataclasses import dataclass
+
+import pandas as pd
+
+import graphopt
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+def population(visits, people=None, facilities=None, **options):
+    """Data from rows of (person, facility, time), and from the other tables as dicts of columns."""
+    return graphopt.read(
+        pd.DataFrame(visits, columns=["person", "facility", "time"]),
+        people=pd.DataFrame(people) if people else None,
+        facilities=pd.DataFrame(facilities) if facilities else None,
+        **options,
+    )
+
+
+def gym_and_shop():
+    """Ann meets Bob at the gym and Cy at the shop.
+
+    At the gym   R = 0.8 · 0.5  + 0.2 · 0.5  = 0.5,   T = 1,   R · T = 0.5
+    At the shop  R = 0.8 · 0.25 + 0.2 · 0.25 = 0.25,  T = 0.5, R · T = 0.125
+    """
+    return population(
+        [("ann", "gym", 0.5), ("bob", "gym", 0.5), ("ann", "shop", 0.25), ("cy", "shop", 0.25)],
+        {"id": ["ann", "bob", "cy"], "infection_probability": [0.8, 0.2, 0.2], "isolation_cost": [2, 2, 2]},
+        {"id": ["gym", "shop"], "closure_cost": [3, 1], "category": ["sport", "retail"]},
+    )
