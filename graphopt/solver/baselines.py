@@ -1,0 +1,93 @@
+"""Two rules of thumb: the paper's Algorithm 1, and closing the largest facilities first.
+
+Neither proves anything, and neither needs compiled code.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from graphopt.model.budget import spending_limit
+from graphopt.model.problem import Flags, Floats, Problem, sums
+from graphopt.solver.ranking import TIE, Order, ranked, running_totals
+from graphopt.solver.waste import without_waste
+
+_SPLITS = np.arange(101) / 100
+
+
+def algorithm_1(problem: Problem, budget: float) -> Flags:
+    """The heuristic of Popa's paper.
+
+    People are ranked by cost ÷ expected cases, and facilities by cost ÷ R(v) with nobody isolated. For each
+    split from 0% to 100%, people are isolated with that share of the budget, and facilities closed with all
+    that is left. Each list stops at the first item that does not fit. The split that leaves the least risk
+    wins, and whatever removes no risk is then taken out of it.
+
+    Takes O(E + N log N) time for E visits and N items.
+    """
+    limit = spending_limit(budget)
+    people, facilities = _by_efficiency(problem)
+    on_people, on_facilities = running_totals(problem.cost[people]), running_totals(problem.cost[facilities])
+    isolated = np.searchsorted(on_people, _SPLITS * limit, side="right") - 1
+    closed = [
+        np.searchsorted(spent + on_facilities, limit, side="right") - 1 for spent in on_people[isolated]
+    ]
+
+    risks = np.empty(len(_SPLITS))
+    for split, burdens in _burdens_by_split(problem, people, isolated):
+        burdens[facilities[: closed[split]] - problem.people] = 0
+        risks[split] = burdens.sum()
+    split = int(np.argmax(risks <= risks.min() * (1 + TIE)))
+
+    choice = problem.nothing()
+    bought = np.concatenate([people[: isolated[split]], facilities[: closed[split]]])
+    choice[bought] = True
+    for item in bought[::-1]:  # Adding the two running totals may have rounded down.
+        if problem.cost_of(choice) <= limit:
+            break
+        choice[item] = False
+    return without_waste(problem, choice)
+
+
+def largest_first(problem: Problem, budget: float) -> Flags:
+    """Close facilities in order of the hours spent there, skipping those that the budget left cannot buy.
+
+    Hours are counted as the model weighs them, by headcount and vulnerability.
+    """
+    choice, limit, spent = problem.nothing(), spending_limit(budget), Fraction()
+    hours, burdens = problem.loads(choice)[1], problem.burdens(choice)
+    order = ranked(-hours, -burdens)
+    items = problem.people + order[burdens[order] > 0]
+    for item in items[~problem.protected[items]]:
+        if float(total := spent + Fraction(problem.cost[item])) <= limit:
+            choice[item], spent = True, total
+    return choice
+
+
+def _by_efficiency(problem: Problem) -> tuple[Order, Order]:
+    """The people and the facilities that may be chosen, as items, with the least cost per risk first."""
+    risk = np.concatenate([problem.cases, problem.facility_risk])
+    with np.errstate(over="ignore"):
+        ratio = np.divide(problem.cost, risk, out=np.full(len(risk), np.inf), where=risk > 0)
+    order = ranked(ratio, -problem.gains(problem.nothing()))
+    order = order[~problem.protected[order]]
+    return order[order < problem.people], order[order >= problem.people]
+
+
+def _burdens_by_split(problem: Problem, people: Order, isolated: Order) -> Iterator[tuple[int, Floats]]:
+    """Each facility's risk with the first ``isolated[split]`` of ``people`` isolated, last split first.
+
+    In that direction visits are only ever added, so each is read once and no sum loses digits.
+    """
+    isolated_from = np.full(problem.people, len(_SPLITS), dtype=np.uint8)
+    isolated_from[people] = np.searchsorted(isolated, np.arange(len(people)), side="right")
+    absent_from = np.where(problem.fixed, np.uint8(len(_SPLITS)), isolated_from[problem.person])
+    ends = np.cumsum(np.bincount(absent_from, minlength=len(_SPLITS) + 1))
+    groups = np.split(np.argsort(absent_from, kind="stable"), ends[:-1])
+    emitted, received, own = np.zeros((3, problem.facilities))
+    for split in reversed(range(len(_SPLITS))):
+        back = groups[split + 1]
+        for total, weights in ((emitted, problem.emits), (received, problem.receives), (own, problem.own)):
+            total += sums(problem.facility[back], weights[back], problem.facilities)
+        yield split, np.maximum(emitted * received - own, 0)

@@ -1,0 +1,40 @@
+"""Orders of items that rounding errors cannot change, and how much of an order a budget buys."""
+
+import numpy as np
+import numpy.typing as npt
+
+from graphopt.model.problem import Floats
+
+TIE = 1e-9  # Values that agree to this share of their size are equal.
+
+Order = npt.NDArray[np.intp]
+
+
+def ranked(first: Floats, then: Floats) -> Order:
+    """Positions by increasing ``first``, with ties broken by increasing ``then``, and then by position.
+
+    >>> ranked(np.array([2, 1 + 1e-12, 1, 1]), np.array([0.0, 3, 4, 3])).tolist()
+    [1, 3, 2, 0]
+    """
+    return np.lexsort((_ranks(then), _ranks(first)))
+
+
+def _ranks(values: Floats) -> Order:
+    order = np.argsort(values)
+    ascending = values[order]
+    is_higher = ~np.isclose(ascending[1:], ascending[:-1], rtol=TIE, atol=0)
+    ranks = np.zeros(len(values), dtype=np.intp)
+    ranks[order[1:]] = np.cumsum(is_higher)
+    return ranks
+
+
+def running_totals(costs: Floats) -> Floats:
+    """The cost of the first 0, 1, 2, ... items, with the rounding error of each addition put back.
+
+    >>> float(np.cumsum([0.1] * 10)[-1]), float(running_totals(np.array([0.1] * 10))[-1])
+    (0.9999999999999999, 1.0)
+    """
+    totals = np.concatenate([[0.0], np.cumsum(costs)])
+    added = np.diff(totals)
+    totals[1:] += np.cumsum((totals[:-1] - (totals[1:] - added)) + (costs - added))
+    return totals
