@@ -1,0 +1,128 @@
+"""All printing: results to standard output; progress, warnings and errors to standard error.
+
+Users' text is never read as markup, and its control characters are shown, not obeyed.
+"""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from threading import Timer
+from typing import Any, TextIO
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from graphopt.progress import Advance
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_PIPE_WIDTH = 10_000  # Lines that go to a file or another program are not wrapped.
+_QUIET_SECONDS = 2
+
+
+def _console(stream: TextIO) -> Console:
+    width = None if stream.isatty() else _PIPE_WIDTH
+    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(_CONTROL.sub(lambda match: repr(match[0])[1:-1], text), style=style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console(sys.stdout).print(_text(text, style))
+
+
+def say_verbatim(text: str) -> None:
+    """Print a line that may be copied, such as a command, without breaking it."""
+    _console(sys.stdout).print(_text(text), soft_wrap=True)
+
+
+def note(text: str) -> None:
+    _console(sys.stderr).print(_text(text, "dim"))
+
+
+def warn(text: str) -> None:
+    _console(sys.stderr).print(Text.assemble(("Warning: ", "yellow"), _text(text)))
+
+
+def complain(text: str) -> None:
+    _console(sys.stderr).print(Text.assemble(("Error: ", "bold red"), _text(text)), soft_wrap=True)
+
+
+def print_json(value: Any) -> None:
+    sys.stdout.write(json.dumps(value, indent=2, allow_nan=False) + "\n")
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[str] = ()) -> None:
+    """Print rows of text. The columns named in ``right`` are aligned as numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        table.add_column(_text(column), justify="right" if column in right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(_text(cell.replace("\n", "\\n")) for cell in row))
+    _console(sys.stdout).print(table)
+
+
+class ProgressDisplay:
+    """Shows each step as a bar in a terminal. Elsewhere it names a step once that has taken a while."""
+
+    def __init__(self) -> None:
+        self._bars: Any = None
+
+    @contextmanager
+    def __call__(self, label: str, total: float | None) -> Iterator[Advance]:
+        with (self._bar if sys.stderr.isatty() else self._line)(label, total) as advance:
+            yield advance
+
+    @contextmanager
+    def _line(self, label: str, total: float | None) -> Iterator[Advance]:
+        started, done = time.monotonic(), 0.0
+
+        def advance(part: float) -> None:
+            nonlocal done
+            done += part
+
+        def announce() -> None:
+            left = (time.monotonic() - started) * (total / done - 1) if total and done else 0
+            note(f"{label}, about {left:.0f} s more..." if left >= 1 else f"{label}...")
+
+        timer = Timer(_QUIET_SECONDS, announce)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield advance
+        finally:
+            timer.cancel()
+
+    @contextmanager
+    def _bar(self, label: str, total: float | None) -> Iterator[Advance]:
+        from rich import progress
+
+        if self._bars is None:
+            self._bars = progress.Progress(
+                progress.SpinnerColumn(),
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+                progress.TimeElapsedColumn(),
+                progress.TimeRemainingColumn(),
+                console=_console(sys.stderr),
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._bars.start()
+        bars = self._bars
+        task = bars.add_task(_text(label).plain, total=total)
+        try:
+            yield lambda part: bars.advance(task, part)
+        finally:
+            bars.remove_task(task)
+            if not bars.tasks:
+                bars.stop()
+                self._bars = None
