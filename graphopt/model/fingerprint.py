@@ -1,4 +1,4 @@
-"""Telling whether a plan's inputs have changed. Stored plans hold this digest: never change how it is made."""
+"""Telling whether a plan's inputs have changed. Stored plans hold this digest, so its recipe is fixed."""
 
 import hashlib
 

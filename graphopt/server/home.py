@@ -19,7 +19,7 @@ class Home:
 
     @classmethod
     def find(cls, given: str | os.PathLike[str] | None = None) -> "Home":
-        """The folder given, or GRAPHOPT_HOME, or the nearest ``.graphopt`` here or above, or a new one here."""
+        """The folder given, or GRAPHOPT_HOME, or the nearest ``.graphopt`` up from here, or a new one."""
         if named := given or os.environ.get("GRAPHOPT_HOME"):
             return cls(Path(named).expanduser().resolve())
         here = Path.cwd()

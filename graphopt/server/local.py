@@ -85,6 +85,7 @@ def _launch(home: Home) -> Record:
         *configure(home, record.port),
         *("-cp", str(jars.library() / "*")),
         "org.neo4j.server.CommunityEntryPoint",
+        "--console-mode",
         f"--home-dir={home.neo4j}",
         f"--config-dir={home.neo4j / 'conf'}",
     ]
@@ -120,7 +121,7 @@ def _await(home: Home, record: Record) -> None:
                 record.end()
                 raise DatabaseError(
                     f"The database did not start: {_cause(home)}\n"
-                    f"The whole log is {home.log}. Mend that and try again, or set NEO4J_URI to another server."
+                    f"The whole log is {home.log}. Mend that, or set NEO4J_URI to another server."
                 )
 
 

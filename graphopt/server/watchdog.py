@@ -53,7 +53,7 @@ def watch(home: Home, record: Record, idle_seconds: float) -> None:
             if latest.token != record.token or latest.stays_up:
                 return
             clients = _clients(server, record.port)
-            # A closed socket lingers for a minute, which gives away a client that came and went between polls.
+            # A closed socket lingers for a minute, so a client that came and went between polls is seen.
             if any(clients.values()) or clients.keys() - seen or not home.last_used.exists():
                 home.last_used.touch()
             seen = set(clients)
