@@ -1,14 +1,30 @@
-"""The optimiser: a problem and a budget in, a choice and a lower bound out."""
+"""The optimiser: a problem and a budget in, a choice and a lower bound out.
+
+:mod:`~graphopt.solver.best` wires the search together, and is the place to start reading.
+
+=============  ==========================================================================
+The bound      ``pricing``, ``squeeze``, ``split``, ``facility``, ``cones``, ``branching``
+The plan       ``baselines``, ``planner``, ``moves``, ``greedy``, ``annealing``, ``waste``
+HiGHS          ``programme``, ``exact``, ``highs``, ``export``
+What they use  ``network``, ``purse``, ``record``, ``effort``, ``ranking``, ``options``
+Compiled code  ``jit``, ``compiling``, ``rehearsal``
+=============  ==========================================================================
+
+numba and HiGHS are slow to import, so each is imported only when it is needed.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
-from graphopt.model.budget import spending_limit
+from graphopt import progress
+from graphopt.errors import InputError
 from graphopt.model.problem import Problem
 from graphopt.solver.baselines import algorithm_1, largest_first
-from graphopt.solver.options import METHODS, Options, Solution
+from graphopt.solver.compiling import compile_in_background, load_kernels
+from graphopt.solver.effort import Effort, OutOfTimeError
+from graphopt.solver.options import METHODS, Options, Solution, Stopped
+from graphopt.solver.record import Record
+from graphopt.solver.waste import without_waste
 
 __all__ = [
     "METHODS",
@@ -20,28 +36,59 @@ __all__ = [
     "write_model",
 ]
 
+MOST_EXACT_VISITS = 250_000
+
 
 def search(problem: Problem, budget: float, options: Options) -> Solution:
-    """Choose items that cost at most ``budget`` and leave little risk."""
-    paper = algorithm_1(problem, budget)
-    if options.method == "paper":
-        return Solution(paper, None)
-    greedy = problem.nothing()
-    while True:
-        gains = problem.gains(greedy)
-        fits = problem.cost + problem.cost_of(greedy) <= spending_limit(budget)
-        useful = np.flatnonzero(fits & (gains > 0) & ~greedy & ~problem.protected)
-        if not len(useful):
-            break
-        greedy[useful[np.argmin(problem.cost[useful] / gains[useful])]] = True
-    choice = min(paper, greedy, largest_first(problem, budget), key=problem.risk)
-    return Solution(choice, problem.risk(~problem.protected))
+    """Choose items that cost at most ``budget`` and leave little risk.
+
+    Every chosen item removes some risk, and none is protected. Unless the method is ``paper``, the choice is
+    no worse than Algorithm 1's or than closing the largest first, and the least risk that any affordable
+    choice leaves lies between ``lower_bound`` and that of the choice. Those two rules of thumb always run.
+    After them, the time limit or Ctrl-C ends the search with the plan and the bound in hand.
+    """
+    if options.method == "exact" and len(problem.person) > MOST_EXACT_VISITS:
+        raise InputError(
+            f"The exact method takes at most {MOST_EXACT_VISITS:,} visits, and there are "
+            f"{len(problem.person):,}. Use --method best, with --gap to say how much proof you need."
+        )
+    effort, record = Effort(options.time_limit), Record(problem, budget)
+    with progress.step("Applying the paper's heuristic"):
+        paper = algorithm_1(problem, budget)
+        if options.method == "paper":
+            return Solution(paper, None)
+        record.offer(paper)
+        record.offer(largest_first(problem, budget))
+        record.prove(problem.risk(~problem.protected))
+    stopped = None if record.is_within(0) else _improve(record, options, effort)
+    choice = without_waste(problem, record.choice)
+    risk = problem.risk(choice)
+    return Solution(choice, risk if record.is_within(0) else min(record.bound, risk), stopped)
 
 
-def compile_in_background() -> None:
-    """Start compiling the kernels, if they are not in the cache."""
+def _improve(record: Record, options: Options, effort: Effort) -> Stopped | None:
+    try:
+        with effort.paused():
+            load_kernels()
+        from graphopt.solver.best import improve
+
+        with progress.step("Searching for a better plan, and for the proof"):
+            improve(record, options, effort)
+    except OutOfTimeError:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupted"
+    return None
 
 
 def write_model(problem: Problem, budget: float, path: Path, ids: Sequence[str]) -> None:
-    """Write the integer programme as an MPS file. ``ids`` has an id for each item: people, then facilities."""
-    raise NotImplementedError
+    """Write the integer programme as an MPS file whose objective is the total risk.
+
+    ``ids`` has an id for each item: the people's, then the facilities'. The first columns are the items,
+    named ``isolate_<id>`` and ``close_<id>`` with the id percent-encoded as in a URL. Where that would pass
+    255 characters, the name is ``isolate#<n>`` or ``close#<n>``, with the column's position counted from 0.
+    """
+    from graphopt.solver.export import write_mps
+
+    with progress.step("Writing the integer programme"):
+        write_mps(problem, budget, path, ids)

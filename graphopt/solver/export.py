@@ -1,0 +1,37 @@
+"""Writes the integer programme as an MPS file, for other solvers."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from graphopt.errors import InputError
+from graphopt.model.problem import Problem
+from graphopt.solver import highs
+from graphopt.solver.programme import Programme
+
+_LONGEST_NAME = 255  # Most readers of MPS take no more.
+
+
+def write_mps(problem: Problem, budget: float, path: Path, ids: Sequence[str]) -> None:
+    matrix = Programme.of(problem, budget).matrix()
+    names = [
+        _name("isolate" if item < problem.people else "close", id_, item) for item, id_ in enumerate(ids)
+    ]
+    names += [f"{kind}{facility}" for kind in ("rho", "open") for facility in range(problem.facilities)]
+    names += [f"w{visit}" for visit in range(len(matrix.objective) - len(names))]
+    try:
+        with tempfile.TemporaryDirectory() as folder:  # HiGHS picks the format by name, and gives no reasons.
+            draft = Path(folder) / "model.mps"
+            highs.loaded(matrix, names).writeModel(str(draft))
+            shutil.copyfile(draft, path)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Name a file in a folder you can write to."
+        ) from error
+
+
+def _name(action: str, id_: str, item: int) -> str:
+    name = f"{action}_{quote(id_, safe='')}"
+    return name if len(name) <= _LONGEST_NAME else f"{action}#{item}"

@@ -1,0 +1,106 @@
+"""Talks to HiGHS. Run as a script, it solves one job from standard input and reports to standard output.
+
+HiGHS can go for minutes without looking for a request to stop, so it runs in a process that can be ended. For
+that process to start quickly, this module imports nothing of graphopt, and only plain values are exchanged.
+"""
+
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import numpy.typing as npt
+
+TOLERANCE = 1e-9
+
+Floats = npt.NDArray[np.float64]
+Report = Callable[[float, npt.NDArray[np.bool_] | None], None]
+
+
+class Matrix(NamedTuple):
+    """Minimise ``objective``·x with A·x ≥ ``at_least`` and 0 ≤ x ≤ ``at_most``. A is stored by column."""
+
+    objective: Floats
+    at_most: Floats
+    binaries: int  # The first columns are binary.
+    first: npt.NDArray[np.intp]
+    row: npt.NDArray[np.intp]
+    value: Floats
+    at_least: Floats
+
+
+def loaded(matrix: Matrix, column_names: list[str] | None = None) -> highspy.Highs:
+    """A silent solver that holds a programme."""
+    columns, rows, kinds = len(matrix.objective), len(matrix.at_least), highspy.HighsVarType
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = columns, rows
+    model.col_cost_, model.col_lower_, model.col_upper_ = matrix.objective, np.zeros(columns), matrix.at_most
+    model.row_lower_, model.row_upper_ = matrix.at_least, np.full(rows, np.inf)
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = (
+        matrix.first,
+        matrix.row,
+        matrix.value,
+    )
+    model.integrality_ = [kinds.kInteger] * matrix.binaries + [kinds.kContinuous] * (
+        columns - matrix.binaries
+    )
+    if column_names:
+        model.model_name_, model.col_names_ = "graphopt", column_names
+        model.row_names_ = ["budget", *(f"r{row}" for row in range(1, rows))]
+    solver = highspy.Highs()
+    solver.silent()
+    solver.passModel(model)
+    return solver
+
+
+def solve(matrix: Matrix, start: Floats, settings: dict[str, Any], report: Report) -> None:
+    """Call ``report`` with each higher bound, and with the binaries of each better solution."""
+    solver, highest = loaded(matrix), -np.inf
+    strict = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": TOLERANCE}
+    for name, value in (strict | settings).items():
+        solver.setOptionValue(name, value)
+    solution = highspy.HighsSolution()
+    solution.col_value = start
+    solver.setSolution(solution)
+
+    def on_progress(event: Any) -> None:
+        nonlocal highest
+        if highest < event.data_out.mip_dual_bound < np.inf:
+            highest = event.data_out.mip_dual_bound
+            report(highest, None)
+
+    def on_solution(event: Any) -> None:
+        report(highest, np.array(event.data_out.mip_solution[: matrix.binaries]) > 0.5)
+
+    solver.cbMipInterrupt.subscribe(on_progress)
+    solver.cbMipImprovingSolution.subscribe(on_solution)
+    solver.run()
+    if solver.getSolution().value_valid:
+        report(
+            solver.getInfo().mip_dual_bound, np.array(solver.getSolution().col_value[: matrix.binaries]) > 0.5
+        )
+
+
+def _serve() -> None:
+    matrix, start, settings = pickle.load(sys.stdin.buffer)
+    reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Whatever HiGHS prints must not get among the reports.
+
+    def report(*news: Any) -> None:
+        pickle.dump(news, reports)
+        reports.flush()
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    solve(Matrix(*matrix), start, settings, report)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,122 @@
+"""The problem as a mixed-integer linear programme.
+
+The paper's programme multiplies variables. This one does not. It has a binary x(u) for isolating each person
+and y(v) for closing each facility. At a facility, let R₀, T₀ and K₀ be the sums and the risk of the visits
+that no isolation removes, and R the sum of a over the others. Each of those others has a share s = a/R, and
+if it takes place it adds::
+
+    a·T₀ + b·R₀ + b·R·ρ(v) − own  =  N·(1 − c − o + c·ρ(v))
+
+to the risk, where ρ(v) is the share of R that is left, N = a·T₀ + b·R₀ + b·R, c = b·R/N and o = own/N. So::
+
+    minimise    Σ N·w(u, v) + Σ K₀·open(v)
+    subject to  Σ cost·x + Σ cost·y ≤ budget
+                ρ(v) + Σ s·x(u) ≥ 1
+                w(u, v) − c·ρ(v) + (1 − o − c·s)·x(u) + (1 − o)·y(v) ≥ 1 − c − o
+                open(v) + y(v) ≥ 1
+
+with every variable from 0 to 1. The budget row is divided by the budget, so every coefficient is at most 1.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from graphopt.model.budget import spending_limit
+from graphopt.model.problem import Flags, Floats, Problem, sums
+from graphopt.solver.highs import Matrix
+from graphopt.solver.ranking import Order
+
+# Solvers take coefficients near their tolerances for 0, and then prove wrong things. Smaller ones are moved
+# to this value or to 0, whichever relaxes the row, so that the programme's optimum is never above the true
+# one.
+_SMALLEST = 1e-8
+
+
+class _Terms(NamedTuple):
+    row: Order
+    column: Order
+    value: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """Rows of the form terms ≥ ``at_least``. The columns are the items, then ρ, open and w."""
+
+    facilities: int
+    objective: Floats
+    allowed: Flags  # For each item. The others are fixed at 0.
+    terms: _Terms
+    at_least: Floats
+
+    @classmethod
+    def of(cls, problem: Problem, budget: float) -> "Programme":
+        limit, items, facilities = spending_limit(budget), len(problem.cost), problem.facilities
+        allowed = ~problem.protected & (problem.cost <= limit)
+        movable = np.flatnonzero(~problem.kept(allowed))
+        u, v = problem.person[movable].astype(np.intp), problem.facility[movable].astype(np.intp)
+        a, b = problem.emits[movable], problem.receives[movable]
+        base_emits, base_receives = problem.loads(allowed)
+        load = sums(problem.facility[movable], a, facilities)[v]
+        scale = a * base_receives[v] + b * base_emits[v] + b * load
+        share, c, o = _ratio(a, load), _ratio(b * load, scale), _ratio(problem.own[movable], scale)
+
+        every, each, buyable = np.arange(facilities), np.arange(len(movable)), np.flatnonzero(allowed)
+        y, rho, is_open, w = problem.people, items, items + facilities, items + 2 * facilities
+        load_row, open_row, visit_row = 1, 1 + facilities, 1 + 2 * facilities
+        blocks = [
+            (np.zeros_like(buyable), buyable, -problem.cost[buyable] / (limit or 1)),
+            (load_row + every, rho + every, np.ones(facilities)),
+            (load_row + v, u, share),
+            (open_row + every, is_open + every, np.ones(facilities)),
+            (open_row + every, y + every, np.ones(facilities)),
+            (visit_row + each, w + each, np.ones(len(movable))),
+            (visit_row + each, rho + v, -c),
+            (visit_row + each, u, 1 - o - c * share),
+            (visit_row + each, y + v, 1 - o),
+        ]
+        return cls(
+            facilities=facilities,
+            objective=np.concatenate([np.zeros(items + facilities), problem.burdens(allowed), scale]),
+            allowed=allowed,
+            terms=_without_tiny(_Terms(*map(np.concatenate, zip(*blocks, strict=True)))),
+            at_least=np.concatenate([[-1.0], np.ones(2 * facilities), 1 - c - o]),
+        )
+
+    def point(self, choice: Flags) -> Floats:
+        """The columns' values for a choice: each continuous one as low as its own row allows."""
+        items = len(choice)
+        values = np.concatenate([choice, np.zeros(len(self.objective) - items)])
+        for stop in (items + 2 * self.facilities, len(values)):  # The w depend on the ρ.
+            activity = np.bincount(
+                self.terms.row, self.terms.value * values[self.terms.column], len(self.at_least)
+            )
+            values[items:stop] += np.clip(self.at_least - activity, 0, 1)[1 : 1 + stop - items]
+        return values
+
+    def matrix(self, unit: float = 1.0) -> Matrix:
+        """The programme, with the risk measured in multiples of ``unit``."""
+        columns, items = len(self.objective), len(self.allowed)
+        order = np.argsort(self.terms.column, kind="stable")
+        return Matrix(
+            objective=self.objective / unit,
+            at_most=np.concatenate([self.allowed, np.ones(columns - items)]),
+            binaries=items,
+            first=np.searchsorted(self.terms.column[order], np.arange(columns + 1)),
+            row=self.terms.row[order],
+            value=self.terms.value[order],
+            at_least=self.at_least,
+        )
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)
+
+
+def _without_tiny(terms: _Terms) -> _Terms:
+    large = (terms.value > 0) | (terms.value <= -_SMALLEST)
+    value = terms.value[large]
+    return _Terms(
+        terms.row[large], terms.column[large], np.where(value > 0, np.maximum(value, _SMALLEST), value)
+    )
