@@ -4,6 +4,8 @@ Text that starts like a formula gets an apostrophe in front, which spreadsheets 
 does text that already looks escaped, so that unescaping always gives back what was there.
 """
 
+import re
+
 import pandas as pd
 
 _FORMULA = r"'*[=+\-@\t\r]"
@@ -17,6 +19,11 @@ def escaped(texts: "pd.Series[str]") -> "pd.Series[str]":
     """
     risky = texts.str.match(_FORMULA, na=False) & ~texts.str.fullmatch(f"'*{_NUMBER}", na=False)
     return texts.mask(risky, "'" + texts) if risky.any() else texts
+
+
+def escaped_text(text: str) -> str:
+    """The same for one cell."""
+    return f"'{text}" if re.match(_FORMULA, text) and not re.fullmatch(f"'*{_NUMBER}", text) else text
 
 
 def unescaped(texts: "pd.Series[str]") -> "pd.Series[str]":

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+INDEX = "Risk is a relative index from a simple model, not a forecast."
+
 _LONGEST_QUOTE = 80
 
 

@@ -1,5 +1,6 @@
 """Budgets: an amount, or a percentage of the cost of closing everything that may be closed."""
 
+import contextlib
 import math
 import re
 from dataclasses import dataclass
@@ -42,6 +43,21 @@ class Budget:
 
     def amount(self, cost_of_all_closures: float) -> float:
         return self.value / 100 * cost_of_all_closures if self.is_percentage else self.value
+
+
+def fraction(given: float | str, name: str) -> float:
+    """A share from 0 to 1, given as such or as a percentage.
+
+    >>> fraction("25 %", "gap"), fraction("0,25", "gap")
+    (0.25, 0.25)
+    """
+    text = str(given).strip().replace(",", ".")
+    with contextlib.suppress(ValueError):
+        if 0 <= (value := float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)) <= 1:
+            return value
+    raise InputError(
+        f"The {name} is {quoted(given)}. Give a percentage such as 2%, or a fraction such as 0.02."
+    )
 
 
 def spending_limit(budget: float) -> float:

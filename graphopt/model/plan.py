@@ -29,6 +29,8 @@ class Plan:
     lower_bound: float | None
     closed: list[str] = field(repr=False)
     isolated: list[str] = field(repr=False)
+    isolated_by: dict[str, dict[str, float]] = field(repr=False)  # "residence" or "age" → group → people.
+    warnings: list[str] = field(repr=False)  # Where the model's assumptions sway this plan.
     seed: int
     stopped: str | None = None  # "time limit" or "interrupted", if the search was cut short.
     seconds: dict[str, float] = field(repr=False, compare=False)

@@ -1,0 +1,70 @@
+"""What follows from knowing where people live."""
+
+from dataclasses import replace
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.model.defaults import in_categories
+from graphopt.model.problem import Flags, Problem, sums
+from graphopt.model.schema import RESIDENCES, plain
+from graphopt.model.tables import Data
+
+_AGE_BANDS = {"0-17": 0, "18-44": 18, "45-64": 45, "65+": 65}
+
+
+def home_visits(data: Data, problem: Problem, among: Flags | None = None) -> npt.NDArray[np.intp]:
+    """For each person who has one, their longest visit to a residence, of those that ``among`` allows."""
+    residences = in_categories(data.facilities, RESIDENCES)
+    visits = np.flatnonzero((residences if among is None else residences & among)[problem.facility])
+    visits = visits[np.argsort(-data.visits["time"].to_numpy()[visits], kind="stable")]
+    return visits[np.unique(problem.person[visits], return_index=True)[1]]
+
+
+def risk_with_displacement(data: Data, problem: Problem, choice: Flags) -> float | None:
+    """The risk that a choice leaves if people spend the hours that it takes from them at home.
+
+    People with no open residence lose the hours, and so do those whom the model isolates away from home.
+    Facilities keep the sizes that they had before. None if the data shows nobody's home.
+    """
+    if not in_categories(data.facilities, RESIDENCES)[problem.facility].any():
+        return None
+    time, closed = data.visits["time"].to_numpy(), choice[problem.people :]
+    lost = sums(problem.person, time * (closed[problem.facility] | ~problem.kept(choice)), problem.people)
+    at_home = home_visits(data, problem, ~closed)
+    longer = np.ones(len(time))
+    longer[at_home] += lost[problem.person[at_home]] / time[at_home]
+    displaced = replace(
+        problem, emits=problem.emits * longer, receives=problem.receives * longer, own=problem.own * longer**2
+    )
+    return displaced.risk(choice)
+
+
+def isolated_by(data: Data, problem: Problem, choice: Flags) -> dict[str, dict[str, float]]:
+    """How many people are isolated, by kind of residence and by age, as far as those are known."""
+    isolated = choice[: problem.people]
+    if not isolated.any():
+        return {}
+    groupings: dict[str, pd.Series[str]] = {}
+    if len(at_home := home_visits(data, problem)):
+        categories = data.facilities["category"].array.take(problem.facility[at_home])
+        groupings["residence"] = pd.Series(categories, problem.person[at_home]).reindex(data.people.index)
+    for column in data.people.columns:
+        if plain(column) == "age" and data.people[column].notna().any():
+            groupings["age"] = age_bands(data.people[column])
+    headcount = data.people["headcount"][isolated]
+    return {
+        name: {
+            str(group): int(people) if people.is_integer() else people
+            for group, people in headcount.groupby(groups[isolated].fillna("unknown")).sum().items()
+        }
+        for name, groups in groupings.items()
+    }
+
+
+def age_bands(ages: "pd.Series[float] | pd.Series[str]") -> "pd.Series[str]":
+    """Ages in years as bands. Those that are bands already stay as they are."""
+    years = pd.to_numeric(ages, errors="coerce")
+    bands = pd.cut(years, [*_AGE_BANDS.values(), np.inf], right=False, labels=list(_AGE_BANDS)).astype("str")
+    return bands.where(years.notna(), ages.astype("str"))
