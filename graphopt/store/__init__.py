@@ -1,0 +1,1 @@
+"""Everything that speaks Bolt. The queries themselves are in ``cypher/``."""

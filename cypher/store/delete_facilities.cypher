@@ -1,0 +1,6 @@
+// Delete some of the facilities that graphopt created. Repeat until none is left.
+// :param {size: 1000}
+MATCH (n:Facility {_graphopt: true})
+WITH n LIMIT $size
+DETACH DELETE n
+RETURN count(*) AS done

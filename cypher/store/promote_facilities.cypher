@@ -1,0 +1,7 @@
+// Give some staged facilities their real label. Repeat until none is left.
+// :param {size: 1000}
+MATCH (n:_StagedFacility)
+WITH n LIMIT $size
+REMOVE n:_StagedFacility
+SET n:Facility
+RETURN count(*) AS done

@@ -1,0 +1,8 @@
+// Create facilities under a label that no query looks at. Each parameter is a column; `extras` is one of maps.
+UNWIND range(0, size($id) - 1) AS i
+CREATE (f:_StagedFacility {
+  id: $id[i], closure_cost: $closure_cost[i], protected: $protected[i], transmission: $transmission[i],
+  category: $category[i], closed: false, _graphopt: true
+})
+SET f += coalesce($extras[i], {})
+RETURN count(f) AS done, collect(id(f)) AS nodes

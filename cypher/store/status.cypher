@@ -1,0 +1,7 @@
+// graphopt's record of the stored data, if there is one, and what else the database holds.
+OPTIONAL MATCH (d:Dataset {_graphopt: true})
+RETURN properties(d) AS dataset,
+       COUNT { (:Person) } AS people,
+       COUNT { (:Facility) } AS facilities,
+       COUNT { (:_StagedPerson) } + COUNT { (:_StagedFacility) } + COUNT { (:_StagedPlan) } AS staged
+LIMIT 1

@@ -1,0 +1,55 @@
+"""Which server to use: the one that the user names, or graphopt's own."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from graphopt.errors import InputError
+from graphopt.server import local
+from graphopt.server.home import USERNAME, Home
+from graphopt.wording import quoted
+
+_SCHEMES = {f"{scheme}{security}" for scheme in ("bolt", "neo4j") for security in ("", "+s", "+ssc")}
+
+
+@dataclass(frozen=True)
+class Address:
+    uri: str
+    username: str
+    password: str | None = field(repr=False)
+    database: str | None = None
+    home: Home | None = None  # Set if the server is graphopt's own.
+
+    @classmethod
+    def named(
+        cls, uri: str, username: str | None = None, password: str | None = None, database: str | None = None
+    ) -> "Address":
+        """A server of the user's. The environment supplies what is not given."""
+        return cls(
+            _checked(uri.strip()),
+            username or os.environ.get("NEO4J_USERNAME") or os.environ.get("NEO4J_USER") or USERNAME,
+            password or os.environ.get("NEO4J_PASSWORD"),
+            database or os.environ.get("NEO4J_DATABASE") or None,
+        )
+
+    @classmethod
+    def started(cls, home: Home) -> "Address":
+        """graphopt's own server, which is started if it is not running."""
+        record = local.start(home)
+        return cls(local.uri(record), USERNAME, home.password(), "neo4j", home)
+
+
+def _checked(uri: str) -> str:
+    if "@" in uri:  # Not quoted: it may hold a password.
+        raise InputError("The server's address holds a user name. Use NEO4J_USERNAME and NEO4J_PASSWORD.")
+    if re.fullmatch(r"[\w.-]+(:\d+)?", uri):
+        uri = f"bolt://{uri}"
+    try:
+        parts = urlsplit(uri)
+        is_address = parts.scheme in _SCHEMES and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        is_address = False
+    if not is_address:
+        raise InputError(f"{quoted(uri)} is not a Bolt address. Give one such as bolt://localhost:7687.")
+    return uri

@@ -1,0 +1,120 @@
+"""Users' own Cypher, and the ready queries."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import neo4j
+from neo4j.exceptions import ClientError, Neo4jError
+
+from graphopt.errors import DatabaseError, InputError
+from graphopt.store import queries
+from graphopt.store.connection import Connection
+from graphopt.store.failures import explained, is_timeout, kind
+from graphopt.store.properties import native
+from graphopt.wording import listed, quoted, suggestion
+
+_NAME = re.compile(r"[\w.-]+")
+_NEEDS_WRITE = "This query would change the database. Pass --write if you mean it to."
+
+
+@dataclass
+class Answer:
+    """Rows as they arrive. ``warnings`` and ``changes`` are filled once the last has been taken."""
+
+    columns: list[str]
+    rows: Iterator[list[Any]]
+    warnings: list[str] = field(default_factory=list)
+    changes: dict[str, int] = field(default_factory=dict)
+
+
+def find_ready(query: str) -> queries.Ready | None:
+    """The ready query of this name, or None if the text is Cypher."""
+    if not query.strip():
+        raise InputError("The query is empty. Give Cypher, or a name from: graphopt query --list")
+    if not _NAME.fullmatch(query.strip()):
+        return None
+    ready = queries.ready()
+    name = query.strip().casefold().removesuffix(".cypher").replace("-", "_")
+    if name not in ready:
+        hint = suggestion(name, ready) or f" There are: {listed(ready, len(ready))}."
+        raise InputError(f"There is no ready query {quoted(query)}.{hint}")
+    return ready[name]
+
+
+def bind(ready: queries.Ready, given: Mapping[str, Any]) -> dict[str, Any]:
+    """A ready query's parameters: those given, and defaults for the rest."""
+    for name in given.keys() - ready.parameters.keys():
+        raise InputError(
+            f"This query has no parameter {quoted(name)}. It takes: {listed(ready.parameters) or 'none'}."
+        )
+    bound = ready.parameters | dict(given)
+    for name, default in ready.parameters.items():
+        if bound[name] == "":
+            raise InputError(f"This query needs an id. Add: --param {name}=ID")
+        if isinstance(default, str):
+            bound[name] = str(bound[name])
+        elif not str(bound[name]).isdecimal():
+            raise InputError(f"The parameter {name} is {quoted(bound[name])}. Give a whole number.")
+        else:
+            bound[name] = int(bound[name])
+    return bound
+
+
+@contextmanager
+def run(
+    connection: Connection, query: str, parameters: Mapping[str, Any], *, write: bool, timeout: float | None
+) -> Iterator[Answer]:
+    """Run a query in a transaction of its own. If the block ends early, the server stops too."""
+    if timeout is not None and not 0 < timeout < 1e9:
+        raise InputError(f"The timeout is {timeout}. Give a number of seconds above 0.")
+    with (
+        explained(connection.address),
+        _blamed_on_the_query(timeout),
+        connection.session(write=write, notices=True) as session,
+    ):
+        if not write:
+            _refuse_administration(query)
+        result = session.run(neo4j.Query(query, timeout=timeout), dict(parameters))
+
+        def rows() -> Iterator[list[Any]]:
+            for record in result:
+                yield [native(value) for value in record]
+            summary = result.consume()
+            answer.warnings = [
+                status.status_description.removeprefix("warn: ")
+                for status in summary.gql_status_objects
+                if status.classification == neo4j.NotificationClassification.UNRECOGNIZED
+            ]
+            counts = vars(summary.counters).items()
+            answer.changes = {name: count for name, count in counts if count and not name.startswith("_")}
+
+        answer = Answer(list(result.keys()), rows())
+        yield answer
+
+
+def _refuse_administration(query: str) -> None:
+    """A read transaction stops writes to the graph, but lets through those to users and passwords."""
+    if re.match(r"\s*(ALTER|CREATE|DROP|RENAME|GRANT|DENY|REVOKE|START|STOP)\b", query, re.IGNORECASE):
+        raise InputError(_NEEDS_WRITE)
+
+
+@contextmanager
+def _blamed_on_the_query(timeout: float | None) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError as error:
+        raise InputError("A parameter is too large for Neo4j's 64-bit integers. Pass it as text.") from error
+    except Neo4jError as error:
+        if is_timeout(error):
+            after = f"{timeout:g} s (--timeout)" if timeout else "the server's time limit"
+            raise DatabaseError(f"The query was stopped after {after}.") from error
+        if kind(error) == "AccessMode":
+            raise InputError(_NEEDS_WRITE) from error
+        if kind(error) == "ParameterMissing":
+            raise InputError(f"{error.message}. Give each as: --param NAME=VALUE") from error
+        if isinstance(error, ClientError) or ".Statement." in (error.code or ""):
+            raise InputError(f"Neo4j refused the query: {error.message}") from error
+        raise

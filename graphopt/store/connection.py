@@ -1,0 +1,136 @@
+"""Running graphopt's own queries, one transaction at a time or in batches.
+
+The client drives the batches. So it can show progress, shrink a batch that the server has no memory for,
+and confirm before each commit that it still holds the writers' lock.
+"""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import neo4j
+from neo4j.exceptions import Neo4jError
+
+from graphopt import progress
+from graphopt.store import queries
+from graphopt.store.address import Address
+from graphopt.store.failures import explained, is_out_of_memory
+
+Row = dict[str, Any]
+
+BATCH = 25_000
+_CONNECT_SECONDS = 10
+_RETRY_SECONDS = 15
+
+# Without a handler, the driver's log of retries and notifications would end up on standard error.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+class _TooLargeError(Exception):
+    """Carries an out-of-memory error past the driver, which would try the same batch again."""
+
+    def __init__(self, error: Neo4jError) -> None:
+        self.error = error
+
+
+class Connection:
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self.before_commit: Callable[[], None] = lambda: None
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        with explained(address):
+            self._driver = neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=(address.username, address.password) if address.password else None,
+                connection_timeout=_CONNECT_SECONDS,
+                max_transaction_retry_time=_RETRY_SECONDS,
+                telemetry_disabled=True,
+            )
+            try:
+                with self.session(write=False) as session:  # Unlike the calls below, this fails at once.
+                    session.run("RETURN 1").consume()
+            except BaseException:
+                self.close()
+                raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def session(self, *, write: bool, notices: bool = False) -> neo4j.Session:
+        return self._driver.session(
+            database=self.address.database,
+            default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            bookmark_manager=self._bookmarks,
+            notifications_min_severity="WARNING" if notices else "OFF",
+        )
+
+    def read(self, query: str, /, **parameters: Any) -> Row:
+        """The one row of a query that is named as in ``cypher/``."""
+        with explained(self.address):
+            return self._run(query, parameters, write=False)
+
+    def write(self, query: str, /, **parameters: Any) -> Row:
+        with explained(self.address):
+            return self._run(query, parameters, write=True)
+
+    def pages(self, query: str, label: str, total: int, *, write: bool = False, **given: Any) -> list[Row]:
+        """Run a query on each page of nodes by id. It takes $after and $size, and returns ``last``."""
+        rows: list[Row] = []
+
+        def parameters(_done: int, size: int) -> Row:
+            return {**given, "after": rows[-1]["last"] if rows else "", "size": size}
+
+        for row in self._batches(query, label, total, parameters, write=write):
+            rows.append(row)  # The next page starts after this one.
+        return rows
+
+    def drain(self, query: str, label: str, total: int | None = None) -> None:
+        """Repeat a query that deals with up to $size things until it finds no more."""
+        for _ in self._batches(query, label, total, lambda _done, size: {"size": size}, write=True):
+            pass
+
+    def send(self, query: str, label: str, total: int, columns: Callable[[slice], Row]) -> list[Row]:
+        """Write ``total`` rows, which ``columns`` gives as lists for each slice of them."""
+
+        def parameters(done: int, size: int) -> Row:
+            return columns(slice(done, done + size))
+
+        return list(self._batches(query, label, total, parameters, write=True))
+
+    def _batches(
+        self, query: str, label: str, total: int | None, parameters: Callable[[int, int], Row], *, write: bool
+    ) -> Iterator[Row]:
+        """Run batches until one's ``done`` falls short of its size."""
+        done, size = 0, BATCH
+        with progress.step(label, total) as advance, explained(self.address):
+            while True:
+                try:
+                    row = self._run(query, parameters(done, size), write=write)
+                except Neo4jError as error:
+                    if not is_out_of_memory(error) or size == 1:
+                        raise
+                    size = max(size // 4, 1)
+                    continue
+                done += row["done"]
+                advance(row["done"])
+                yield row
+                if row["done"] < size:
+                    return
+
+    def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:
+        def work(transaction: neo4j.ManagedTransaction) -> Row:
+            try:
+                records = list(transaction.run(queries.text(query), dict(parameters)))
+            except Neo4jError as error:
+                if is_out_of_memory(error):
+                    raise _TooLargeError(error) from None
+                raise
+            if write:
+                self.before_commit()
+            return dict(records[0].items()) if records else {}
+
+        with self.session(write=write) as session:
+            try:
+                return session.execute_write(work) if write else session.execute_read(work)
+            except _TooLargeError as carrier:
+                raise carrier.error from None

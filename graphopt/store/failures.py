@@ -1,0 +1,70 @@
+"""The driver's errors, turned into advice."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from neo4j import exceptions
+
+from graphopt.errors import DatabaseError, GraphoptError, InputError
+from graphopt.store.address import Address
+from graphopt.wording import quoted
+
+_OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionOutOfMemoryError", "TransactionMemoryLimit")
+
+
+def kind(error: exceptions.Neo4jError) -> str:
+    """The last part of an error's code, such as ``SyntaxError``."""
+    return (error.code or "").rpartition(".")[2]
+
+
+def is_out_of_memory(error: exceptions.Neo4jError) -> bool:
+    return kind(error) in _OUT_OF_MEMORY
+
+
+def is_timeout(error: exceptions.Neo4jError) -> bool:
+    """A transaction that times out while it waits for a lock is reported as stopped or terminated."""
+    return kind(error).startswith(("TransactionTimedOut", "LockClientStopped", "LockAcquisitionTimeout"))
+
+
+@contextmanager
+def explained(address: Address) -> Iterator[None]:
+    """Raise whatever goes wrong with the server as one of graphopt's errors."""
+    try:
+        yield
+    except exceptions.Neo4jError as error:
+        raise _refusal(error, address) from error
+    except exceptions.ConfigurationError as error:
+        raise InputError(f"The address {quoted(address.uri)} cannot be used: {error}") from error
+    except exceptions.DriverError as error:
+        raise _unreachable(error, address) from error
+
+
+def _refusal(error: exceptions.Neo4jError, address: Address) -> GraphoptError:
+    if kind(error) in ("Unauthorized", "AuthenticationRateLimit"):
+        if address.home:
+            advice = f"If you changed it, write the new one in {address.home.password_file}."
+        else:
+            advice = "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+        wrong = "refused the password for" if address.password else "needs a password for"
+        return DatabaseError(f"The server at {address.uri} {wrong} {quoted(address.username)}. {advice}")
+    if kind(error) == "DatabaseNotFound":
+        return DatabaseError(f"The server has no database {quoted(address.database)}. Check NEO4J_DATABASE.")
+    if is_out_of_memory(error):
+        where = f" in {address.home.own_settings}, then run: graphopt db stop" if address.home else "."
+        return DatabaseError(f"The database ran out of memory. Raise server.memory.heap.max_size{where}")
+    where = f"\nIts logs are in {address.home.neo4j / 'logs'}." if address.home else ""
+    return DatabaseError(f"The database could not do it: {error.message}{where}")
+
+
+def _unreachable(error: exceptions.DriverError, address: Address) -> DatabaseError:
+    if address.home:
+        return DatabaseError(
+            "The local database stopped answering. Run the command again: that restarts it.\n"
+            f"Its log is {address.home.log}."
+        )
+    reason = str(error).splitlines()[-1] if str(error) else type(error).__name__
+    return DatabaseError(
+        f"The server at {address.uri} cannot be reached: {reason}\n"
+        "Check that it is running and that the address is right, "
+        "or leave out NEO4J_URI and --uri to use graphopt's own."
+    )

@@ -1,0 +1,85 @@
+"""Values on their way between Python and Neo4j."""
+
+import datetime as dt
+import decimal
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import neo4j.graph
+import neo4j.spatial
+import neo4j.time
+import numpy as np
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.model.schema import MARK, RESERVED
+
+_INTEGERS = range(-(2**63), 2**63)
+_PLAIN = (str, bool, float, type(None))
+
+
+def property_maps(frame: pd.DataFrame, name: str) -> list[dict[str, Any]]:
+    """A user's further columns as a map for each row, without the empty cells."""
+    keys = [f"source_{column}" if column in RESERVED else str(column) for column in frame.columns]
+    if len(set(keys)) < len(keys) or not all(key and "\0" not in key for key in keys):
+        raise InputError(f"The {name} table has a column with no name, or two with the same. Rename them.")
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist() if keys else []
+    return [
+        {key: _storable(cell) for key, cell in zip(keys, row, strict=True) if cell is not None}
+        for row in cells
+    ]
+
+
+def _storable(value: Any) -> Any:
+    """The value if a property can hold it, or else its text."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, int) and value not in _INTEGERS:
+        return str(value)
+    if isinstance(value, (*_PLAIN, int, dt.date, dt.time, dt.timedelta)):
+        return value
+    if isinstance(value, decimal.Decimal):
+        return float(value)
+    if isinstance(value, list | tuple):
+        items = [_storable(item) for item in value]
+        if len({type(item) for item in items}) <= 1 and not any(isinstance(i, list | None) for i in items):
+            return items
+    return json.dumps(value, default=str) if isinstance(value, list | tuple | dict) else str(value)
+
+
+def visible(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Properties as plain Python, with the id first and without graphopt's private ones."""
+    keys = sorted((key for key in properties if not key.startswith(MARK)), key=lambda key: (key != "id", key))
+    return {key: native(properties[key]) for key in keys}
+
+
+def native(value: Any) -> Any:
+    """A value from Neo4j as plain Python.
+
+    A node is a dict of its properties and ``_labels``, a relationship one of its properties, ``_type`` and
+    the ids at its ``_start`` and ``_end``. A path is a list of those, in order.
+    """
+    match value:
+        case str() | bool() | int() | float() | None:
+            return value
+        case neo4j.graph.Node():
+            return {**visible(value), "_labels": sorted(value.labels)}
+        case neo4j.graph.Relationship():
+            start, end = (node.get("id") if node is not None else None for node in value.nodes)
+            return {**visible(value), "_type": value.type, "_start": start, "_end": end}
+        case neo4j.graph.Path():
+            steps = zip(value.relationships, value.nodes[1:], strict=True)
+            return [native(value.start_node), *(native(part) for step in steps for part in step)]
+        case neo4j.time.Date() | neo4j.time.Time() | neo4j.time.DateTime():
+            return value.to_native()
+        case neo4j.time.Duration():
+            return value.iso_format()
+        case neo4j.spatial.Point():
+            return {"srid": value.srid, **dict(zip("xyz", value, strict=False))}
+        case list():
+            return [native(item) for item in value]
+        case dict():
+            return {key: native(item) for key, item in value.items()}
+        case _:
+            return value

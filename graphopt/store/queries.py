@@ -1,0 +1,37 @@
+"""The queries in ``cypher/``."""
+
+import json
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+_PARAMETERS = "// :param "
+
+
+@cache
+def text(name: str) -> str:
+    """The text of ``cypher/<name>.cypher``."""
+    return (files("graphopt.cypher") / f"{name}.cypher").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Ready:
+    """A query that users can run by name. Its header describes it, and gives its parameters' defaults."""
+
+    text: str
+    purpose: str
+    parameters: dict[str, Any]  # An empty text stands for an id that must be given.
+
+
+def ready() -> dict[str, Ready]:
+    names = (file.name for file in files("graphopt.cypher").iterdir())
+    stems = sorted(name.removesuffix(".cypher") for name in names if name.endswith(".cypher"))
+    return {stem: _parse(text(stem)) for stem in stems}
+
+
+def _parse(query: str) -> Ready:
+    lines = query.splitlines()
+    declared = next((line.removeprefix(_PARAMETERS) for line in lines if line.startswith(_PARAMETERS)), "{}")
+    return Ready(query, lines[0].removeprefix("// "), json.loads(re.sub(r"(\w+):", r'"\1":', declared)))

@@ -1,0 +1,51 @@
+"""What the database holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from graphopt.errors import InputError
+from graphopt.store.connection import Connection
+
+FORMAT_VERSION = 1
+EMPTY = "The database is empty. Load your data with: graphopt load PATH\nOr try: graphopt demo"
+
+
+@dataclass(frozen=True)
+class Status:
+    dataset: dict[str, Any]  # The properties of graphopt's :Dataset node. Empty if there is none.
+    people: int
+    facilities: int
+    staged: int
+
+    @classmethod
+    def of(cls, connection: Connection) -> "Status":
+        row = connection.read("store/status")
+        status = cls(**row | {"dataset": row["dataset"] or {}})
+        if (version := status.dataset.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise InputError(
+                f"The stored data has format version {version}, and this graphopt reads {FORMAT_VERSION}. "
+                "Upgrade graphopt. Nothing was changed."
+            )
+        return status
+
+    @property
+    def is_switching(self) -> bool:
+        return self.dataset.get("state") == "switching"
+
+    @property
+    def revision(self) -> tuple[Any, Any]:
+        """Changes with every commit of new data or of a plan."""
+        return self.dataset.get("loaded"), self.dataset.get("revision")
+
+    @property
+    def has_nodes(self) -> bool:
+        return self.people + self.facilities > 0
+
+    def require_data(self) -> None:
+        if not self.has_nodes:
+            raise InputError(EMPTY)
+        if not self.dataset:
+            raise InputError(
+                "This database has :Person or :Facility nodes, but graphopt did not load them, so it leaves "
+                "them alone. Export them as files, and load those into an empty database."
+            )

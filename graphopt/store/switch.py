@@ -1,0 +1,102 @@
+"""Changing the stored data so that every command sees the old state or the new, whole.
+
+A change is first *staged* under labels that no query looks at. One small transaction then commits it, by
+setting ``Dataset.state`` to ``switching`` and naming the next step. The steps run in batches and can each be
+repeated, so whoever holds the lock next can finish what a dead command began::
+
+    new data:  clear -> promote -> score -> ready
+    a plan:    flag -> score -> ready
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from graphopt import progress
+from graphopt.errors import DatabaseError
+from graphopt.store import lock, risk
+from graphopt.store.connection import Connection
+from graphopt.store.status import Status
+
+T = TypeVar("T")
+
+_LONGEST_SWITCH_SECONDS = 1800
+_READ_ATTEMPTS = 5
+
+
+@contextmanager
+def writing(connection: Connection, *, wait: bool = True) -> Iterator[Status]:
+    """Hold the lock over a database that is whole and clean."""
+    with lock.holding(connection, wait=wait):
+        yield finish(connection)
+
+
+def settled(connection: Connection) -> Status:
+    """Wait for a switch that is under way, or finish one that was abandoned."""
+    deadline = time.monotonic() + _LONGEST_SWITCH_SECONDS
+    status = Status.of(connection)
+    while status.is_switching or status.staged:
+        with suppress(lock.BusyError), writing(connection, wait=False) as status:
+            break
+        status = Status.of(connection)
+        if not status.is_switching:
+            break  # A live command is staging, which hides nothing and changes nothing.
+        if time.monotonic() > deadline:
+            raise DatabaseError("The database is busy: another command is switching its data. Try later.")
+        with progress.step("Waiting for another graphopt command"):
+            time.sleep(1)
+    return status
+
+
+def reading(connection: Connection, read: Callable[[Status], T]) -> T:
+    """Read without the lock, and again if a writer committed something meanwhile."""
+    for _ in range(_READ_ATTEMPTS):
+        before = settled(connection)
+        try:
+            value = read(before)
+        except Exception:
+            if Status.of(connection).revision == before.revision:
+                raise
+        else:
+            if Status.of(connection).revision == before.revision:
+                return value
+    raise DatabaseError("The database is busy: its data kept changing while it was read. Try again.")
+
+
+def finish(connection: Connection, seconds: dict[str, float] | None = None) -> Status:
+    """Carry out what is left of a switch, and sweep up what was staged in vain. Needs the lock."""
+    while (status := Status.of(connection)).is_switching:
+        name = status.dataset.get("next_step", "flag")
+        step, following = _STEPS[name]
+        with progress.timed({} if seconds is None else seconds, name):
+            step(connection, status)
+        connection.write("store/advance_switch", next_step=following)
+    if status.staged:
+        connection.drain("store/sweep_relationships", "Tidying up")
+        connection.drain("store/sweep_nodes", "Tidying up", status.staged)
+    return status
+
+
+def _clear(connection: Connection, status: Status) -> None:
+    connection.write("store/discard_plans")
+    connection.drain("store/delete_people", "Deleting the old people", status.people)
+    connection.drain("store/delete_facilities", "Deleting the old facilities", status.facilities)
+
+
+def _promote(connection: Connection, status: Status) -> None:
+    connection.drain("store/promote_people", "Indexing people", status.dataset["people"])
+    connection.drain("store/promote_facilities", "Indexing facilities", status.dataset["facilities"])
+
+
+def _flag(connection: Connection, status: Status) -> None:
+    connection.pages("store/flag_people", "Flagging people", status.people, write=True)
+    connection.pages("store/flag_facilities", "Flagging facilities", status.facilities, write=True)
+
+
+_STEPS = {
+    "clear": (_clear, "promote"),
+    "promote": (_promote, "score"),
+    "flag": (_flag, "score"),
+    "score": (risk.write, None),
+}

@@ -1,0 +1,106 @@
+"""Putting a population into the database."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt import progress
+from graphopt.errors import DatabaseError, InputError
+from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.model.tables import Data, positions
+from graphopt.store import lock, switch
+from graphopt.store.connection import Connection, Row
+from graphopt.store.properties import property_maps
+from graphopt.store.status import FORMAT_VERSION, Status
+from graphopt.wording import counted, listed, quoted
+
+LONGEST_ID = 2000  # Characters. At four bytes each, that fits Neo4j's limit on an index key.
+
+
+def check_replace(connection: Connection, status: Status, *, replace: bool) -> None:
+    """Refuse a load that would touch others' nodes, or replace data unasked."""
+    if not status.has_nodes:
+        return
+    if foreign := connection.read("store/foreign_nodes")["nodes"]:
+        raise InputError(
+            f"The database has {counted(foreign, ':Person or :Facility node')} that graphopt did not create, "
+            "and it never deletes those. Use an empty database (--home NEW_FOLDER), or remove them:\n"
+            "  MATCH (n:Person|Facility) WHERE n._graphopt IS NULL DETACH DELETE n"
+        )
+    if not replace:
+        raise InputError(
+            f"The database already holds {counted(status.people, 'person', 'people')} from "
+            f"{status.dataset.get('source', 'an earlier load')}. Pass --replace to delete them and their "
+            "plans, or --home NEW_FOLDER to keep both."
+        )
+
+
+def load(connection: Connection, data: Data, *, replace: bool, force: bool, seconds: dict[str, float]) -> int:
+    """Make tables in standard form the stored data. Return the number of plans that this deleted."""
+    for table, frame in ((PEOPLE, data.people), (FACILITIES, data.facilities)):
+        if (too_long := frame["id"].str.len() > LONGEST_ID).any():
+            long_id = quoted(frame["id"][too_long].iloc[0])
+            raise InputError(f"The {table.noun} id {long_id} is over {LONGEST_ID:,} characters. Shorten it.")
+    check_replace(connection, switch.settled(connection), replace=replace)  # Before anything is created.
+    lock.constrain(connection, "store/constrain_people")
+    lock.constrain(connection, "store/constrain_facilities")
+
+    with switch.writing(connection) as status:
+        check_replace(connection, status, replace=replace)
+        if status.dataset and not force:
+            _check_attachments(connection)
+        plans = len(connection.read("store/plans")["plans"])
+        with progress.timed(seconds, "stage"):
+            _stage(connection, data)
+        dataset = {
+            **{key: value for key, value in data.summary().items() if key != "skipped"},
+            "format_version": FORMAT_VERSION,
+            "source": data.source,
+            "loaded": datetime.now(UTC),
+        }
+        connection.write("store/commit_data", dataset=dataset)
+        switch.finish(connection, seconds)
+    return plans
+
+
+def _check_attachments(connection: Connection) -> None:
+    with progress.step("Looking for relationships of your own"):
+        foreign = connection.read("store/foreign_relationships")
+    if foreign["relationships"]:
+        raise InputError(
+            f"The stored nodes have {counted(foreign['relationships'], 'relationship')} that graphopt did "
+            f"not create ({listed(foreign['types'])}). Pass --force as well to delete them with the old data."
+        )
+
+
+def _stage(connection: Connection, data: Data) -> None:
+    person = _stage_nodes(connection, PEOPLE, data.people)[positions(data.visits["person"], data.people)]
+    facilities = _stage_nodes(connection, FACILITIES, data.facilities)
+    facility = facilities[positions(data.visits["facility"], data.facilities)]
+    columns = {"person": person, "facility": facility, "time": data.visits["time"].to_numpy()}
+
+    def visits(rows: slice) -> Row:
+        return {name: values[rows].tolist() for name, values in columns.items()}
+
+    batches = connection.send("store/stage_visits", "Writing visits", len(person), visits)
+    if sum(batch["done"] for batch in batches) != len(person):
+        raise DatabaseError("Something else deleted nodes while they were being written. Load again.")
+
+
+def _stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -> npt.NDArray[np.int64]:
+    """Create the nodes, and return their internal ids."""
+    extras = frame.drop(columns=[*table.columns, *table.results], errors="ignore")
+
+    def nodes(rows: slice) -> Row:
+        columns = {name: _values(frame[name].iloc[rows]) for name in table.columns}
+        return columns | {"extras": property_maps(extras.iloc[rows], table.name)}
+
+    batches = connection.send(f"store/stage_{table.name}", f"Writing {table.name}", len(frame), nodes)
+    return np.array([node for batch in batches for node in batch["nodes"]], dtype=np.int64)
+
+
+def _values(column: "pd.Series[Any]") -> list[Any]:
+    return column.astype(object).where(column.notna(), None).tolist() if column.hasnans else column.tolist()
