@@ -7,7 +7,6 @@ import pytest
 from hypothesis import settings
 
 import graphopt
-from graphopt import cli as command_line
 from graphopt.server import local
 from graphopt.server.home import Home
 from support import Run
@@ -53,11 +52,12 @@ def db(_connection):
 @pytest.fixture
 def cli(capsys):
     """Run the command line in this process. Gives the exit ``code``, ``out``, ``err`` and ``json()``."""
+    from graphopt.cli import main
 
     def run(*arguments):
         capsys.readouterr()
         with pytest.raises(SystemExit) as end:
-            command_line.main([str(argument) for argument in arguments])
+            main([str(argument) for argument in arguments])
         return Run(end.value.code or 0, *capsys.readouterr())
 
     return run

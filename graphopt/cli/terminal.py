@@ -5,6 +5,8 @@ Users' text is never read as markup, and its control characters are shown, not o
 
 import json
 import re
+import shlex
+import subprocess
 import sys
 import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -24,9 +26,18 @@ _PIPE_WIDTH = 10_000  # Lines that go to a file or another program are not wrapp
 _QUIET_SECONDS = 2
 
 
+class ClosedPipeError(Exception):
+    """The program that reads the output has ended."""
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise ClosedPipeError
+
+
 def _console(stream: TextIO) -> Console:
     width = None if stream.isatty() else _PIPE_WIDTH
-    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+    return _Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -55,7 +66,21 @@ def complain(text: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    sys.stdout.write(json.dumps(value, indent=2, allow_nan=False) + "\n")
+    write(json.dumps(value, indent=2, allow_nan=False) + "\n")
+
+
+def write(text: str, *, raw: bool = True) -> None:
+    """Print data for another program: just as it is, if ``raw``."""
+    try:
+        sys.stdout.write(text if raw else _text(text).plain)
+        sys.stdout.flush()
+    except BrokenPipeError as error:
+        raise ClosedPipeError from error
+
+
+def argument(text: str) -> str:
+    """Text as one argument of a command that the user may copy."""
+    return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[str] = ()) -> None:

@@ -1,0 +1,51 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from graphopt import __version__
+from graphopt.cli import db, demo, export, generate, load, optimise, plans, query, risk, terminal
+from graphopt.cli.options import Before, HomeFolder, Uri
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # A traceback with local variables could show a password.
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"graphopt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    uri: Uri = None,
+    home: HomeFolder = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Choose facilities to close and people to isolate so that a budget removes the most infection risk.
+
+    New here? Run: graphopt demo
+    """
+    Before.uri, Before.home = uri, home
+
+
+_DATA, _DECIDE, _LOOK = "Data", "Decide", "Look and manage"
+
+app.command(rich_help_panel=_DATA)(demo.demo)
+app.command(rich_help_panel=_DATA)(load.load)
+app.command(rich_help_panel=_DATA)(generate.generate)
+app.command(rich_help_panel=_DATA)(export.export)
+app.command(rich_help_panel=_DECIDE)(risk.risk)
+app.command(rich_help_panel=_DECIDE)(optimise.optimise)
+app.command("optimize", hidden=True)(optimise.optimise)
+app.command(rich_help_panel=_LOOK)(query.query)
+app.add_typer(plans.app, name="plans", rich_help_panel=_LOOK)
+app.add_typer(db.app, name="db", rich_help_panel=_LOOK)

@@ -1,0 +1,78 @@
+"""``graphopt db``: the local server."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from graphopt.cli import terminal
+from graphopt.cli.options import Before, HomeFolder, Json
+
+if TYPE_CHECKING:
+    from graphopt.server.home import Home
+
+app = typer.Typer(help="Start, stop or find the local database server.", no_args_is_help=True)
+
+
+@app.command()
+def start(home: HomeFolder = None, json: Json = False) -> None:
+    """Start the local server, and keep it up until db stop."""
+    from graphopt.server import local
+
+    local.start(_find(home), stays_up=True)
+    status(home, json)
+
+
+@app.command()
+def stop(home: HomeFolder = None) -> None:
+    """Stop the local server. Its data stays."""
+    from graphopt.server import local
+
+    was_running = local.stop(_find(home))
+    terminal.say("Stopped the local database." if was_running else "The local database was not running.")
+
+
+@app.command()
+def status(home: HomeFolder = None, json: Json = False) -> None:
+    """Say whether the local server runs, and how to connect to it."""
+    from graphopt.server import jars, local, watchdog
+    from graphopt.server.home import USERNAME
+
+    folder = _find(home)
+    record = local.running(folder)
+    if os.environ.get("NEO4J_URI") and not (home or Before.home):
+        terminal.warn("NEO4J_URI is set, so other commands use that server and not this one.")
+    if json:
+        terminal.print_json(
+            {
+                "running": record is not None,
+                "home": str(folder.path),
+                "version": jars.VERSION,
+                "uri": record and local.uri(record),
+                "pid": record and record.pid,
+                "username": USERNAME,
+                "password_file": str(folder.password_file),
+            }
+        )
+    elif record is None:
+        kept = "Its data is in" if folder.has_store else "It has no data yet, and would keep it in"
+        terminal.say(f"The local database is not running. {kept} {folder.path}.")
+        terminal.say("It starts when a command needs it, or with: graphopt db start")
+    else:
+        idle = f"it has been idle for {watchdog.idle_minutes():g} minutes"
+        terminal.say(
+            f"Neo4j {jars.VERSION} is running until {'graphopt db stop' if record.stays_up else idle}."
+        )
+        terminal.say_verbatim(
+            f"  folder    {folder.path}\n  address   {local.uri(record)}\n"
+            f"  user      {USERNAME}\n  password  in {folder.password_file}\n"
+        )
+        terminal.say("For Neo4j Browser, add a remote connection with these details in Neo4j Desktop.")
+        terminal.say_verbatim(f"For cypher-shell: cypher-shell -a {local.uri(record)} -u {USERNAME}")
+
+
+def _find(home: Path | None) -> "Home":
+    from graphopt.server.home import Home
+
+    return Home.find(home or Before.home)

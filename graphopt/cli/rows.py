@@ -1,0 +1,100 @@
+"""A query's rows as a table, CSV or JSON. Each function returns their number; CSV and JSON stream."""
+
+import csv
+import datetime as dt
+import io
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from graphopt.cli import terminal
+from graphopt.spreadsheet import escaped_text
+from graphopt.wording import counted
+
+_TABLE_ROWS = 1000
+_CHUNK = 1000
+
+Rows = Iterator[list[Any]]
+
+
+def as_table(columns: list[str], rows: Rows) -> int:
+    first = list(islice(rows, _TABLE_ROWS))
+    count = len(first) + sum(1 for _ in rows)
+    if not columns:
+        return count
+    numeric = {
+        column
+        for index, column in enumerate(columns)
+        if all(type(row[index]) in (int, float, type(None)) for row in first)
+    }
+    cells = ([f"{cell:.6g}" if _is_fraction(cell) else _text(cell) for cell in row] for row in first)
+    terminal.show_table(columns, cells, numeric)
+    if count > len(first):
+        terminal.warn(f"These are the first {len(first):,} of {count:,} rows. --format csv prints them all.")
+    else:
+        terminal.note(counted(count, "row"))
+    return count
+
+
+def as_csv(columns: list[str], rows: Rows) -> int:
+    def write(lines: Iterable[list[Any]]) -> None:
+        buffer = io.StringIO()
+        # With the default line ending, the csv module quotes cells that hold either kind of line break.
+        writer = csv.writer(buffer)
+        for line in lines:
+            writer.writerow(escaped_text(_text(cell)) for cell in line)
+            buffer.seek(buffer.tell() - 2)
+            buffer.write("\n")
+            buffer.truncate()
+        terminal.write(buffer.getvalue(), raw=not sys.stdout.isatty())
+
+    count = 0
+    chunk = list(islice(rows, _CHUNK))  # Before the header, so that a query that fails prints nothing.
+    write([columns] if columns else [])
+    while chunk:
+        write(chunk)
+        count += len(chunk)
+        chunk = list(islice(rows, _CHUNK))
+    return count
+
+
+def as_json(columns: list[str], rows: Rows) -> int:
+    count = 0
+    while chunk := list(islice(rows, _CHUNK)):
+        objects = (json.dumps(dict(zip(columns, map(_plain, row), strict=True))) for row in chunk)
+        terminal.write(("[" if count == 0 else ",") + "\n  " + ",\n  ".join(objects))
+        count += len(chunk)
+    terminal.write("\n]\n" if count else "[]\n")
+    return count
+
+
+def _is_fraction(value: Any) -> bool:
+    """Whether six digits can show it without an exponent hiding whole units."""
+    return isinstance(value, float) and abs(value) < 1e6
+
+
+def _text(value: Any) -> str:
+    plain = _plain(value)
+    if isinstance(value, float):
+        return repr(value)
+    return "" if plain is None else plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's own types. JSON has no NaN or infinity: they become null."""
+    match value:
+        case float():
+            return value if math.isfinite(value) else None
+        case str() | int() | None:
+            return value
+        case dt.date() | dt.time():
+            return value.isoformat()
+        case list() | bytes() | bytearray():
+            return [_plain(item) for item in value]
+        case dict():
+            return {key: _plain(item) for key, item in value.items()}
+        case _:
+            return str(value)

@@ -1,0 +1,153 @@
+"""The demo's town: invented people with homes, schools, workplaces and venues on a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from graphopt.model.assembly import Draft, Part, assemble
+from graphopt.model.problem import Floats
+from graphopt.model.tables import Data
+
+SOURCE = "the demo town"
+
+_HOUSEHOLDS = 1300
+_CARE_HOME_RESIDENTS = 45
+_CENTRE = np.array([52.35, -2.55])  # Farmland: no real town is there.
+_DISTRICTS = {  # Kilometres north and east of the centre, and the share of the households.
+    "Old Town": (0.0, 0.0, 0.3),
+    "Northfield": (1.3, 0.3, 0.25),
+    "Riverside": (-0.5, 1.4, 0.25),
+    "Westgate": (-0.3, -1.5, 0.2),
+}
+_OUTBREAK = "Riverside"
+_PREFIXES = (
+    *("Mill Lane", "Market", "Bridge Street", "Orchard", "Station", "Chapel Row", "Willow", "Quarry"),
+    *("Abbey", "Canal", "Meadow", "Foundry", "Elm Tree", "Castle", "Ferry", "Hilltop"),
+)
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """A kind of place, and who goes there."""
+
+    category: str
+    nouns: tuple[str, ...]
+    count: int
+    ages: tuple[int, int]
+    share: float  # Of the people of those ages.
+    hours: float  # On an average day.
+    transmission: float = 1.0
+
+
+_KINDS = (
+    _Kind("school", ("Primary School",), 3, (5, 11), 1.0, 4.5),
+    _Kind("school", ("High School",), 1, (12, 17), 1.0, 5.0),
+    _Kind("work", ("Works", "Offices", "Depot", "Bakery", "Print Shop"), 60, (18, 64), 0.75, 5.5),
+    _Kind("shop", ("Supermarket", "Stores", "Pharmacy"), 12, (16, 99), 0.9, 0.35, 0.7),
+    _Kind("bar", ("Arms", "Tavern", "Inn"), 9, (18, 79), 0.35, 0.8, 3.0),
+    _Kind("restaurant", ("Kitchen", "Café", "Grill"), 12, (5, 89), 0.45, 0.4, 2.0),
+    _Kind("gym", ("Gym", "Sports Hall"), 4, (14, 69), 0.2, 0.6, 3.0),
+    _Kind("worship", ("Chapel", "Meeting House"), 3, (0, 99), 0.15, 0.3, 2.5),
+    _Kind("hospital", ("Hospital",), 1, (18, 99), 0.06, 1.5),
+)
+
+
+def generate(seed: int = 0) -> Data:
+    """A town of about 3,000 people, with an outbreak in one district and a few known cases."""
+    rng = np.random.default_rng(seed)
+    homes = _homes(rng)
+    people = _people(rng, homes)
+    places, outings = [homes], []
+    for number, kind in enumerate(_KINDS):
+        places.append(
+            _places(rng, kind, first=1 + sum(k.count for k in _KINDS[:number] if k.category == kind.category))
+        )
+        outings.append(_outings(rng, kind, places[-1], people))
+    away = pd.concat(outings).groupby("person")["time"].sum().reindex(people["id"], fill_value=0)
+    at_home = pd.DataFrame({"person": people["id"], "facility": people["home"], "time": 1 - away.to_numpy()})
+
+    facilities = pd.concat(places, ignore_index=True)
+    degrees = facilities[["north", "east"]].to_numpy() / (
+        111.2 * np.array([1, np.cos(np.radians(_CENTRE[0]))])
+    )
+    facilities[["latitude", "longitude"]] = (_CENTRE + degrees).round(5)
+    draft = Draft(
+        Part.made("visits", pd.concat([at_home, *outings], ignore_index=True)),
+        Part.made("people", people.drop(columns=["home", "north", "east"])),
+        Part.made("facilities", facilities.drop(columns=["north", "east"])),
+        assumptions=[f"The town and everyone in it are invented. Infection is likeliest in {_OUTBREAK}."],
+    )
+    return assemble(draft, SOURCE)
+
+
+def _homes(rng: np.random.Generator) -> pd.DataFrame:
+    """The households' homes, and last a care home."""
+    layout = np.array(list(_DISTRICTS.values()))
+    district = rng.choice(len(layout), _HOUSEHOLDS + 1, p=layout[:, 2])
+    north, east = (layout[district, :2] + rng.normal(0, 0.35, (len(district), 2))).T
+    return pd.DataFrame(
+        {
+            "id": [f"home-{number}" for number in range(1, len(district) + 1)],
+            "name": pd.Series([None] * _HOUSEHOLDS + ["Larch House Care Home"], dtype="str"),
+            "category": ["home"] * _HOUSEHOLDS + ["care_home"],
+            "transmission": 1.0,
+            "district": np.array(list(_DISTRICTS))[district],
+            "north": north,
+            "east": east,
+        }
+    )
+
+
+def _people(rng: np.random.Generator, homes: pd.DataFrame) -> pd.DataFrame:
+    sizes = np.append(
+        rng.choice(np.arange(1, 6), _HOUSEHOLDS, p=(0.3, 0.34, 0.16, 0.14, 0.06)), _CARE_HOME_RESIDENTS
+    )
+    home = np.repeat(np.arange(len(homes)), sizes)
+    is_child = (np.arange(len(home)) - (np.cumsum(sizes) - sizes)[home]) >= 2
+    of_adults = np.where(sizes > 2, rng.integers(26, 52, len(sizes)), rng.integers(21, 85, len(sizes)))
+    age = np.where(is_child, rng.integers(0, 18, len(home)), of_adults[home] + rng.integers(-3, 4, len(home)))
+    age[-_CARE_HOME_RESIDENTS:] = rng.integers(75, 98, _CARE_HOME_RESIDENTS)
+
+    people = homes.loc[home, ["id", "district", "north", "east"]].rename(columns={"id": "home"})
+    probability = np.where(people["district"] == _OUTBREAK, 0.02, 0.005)
+    is_known_case = rng.random(len(home)) < probability / 2
+    return people.reset_index(drop=True).assign(
+        id=[f"person-{number}" for number in range(1, len(home) + 1)],
+        age=age,
+        infection_probability=np.where(is_known_case, 0.6, probability),
+        vulnerability=np.where(age >= 65, 3.0, 1.0),
+    )
+
+
+def _places(rng: np.random.Generator, kind: _Kind, first: int) -> pd.DataFrame:
+    names = [f"{prefix} {noun}" for prefix in _PREFIXES for noun in kind.nouns]
+    layout = np.array(list(_DISTRICTS.values()))
+    district = np.arange(kind.count) % len(layout)
+    north, east = (layout[district, :2] + rng.normal(0, 0.25, (kind.count, 2))).T
+    return pd.DataFrame(
+        {
+            "id": [f"{kind.category}-{number}" for number in range(first, first + kind.count)],
+            "name": rng.choice(names, kind.count, replace=False),
+            "category": kind.category,
+            "transmission": (kind.transmission * rng.lognormal(0, 0.4, kind.count)).round(2),
+            "district": np.array(list(_DISTRICTS))[district],
+            "north": north,
+            "east": east,
+        }
+    )
+
+
+def _outings(
+    rng: np.random.Generator, kind: _Kind, places: pd.DataFrame, people: pd.DataFrame
+) -> pd.DataFrame:
+    """Each goer picks one place, preferring the near and the popular."""
+    is_mobile = np.arange(len(people)) < len(people) - _CARE_HOME_RESIDENTS
+    goers = people[people["age"].between(*kind.ages) & is_mobile & (rng.random(len(people)) < kind.share)]
+    offsets = goers[["north", "east"]].to_numpy()[:, None] - places[["north", "east"]].to_numpy()
+    appeal: Floats = rng.normal(0, 0.8, len(places)) - 1.5 * np.linalg.norm(offsets, axis=2)
+    chosen = np.argmax(appeal + rng.gumbel(size=appeal.shape), axis=1)
+    hours = kind.hours * rng.uniform(0.6, 1.4, len(goers))
+    return pd.DataFrame(
+        {"person": goers["id"], "facility": places["id"].to_numpy()[chosen], "time": hours / 24}
+    )
