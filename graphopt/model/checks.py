@@ -3,8 +3,10 @@
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow.compute as pc
 
 from graphopt.errors import InputError
+from graphopt.model.ids import Coded, is_coded
 from graphopt.model.origin import Origin, reject
 from graphopt.model.schema import TIME, Measure, NodeTable
 from graphopt.wording import quoted
@@ -12,6 +14,8 @@ from graphopt.wording import quoted
 # Times rounded to two decimals can overstate a day by this much for each visit, and by this much in all.
 _ROUNDING_PER_VISIT = 0.005
 _ROUNDING_PER_DAY = 0.02
+
+NO_ID = "Give it an id, or remove it."
 
 
 def check_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin, *, if_empty: str | None) -> None:
@@ -40,7 +44,11 @@ def check_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin, *, if_emp
 def check_ids(frame: pd.DataFrame, column: str, origin: Origin) -> None:
     """Every id is text, and none is empty."""
     ids = frame[column]
-    reject(origin, ids.isna() | (ids == ""), column, "is empty", "Give it an id, or remove it.")
+    if is_coded(ids):
+        coded = Coded.of(ids)
+        reject(origin, coded.where(pc.equal(coded.names, "")), column, "is empty", NO_ID)
+        return
+    reject(origin, ids.isna() | (ids == ""), column, "is empty", NO_ID)
     if not isinstance(ids.dtype, pd.StringDtype):
         reject(origin, ~_is_instance(ids, (str,)), column, "is not text", "Ids are text: put it in quotes.")
 
@@ -69,7 +77,7 @@ def check_visits(visits: pd.DataFrame, origin: Origin) -> None:
     if not time.any():
         raise InputError(f"{origin.name} has no visits: every time is 0. At least one must be above 0.")
 
-    person = pd.factorize(visits["person"])[0]
+    person = Coded.of(visits["person"]).codes
     day = np.bincount(person, time)
     allowed = 1 + np.minimum(_ROUNDING_PER_VISIT * np.bincount(person), _ROUNDING_PER_DAY) + 1e-9
     if (too_long := day > allowed).any():

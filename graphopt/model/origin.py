@@ -42,14 +42,35 @@ class FrameOrigin:
         return f"{self.name}, index {self.row(row)}, column {quoted(column)}: {value}"
 
 
+@dataclass(frozen=True)
+class SomeRows:
+    """A table that was made of some ``rows`` of another."""
+
+    whole: Origin
+    rows: npt.NDArray[np.intp]
+
+    @property
+    def name(self) -> str:
+        return self.whole.name
+
+    def row(self, row: int) -> str:
+        return self.whole.row(int(self.rows[row]))
+
+    def cell(self, row: int, column: str) -> str:
+        return self.whole.cell(int(self.rows[row]), column)
+
+
 def reject(origin: Origin, bad: npt.ArrayLike, column: str, fault: str, advice: str) -> None:
     """Raise an error that names the first ten rows for which ``bad`` is true, if there are any."""
-    rows = np.flatnonzero(bad).tolist()
-    if not rows:
-        return
+    if rows := np.flatnonzero(bad).tolist():
+        raise InputError(described(origin, rows, column, fault, advice))
+
+
+def described(origin: Origin, rows: list[int], column: str, fault: str, advice: str) -> str:
+    """The first of these rows in full, what to do about it, and where the next nine are."""
     message = f"{origin.cell(rows[0], column)} {fault}.\n{advice}"
     if others := rows[1:]:
         shown = listed(origin.row(row) for row in others[: _SHOWN - 1])
         have = "1 more has" if len(others) == 1 else f"{len(others):,} more have"
         message += f" {have} this fault: {shown}{', ...' if len(rows) > _SHOWN else '.'}"
-    raise InputError(message)
+    return message

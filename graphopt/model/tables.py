@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from graphopt.errors import InputError
 from graphopt.model.checks import check_nodes, check_visits
+from graphopt.model.ids import Coded, is_coded
 from graphopt.model.origin import FrameOrigin, Origin, reject
 from graphopt.model.schema import FACILITIES, PEOPLE, VISIT_COLUMNS
 from graphopt.wording import listed
@@ -22,7 +23,9 @@ OWN_UNIT = "cost units"
 class Data:
     """People, facilities and visits, as :func:`graphopt.read` gives them.
 
-    The DataFrames may be edited: they are checked again whenever they are solved or loaded.
+    The DataFrames may be edited: they are checked again whenever they are solved or loaded. ``understood``
+    says how the files were read, ``assumptions`` what stands in for whatever they lack, and ``warnings``
+    what may make a plan misleading.
     """
 
     people: pd.DataFrame
@@ -33,6 +36,8 @@ class Data:
     skipped: dict[str, int] = field(default_factory=dict)
     source: str = "Python"
     unit: str = OWN_UNIT
+    understood: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def hours_per_day(self) -> float:
@@ -51,6 +56,8 @@ class Data:
             "unit": self.unit,
             "assumptions": list(self.assumptions),
             "skipped": dict(self.skipped),
+            "understood": list(self.understood),
+            "warnings": list(self.warnings),
         }
 
     def __repr__(self) -> str:
@@ -60,8 +67,15 @@ class Data:
 
 def positions(ids: "pd.Series[Any]", nodes: pd.DataFrame) -> npt.NDArray[np.int32]:
     """The row of ``nodes`` that has each id, or -1 where there is none."""
-    found = pc.index_in(pa.array(ids.astype("str")), value_set=pa.array(nodes["id"].astype("str")))
-    return np.asarray(found.fill_null(-1), dtype=np.int32)
+    known = _id_array(nodes)
+    if not is_coded(ids):
+        return _index_in(pa.array(ids.astype("str")), known)
+    coded = Coded.of(ids)
+    return coded.codes if coded.names.equals(known) else _index_in(coded.names, known)[coded.codes]
+
+
+def _index_in(ids: pa.Array, known: pa.Array) -> npt.NDArray[np.int32]:
+    return np.asarray(pc.index_in(ids, value_set=known).fill_null(-1), dtype=np.int32)
 
 
 def checked(data: Data, origins: tuple[Origin, Origin, Origin] | None = None) -> Data:
@@ -86,31 +100,42 @@ def checked(data: Data, origins: tuple[Origin, Origin, Origin] | None = None) ->
         types = {"id": "str", "protected": "bool"} | {measure.name: "float64" for measure in table.measures}
         nodes[table.name] = sorted_by_id(frames[table.name].astype(types))
     visits = merged_visits(data.visits, nodes["people"], nodes["facilities"], of_visits)
-    return Data(**{**vars(data), **nodes, "visits": visits})
+    return Data(**{**vars(data), **nodes, "visits": with_text_ids(visits)})
 
 
 def sorted_by_id(nodes: pd.DataFrame) -> pd.DataFrame:
     return nodes.sort_values("id", ignore_index=True)
 
 
+def with_text_ids(visits: pd.DataFrame) -> pd.DataFrame:
+    return visits.assign(**{noun: Coded.of(visits[noun]).text() for noun in ("person", "facility")})
+
+
 def merged_visits(
     visits: pd.DataFrame, people: pd.DataFrame, facilities: pd.DataFrame, origin: Origin
 ) -> pd.DataFrame:
-    """One visit for each pair with time above zero, in the order of ``facilities`` and then ``people``."""
+    """One visit for each pair with time above zero, coded, in the order of ``facilities``, then ``people``."""
     person, facility = positions(visits["person"], people), positions(visits["facility"], facilities)
     reject(origin, person < 0, "person", "is not among the people", "Add that person, or correct the id.")
     reject(origin, facility < 0, "facility", "is not among the facilities", "Add it, or correct the id.")
     pair = facility.astype(np.int64) * len(people) + person
     time = visits["time"].to_numpy(dtype=float)
-    if not (np.diff(pair) > 0).all():
+    if not (pair[1:] > pair[:-1]).all():
         order = np.lexsort((time, pair))
         starts = np.flatnonzero(np.diff(pair[order], prepend=-1))
-        pair, time = pair[order][starts], np.minimum(np.add.reduceat(time[order], starts), 1)
-    facility, person = np.divmod(pair[time > 0], len(people))
+        time = np.minimum(np.add.reduceat(time[order], starts), 1)
+        person, facility = person[order[starts]], facility[order[starts]]
+    if not (timed := time > 0).all():
+        person, facility, time = person[timed], facility[timed], time[timed]
     return pd.DataFrame(
         {
-            "person": people["id"].array.take(person),
-            "facility": facilities["id"].array.take(facility),
-            "time": time[time > 0],
+            "person": Coded(person, _id_array(people)).column(),
+            "facility": Coded(facility, _id_array(facilities)).column(),
+            "time": time,
         }
     )
+
+
+def _id_array(nodes: pd.DataFrame) -> pa.Array:
+    ids = pa.array(nodes["id"].astype("str"))
+    return ids.combine_chunks() if isinstance(ids, pa.ChunkedArray) else ids

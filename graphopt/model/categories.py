@@ -1,0 +1,82 @@
+"""Values given for whole categories: a cost for every school, a probability for everyone over 65."""
+
+import re
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.model.checks import check_measure
+from graphopt.model.notes import Notes
+from graphopt.model.origin import reject
+from graphopt.model.parts import Part
+from graphopt.model.schema import NodeTable, plain
+from graphopt.wording import counted, listed, quoted
+
+_NUMBER = r"\d+(?:\.\d+)?"
+_RANGE = re.compile(rf"({_NUMBER})\s*(?:(\+)|(?:-|–|to)\s*({_NUMBER}))?")
+
+
+def fill_by_category(part: Part, nodes: dict[NodeTable, pd.DataFrame], notes: Notes) -> None:
+    """Fill the empty cells of ``nodes`` from a table whose first column names a property of theirs."""
+    key, name = part.frame.columns[0], part.origin.name
+    matched = np.zeros(len(part.frame), dtype=bool)
+    known: list[str] = []
+    for table, frame in nodes.items():
+        measures = [measure for measure in table.measures if measure.name in part.frame]
+        own = next((column for column in frame if plain(column) == plain(key)), None)
+        if own is None:
+            if measures:
+                raise InputError(
+                    f"{name} gives {measures[0].name} by {quoted(key)}, but the {table.name} have no such "
+                    f"column. They have: {listed(frame.columns)}. Add it with --{table.name}."
+                )
+            continue
+        for measure in measures:
+            check_measure(part.frame, measure, part.origin, if_empty=None)
+        row = _matching_rows(part, frame[str(own)])
+        matched[row[row >= 0]] = True
+        known += sorted(map(str, frame[own].dropna().unique()))
+        for column in (column for column in table.columns if column in part.frame.columns[1:]):
+            values = part.frame[column].reindex(row).set_axis(frame.index)
+            given = frame[column] if column in frame else values.where(np.zeros(len(frame), dtype=bool))
+            if values.notna().any():
+                frame[column] = given.fillna(values)
+                filled = counted(int((given.isna() & values.notna()).sum()), table.noun, table.name)
+                notes.understood.append(f"{name} gives {column} by {key} to {filled} with none of their own.")
+
+    if not matched.all():
+        strays = listed(map(quoted, part.frame[key][~matched]))
+        message = f"In {name}, nothing has the {key} {strays}. The data has: {listed(known, 20) or 'none'}."
+        if not matched.any():
+            raise InputError(message)
+        notes.warnings.append(message)
+
+
+def _matching_rows(part: Part, values: "pd.Series[float]") -> npt.NDArray[np.intp]:
+    """For each value, the row of ``part`` that names it or a range around it, or -1."""
+    key = part.frame.columns[0]
+    labels = part.frame[key]
+    rows = np.full(len(values), -1)
+    if not pd.api.types.is_any_real_numeric_dtype(values):
+        spelt = labels.map(_spelling)
+        reject(part.origin, spelt.duplicated(), key, "is listed twice", "List each category once.")
+        row_of = {label: row for row, label in enumerate(spelt)}
+        codes, distinct = pd.factorize(values)
+        return np.array([*(row_of.get(_spelling(value), -1) for value in distinct), -1])[codes]
+
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    for row, label in enumerate(labels):
+        if found := _RANGE.fullmatch(label):
+            least, most = float(found[1]), np.inf if found[2] else float(found[3] or found[1])
+            within = (numbers >= least) & (numbers <= most)
+            if (rows[within] >= 0).any():
+                advice = "A range includes both of its ends: write 0-17, 18-64 and 65+."
+                reject(part.origin, labels.index == row, key, "overlaps an earlier range", advice)
+            rows[within] = row
+    return rows
+
+
+def _spelling(label: object) -> str:
+    return re.sub(r"[\s_-]+", "", str(label).casefold())

@@ -1,0 +1,75 @@
+"""Columns in which few ids are repeated many times, held as numbers so that each text is looked up once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+
+@dataclass(frozen=True)
+class Coded:
+    """Row ``i`` holds the text ``names[codes[i]]``. The names are distinct, and some may be unused."""
+
+    codes: npt.NDArray[np.int32]
+    names: pa.Array
+
+    @classmethod
+    def of(cls, texts: Any) -> "Coded":
+        """Code a Series or an Arrow array. What is missing becomes the empty text."""
+        if isinstance(texts, pd.Series):
+            texts = pa.array(texts if is_coded(texts) else texts.astype("str"))
+        if not pa.types.is_dictionary(texts.type):
+            texts = pc.dictionary_encode(texts.fill_null("") if texts.null_count else texts)
+        if isinstance(texts, pa.ChunkedArray):
+            texts = texts.combine_chunks()
+        return cls(np.asarray(texts.indices), texts.dictionary.cast(pa.large_string()))
+
+    def renamed(self, names: pa.Array) -> "Coded":
+        """With new names in place of the old, merged where they are equal, and coded in sorted order."""
+        order = np.asarray(pc.sort_indices(names))
+        ordered = names.take(order)
+        is_new = np.ones(len(names), dtype=bool)
+        is_new[1:] = pc.not_equal(ordered[1:], ordered[:-1])
+        rank = np.empty(len(names), dtype=np.int32)
+        rank[order] = np.cumsum(is_new) - 1
+        return Coded(rank[self.codes], ordered.filter(is_new).cast(pa.large_string()))
+
+    def sorted(self) -> "Coded":
+        return self.renamed(self.names)
+
+    def take(self, rows: npt.NDArray[Any]) -> "Coded":
+        """Some of the rows, by position or by mask, with all of the names."""
+        return Coded(self.codes[rows], self.names)
+
+    def pruned(self) -> "Coded":
+        """Without the names that no row holds."""
+        used = np.zeros(len(self.names), dtype=bool)
+        used[self.codes] = True
+        if used.all():
+            return self
+        return Coded((np.cumsum(used, dtype=np.int32) - 1)[self.codes], self.names.filter(used))
+
+    def where(self, of_names: npt.ArrayLike) -> npt.NDArray[np.bool_]:
+        """For each row, what is true of its name."""
+        holds = np.asarray(of_names, dtype=bool)
+        return holds[self.codes] if holds.any() else np.zeros(len(self.codes), dtype=bool)
+
+    def column(self) -> "pd.Series[Any]":
+        """As a column that is still coded."""
+        coded = pa.DictionaryArray.from_arrays(self.codes, self.names, safe=False)
+        return pd.Series(coded, dtype=pd.ArrowDtype(coded.type))
+
+    def text(self) -> "pd.Series[str]":
+        return as_series(self.names.take(self.codes))
+
+
+def is_coded(column: "pd.Series[Any]") -> bool:
+    return isinstance(column.dtype, pd.ArrowDtype) and pa.types.is_dictionary(column.dtype.pyarrow_dtype)
+
+
+def as_series(texts: pa.Array) -> "pd.Series[str]":
+    return pd.Series(texts.cast(pa.large_string()), dtype="str")

@@ -1,0 +1,84 @@
+"""Columns of a log that describe the person or the place, not the stay: an age, a name, a cost."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from graphopt.errors import InputError
+from graphopt.loaders import nodes, roles
+from graphopt.loaders.cells import text
+from graphopt.loaders.files.sheet import Sheet, as_text
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import named
+from graphopt.loaders.stays.sorting import Ints
+from graphopt.model.ids import Coded
+from graphopt.model.parts import Part
+from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.wording import listed, quoted
+
+_PROPERTIES = {
+    PEOPLE: [("age",), ("sex",)],
+    FACILITIES: [nodes.WELL_KNOWN["latitude"], nodes.WELL_KNOWN["longitude"]],
+}
+_SURROUNDINGS = ("building", "building id", "floor", "level", "site", "site id", "campus")
+
+
+def carried(sheet: Sheet, used: roles.Roles, job: Job) -> dict[NodeTable, Part]:
+    """The people and the facilities of a log, with the columns that have one value for each of them."""
+    free = [column for column in sheet.columns if not any(column in taken for taken in used.values())]
+    parts = {}
+    for table in (PEOPLE, FACILITIES):
+        measures = [roles.column_for(free, measure.name, job.options) for measure in table.measures]
+        properties = [named(free, *names) for names in _PROPERTIES[table]]
+        around = [named(free, name) for name in _SURROUNDINGS if table is FACILITIES]
+        if not (wanted := [column for column in (*measures, *properties, *around) if column]):
+            continue
+        key = used[table.noun]
+        good = np.flatnonzero(~sheet.bad_rows())
+        ids = text.ids(sheet, key).take(good)
+        first = np.full(len(ids.names), -1)
+        first[ids.codes[::-1]] = good[::-1]
+        kept = []
+        for column in wanted:
+            if (row := _first_difference(sheet, column, good, first[ids.codes])) is None:
+                kept.append(column)
+            elif column in measures:
+                raise InputError(
+                    f"{sheet.cell(row, column)} differs from an earlier row of the same {table.noun}.\n"
+                    f"Give each {table.noun} one value, here or in a table of its own with --{table.name}."
+                )
+            elif column in around:
+                job.notes.warnings.append(
+                    f"The same {quoted(key[0])} occurs under more than one {quoted(column)}, and counts as one "
+                    f"facility. If they are different places, pass --column facility={column}+{'+'.join(key)}."
+                )
+        if kept:
+            rows = np.sort(first[first >= 0])
+            parts[table] = nodes.as_nodes(table, _some(sheet, [*key, *kept], rows), key, job)
+            free = [column for column in free if column not in kept]
+    if free:
+        job.notes.understood.append(f"Columns that are not used: {listed(map(quoted, free))}.")
+    return parts
+
+
+def _first_difference(sheet: Sheet, column: str, rows: Ints, firsts: Ints) -> int | None:
+    """The first of ``rows`` whose cell is not that of its counterpart in ``firsts``."""
+    cells = as_text(sheet.columns[column]).fill_null("")
+    for some in (slice(1000), slice(None)):  # A column that varies mostly shows it at once.
+        top = cells[: int(rows[some][-1]) + 1]
+        codes = Coded.of(pc.utf8_trim_whitespace(top)).codes
+        if (differs := codes[rows[some]] != codes[firsts[some]]).any():
+            return int(rows[np.argmax(differs)])
+    return None
+
+
+def _some(sheet: Sheet, columns: list[str], rows: Ints) -> Sheet:
+    starts = np.cumsum([0, *(len(span.labels) for span in sheet.spans)])
+    spans = [
+        replace(span, labels=span.labels[rows[(rows >= start) & (rows < end)] - start])
+        for span, start, end in zip(sheet.spans, starts[:-1], starts[1:], strict=True)
+    ]
+    return replace(
+        sheet, columns={name: sheet.columns[name].take(rows) for name in columns}, spans=spans, faults=[]
+    )

@@ -1,0 +1,60 @@
+"""Columns that hold lengths of time."""
+
+import numpy as np
+import pyarrow as pa
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits, names
+from graphopt.loaders.cells import numbers, text
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.cells.spelling import duration_in
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.job import Job
+from graphopt.wording import quoted
+
+_ADVICE = "Write a number, or a length such as 1:30 or 90 min."
+
+
+def unit_of(sheet: Sheet, column: str, job: Job) -> int | None:
+    """The unit of a column's bare numbers: the one in its name, or else ``--time-unit``."""
+    if unit := names.time_unit(sheet.heading(column)):
+        return unit
+    job.used.add("--time-unit")
+    return job.options.time_unit
+
+
+def lengths(sheet: Sheet, column: str, job: Job, default_unit: int | None = None) -> Floats:
+    """Whole microseconds. Cells that are empty, negative or no length of time are rejected."""
+    cells = sheet.columns[column]
+    if pa.types.is_duration(cells.type):
+        values = np.asarray(cells.cast(pa.duration("us"), safe=False).cast(pa.int64()), dtype=float)
+    else:
+        unit = unit_of(sheet, column, job) or default_unit
+        parsed = numbers.parse(sheet, column, job)
+        if unit is None and (bare := ~np.isnan(parsed.values) & (parsed.values != 0)).any():
+            raise InputError(
+                f"{sheet.cell(int(np.argmax(bare)), column)} has no unit.\nPass --time-unit seconds, minutes "
+                f"or hours, or put the unit in the column's name: {quoted(column + '_minutes')}."
+            )
+        values = np.rint(parsed.values * (unit or 0))
+        if parsed.bad.any():
+            spelt = text.labels(sheet, column).take(parsed.bad).pruned()
+            read = np.rint([duration_in(cell, unit) for cell in spelt.names.to_pylist()])
+            values[parsed.bad] = read[spelt.codes]
+            sheet.reject(parsed.bad & np.isnan(values), column, "is not a length of time", _ADVICE)
+    sheet.reject(np.isnan(values), column, "is empty or not a number", _ADVICE)
+    sheet.reject(values < 0, column, "is negative", "A stay lasts 0 or more.")
+    sheet.reject(values > limits.DAYS * names.DAY, column, "is over a hundred years", "Check its unit.")
+    return values
+
+
+def in_words(length: float) -> str:
+    """
+    >>> in_words(names.HOUR), in_words(90 * names.MINUTE)
+    ('1 hour', '90 minutes')
+    """
+    units = {"day": names.DAY, "hour": names.HOUR, "minute": names.MINUTE}
+    word, unit = next(
+        ((word, unit) for word, unit in units.items() if length % unit == 0), ("second", names.SECOND)
+    )
+    return f"{length / unit:g} {word}{'' if length == unit else 's'}"

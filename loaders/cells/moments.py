@@ -1,0 +1,170 @@
+"""Columns that hold dates, times of day, or both.
+
+Text is cut at its first colon. However many rows there are, few distinct pieces lie on either side, a date
+with an hour before it and minutes, seconds and zone after it, so Python can afford to read each with care.
+"""
+
+import contextlib
+import datetime as dt
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.cells.spelling import YEARS, after_hour, date_in, date_order
+from graphopt.loaders.cells.text import NOTHING
+from graphopt.loaders.files.sheet import as_text
+from graphopt.loaders.names import DAY, HOUR
+from graphopt.loaders.options import EPOCH
+from graphopt.model.ids import Coded
+
+_MICROSECOND = dt.timedelta(microseconds=1)
+_EARLIEST, _LATEST = ((dt.datetime(year, 1, 1) - EPOCH) / _MICROSECOND for year in (YEARS.start, YEARS.stop))
+_SAMPLE = 200
+_DATE_AND_HOUR = re.compile(r"(.*?)(?:^|[\s,_T-]+)(\d\d?)", re.DOTALL | re.IGNORECASE)
+# Forms that are rewritten into "date hour:minutes..." where a column's first cells have them.
+_REWRITES = {
+    r"^(\w+ \w+ +\d+) (\d\d:.*) (\d{4})$": r"\1 \3 \2",  # Tue Apr 03 18:00:09 +0000 2012
+    r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)": r"\1 \2:\3:\4",  # 20120403T180009
+    r"(?i)(^|\s)(\d\d?)\s?([ap]\.?m\.?)$": r"\1\2:00 \3",  # 6pm
+    r"(^|\s)(\d\d?)h(\d\d)$": r"\1\2:\3",  # 18h00
+    r"(\d{4} )(\d\d?)\.(\d\d)$": r"\1\2:\3",  # 3.4.2012 18.00
+    r"^(\d\d?:\d\d(?::\d\d)?(?: ?[aApP][mM])?),? (\d+[-/.]\d+[-/.]\d+)$": r"\2 \1",  # 18:00 03/04/2012
+}
+
+
+@dataclass
+class Moments:
+    """A column's times as its clocks showed them, in microseconds since 1970 or, with no date, midnight."""
+
+    values: Floats  # NaN where there is none, and without the days that are still in ``dates``.
+    dated: npt.NDArray[np.bool_]
+    has_clock: bool = True
+    offsets: Floats | None = None  # From UTC. NaN where a cell has none.
+    dates: list[str] = field(default_factory=list)  # As written: their order may yet be in doubt.
+    date_codes: npt.NDArray[np.int32] | None = None
+
+    def under(self, order: str) -> Floats:
+        """The times, with dates read in this order of day, month and year."""
+        if self.date_codes is None:
+            return self.values
+        days = {date: date_in(date, order) if date else 0 for date in set(self.dates)}
+        return self.values + DAY * np.array([days[date] for date in self.dates], dtype=float)[self.date_codes]
+
+
+def looks_like_moments(cells: pa.ChunkedArray) -> bool:
+    """Whether a column's first values are mostly dates or clock times, not bare numbers."""
+    if pa.types.is_temporal(cells.type):
+        return not pa.types.is_duration(cells.type)
+    top = [cell.strip() for cell in as_text(cells[: 50 * _SAMPLE]).to_pylist() if cell and cell.strip()]
+    timely = (
+        r"\d:\d\d|\d[-/.]\d+[-/.]\d|\d[ -]?[a-z]{3}.*\d|[a-z]{3}\.? \d+.*\d|\d ?[ap]\.?m|\dh\d\d|\d{8}t\d|年"
+    )
+    return 2 * sum(bool(re.search(timely, cell[:80], re.IGNORECASE)) for cell in top[:_SAMPLE]) > len(
+        top[:_SAMPLE]
+    )
+
+
+def moments(cells: pa.ChunkedArray, pattern: str | None) -> Moments:
+    if pa.types.is_timestamp(cells.type):
+        return _stamps(cells)
+    texts = as_text(cells)
+    found = _patterned(texts, pattern) if pattern and "%" in pattern else None
+    return found or _iso(texts) or _spelt(texts)
+
+
+def is_empty(cells: pa.ChunkedArray) -> npt.NDArray[np.bool_]:
+    return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(as_text(cells).fill_null(""))), NOTHING))
+
+
+def orders(columns: list[Moments], pattern: str | None) -> list[str]:
+    """The orders of day and month under which most dates of these columns exist: one, or both."""
+    if pattern:
+        return [date_order(pattern) or "ymd"]
+    dates = {date for column in columns for date in column.dates if date}
+    read = {order: [date_in(date, order) for date in dates] for order in ("dmy", "mdy")}
+    lead = read["mdy"].count(None) - read["dmy"].count(None)
+    if lead == 0 and read["dmy"] != read["mdy"] and not all("." in date for date in dates):
+        return ["dmy", "mdy"]
+    return ["mdy" if lead < 0 else "dmy"]  # Nobody who writes dates with points puts the month first.
+
+
+def _micros(stamps: pa.ChunkedArray) -> Floats:
+    whole = stamps.cast(pa.timestamp("us", stamps.type.tz), safe=False).cast(pa.int64())
+    values = np.asarray(whole).astype(float)
+    values[(values < _EARLIEST) | (values >= _LATEST)] = np.nan
+    return values
+
+
+def _stamps(cells: pa.ChunkedArray) -> Moments:
+    instants, dated = _micros(cells), np.ones(len(cells), dtype=bool)
+    if cells.type.tz is None:
+        return Moments(instants, dated, has_clock=bool(np.nansum(instants[:100_000] % DAY)))
+    local = _micros(pc.local_timestamp(cells))
+    return Moments(local, dated, offsets=local - instants)
+
+
+def _iso(texts: pa.ChunkedArray) -> Moments | None:
+    """The quick way, for a column that is ISO 8601 throughout."""
+    for zone in (None, "UTC"):
+        try:
+            texts[:_SAMPLE].cast(pa.timestamp("us", zone))  # Failing is slow, so fail on a few.
+            instants = _micros(texts.cast(pa.timestamp("us", zone)))
+        except pa.ArrowInvalid:
+            continue
+        dated = np.ones(len(texts), dtype=bool)
+        if zone is None:
+            return Moments(instants, dated, has_clock=(pc.max(pc.binary_length(texts)).as_py() or 0) > 10)
+        if pc.all(pc.ends_with(texts, "Z")).as_py():
+            return Moments(instants, dated, offsets=np.zeros(len(texts)))
+        ends = Coded.of(pc.binary_slice(texts.cast(pa.binary()), -6).cast(pa.string()))
+        zones = (re.search(r"Z$|[+-][\d:]+$|$", end) for end in ends.names.to_pylist())
+        offsets = np.array([after_hour(f"00{zone[0] if zone else ''}")[2] for zone in zones])[ends.codes]
+        return Moments(instants + offsets, dated, offsets=offsets)
+    return None
+
+
+def _patterned(texts: pa.ChunkedArray, pattern: str) -> Moments | None:
+    """By the user's own pattern, if it fits most cells. It may be meant for another column."""
+    coded = Coded.of(pc.utf8_trim_whitespace(texts))
+    with contextlib.suppress(ValueError, re.error):
+        stamps = pd.to_datetime(coded.names.to_pandas(), format=pattern, errors="coerce")
+        if "%z" not in pattern and 2 * stamps.notna().sum() > len(stamps):
+            values = _micros(pa.chunked_array([pa.array(stamps)]))[coded.codes]
+            dated = bool(re.search("%[djcxF]", pattern))
+            has_clock = bool(re.search("%[HIc]", pattern))
+            return Moments(values if dated else values % DAY, np.full(len(values), dated), has_clock)
+    return None
+
+
+def _spelt(texts: pa.ChunkedArray) -> Moments:
+    texts = texts.fill_null("")
+    for form, rewritten in _REWRITES.items():
+        if pc.any(pc.match_substring_regex(texts[:_SAMPLE], form)).as_py():
+            texts = pc.replace_substring_regex(texts, form, rewritten)
+    clocked = pc.match_substring(texts, ":")
+    if not pc.all(clocked).as_py():
+        texts = pc.if_else(clocked, texts, pc.binary_join_element_wise(texts, " 0:00", ""))
+    pieces = pc.split_pattern(texts, ":", max_splits=1)
+    before, after = (Coded.of(pc.list_element(pieces, at)) for at in (0, 1))
+
+    heads = [_DATE_AND_HOUR.fullmatch(head.strip()[:80]) for head in before.names.to_pylist()]
+    dates = [head[1].strip() if head else "" for head in heads]
+    dated = before.where([bool(date) for date in dates])
+    hour = np.array([int(head[2]) if head else math.nan for head in heads])[before.codes]
+    tails = np.array([after_hour(tail) for tail in after.names.to_pylist()]).reshape(-1, 3)
+    past, half, offsets = tails.T
+    if not np.isnan(half).all():
+        half = half[after.codes]
+        hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, np.nan))
+    values = hour * HOUR + past[after.codes]
+    # Timetables write 25:00 for an hour past midnight.
+    values[(values > np.where(dated, DAY, 2 * DAY)) | ~(dated | np.asarray(clocked))] = np.nan
+    offsets = None if np.isnan(offsets).all() else offsets[after.codes]
+    return Moments(values, dated, bool(pc.any(clocked).as_py()), offsets, dates, before.codes)

@@ -1,0 +1,145 @@
+"""Numbers as people write them: 1,200.50, 1.200,50, 12%, € 30."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.errors import InputError
+from graphopt.loaders.cells.text import NOTHING
+from graphopt.loaders.files.sheet import Sheet, as_text
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import CURRENCY_CODES, PERCENT, named, words
+from graphopt.model.ids import Coded
+from graphopt.wording import listed, quoted
+
+Floats = npt.NDArray[np.float64]
+
+_CURRENCY = rf"(?:us|ca?|au?|nz|r)?\p{{Sc}}|{'|'.join(CURRENCY_CODES)}"
+_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234 is a little over one, or a little over a thousand.
+_VALID = {
+    ".": r"^[+-]?((\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+)(e[+-]?\d+)?$",
+    ",": r"^[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)(e[+-]?\d+)?$",
+}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_EVIDENCE_ROWS = 2_000
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: Floats  # NaN where a cell is empty or bad.
+    bad: npt.NDArray[np.bool_]
+
+
+def numbers(sheet: Sheet, column: str, job: Job, advice: str, *, money: bool = False) -> Floats:
+    """A column of numbers, with NaN for its empty cells. Other cells are rejected with ``advice``."""
+    parsed = parse(sheet, column, job, money=money, percent=not money)
+    sheet.reject(parsed.bad, column, "is not a number", advice)
+    return parsed.values
+
+
+def parse(sheet: Sheet, column: str, job: Job, *, money: bool = False, percent: bool = False) -> Parsed:
+    cells = sheet.columns[column]
+    scale = 100 if percent and set(PERCENT) & set(words(sheet.heading(column))) else 1
+    if (values := _plain(sheet, cells, job)) is not None:
+        infinite = np.isinf(values)
+        values = np.where(infinite, np.nan, values) if infinite.any() else values
+        return Parsed(values / scale if scale != 1 else values, infinite)
+
+    coded = Coded.of(as_text(cells))
+    texts = _folded(coded.names)
+    empty = np.asarray(pc.is_in(texts, NOTHING))
+    in_percent = np.asarray(pc.ends_with(texts, "%")) & percent
+    if percent:
+        texts = pc.replace_substring_regex(texts, r" ?%$", "")
+    if money:
+        texts = _without_currency(texts, sheet, column)
+    texts = _ungrouped(texts)
+    mark = _decimal_mark(texts, coded, sheet, column, job)
+    valid = pc.match_substring_regex(texts, _VALID[mark])
+    bare = pc.replace_substring(pc.replace_substring(texts, "." if mark == "," else ",", ""), ",", ".")
+    values = np.asarray(pc.if_else(valid, bare, None).cast(pa.float64())) / np.where(in_percent, 100, scale)
+    values[np.isinf(values)] = np.nan
+    return Parsed(values[coded.codes], coded.where(np.isnan(values) & ~empty))
+
+
+def _plain(sheet: Sheet, cells: pa.ChunkedArray, job: Job) -> Floats | None:
+    """The values, if all are written as programs write them and a point can only be a decimal point."""
+    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
+        return np.asarray(cells.cast(pa.float64(), safe=False))
+    texts = as_text(cells)
+    try:
+        texts[:_EVIDENCE_ROWS].cast(pa.float64())  # Failing is slow, so fail on a few.
+        values = np.asarray(texts.cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return None
+    commas_likely = job.options.decimal == "," or (
+        sheet.separator in (";", "\t", "|") and not job.options.decimal
+    )
+    if commas_likely and pc.any(pc.match_substring(texts, ".")).as_py():
+        return values if not job.options.decimal and _evidence(texts[:_EVIDENCE_ROWS]) == "." else None
+    return values
+
+
+def _folded(texts: pa.Array) -> pa.Array:
+    folded = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
+    return pc.replace_substring(pc.utf8_trim_whitespace(folded), "−", "-")
+
+
+def _ungrouped(texts: pa.Array) -> pa.Array:
+    """Without the spaces or apostrophes between thousands."""
+    grouped = pc.match_substring_regex(texts, r"^[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?$")
+    if not pc.any(grouped).as_py():
+        return texts
+    return pc.if_else(grouped, pc.replace_substring_regex(texts, "[ '’]", ""), texts)
+
+
+def _without_currency(texts: pa.Array, sheet: Sheet, column: str) -> pa.Array:
+    signs = pc.struct_field(pc.extract_regex(texts, r"(?P<sign>\p{Sc})"), "sign").drop_null().unique()
+    codes = pc.struct_field(pc.extract_regex(texts, f"(?P<code>{'|'.join(CURRENCY_CODES)})"), "code")
+    for found in (signs.to_pylist(), codes.drop_null().unique().to_pylist()):
+        if len(found) > 1:
+            currencies = listed(sorted(sign.upper() for sign in found))
+            raise InputError(f"{sheet.name}, column {quoted(column)} mixes {currencies}. Use one currency.")
+    bare = pc.replace_substring_regex(texts, rf"^(-?)(?:{_CURRENCY}) ?| ?(?:{_CURRENCY})\.?$", r"\1")
+    return pc.replace_substring_regex(bare, r"(\d)[.,]-$", r"\1")
+
+
+def _evidence(texts: pa.Array) -> str | None:
+    """The decimal mark that most of those values show that can be read in only one way."""
+    point, comma = (
+        np.asarray(pc.match_substring_regex(texts, _VALID[mark]).fill_null(False)) for mark in ".,"
+    )
+    lead = int(np.sum(point & ~comma)) - int(np.sum(comma & ~point))
+    return "." if lead > 0 else "," if lead < 0 else None
+
+
+def _decimal_mark(texts: pa.Array, coded: Coded, sheet: Sheet, column: str, job: Job) -> str:
+    """As the user says; or else as the column shows; or else as the rest of the file does."""
+    if mark := job.options.decimal or _evidence(texts):
+        return mark
+    open_to_doubt = coded.where(pc.match_substring_regex(texts, _EITHER))
+    if not open_to_doubt.any():
+        return "."
+    others = [cells for name, cells in sheet.columns.items() if not named([name], "id", "person", "facility")]
+    tops = [_folded(as_text(cells[:_EVIDENCE_ROWS])) for cells in others]
+    figures = [pc.replace_substring_regex(top, rf" ?({_CURRENCY}|%) ?", "") for top in tops]
+    marks = {_evidence(_ungrouped(top)) for top in figures} - {None}
+    row = int(np.argmax(open_to_doubt))
+    has_commas = pc.any(pc.match_substring(texts, ",")).as_py()
+    # Spreadsheets separate cells with commas only where the decimal mark is a point.
+    if not marks and (sheet.separator == "," or (sheet.separator != ";" and not has_commas)):
+        marks = {"."}
+    if len(marks) != 1:
+        raise InputError(
+            f"{sheet.cell(row, column)} may have a decimal mark or a thousands separator, and nothing in "
+            "the file shows which.\nName the decimal mark: --decimal point or --decimal comma."
+        )
+    mark = str(marks.pop())
+    if has_commas or mark == ",":
+        job.notes.understood.append(
+            f"In {sheet.name}, column {quoted(column)}, the decimal mark is a {_MARK_NAMES[mark]} (--decimal)."
+        )
+    return mark

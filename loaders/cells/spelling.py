@@ -1,0 +1,114 @@
+"""One date, time of day or length of time, as it may be written. What is none of these gives None or NaN."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+
+from graphopt.loaders.names import DAY, HOUR, MINUTE, SECOND, TIME_UNITS
+
+YEARS = range(1900, 2200)
+
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\b(of|at)\b|(?<=\d)(st|nd|rd|th)\b")
+_AFTER_HOUR = re.compile(
+    r"(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?|h|uhr)?\s*"
+    r"(?P<zone>z|[a-z]{3,4})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"\s*(?:\[[\w/+-]+\]|(?(sign)[a-z]{3,4}))?"
+)
+# Only abbreviations that mean one thing: CST, IST and BST each stand for several zones.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
+_ZONES |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_AMOUNT = r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?|\.\d+"
+
+
+def date_order(pattern: str) -> str | None:
+    """
+    >>> date_order("DD/MM/YYYY"), date_order("%m/%d/%y %H:%M"), date_order("dmy")
+    ('dmy', 'mdy', 'dmy')
+    """
+    if "%" in pattern:
+        letters = "".join(re.findall(r"%-?([dmbByY])", pattern)).casefold().replace("b", "m")
+    else:
+        named = {"dayfirst": "dmy", "monthfirst": "mdy", "iso": "ymd"}
+        letters = named.get(re.sub(r"[\W_]", "", pattern.casefold()), pattern.casefold())
+    order = "".join(dict.fromkeys(re.findall("[dmy]", letters)))
+    return order if order in ("dmy", "mdy", "ymd") else None
+
+
+def date_in(text: str, order: str) -> int | None:
+    """The days since 1970. ``order`` counts only where the text leaves it open.
+
+    >>> date_in("02/01/1970", "dmy"), date_in("Fri, 2 Jan 1970", "mdy"), date_in("1970-01-02", "dmy")
+    (1, 1, 1)
+    """
+    text = _WEEKDAY.sub(" ", _folded(text))
+    parts = re.findall(r"[0-9]+|[^\W\d]+", re.sub("[年月日]", " ", text))
+    if len(parts) == 1 and len(parts[0]) == 8 and parts[0][:2] in ("19", "20"):
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) != 3 or ":" in text:
+        return None
+    names = [at for at, part in enumerate(parts) if part.isalpha()]
+    if names:
+        months = [at for at, month in enumerate(_MONTHS.split(), 1) if month.startswith(parts[names[0]])]
+        if len(months) != 1:
+            return None
+        parts[names[0]] = str(months[0])
+        order = "mdy" if names[0] == 0 else "ymd" if order == "ymd" else "dmy"
+    fields = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
+    try:
+        year = int(fields["y"]) + (0 if len(fields["y"]) != 2 else 2000 if fields["y"] < "69" else 1900)
+        day = dt.date(year, int(fields["m"]), int(fields["d"]))
+    except (ValueError, OverflowError):
+        return None
+    return (day - dt.date(1970, 1, 1)).days if year in YEARS else None
+
+
+def after_hour(text: str) -> tuple[float, float, float]:
+    """What follows the hour's colon: the time past the hour, 0 for am or 12 for pm, and the offset from UTC.
+
+    >>> [part / MINUTE for part in after_hour("30:00+01:00")]
+    [30.0, nan, 60.0]
+    """
+    found = _AFTER_HOUR.fullmatch(_folded(text))
+    if not found or found["minute"] > "59" or (found["second"] or "") >= "61":
+        return math.nan, math.nan, math.nan
+    offset = _ZONES.get(found["zone"], math.nan) * HOUR
+    if found["sign"]:
+        offset = int(found["sign"] + "1") * (int(found["hours"]) * HOUR + int(found["minutes"] or 0) * MINUTE)
+    elif found["zone"] and math.isnan(offset):
+        return math.nan, math.nan, math.nan
+    past = int(found["minute"]) * MINUTE + round(float((found["second"] or "0").replace(",", ".")) * SECOND)
+    return past, {"a": 0, "p": 12}.get(found["half"], math.nan), offset
+
+
+def duration_in(text: str, unit: int | None = None) -> float:
+    """A length of time in microseconds. ``unit`` is that of a bare number.
+
+    >>> [duration_in(text) / MINUTE for text in ("1:30", "1h 30m", "1.5 hours", "PT1H30M", "0 days 01:30:00")]
+    [90.0, 90.0, 90.0, 90.0, 90.0]
+    """
+    text = _folded(text)
+    if clock := re.fullmatch(r"(?:(\d+) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text):
+        days, *parts = (float(part or 0) for part in clock.groups())
+        in_minutes = unit in (MINUTE, SECOND) and clock[4] is None
+        units = (MINUTE, SECOND, 0) if in_minutes else (HOUR, MINUTE, SECOND)
+        return days * DAY + sum(part * length for part, length in zip(parts, units, strict=True))
+    if re.fullmatch(_AMOUNT, text):
+        return float(text.replace(",", ".")) * (unit or math.nan)
+    if re.fullmatch(r"p(\d+d)?(t[\d.hms]+)?", text):
+        text = text[1:].replace("t", "")
+    text = re.sub(r"(?<=\dh)(\d\d)$", r"\1m", text)
+    term = rf"({_AMOUNT}) ?([a-z]+)\.?,? ?"
+    if (
+        len(text) > 60
+        or not re.fullmatch(f"(?:{term})+", text)
+        or re.search(r"(?<!\d)[1-9]\d*,\d{3}\b", text)
+    ):
+        return math.nan
+    terms = re.findall(term, text)
+    return sum(float(count.replace(",", ".")) * TIME_UNITS.get(word, math.nan) for count, word in terms)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text[:200]).casefold().strip()

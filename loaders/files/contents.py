@@ -1,0 +1,74 @@
+"""What a path holds. A file's kind is told by its first bytes, not by its name."""
+
+import os
+import re
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders import manifest
+from graphopt.loaders.files import delimited, encoding, excel, json_lines, sources, typed
+from graphopt.loaders.files.sheet import Table
+from graphopt.loaders.files.sources import Source
+from graphopt.loaders.options import Options
+
+Input = str | os.PathLike[str] | pd.DataFrame
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_XML = re.compile(
+    r"\s*<(\?xml|!DOCTYPE|!--|population\b|plans\b|events\b|facilities\b|html\b)", re.IGNORECASE
+)
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
+
+_TABLE_BELOW_JSON = re.compile(r"\{.*\}\r?\n\w+,\w+")  # NSSAC puts a line of schema above the header.
+
+
+@dataclass
+class Contents:
+    name: str
+    tables: list[Table] = field(default_factory=list)
+    documents: list[Source] = field(default_factory=list)  # XML.
+    manifest: "manifest.Manifest | None" = None
+    unreadable: dict[str, InputError] = field(default_factory=dict)
+
+    def names(self) -> list[str]:
+        return [*(table.name for table in self.tables), *(source.name for source in self.documents)]
+
+
+def opened(where: Input, options: Options, frame_name: str) -> Contents:
+    if isinstance(where, pd.DataFrame):
+        return Contents(frame_name, [typed.frame_table(where, frame_name)])
+    if not isinstance(where, str | os.PathLike):
+        raise InputError(f"Expected a path or a pandas DataFrame, not {type(where).__name__}.")
+    found = sources.find(where)
+    contents = Contents("standard input" if where == sources.STANDARD_INPUT else str(where))
+    contents.manifest = manifest.among(found)
+    for source in (source for source in found if not manifest.is_manifest(source)):
+        try:
+            _add(source, contents, options)
+        except InputError as error:
+            if len(found) == 1:
+                raise
+            contents.unreadable[source.name] = error
+    if not contents.names():
+        nothing = f"{contents.name} holds no CSV, Excel, Parquet, JSON Lines or MATSim file."
+        raise next(iter(contents.unreadable.values()), InputError(nothing))
+    return contents
+
+
+def _add(source: Source, contents: Contents, options: Options) -> None:
+    head = source.head(2**16)
+    text = encoding.preview(head, options.encoding)
+    if head.startswith(b"PAR1"):
+        contents.tables += typed.parquet_tables(source, options)
+    elif head.startswith(_WORKBOOKS):
+        contents.tables += excel.tables(source, options)
+    elif head[257:262] == b"ustar":
+        raise InputError(f"{source.name} is a tar archive. Unpack it, and give the folder.")
+    elif _XML.match(text):
+        contents.documents.append(source)
+    elif _JSON.match(text) and not _TABLE_BELOW_JSON.match(text):
+        contents.tables += json_lines.tables(source, options)
+    else:
+        contents.tables += delimited.tables(source, options)

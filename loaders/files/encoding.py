@@ -1,0 +1,69 @@
+"""From text in whatever encoding to UTF-8."""
+
+import codecs
+
+import pyarrow as pa
+
+from graphopt.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def declared(head: bytes, given: str | None) -> str | None:
+    """The encoding that the user gave or the first bytes show. None for UTF-8 and its look-alikes."""
+    if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
+        return marked
+    if given or head.startswith(codecs.BOM_UTF8):
+        return None if head.startswith(codecs.BOM_UTF8) else given
+    even, odd = head[0:400:2], head[1:400:2]
+    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if 2 * high.count(0) > len(high) > 0 and 10 * low.count(0) < len(low):
+            return name
+    return None
+
+
+def preview(head: bytes, given: str | None) -> str:
+    """The start of a file as text, though it may end in the middle of a character."""
+    try:
+        decoder = codecs.getincrementaldecoder(declared(head, given) or "utf-8")()
+        return decoder.decode(head).removeprefix("\ufeff")
+    except UnicodeError:
+        return head.removeprefix(codecs.BOM_UTF8).decode(declared(head, given) or "cp1252", "replace")
+
+
+def as_utf8(content: bytearray, name: str, given: str | None) -> tuple[bytearray, list[str]]:
+    """The content in UTF-8 with no byte-order mark, and a remark if its encoding had to be assumed."""
+    encoding = declared(bytes(content[:400]), given)
+    if content.startswith(codecs.BOM_UTF8):
+        del content[:3]
+    if encoding:
+        try:
+            return bytearray(content.decode(encoding).removeprefix("\ufeff"), "utf-8"), []
+        except UnicodeError as error:
+            raise InputError(f"{name} is not {encoding} text ({error}). Name its --encoding.") from None
+    if _is_utf8(content):
+        return content, []
+    lines = bytearray()
+    for line in content.splitlines(keepends=True):  # A file that two programs wrote to can be in both.
+        try:
+            line.decode()
+            lines += line
+        except UnicodeDecodeError:
+            lines += line.decode("cp1252", "replace").encode()
+    return lines, [f"{name} is not UTF-8, and is read as Windows-1252 (--encoding)."]
+
+
+def _is_utf8(content: bytearray) -> bool:
+    offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(
+            full=True
+        )
+    except pa.ArrowInvalid:
+        return False
+    return True

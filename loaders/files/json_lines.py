@@ -1,0 +1,64 @@
+"""JSON Lines, or one JSON list of objects."""
+
+import io
+import json
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders.files import encoding, layout
+from graphopt.loaders.files.sheet import WHOLE_ROW, Sheet, Span, Table
+from graphopt.loaders.files.sources import Source
+from graphopt.loaders.files.values import text_column
+from graphopt.loaders.options import Options
+
+_BATCH = 50_000
+
+
+def tables(source: Source, options: Options) -> list[Table]:
+    content, remarks = encoding.as_utf8(source.content(), source.name, options.encoding)
+    is_list = content[:1000].lstrip().startswith(b"[")
+    records = _items(content, source.name) if is_list else _lines(content)
+    batches = []
+    while batch := list(islice(records, _BATCH)):
+        batches.append(_sheet(batch, source.name, "item" if is_list else "line"))
+    if not any(batch.columns for batch in batches):
+        raise InputError(
+            f"{source.name} holds no records. Give one JSON object a line, or a list of objects."
+        )
+    sheet = Sheet.joined(batches)
+    labels = pd.Index(np.concatenate([span.labels for span in sheet.spans]))
+    sheet.spans, sheet.remarks = [Span(source.name, labels, sheet.spans[0].word)], remarks
+    return [Table(source.name, source.stem, list(sheet.columns), lambda: sheet)]
+
+
+def _sheet(batch: list[tuple[int, object]], name: str, word: str) -> Sheet:
+    records = [record if isinstance(record, dict) else {} for _, record in batch]
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    columns = {
+        column: text_column([record.get(key) for record in records])
+        for key, column in zip(keys, layout.column_names(keys, name), strict=True)
+    }
+    sheet = Sheet(columns, [Span(name, pd.Index([number for number, _ in batch]), word)])
+    broken = [not isinstance(record, dict) for _, record in batch]
+    sheet.reject(broken, WHOLE_ROW, "is not a JSON object", 'Write each as {"person": "ann", ...}.')
+    return sheet
+
+
+def _lines(content: bytearray) -> Iterator[tuple[int, object]]:
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8"), 1):
+        if not line.isspace():
+            try:
+                yield number, json.loads(line)
+            except (ValueError, RecursionError):
+                yield number, None
+
+
+def _items(content: bytearray, name: str) -> Iterator[tuple[int, object]]:
+    try:
+        return enumerate(json.loads(content), 1)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid JSON: {error}.") from None

@@ -1,0 +1,171 @@
+"""Finding the table on a page: below titles, between blank rows and repeated headers, above totals."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.names import CURRENCY_CODES, HEADINGS, PERCENT, TIME_UNITS, spellings
+from graphopt.model.schema import plain
+
+HEADER_WITHIN = 100  # Rows.
+
+_FIGURE = re.compile(r"[-+$€£]?\s*\d[\d\s.,:/-]*[%$€£]?")
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?|sum|summe|gesamt|totale|totaal|suma", re.IGNORECASE)
+_REMARK = re.compile(r"(#|```|\*|©|\(\d+ rows?|(source|notes?|generated|exported)\b)", re.IGNORECASE)
+_UNIT_WORDS = frozenset({*TIME_UNITS, *CURRENCY_CODES, *PERCENT, "$", "€", "£", "¥", "-", "unit", "units"})
+
+
+def header_score(row: Sequence[str], wanted: Collection[str]) -> int:
+    """How many cells are names that graphopt knows, or that the user has given it."""
+    cells = {cell.strip() for cell in row[: limits.COLUMNS] if 0 < len(cell) < 200}
+    if 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in cells) > len(cells):
+        return 0
+    return sum(any(key in HEADINGS or key in wanted for key in spellings(cell)) for cell in cells)
+
+
+def header_row(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int | None:
+    """Which of the first rows holds the columns' names, or None if all are blank."""
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    if not any(filled):
+        return None
+    scores = [header_score(row, wanted) for row in rows]
+    if max(scores) > 1:
+        return scores.index(max(scores))
+    usual = max(Counter(filter(None, filled)).items(), key=lambda item: (item[1], item[0]))[0]
+    wide = [at for at, count in enumerate(filled) if 2 * count > usual]
+    known = (at for at in wide if scores[at] and not any(map(_FIGURE.fullmatch, rows[at])))
+    has_data_above = (at for at in wide if any(map(_FIGURE.fullmatch, rows[at])))
+    first_known = next(known, wide[0])
+    return first_known if first_known < next(has_data_above, len(rows)) <= len(rows) - 1 else wide[0]
+
+
+def column_names(header: Sequence[str], source: str) -> list[str]:
+    """A distinct name for each column."""
+    if len(header) > limits.COLUMNS:
+        raise InputError(f"{source} has {len(header):,} columns. The limit is {limits.COLUMNS:,}.")
+    names: dict[str, None] = {}
+    for at, cell in enumerate(header, 1):
+        name = " ".join(cell.replace("\ufeff", "").split()) or f"column {at}"
+        while name in names:
+            name = f"{name} (column {at})"
+        names[name] = None
+    return list(names)
+
+
+def tidied(sheet: Sheet, header: Sequence[str]) -> Sheet:
+    """A sheet of text without the rows that are not data, and the columns that have no name or value."""
+    columns = list(sheet.columns.values())
+    keep = ~_blank(columns)
+    repeated = _repeats(columns, header)
+    sheet.dropped["repeated headers"] += int(repeated.sum())
+    keep &= ~repeated
+    for fault in sheet.faults:
+        keep[fault.rows] = True
+
+    def cells(row: int) -> list[str]:
+        return [column[row].as_py().strip() for column in columns]
+
+    if keep.sum() > 1 and _is_units(units := cells(first := int(np.argmax(keep)))):
+        sheet.units = {
+            name: unit.strip("()[]") for name, unit in zip(sheet.columns, units, strict=True) if unit
+        }
+        keep[first] = False
+    for row in reversed(range(max(len(keep) - HEADER_WITHIN, 0), len(keep))):
+        if not keep[row]:
+            continue
+        keep[row] = False
+        if _is_remark(cells(row), after_gap=row > 0 and not keep[row - 1]):
+            sheet.dropped["notes below the table"] += 1
+        elif _is_total(cells(row), columns, keep):
+            sheet.dropped["rows of totals"] += 1
+        else:
+            keep[row] = True
+            break
+
+    sheet.dropped = +sheet.dropped
+    for name, heading in zip(list(sheet.columns), header, strict=True):
+        if not heading.strip() and _blank([sheet.columns[name]]).all():
+            del sheet.columns[name]
+    return sheet if keep.all() else _filtered(sheet, keep)
+
+
+def _blank(columns: Sequence[pa.ChunkedArray]) -> npt.NDArray[np.bool_]:
+    blank = np.ones(len(columns[0]), dtype=bool)
+    for column in columns:
+        if not blank.any():
+            break
+        blank &= np.asarray(pc.or_(pc.equal(column, ""), pc.utf8_is_space(column)))
+    return blank
+
+
+def _repeats(columns: Sequence[pa.ChunkedArray], header: Sequence[str]) -> npt.NDArray[np.bool_]:
+    """The rows that repeat the header, as where files were joined. They may start with a byte-order mark."""
+    same = np.ones(len(columns[0]), dtype=bool)
+    for column, name in list(zip(columns, header, strict=True))[len(columns) > 2 :]:
+        if not same.any():
+            break
+        same &= np.asarray(pc.equal(column, name))
+    return same
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    known = [cell.strip("()[]").casefold() in _UNIT_WORDS for cell in filled]
+    bracketed = [cell[0] + cell[-1] in ("()", "[]") for cell in filled]
+    has_gaps = len(filled) < len(cells) or all(bracketed)
+    return has_gaps and any(known) and all(map(max, known, bracketed)) and not cells[0].isalpha()
+
+
+def _is_remark(cells: Sequence[str], after_gap: bool) -> bool:
+    alone = len(cells) > 1 and not any(cells[1:])
+    return alone and bool(_REMARK.match(cells[0]) or (after_gap and cells[0].count(" ") > 1))
+
+
+def _is_total(cells: Sequence[str], columns: Sequence[pa.ChunkedArray], above: npt.NDArray[np.bool_]) -> bool:
+    """Whether a row sums those above it. Total is also the name of a filling station."""
+    label, *figures = [cell for cell in cells if cell] or [""]
+    if not (_TOTAL.fullmatch(label.rstrip(": ")) and all(map(_FIGURE.fullmatch, figures)) and above.any()):
+        return False
+    for cell, column in zip(cells, columns, strict=True):
+        others = pc.utf8_trim_whitespace(column.filter(above))
+        if not cell and pc.all(pc.not_equal(others, "")).as_py():
+            return True
+        if cell in figures:
+            try:
+                total = pc.sum(pc.replace_substring(others, ",", ".").cast(pa.float64())).as_py()
+                if math.isclose(total, float(cell.replace(",", ".")), rel_tol=1e-3):
+                    return True
+            except ValueError:
+                continue
+    return False
+
+
+def _filtered(sheet: Sheet, keep: npt.NDArray[np.bool_]) -> Sheet:
+    count = int(keep.sum())
+    only_the_end = keep[:count].all()
+    position = np.cumsum(keep) - 1
+    faults = [replace(fault, rows=position[fault.rows[keep[fault.rows]]]) for fault in sheet.faults]
+    return replace(
+        sheet,
+        columns={
+            name: cells[:count] if only_the_end else cells.filter(keep)
+            for name, cells in sheet.columns.items()
+        },
+        spans=[replace(sheet.spans[0], labels=sheet.spans[0].labels[keep])],
+        faults=[fault for fault in faults if len(fault.rows)],
+    )
+
+
+def wanted_names(columns: Collection[str]) -> frozenset[str]:
+    """The names in ``--column``, for comparing."""
+    return frozenset(plain(part) for name in columns for part in (name, *name.split("+")))

@@ -1,0 +1,199 @@
+"""A table of cells that remembers where each row came from, and what is wrong with it."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+import pyarrow as pa
+
+from graphopt.errors import InputError
+from graphopt.loaders.names import named
+from graphopt.model.origin import Origin, SomeRows, described
+from graphopt.model.schema import plain
+from graphopt.wording import counted, listed, quoted
+
+WHOLE_ROW = ""  # In place of a column's name.
+_FAULTS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Span:
+    """The rows that one file gave: their numbers as a spreadsheet counts them, or a DataFrame's index."""
+
+    name: str
+    labels: "pd.Index[Any]"
+    word: str = "row"
+
+
+@dataclass(frozen=True)
+class Fault:
+    rows: npt.NDArray[np.intp]
+    column: str
+    fault: str
+    advice: str
+
+
+@dataclass
+class Sheet:
+    """Columns under the user's own names: text as written, or values where the container has types."""
+
+    columns: dict[str, pa.ChunkedArray]
+    spans: list[Span]
+    separator: str | None = None  # Of delimited text.
+    escaped: bool = False  # Whether text has passed through ``graphopt.spreadsheet``.
+    units: dict[str, str] = field(default_factory=dict)  # From a row of units below the header.
+    dropped: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    @classmethod
+    def joined(cls, sheets: Sequence["Sheet"]) -> "Sheet":
+        """One sheet below the other. Columns are matched by name, and are empty where a sheet lacks them."""
+        if len(sheets) == 1:
+            return sheets[0]
+        spelt = [{plain(name) or name: name for name in sheet.columns} for sheet in sheets]
+        columns = {}
+        for key in dict.fromkeys(key for names in spelt for key in names):
+            pieces = [
+                sheet.columns[names[key]] if key in names else pa.chunked_array([pa.nulls(len(sheet))])
+                for sheet, names in zip(sheets, spelt, strict=True)
+            ]
+            kinds = {piece.type for piece in pieces} - {pa.null()}
+            kind = kinds.pop() if len(kinds) == 1 else pa.string()
+            pieces = [piece.cast(kind) if kind != pa.string() else as_text(piece) for piece in pieces]
+            name = next(names[key] for names in spelt if key in names)
+            columns[name] = pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], kind)
+        starts = np.cumsum([0, *map(len, sheets)])
+        faults = [
+            replace(fault, rows=fault.rows + start)
+            for sheet, start in zip(sheets, starts, strict=False)
+            for fault in sheet.faults
+        ]
+        spans = [span for sheet in sheets for span in sheet.spans]
+        return replace(sheets[0], columns=columns, spans=spans, faults=faults)
+
+    def __len__(self) -> int:
+        return sum(len(span.labels) for span in self.spans)
+
+    @property
+    def name(self) -> str:
+        more = f" and {counted(len(self.spans) - 1, 'more file')}" if len(self.spans) > 1 else ""
+        return self.spans[0].name + more
+
+    def only(self, names: Sequence[str]) -> "Sheet":
+        kept = {named(self.columns, name) for name in names}
+        return replace(self, columns={name: cells for name, cells in self.columns.items() if name in kept})
+
+    def heading(self, column: str) -> str:
+        """A column's name with its unit, wherever that was written."""
+        return f"{column} ({self.units[column]})" if column in self.units else column
+
+    def require_rows(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.name} has a header but no rows, so there are no visits.")
+
+    def row(self, row: int) -> str:
+        span, label = self._locate(row)
+        return f"{label} of {span.name}" if len(self.spans) > 1 else str(label)
+
+    def cell(self, row: int, column: str) -> str:
+        span, label = self._locate(row)
+        if column not in self.columns:
+            return f"{span.name}, {span.word} {label}"
+        value = as_text(self.columns[column][row : row + 1])[0].as_py() or ""
+        return f"{span.name}, {span.word} {label}, column {quoted(column)}: {quoted(value)}"
+
+    def origin(self, names: Mapping[str, str], kept: npt.NDArray[np.bool_] | None = None) -> Origin:
+        """The way back from a table of the ``kept`` rows, whose columns were renamed from ``names``."""
+        whole = _Renamed(self, names)
+        return whole if kept is None or kept.all() else SomeRows(whole, np.flatnonzero(kept))
+
+    def reject(self, bad: npt.ArrayLike, column: str, fault: str, advice: str) -> None:
+        """Note a fault of the rows for which ``bad`` is true. Each row keeps only its first."""
+        rows = np.flatnonzero(bad)
+        if len(rows) and len(rows := rows[~self.bad_rows()[rows]]):
+            self.faults.append(Fault(rows, column, fault, advice))
+
+    def bad_rows(self) -> npt.NDArray[np.bool_]:
+        bad = np.zeros(len(self), dtype=bool)
+        for fault in self.faults:
+            bad[fault.rows] = True
+        return bad
+
+    def require_no_faults(self) -> None:
+        if self.faults:
+            raise InputError(self.report())
+
+    def report(self) -> str:
+        faults = sorted(self.faults, key=lambda fault: fault.rows[0])[:_FAULTS_SHOWN]
+        return "\n".join(described(self, f.rows.tolist(), f.column, f.fault, f.advice) for f in faults)
+
+    def rejected(self) -> pd.DataFrame:
+        """The bad rows as they were written, each followed by its place and its fault."""
+        reasons = {
+            row: f"{fault.column} {fault.fault}".strip()
+            for fault in self.faults
+            for row in fault.rows.tolist()
+        }
+        rows = sorted(reasons)
+        frame = pd.DataFrame(
+            {name: as_text(cells.take(rows)).to_pandas() for name, cells in self.columns.items()}
+        )
+        return frame.assign(
+            rejected_from=[self.cell(row, WHOLE_ROW) for row in rows],
+            rejected_because=[reasons[row] for row in rows],
+        )
+
+    def _locate(self, row: int) -> tuple[Span, object]:
+        for span in self.spans:
+            if row < len(span.labels):
+                return span, span.labels[row]
+            row -= len(span.labels)
+        raise IndexError(row)
+
+
+@dataclass(frozen=True)
+class _Renamed:
+    sheet: Sheet
+    names: Mapping[str, str]
+
+    @property
+    def name(self) -> str:
+        return self.sheet.name
+
+    def row(self, row: int) -> str:
+        return self.sheet.row(row)
+
+    def cell(self, row: int, column: str) -> str:
+        return self.sheet.cell(row, self.names.get(column, column))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A sheet of which only the header has been read."""
+
+    name: str
+    stem: str  # The name of the file or the worksheet, without its folder and endings.
+    columns: Sequence[str]
+    read: Callable[[], Sheet]
+
+    def has(self, *names: str) -> bool:
+        return all(named(self.columns, name) for name in names)
+
+    def shown_columns(self) -> str:
+        return listed(map(quoted, self.columns), 30)
+
+
+def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Cells of any type as text."""
+    if not (pa.types.is_duration(cells.type) or pa.types.is_nested(cells.type)):
+        try:
+            return cells.cast(pa.string())
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            pass
+    texts = [cell.hex() if isinstance(cell, bytes) else cell for cell in cells.to_pylist()]
+    return pa.chunked_array([[None if text is None else str(text) for text in texts]], pa.string())

@@ -1,0 +1,176 @@
+"""Finding files in folders and archives, and unpacking them within limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+import pyarrow as pa
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits
+from graphopt.wording import suggestion
+
+STANDARD_INPUT = "-"
+REJECTS_ENDING = ".rejects.csv"
+
+_BLOCK = 2**20
+_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": lambda packed: pa.CompressedInputStream(packed, "zstd"),
+}
+_ENDINGS = re.compile(
+    r"(\.(csv|tsv|tab|txt|dat|psv|parquet|pq|snappy|jsonl|ndjson|json|xml|xls[xmb]?|ods|zip))+"
+    r"(\.(gz|bz2|xz|zst))?$|\.gz$",
+    re.IGNORECASE,
+)
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file, a member of an archive, or what came on standard input."""
+
+    name: str
+    size: int  # As stored.
+    open: Callable[[], IO[bytes]]
+    path: Path | None = None
+
+    @property
+    def stem(self) -> str:
+        return _ENDINGS.sub("", PurePosixPath(self.name).name)
+
+    def blocks(self) -> Iterator[bytes]:
+        """The content, unpacked, a piece at a time."""
+        total = 0
+        with self._unpacked() as stream:
+            while block := stream.read(_BLOCK):
+                total += len(block)
+                check_packing(self.name, total, self.size)
+                yield block
+
+    def head(self, size: int) -> bytes:
+        with self._unpacked() as stream:
+            return bytes(stream.read(size))
+
+    def content(self) -> bytearray:
+        content = bytearray()
+        for block in self.blocks():
+            content += block
+            if max(self.size, len(content)) > limits.TABLE_BYTES:
+                raise InputError(
+                    f"{self.name} is larger than the limit of {limits.TABLE_BYTES // 2**30} GiB for one "
+                    "file, unpacked. Split it into parts, and give their folder."
+                )
+        return content
+
+    @contextmanager
+    def _unpacked(self) -> Iterator[IO[bytes]]:
+        with _readable(self.name), ExitStack() as stack:
+            stream = stack.enter_context(self.open())
+            magic = stream.read(8)
+            stream.seek(0)
+            unpack = next((unpack for start, unpack in _UNPACKERS.items() if magic.startswith(start)), None)
+            yield stack.enter_context(unpack(stream)) if unpack else stream
+
+
+def find(where: str | os.PathLike[str]) -> list[Source]:
+    """The file at a path; or the data files in a folder or a zip archive, at any depth."""
+    if where == STANDARD_INPUT:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("Nothing is piped to standard input. Pipe a file in, or give its path.")
+        return _expanded(_in_memory("standard input", sys.stdin.buffer.read()))
+    if "://" in str(where):
+        raise InputError(f"{where} is an address. graphopt reads only local files: download it first.")
+    path = Path(os.path.expanduser(where))  # noqa: PTH111  Path.expanduser fails for "~name.csv".
+    with _readable(str(where)):
+        if not str(where) or not path.exists():
+            beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            raise InputError(f"There is no file or folder {where}.{suggestion(path.name, beside)}")
+        if not path.is_dir():
+            pipe = not path.is_file()
+            return _expanded(_in_memory(path.name, path.read_bytes()) if pipe else _on_disk(path, path.name))
+        found: list[Source] = []
+        for folder, inner, files in os.walk(path):
+            inner[:] = sorted(name for name in inner if not name.startswith((".", "__")))
+            for file in (Path(folder, name) for name in sorted(files)):
+                if _is_data(name := file.relative_to(path).as_posix()) and file.is_file():
+                    found.append(_on_disk(file, name))
+            _check_count(str(where), len(found))
+    # An archive that lies beside its own unpacked files would count them twice.
+    loose = [source for source in found if not source.name.casefold().endswith(".zip")]
+    return loose or [member for source in found for member in _expanded(source, f"{source.name}/")]
+
+
+def check_packing(name: str, unpacked: int, packed: int) -> None:
+    if unpacked > max(limits.PACKING_GRACE, limits.PACKING_RATIO * packed):
+        raise InputError(
+            f"{name} unpacks to more than {limits.PACKING_RATIO} times its size, which is the limit. "
+            "If it really is data, unpack it yourself and load that."
+        )
+
+
+def _expanded(source: Source, prefix: str = "") -> list[Source]:
+    """The members of a zip archive. Anything else, a workbook too, stands for itself."""
+    if source.head(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+        return [source]
+    with _readable(source.name), source.open() as stream, zipfile.ZipFile(stream) as archive:
+        members = archive.infolist()
+    if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
+        return [source]
+    _check_count(source.name, len(members))
+    check_packing(source.name, sum(member.file_size for member in members), source.size)
+    return [
+        Source(prefix + member.filename, member.compress_size, partial(_open_member, source, member))
+        for member in sorted(members, key=lambda member: member.filename)
+        if not member.is_dir() and (len(members) == 1 or _is_data(member.filename))
+    ]
+
+
+def _open_member(archive: Source, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.flag_bits & 1:
+        raise InputError(f"{archive.name} is protected by a password. Unpack it yourself and load that.")
+    with zipfile.ZipFile(archive.path or archive.open()) as opened:
+        return opened.open(member)
+
+
+def _on_disk(path: Path, name: str) -> Source:
+    return Source(name, path.stat().st_size, lambda: path.open("rb"), path)
+
+
+def _in_memory(name: str, content: bytes) -> Source:
+    return Source(name, len(content), lambda: io.BytesIO(content))
+
+
+def _is_data(name: str) -> bool:
+    parts = PurePosixPath(name).parts
+    hidden = any(part.startswith((".", "__", "~$")) for part in parts) or name.endswith(REJECTS_ENDING)
+    return not hidden and bool(_ENDINGS.search(name) or re.fullmatch(r"part-[\w-]+", parts[-1]))
+
+
+def _check_count(name: str, count: int) -> None:
+    if count > limits.FILES:
+        raise InputError(f"{name} holds more than {limits.FILES:,} files, which is the limit.")
+
+
+@contextmanager
+def _readable(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        if reason := getattr(error, "strerror", None):
+            raise InputError(f"{name} cannot be read: {reason}.") from None
+        raise InputError(f"{name} is damaged or cut short ({error}). Fetch or save it again.") from None

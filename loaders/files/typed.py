@@ -1,0 +1,87 @@
+"""Parquet files and DataFrames, whose columns have types already."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+from urllib.parse import unquote
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits
+from graphopt.loaders.files import layout
+from graphopt.loaders.files.sheet import Sheet, Span, Table
+from graphopt.loaders.files.sources import Source
+from graphopt.loaders.files.values import text_column
+from graphopt.loaders.options import Options
+
+
+def parquet_tables(source: Source, _options: Options) -> list[Table]:
+    with _parquet(source) as file:
+        stored = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        if sum(group.total_byte_size for group in groups) > limits.TABLE_BYTES:
+            size = limits.TABLE_BYTES // 2**30
+            raise InputError(f"{source.name} unpacks to more than {size} GiB, the limit for one file.")
+    # A partitioned data set keeps some columns in its folders' names: date=2024-03-01/part-0.parquet.
+    folders = (folder.partition("=") for folder in source.name.split("/")[:-1])
+    partition = {key: unquote(value) for key, sign, value in folders if sign and key not in stored}
+    names = layout.column_names([*stored, *partition], source.name)
+    return [Table(source.name, source.stem, names, partial(_read_parquet, source, stored, partition, names))]
+
+
+def frame_table(frame: pd.DataFrame, name: str) -> Table:
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    flat = frame.reset_index(levels) if levels else frame
+    names = layout.column_names([str(column) for column in flat.columns], name)
+    columns = {column: _from_series(flat.iloc[:, at]) for at, column in enumerate(names)}
+    return Table(name, "", names, lambda: Sheet(dict(columns), [Span(name, frame.index, "index")]))
+
+
+def _read_parquet(source: Source, stored: list[str], partition: dict[str, str], names: list[str]) -> Sheet:
+    with _parquet(source) as file:
+        table = file.read()
+    columns = [_plain(cells) for name, cells in zip(table.column_names, table, strict=True) if name in stored]
+    columns += [pa.chunked_array([pa.repeat(value, len(table))]) for value in partition.values()]
+    return Sheet(
+        dict(zip(names, columns, strict=True)), [Span(source.name, pd.RangeIndex(1, len(table) + 1))]
+    )
+
+
+@contextmanager
+def _parquet(source: Source) -> Iterator[pyarrow.parquet.ParquetFile]:
+    on_disk = source.path and source.path.suffix.casefold() in (".parquet", ".pq")
+    try:
+        with pyarrow.parquet.ParquetFile(
+            source.path if on_disk else pa.BufferReader(source.content())
+        ) as file:
+            yield file
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{source.name} cannot be read as Parquet ({error}). Save it again.") from None
+
+
+def _from_series(column: "pd.Series[Any]") -> pa.ChunkedArray:
+    try:
+        cells = pa.array(column, from_pandas=True)
+    except (pa.ArrowException, OverflowError, UnicodeError, TypeError):
+        return text_column(column)
+    if column.dtype == object and (pa.types.is_struct(cells.type) or pa.types.is_timestamp(cells.type)):
+        return text_column(column)  # Arrow would give all of them the keys, or the zone, of the first.
+    return _plain(cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells]))
+
+
+def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """One type for each kind of value."""
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(cells.type.value_type)
+    kind = cells.type
+    if pa.types.is_struct(kind) or pa.types.is_map(kind):
+        return text_column(cells.to_pylist(maps_as_pydicts="lossy"))
+    if kind in (pa.float16(), pa.float32()):
+        return cells.cast(pa.string()).cast(pa.float64())  # 0.1 stays 0.1.
+    if pa.types.is_string_view(kind) or pa.types.is_null(kind) or pa.types.is_decimal(kind):
+        return cells.cast(pa.string())
+    return cells

@@ -1,0 +1,87 @@
+"""Check-in and badge logs: a person, a place and a moment. How long anybody stayed has to be assumed."""
+
+from dataclasses import replace
+
+import numpy as np
+import numpy.typing as npt
+
+from graphopt.loaders.cells import text
+from graphopt.loaders.cells.lengths import in_words
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.formats.stay_log import as_stays, on_one_day
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, HOUR
+from graphopt.loaders.roles import Roles
+from graphopt.loaders.stays import period
+from graphopt.loaders.stays.averaging import averaged
+from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
+from graphopt.loaders.stays.times import read_days, read_times
+from graphopt.model.assembly import Draft
+from graphopt.model.schema import plain
+
+NAME = "a log of check-ins"
+STAY = HOUR
+
+_IN = frozenset({"in", "entry", "enter", "checkin", "clockin", "signin", "arrival", "arrive"})
+_OUT = frozenset({"out", "exit", "leave", "checkout", "clockout", "signout", "departure", "depart"})
+
+
+def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
+    job.used.add("--stay")
+    longest = job.options.stay or STAY
+    if "time" in roles:
+        columns = {"start": roles["time"][0], **({"date": roles["date"][0]} if "date" in roles else {})}
+        times = read_times(sheet, columns, job)
+    else:
+        times = read_days(sheet, roles["date"][0], job)
+    leaving = _exits(sheet, roles["direction"][0], job) if "direction" in roles else None
+    records, origin = as_stays(sheet, roles, times, job)
+    if not times.has_clock:
+        job.notes.assumptions.append(f"Records have no clock times: each lasts {in_words(longest)} (--stay).")
+        return averaged(replace(records, end=records.start + longest, timed=False), origin, job)
+
+    job.notes.assumptions.append(
+        f"A stay lasts until that person's next record, and at most {in_words(longest)} (--stay)."
+    )
+    following = _following(records)
+    gap = np.where(following < 0, longest, records.start[following] - records.start)
+    stays = replace(records, end=records.start + np.minimum(gap, longest))
+    if leaving is not None:
+        leaving = leaving[~sheet.bad_rows()]
+        if job.options.stay is None:
+            job.notes.assumptions.append(
+                "An entry whose next record is an exit within a day lasts until then."
+            )
+            known = (following >= 0) & np.isin(following, _with_exit(records, leaving)) & (gap <= DAY)
+            stays = replace(stays, end=np.where(known, stays.start + gap, stays.end))
+        stays = replace(stays, end=np.where(leaving, stays.start, stays.end))
+    if times.clock_only:
+        stays = on_one_day(period.without_repeats(stays, job).clipped(0, max(DAY, stays.start.max())), job)
+    return averaged(stays, origin, job)
+
+
+def _following(records: Stays) -> Ints:
+    """For each record, a row of that person's next later moment; or -1."""
+    keys, order = sort(timeline(records.person.codes, records.start))
+    begins = firsts(keys)
+    after = np.append(order[begins][1:], -1)[np.cumsum(begins) - 1]
+    following = np.empty_like(order)
+    following[order] = np.where(records.person.codes[after] == records.person.codes[order], after, -1)
+    return following
+
+
+def _with_exit(records: Stays, leaving: npt.NDArray[np.bool_]) -> Ints:
+    """The rows of those moments at which a person has an exit, whatever else they have then."""
+    keys = timeline(records.person.codes, records.start)
+    return np.flatnonzero(np.isin(keys, keys[leaving]))
+
+
+def _exits(sheet: Sheet, column: str, job: Job) -> npt.NDArray[np.bool_] | None:
+    """Which records say that the person left, if the column tells entries from exits."""
+    coded = text.labels(sheet, column)
+    kinds = [plain(name) for name in coded.names.to_pylist()]
+    if _IN.isdisjoint(kinds) or _OUT.isdisjoint(kinds):
+        return None
+    job.notes.understood.append("An exit ends a stay, and starts none.")
+    return coded.where([kind in _OUT for kind in kinds])

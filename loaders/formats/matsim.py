@@ -1,0 +1,2 @@
+def load(contents, job):
+    return None

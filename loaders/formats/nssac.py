@@ -1,0 +1,46 @@
+"""Stay logs in the layout of the University of Virginia's NSSAC populations, which Loimos reads too."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.loaders.files.sheet import Sheet, Table
+from graphopt.loaders.formats.stay_log import read_stays
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import SECOND
+from graphopt.loaders.roles import Roles
+from graphopt.loaders.stays.averaging import averaged
+from graphopt.model.assembly import Draft
+
+NAME = "a log of stays in the NSSAC layout, in seconds"
+
+_ACTIVITIES = ("travel", "home", "work", "shop", "other", "school", "college", "religion")
+
+
+def fits(table: Table) -> bool:
+    return table.has("pid", "lid", "start_time") and (table.has("duration") or table.has("end_time"))
+
+
+def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
+    stays, origin = read_stays(sheet, roles, job, unit=SECOND)
+    if stays.category is not None:
+        named = {str(code): name for code, name in enumerate(_ACTIVITIES)}
+        names = [named.get(code.removesuffix(".0"), code) for code in stays.category.names.to_pylist()]
+        category = stays.category.renamed(pa.array(names, pa.string()))
+        travel = category.where(pc.equal(category.names, "travel"))
+        job.notes.skip("stays that are travel", int(travel.sum()))
+        stays = replace(stays, category=category).take(~travel)
+    return averaged(stays, origin, job)
+
+
+def mark_homes_and_hospitals(locations: pd.DataFrame) -> None:
+    """Take what the list of locations knows for sure. ``none:medical`` is any practice, not a hospital."""
+    category = locations.get("category", pd.Series(None, index=locations.index, dtype="str"))
+    if "designation" in locations:
+        hospital = locations["designation"].astype("str").str.contains(r"\bhospital\b", case=False, na=False)
+        category = category.mask(category.isna() & hospital, "hospital")
+    if "home" in locations:
+        category = category.mask(category.isna() & locations["home"].isin([1]), "home")
+    locations["category"] = category

@@ -1,0 +1,94 @@
+"""Stay logs: a person, a place, and a start with an end or a length; or only a length."""
+
+from dataclasses import replace
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+
+from graphopt.loaders.cells import lengths, text
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY
+from graphopt.loaders.roles import Roles
+from graphopt.loaders.stays import period
+from graphopt.loaders.stays.averaging import averaged
+from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.sorting import Ints
+from graphopt.loaders.stays.times import Times, read_days, read_times
+from graphopt.model.assembly import Draft
+from graphopt.model.ids import Coded
+from graphopt.model.origin import Origin
+
+NAME = "a log of stays"
+
+_TIME_ROLES = ("start", "end", "date", "end_date")
+
+
+def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
+    return averaged(*read_stays(sheet, roles, job), job)
+
+
+def read_stays(sheet: Sheet, roles: Roles, job: Job, unit: int | None = None) -> tuple[Stays, Origin]:
+    """The good rows as stays. ``unit`` is that of bare numbers, where the format fixes it."""
+    columns = {role: roles[role][0] for role in _TIME_ROLES if role in roles}
+    if "start" not in columns and "end" in columns:
+        columns = {"start": columns["end"], **({"date": columns["date"]} if "date" in columns else {})}
+    if "start" in columns:
+        times = read_times(sheet, columns, job, unit)
+    elif "date" in columns:
+        times = read_days(sheet, columns["date"], job)
+    else:
+        times = Times(np.zeros(len(sheet)), None, None, calendar=False, has_clock=False, clock_only=False)
+
+    start, end = times.start, times.end
+    if end is None:
+        length = lengths.lengths(sheet, roles["duration"][0], job, unit)
+        start, end = (start - length, start) if "end" in roles else (start, start + length)
+    elif not times.has_clock:
+        job.notes.assumptions.append("The log has dates but no clock times: stays start and end at 00:00.")
+    timed = times.has_clock or times.end is not None
+    stays, origin = as_stays(sheet, roles, replace(times, start=start, end=end), job)
+    if times.clock_only and unit is None:
+        return on_one_day(stays, job), origin
+    if not timed:
+        job.notes.assumptions.append("The log has no clock times, so all rows are added up, equal ones too.")
+    return replace(stays, timed=timed), origin
+
+
+def as_stays(sheet: Sheet, roles: Roles, times: Times, job: Job) -> tuple[Stays, Origin]:
+    """Add the ids and the categories to a log's times, and settle its bad rows."""
+    person, facility = text.ids(sheet, roles["person"]), text.ids(sheet, roles["facility"])
+    category = _categories(sheet, roles["category"][0]) if "category" in roles else None
+    good = job.good_rows(sheet)
+    start = _whole(times.start, good)
+    end = start if times.end is None else _whole(times.end, good)
+    offset = None if times.offset is None else _whole(times.offset, good)
+    stays = Stays(person, facility, start, end, category, offset, calendar=times.calendar)
+    return stays.take(good), sheet.origin({role: roles[role][0] for role in ("person", "facility")}, good)
+
+
+def on_one_day(stays: Stays, job: Job) -> Stays:
+    """Stays with clock times and no dates describe one day, whose night wraps round to its morning."""
+    if (job.options.days or 1) > 1:
+        job.notes.assumptions.append("Nothing says on which day a stay falls, so all rows are added up.")
+        return replace(stays, start=np.zeros_like(stays.start), end=stays.end - stays.start, timed=False)
+    job.notes.assumptions.append("The log has times of day and no dates, so all of it is one day (--days).")
+    if stays.end.max() <= DAY and stays.start.min() >= 0:
+        return stays
+    stays = period.without_repeats(stays, job).by_day()
+    midnight = stays.local(stays.start) // DAY * DAY
+    return replace(stays, start=stays.start - midnight, end=stays.end - midnight)
+
+
+def _categories(sheet: Sheet, column: str) -> Coded:
+    """With one spelling for those that differ only in case."""
+    coded = text.labels(sheet, column)
+    names = coded.names.to_pylist()
+    spelling = {name.casefold(): name for name in names}
+    return coded.renamed(pa.array([spelling[name.casefold()] for name in names], pa.string()))
+
+
+def _whole(times: Floats, good: npt.NDArray[np.bool_]) -> Ints:
+    return (times if good.all() else np.where(good, times, 0)).astype(np.int64)

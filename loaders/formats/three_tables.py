@@ -1,0 +1,49 @@
+"""graphopt's own table of visits: person, facility, and time as a share of an average day."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from graphopt.loaders.cells import numbers, text
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.job import Job
+from graphopt.loaders.roles import Roles
+from graphopt.model.assembly import Draft
+from graphopt.model.parts import Part
+from graphopt.model.schema import TIME
+
+NAME = "visits with their share of an average day"
+
+
+def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
+    if job.manifest is not None and sheet.separator is not None:
+        sheet = replace(sheet, escaped=True)
+    column = roles["share"][0]
+    person, facility = text.ids(sheet, roles["person"]), text.ids(sheet, roles["facility"])
+    time = numbers.numbers(sheet, column, job, TIME.advice)
+    sheet.reject(np.isnan(time), column, "is empty or not a number", TIME.advice)
+    sheet.reject(time < 0, column, "is negative", TIME.advice)
+    advice = f"{TIME.advice} If these are lengths of time, pass --time-unit hours or minutes."
+    sheet.reject(time > 1, column, "is above 1", advice)
+    good = job.good_rows(sheet)
+    if not good.all():
+        person, facility, time = person.take(good), facility.take(good), time[good]
+
+    visits = pd.DataFrame({"person": person.column(), "facility": facility.column(), "time": time})
+    names = {"person": roles["person"][0], "facility": roles["facility"][0], "time": column}
+    draft = Draft(Part(visits, sheet.origin(names, good)))
+    if "category" in roles:
+        category = text.texts(sheet, roles["category"][0])[good].to_numpy()
+        hours = (
+            pd.Series(time)
+            .groupby([facility.text(), category])
+            .sum()
+            .sort_values(ascending=False, kind="stable")
+        )
+        main = hours.index.to_frame(name=["id", "category"]).drop_duplicates("id")
+        draft.categories = main.set_index("id")["category"]
+    if job.manifest is not None:
+        draft.days, draft.unit = job.manifest.days, job.manifest.unit
+        job.notes.assumptions.extend(job.manifest.assumptions)
+    return draft

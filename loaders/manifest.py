@@ -1,0 +1,52 @@
+"""The small file beside exported tables, which holds what their columns cannot."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import PurePosixPath
+
+from graphopt.errors import InputError
+from graphopt.loaders.files.sources import Source, find
+
+NAME = "graphopt.json"
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Manifest:
+    unit: str
+    days: int
+    assumptions: list[str]
+    types: dict[str, dict[str, str]]  # By table and column: text, float, date, json and so on.
+
+    def text(self) -> str:
+        return json.dumps({"format_version": _VERSION, **asdict(self)}, indent=2, ensure_ascii=False) + "\n"
+
+
+def is_manifest(source: Source) -> bool:
+    return PurePosixPath(source.name).name == NAME
+
+
+def among(sources: list[Source]) -> Manifest | None:
+    """The manifest that is nearest the top of a folder, if it lies beside the topmost files."""
+    top = min((source.name.count("/") for source in sources), default=0)
+    found = [source for source in sources if is_manifest(source) and source.name.count("/") == top]
+    if len(sources) == 1 and (path := sources[0].path) and path.stem in ("visits", "people", "facilities"):
+        found = find(path.with_name(NAME)) if path.with_name(NAME).is_file() else []
+    return _read(found[0]) if len(found) == 1 else None
+
+
+def _read(source: Source) -> Manifest:
+    content = source.content()
+    try:
+        fields = json.loads(content)
+        version = int(fields["format_version"])
+        types = {table: dict(kinds) for table, kinds in fields["types"].items()}
+        assumptions = [str(line) for line in fields["assumptions"]]
+        manifest = Manifest(str(fields["unit"]), max(int(fields["days"]), 1), assumptions, types)
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        raise InputError(
+            f"{source.name} is damaged. Export again, or remove it to load the tables alone."
+        ) from None
+    if version > _VERSION:
+        raise InputError(f"{source.name} was written by a newer graphopt. Upgrade, or remove that file.")
+    return manifest

@@ -1,0 +1,154 @@
+"""The names that columns usually go by."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from graphopt.model.schema import plain
+
+SECOND = 1_000_000  # All times are whole numbers of microseconds, so that sums are exact in any order.
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+
+TIME_UNITS = {
+    word: length
+    for length, words in {
+        1: "us microsecond microseconds",
+        1000: "ms msec millis millisecond milliseconds",
+        SECOND: "s sec secs second seconds",
+        MINUTE: "m min mins minute minutes",
+        HOUR: "h hr hrs hour hours",
+        DAY: "d day days",
+    }.items()
+    for word in words.split()
+}
+CURRENCY_CODES = ("usd", "eur", "gbp", "chf", "cad", "aud", "nzd", "jpy", "cny", "inr", "brl", "mxn", "zar")
+CURRENCY_CODES += ("sek", "nok", "dkk", "pln", "czk", "huf", "ron", "kr", "zł", "lei")
+PERCENT = ("%", "pct", "percent", "percentage")
+
+
+def _ids(nouns: str) -> list[str]:
+    """Every id of these things before any name of one, as two things can share a name."""
+    endings = ("id", "", "uuid", "key", "code", "number", "no", "nr", "name")
+    return [noun + ending for ending in endings for noun in nouns.split()]
+
+
+def _times(events: str) -> list[str]:
+    endings = ("datetime", "timestamp", "at", "time", "", "ts", "dt")
+    after = [event + ending for ending in endings for event in events.split()]
+    return after + [start + event for start in ("datetime", "time", "t") for event in events.split()]
+
+
+# For each role, its names in tiers. A name of an earlier tier is preferred; within one, an earlier name.
+ROLES: dict[str, tuple[list[str], ...]] = {
+    "person": (
+        ["person", "pid", "uid", *_ids("person user individual agent participant respondent visitor animal")],
+        _ids("employee staff student member patient customer guest resident worker subject attendee"),
+        _ids("badge card tag rfid"),
+        [*_ids("device"), "who", "people"],
+    ),
+    "facility": (
+        ["facility", "lid", *_ids("facility location place venue poi loc")],
+        _ids("room logger reader"),
+        _ids("building site store shop ward zone area door station beacon"),
+        ["where"],
+    ),
+    "start": (
+        _times("start started begin arrival arrive arrived entry enter entered checkin checkedin"),
+        _times("from in clockin signin signedin"),
+    ),
+    "end": (
+        _times("end ended finish finished stop departure depart departed exit exited leave leaving left"),
+        _times("checkout checkedout to until out clockout signout signedout"),
+    ),
+    "duration": (
+        ["duration", "dwell", "dwelltime", "stay", "stayduration", "visitduration", "timespent", "dur"],
+        ["hours", "minutes", "seconds", "hrs", "mins", "secs", "spent", "lengthofstay", "staytime", "length"],
+    ),
+    "time": (
+        ["time", "timestamp", "datetime", "ts", "when", "utctimestamp", "utctime", "localtime", "unixtime"],
+        [
+            "epoch",
+            *_times("event read scan scanned swipe seen recorded tracked created visit visited access"),
+        ],
+    ),
+    "share": (["share", "timeshare", "shareofday", "dayshare", "fraction", "fractionofday", "timefraction"],),
+    "date": (["date", "startdate", "visitdate", "arrivaldate", "checkindate", "entrydate", "datein", "day"],),
+    "end_date": (["enddate", "departuredate", "checkoutdate", "exitdate", "dateout"],),
+    "category": (
+        ["category", *(noun + "category" for noun in ("facility", "place", "location", "venue", "poi"))],
+        ["venuecategoryname", *(noun + "type" for noun in ("facility", "place", "location", "venue", "poi"))],
+        ["activitytype", "acttype", "activity", "purpose", "roomtype", "type", "kind"],
+    ),
+    "direction": (["direction", "inout", "event", "eventtype", "action"],),
+    "infection_probability": (
+        ["infectionprobability", "probabilityofinfection", "infectionprob", "probability", "prevalence"],
+    ),
+    "isolation_cost": (["isolationcost", "isolationcosts", "costofisolation", "costtoisolate"],),
+    "closure_cost": (["closurecost", "closurecosts", "closingcost", "costofclosure", "costtoclose"],),
+    "protected": (["protected", "isprotected"],),
+    "vulnerability": (["vulnerability"],),
+    "headcount": (["headcount"],),
+    "transmission": (["transmission"],),
+}
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_QUALIFIERS = frozenset({*TIME_UNITS, *CURRENCY_CODES, *PERCENT, "utc", "local", "unix", "epoch"})
+_FILLERS = frozenset({"in", "total", "spent"})
+
+
+def words(name: str) -> list[str]:
+    """
+    >>> words("dwellMinutes"), words("Share (%)")
+    (['dwell', 'minutes'], ['share', '%'])
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return re.findall(r"[^\W_]+|%", spaced.casefold())
+
+
+@lru_cache(maxsize=4096)
+def spellings(name: str) -> tuple[str, ...]:
+    """A column's name for comparing: as it is, and without its unit.
+
+    >>> spellings("Dwell time (min)"), spellings("duration_in_hours")
+    (('dwelltimemin', 'dwelltime'), ('durationinhours', 'duration'))
+    """
+    name = unicodedata.normalize("NFKC", name)
+    parts = words(_BRACKETS.sub("", name))
+    if len(parts) > 2 and parts[-2:] in (["per", "day"], ["a", "day"]):
+        del parts[-2:]
+    if len(parts) > 1 and parts[-1] in _QUALIFIERS:
+        parts.pop()
+        if len(parts) > 1 and parts[-1] == "in" and parts[-2] not in ("check", "clock", "sign"):
+            parts.pop()
+    if len(parts) > 1 and parts[0] in (*_FILLERS - {"in"}, "daily", "unix", "utc", "local"):
+        del parts[0]
+    return tuple(dict.fromkeys((plain(name), plain("".join(parts)))))
+
+
+def time_unit(name: str) -> int | None:
+    """The unit of time that a column's name gives, in microseconds."""
+    parts = words(name)
+    if parts[-2:] in (["per", "day"], ["a", "day"], ["of", "day"]):
+        del parts[-2:]
+    units = [TIME_UNITS[part] for part in parts if part in TIME_UNITS]
+    glued = re.search(r"(milliseconds|seconds|minutes|hours)$", plain(name))
+    return units[-1] if units else TIME_UNITS[glued[1]] if glued else None
+
+
+def named(columns: Iterable[str], *names: str) -> str | None:
+    """The column with the first of these names that any has, however it is spelt."""
+    columns = list(columns)
+    found = {spellings(column)[-1]: column for column in reversed(columns)}
+    found |= {spellings(column)[0]: column for column in reversed(columns)}
+    return next((found[key] for name in names if (key := plain(name)) in found), None)
+
+
+# What marks a row as the header: the roles, and the keys of the formats that have their own names.
+HEADINGS = frozenset(
+    {name for tiers in ROLES.values() for tier in tiers for name in tier}
+    | {"id", "name", "age", "sex", "latitude", "longitude", "population", "cost", "origin", "destination"}
+    | {"spid", "sphhid", "spgqid", "gqtype", "safegraphplaceid", "visitorhomecbgs", "censusblockgroup"}
+)

@@ -1,0 +1,162 @@
+"""Tables that list people or facilities, or give values for whole categories of them."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders import roles
+from graphopt.loaders.cells import numbers, properties, text
+from graphopt.loaders.files.sheet import Sheet, Table
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import named
+from graphopt.model.parts import Part
+from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable, plain
+from graphopt.spreadsheet import unescaped
+from graphopt.wording import listed, quoted
+
+# Properties that graphopt's own queries and reports look for, and the names that they also go by.
+WELL_KNOWN = {
+    "name": ("name",),
+    "age": ("age",),
+    "sex": ("sex",),
+    "category": ("category",),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "lng", "long"),
+}
+VALUES = [*(measure.name for table in (PEOPLE, FACILITIES) for measure in table.measures), "protected"]
+
+_COSTS = {PEOPLE: "isolation_cost", FACILITIES: "closure_cost"}
+_GROUPINGS = ("category", "type", "age", "age group", "age range", "sex")
+
+
+def is_export(table: NodeTable, columns: Sequence[str]) -> bool:
+    return {*table.columns, *table.results} <= set(columns)
+
+
+def id_columns(table: NodeTable, columns: Sequence[str], job: Job) -> list[str] | None:
+    """The columns with the ids: as the user says, as in the visits, or by their usual name."""
+    if is_export(table, columns):
+        return ["id"]
+    if found := roles.given(columns, "id", job.options) or roles.given(columns, table.noun, job.options):
+        return found
+    column = named(columns, *job.keys.get(table, ()), "id") or roles.usual(columns, table.noun)
+    column = column or named(columns, "name")
+    return [column] if column else None
+
+
+def read_nodes(table: NodeTable, parts: list[Table], job: Job) -> Part:
+    key = id_columns(table, parts[0].columns, job)
+    if key is None:
+        raise InputError(
+            f"{parts[0].name} has no column for the id of a {table.noun}. Name it with --column id=NAME.\n"
+            f"Its columns are {parts[0].shown_columns()}."
+        )
+    part = as_nodes(table, job.read(parts), key, job)
+    read = [column for column in table.columns[1:] if column in part.frame]
+    if others := [quoted(column) for column in part.frame if column not in table.columns]:
+        read.append(f"as properties {listed(others, 6)}")
+    job.notes.understood.append(
+        f"{part.origin.name} lists {table.name} by {' + '.join(map(quoted, key))}"
+        + (f", with {', '.join(read)}." if read else ".")
+    )
+    return part
+
+
+def as_nodes(table: NodeTable, sheet: Sheet, key: list[str], job: Job) -> Part:
+    """A sheet with a row for each person or facility. Columns with no role become properties."""
+    exported = is_export(table, list(sheet.columns))
+    own = exported or (job.manifest is not None and set(table.columns) <= set(sheet.columns))
+    if own:
+        sheet = _unescaped(sheet, drop=RESERVED if exported else frozenset())
+    free = [column for column in sheet.columns if column not in key]
+    names = _value_columns(table, sheet.name, free, job)
+    values = {"id": text.ids(sheet, key).text(), **_values(sheet, names, job)}
+
+    kinds = job.manifest.types.get(table.name, {}) if job.manifest and own else {}
+    free = [column for column in free if column not in names.values()]
+    known = {} if own else {named(free, *spellings): name for name, spellings in WELL_KNOWN.items()}
+    for column in free:
+        name = known.get(column, column)
+        while (
+            name in (*table.columns, *values)
+            or name.casefold() in RESERVED
+            or (name != column and name in free)
+        ):
+            name = f"source_{name}"
+        if name == f"source_{column}":
+            job.notes.understood.append(f"Column {quoted(column)} of {sheet.name} is kept as {quoted(name)}.")
+        values[name] = properties.values(sheet, column, job, kinds.get(column))
+    _warn_of_slips(table, sheet.name, free, names, job)
+    sheet.require_no_faults()
+    return Part(pd.DataFrame(values), sheet.origin({"id": key[0], **names}))
+
+
+def is_by_category(table: NodeTable, part: Table, job: Job) -> bool:
+    return id_columns(table, part.columns, job) is None and named(part.columns, *_GROUPINGS) is not None
+
+
+def read_by_category(parts: list[Table], job: Job, table: NodeTable = FACILITIES) -> Part:
+    """A table of values by category, or by any other property. That property comes first in the result."""
+    sheet = job.read(parts)
+    names = {
+        role: found[0]
+        for role, found in roles.assigned(sheet.name, parts[0].columns, VALUES, job.options).items()
+    }
+    if _COSTS[table] not in names and (cost := named(sheet.columns, "cost")):
+        names[_COSTS[table]] = cost
+    others = [column for column in sheet.columns if column not in names.values()]
+    if not names or not others:
+        raise InputError(
+            f"{sheet.name} needs a column of categories, and one or more of {listed(VALUES)}.\n"
+            f"Its columns are {parts[0].shown_columns()}."
+        )
+    column = named(others, *_GROUPINGS) or roles.usual(others, "category") or others[0]
+    key = "category" if roles.usual([column], "category") else column
+    key = "age" if plain(column) in ("agegroup", "agerange") else key
+    frame = pd.DataFrame({key: text.ids(sheet, [column]).text(), **_values(sheet, names, job)})
+    sheet.require_no_faults()
+    return Part(frame, sheet.origin({key: column, **names}))
+
+
+def _value_columns(table: NodeTable, name: str, columns: list[str], job: Job) -> dict[str, str]:
+    found = roles.assigned(name, columns, table.columns[1:], job.options)
+    names = {role: columns[0] for role, columns in found.items()}
+    if _COSTS[table] not in names and (cost := named(set(columns) - set(names.values()), "cost")):
+        names[_COSTS[table]] = cost
+    return names
+
+
+def _values(sheet: Sheet, names: Mapping[str, str], job: Job) -> dict[str, Any]:
+    advice = {measure.name: measure.advice for table in (PEOPLE, FACILITIES) for measure in table.measures}
+    values: dict[str, Any] = {}
+    for role, column in names.items():
+        if role in advice:
+            values[role] = numbers.numbers(sheet, column, job, advice[role], money=role.endswith("_cost"))
+        else:
+            values[role] = (text.flags if role == "protected" else text.texts)(sheet, column)
+    return values
+
+
+def _unescaped(sheet: Sheet, drop: frozenset[str]) -> Sheet:
+    """A table that graphopt wrote, without its results and with the names that its columns had."""
+    escaped = sheet.separator is not None
+    headings = pd.Series(list(sheet.columns), dtype="str")
+    renamed = zip(unescaped(headings) if escaped else headings, sheet.columns.values(), strict=True)
+    return replace(
+        sheet, columns={name: cells for name, cells in renamed if name not in drop}, escaped=escaped
+    )
+
+
+def _warn_of_slips(table: NodeTable, name: str, free: list[str], names: Mapping[str, str], job: Job) -> None:
+    """A misspelt ``closure_cots`` would quietly become a property, and the costs would be defaults."""
+    lacking = {plain(role): role for role in table.columns[1:] if role not in names}
+    for column in free:
+        if near := difflib.get_close_matches(plain(column), lacking, n=1, cutoff=0.8):
+            job.notes.warnings.append(
+                f"Column {quoted(column)} of {name} is kept as a mere property. "
+                f"If it is the {lacking[near[0]]}, pass --column {lacking[near[0]]}={column}."
+            )

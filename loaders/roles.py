@@ -1,0 +1,61 @@
+"""Which column plays which role: the one that the user names, or else one with a usual name."""
+
+from collections.abc import Collection, Sequence
+
+from graphopt.errors import InputError
+from graphopt.loaders.files.sheet import Table
+from graphopt.loaders.names import ROLES, named
+from graphopt.loaders.options import Options
+from graphopt.wording import quoted, suggestion
+
+Roles = dict[str, list[str]]  # A role has one column, or several that together make an id.
+
+_COMPOSITE = ("person", "facility", "id")
+
+
+def given(columns: Sequence[str], role: str, options: Options) -> list[str] | None:
+    """The columns that ``--column`` names for a role, if this table has them."""
+    if (name := options.columns.get(role)) is None:
+        return None
+    for parts in ([name], name.split("+") if role in _COMPOSITE else [name]):
+        found = [part if part in columns else named(columns, part) for part in parts]
+        if all(found):
+            return [column for column in found if column]
+    return None
+
+
+def usual(columns: Collection[str], role: str) -> str | None:
+    return named(columns, *(name for tier in ROLES[role] for name in tier))
+
+
+def column_for(columns: Sequence[str], role: str, options: Options) -> str | None:
+    found = given(columns, role, options)
+    return found[0] if found else usual(columns, role)
+
+
+def assigned(name: str, header: Sequence[str], roles: Sequence[str], options: Options) -> Roles:
+    """Those of the roles that the table ``name`` fills. No column plays two, unless the user says so."""
+    found = {role: columns for role in roles if (columns := given(header, role, options))}
+    free = [column for column in header if not any(column in taken for taken in found.values())]
+    for role in roles:
+        if role not in found and (column := usual(free, role)):
+            if any(other.startswith(f"{column} (column ") for other in header):
+                raise InputError(f"{name} has two columns named {quoted(column)}. Rename or remove one.")
+            found[role] = [column]
+            free.remove(column)
+    return {role: found[role] for role in roles if role in found}
+
+
+def require_given(tables: Sequence[Table], roles: Collection[str], options: Options) -> None:
+    """Refuse a ``--column`` for one of these roles that names a column of none of these tables."""
+    for role, name in options.columns.items():
+        if role in roles and tables and not any(given(table.columns, role, options) for table in tables):
+            hint = suggestion(name, [column for table in tables for column in table.columns])
+            raise InputError(
+                f"--column {role}={name}: {tables[0].name} has no such column.{hint}\n"
+                f"Its columns are {tables[0].shown_columns()}."
+            )
+
+
+def in_words(roles: Roles) -> str:
+    return ", ".join(f"{role} = {' + '.join(map(quoted, columns))}" for role, columns in roles.items())

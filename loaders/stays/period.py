@@ -1,0 +1,106 @@
+"""The days that a log covers, and the part of it that the user asks for."""
+
+import datetime as dt
+import math
+
+import numpy as np
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, HOUR
+from graphopt.loaders.options import EPOCH, WEEKDAYS
+from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.overlaps import repeats
+from graphopt.wording import counted, listed
+
+REPEATED = "repeated stays"
+
+_THURSDAY = 3  # The first day of 1970.
+_SUSPICIOUS_GAP = 60  # Days.
+
+
+def selected(stays: Stays, name: str, job: Job) -> tuple[Stays, int]:
+    """The stays within ``--from``, ``--to`` and ``--weekdays``, and the days to average them over."""
+    job.used.add("--days")
+    if job.options.has_window:
+        stays, days, covers = _windowed(stays, name, job)
+    else:
+        first, last = int(stays.start.min()), int(stays.end.max() if stays.timed else stays.start.max() + 1)
+        days = max(math.ceil((last - first) / DAY), 1)
+        if days > limits.DAYS:
+            raise InputError(f"{name} spans {days:,} days. The limit is {limits.DAYS:,}. Check its times.")
+        covers = f"the {(last - first) / HOUR:.6g} hours that the log spans, rounded up"
+        if stays.calendar:
+            covers = f"{_date(stays.local(stays.start).min())} to {_date(stays.local(stays.start).max())}"
+            covers = f"the log's stays start from {covers}"
+        elif not stays.timed and not stays.start.any():
+            covers = "the log has no dates"
+        _warn_of_gaps(stays, first, days, job)
+    if job.options.days:
+        days, covers = job.options.days, "as given"
+    job.notes.assumptions.append(f"Times are averaged over {counted(days, 'day')}: {covers} (--days).")
+    return stays, days
+
+
+def without_repeats(stays: Stays, job: Job) -> Stays:
+    """For stays that are about to be cut, after which one repeat would count as several."""
+    if not stays.timed:
+        return stays
+    repeated = repeats(stays)
+    job.notes.skip(REPEATED, int(repeated.sum()))
+    return stays.take(~repeated)
+
+
+def _windowed(stays: Stays, name: str, job: Job) -> tuple[Stays, int, str]:
+    options = job.options
+    if not stays.calendar:
+        raise InputError(f"{name} has no dates, so --from, --to and --weekdays cannot select from it.")
+    job.used.update(("--from", "--to", "--weekdays"))
+    stays = without_repeats(stays, job)
+    start = stays.local(stays.start)
+    end = np.maximum(stays.local(stays.end), start + 1) if stays.timed else start + 1
+    first, last = int(start.min()), int(end.max())
+    # The log says nothing of days before its first or after its last, so they do not count as empty.
+    since = first if options.since is None else max(options.since, first // DAY * DAY)
+    until = last if options.until is None else min(options.until, -(-last // DAY) * DAY)
+    inside = (start < until) & (end > since) & (since < until)
+    days, covers = math.ceil((until - since) / DAY), f"{_date(since)} to {_date(until - 1)}"
+    if options.weekdays is not None:
+        chosen = np.isin((np.arange(7) + _THURSDAY) % 7, list(options.weekdays))  # By days since 1970, mod 7.
+        days = int(chosen[np.arange(since // DAY, (until - 1) // DAY + 1) % 7].sum())
+        covers += f", on {listed(WEEKDAYS[day][:3].title() for day in sorted(options.weekdays))}"
+        from_day, to_day = np.maximum(start, since) // DAY, (np.minimum(end, until) - 1) // DAY
+        inside &= np.any(
+            [chosen[(from_day + ahead) % 7] & (from_day + ahead <= to_day) for ahead in range(7)], 0
+        )
+    if not inside.any():
+        raise InputError(
+            f"No stay of {name} lies within --from, --to and --weekdays, so there are no visits.\n"
+            f"Its stays run from {_date(first)} to {_date(last - 1)}."
+        )
+    job.notes.skip("stays outside the window", int((~inside).sum()))
+    stays = stays.take(inside)
+    if stays.timed:
+        if (options.since, options.until) != (None, None):
+            stays = stays.clipped(since, until + (HOUR if options.until is None else 0))
+        if options.weekdays is not None:
+            stays = stays.by_day()
+            stays = stays.take(chosen[stays.local(stays.start) // DAY % 7])
+    return stays, days, covers
+
+
+def _warn_of_gaps(stays: Stays, first: int, days: int, job: Job) -> None:
+    """One mistyped year would thin out every visit."""
+    if days > _SUSPICIOUS_GAP and not job.options.days:
+        busy = np.flatnonzero(np.bincount((stays.start - first) // DAY))
+        gap = int(np.diff(busy, append=days).max()) - 1
+        if gap > max(days / 2, _SUSPICIOUS_GAP):
+            job.notes.warnings.append(
+                f"No stay starts on {gap:,} days in a row, of the {days:,} that the log spans. If a date is "
+                "wrong, correct it or select with --from and --to; otherwise consider --days."
+            )
+
+
+def _date(time: int) -> str:
+    return f"{EPOCH + dt.timedelta(microseconds=int(time)):%Y-%m-%d}"

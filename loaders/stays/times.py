@@ -1,0 +1,254 @@
+"""The starts and ends of a log on one clock, from dates, clock times, zones and bare numbers."""
+
+import re
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits, names
+from graphopt.loaders.cells import lengths, numbers, text
+from graphopt.loaders.cells.moments import Moments, is_empty, looks_like_moments, moments, orders
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, SECOND
+from graphopt.loaders.options import weekday
+from graphopt.wording import quoted
+
+_ADVICE = "Write it like 2024-03-31 08:30, or describe it with --date-format."
+_UNIX_TIMES = (1e8 * SECOND, 7e9 * SECOND)  # From 1973 to 2191.
+_SERIAL_DAYS = (20_000 * DAY, 80_000 * DAY)  # As spreadsheets count them, from 1954 to 2119.
+_SERIAL_1970 = 25_569 * DAY
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass(frozen=True)
+class Times:
+    """In microseconds, and NaN in rows that were rejected."""
+
+    start: Floats
+    end: Floats | None
+    offset: Floats | None  # Local time less ``start``.
+    calendar: bool  # Whether they count from 1970.
+    has_clock: bool
+    clock_only: bool  # Whether nothing says on which day a stay falls.
+
+
+@dataclass
+class _Column:
+    name: str
+    moments: Moments
+    calendar: bool
+    is_utc: bool = False  # Unix time is, whatever zone the user names.
+
+
+def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None = None) -> Times:
+    """``columns`` has a ``start``, and may have an ``end``, a ``date`` and an ``end_date``.
+
+    ``unit`` is that of bare numbers, where the format fixes it.
+    """
+    job.used.update(("--date-format", "--timezone"))
+    read = {role: _column(sheet, columns[role], job, unit) for role in ("start", "end") if role in columns}
+    for role, date in (("start", "date"), ("end", "end_date")):
+        if role in read and date in columns and not read[role].moments.dated.any():
+            read[date] = _days(sheet, columns[date], job)
+    for column in read.values():
+        _reject_unread(sheet, column)
+
+    possible = orders([column.moments for column in read.values()], job.options.date_format)
+    readings = [_combined(read, order) for order in possible]
+    if len(readings) > 1:
+        _require_same(sheet, read, readings, job)
+    elif any(re.match(r"\d\d?\D\d", date) for column in read.values() for date in column.moments.dates):
+        job.notes.understood.append(f"Dates are read {_ORDER_NAMES[possible[0]]} (--date-format).")
+    for column in read.values():
+        if column.moments.dates:
+            sheet.reject(np.isnan(column.moments.under(possible[0])), column.name, "is not a date", _ADVICE)
+
+    start, end = readings[0]
+    day = read.get("date", read["start"])
+    clock_only = not day.moments.dated.any()
+    start, end, offset = _on_one_clock(
+        sheet, read, start, end, job.options.timezone if day.calendar else None
+    )
+    if end is not None:
+        advice = "If the stay ran past midnight, give its end the next day's date."
+        if (early := end < start).any():
+            begins = sheet.cell(int(np.argmax(early)), columns["start"]).rpartition('": ')[2]
+            fault = (
+                f"is before the stay's start, {begins}" if early.sum() == 1 else "is before the stay's start"
+            )
+            sheet.reject(early, columns["end"], fault, advice)
+    has_clock = any(read[role].moments.has_clock for role in ("start", "end") if role in read)
+    return Times(start, end, offset, day.calendar, has_clock, clock_only)
+
+
+def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
+    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
+        found = moments(sheet.columns[name], job.options.date_format)
+        return _Column(name, found, calendar=bool(found.dated.any()))
+    values = numbers.parse(sheet, name, job).values
+    if np.isnan(values).all():
+        return _Column(name, Moments(values, np.ones(len(values), dtype=bool)), calendar=False)
+    unit = lengths.unit_of(sheet, name, job) or unit
+    if unit is None and {"unix", "epoch", "unixtime"} & set(names.words(name)):
+        unit = SECOND
+    if unit is None:
+        raise InputError(
+            f"{sheet.cell(int(np.argmax(~np.isnan(values))), name)} is a time with no unit.\nPass --time-unit "
+            "seconds (as for Unix time), milliseconds, minutes, hours, or days (as for a spreadsheet's serial "
+            "dates). If it is a date or a clock time, describe it with --date-format."
+        )
+    values = np.rint(values * unit)
+    typical = (
+        np.nanmedian(values[:: len(values) // 1000 + 1]) if not np.isnan(values[0]) else np.nanmedian(values)
+    )
+    is_serial = unit == DAY and _SERIAL_DAYS[0] < typical < _SERIAL_DAYS[1]
+    is_unix = not is_serial and _UNIX_TIMES[0] < typical < _UNIX_TIMES[1]
+    if is_serial:
+        values = np.rint((values - _SERIAL_1970) / SECOND) * SECOND
+    sheet.reject(np.abs(values) > 2 * limits.DAYS * DAY, name, "is centuries away", "Check its --time-unit.")
+    # Numbers that stay within a day may be times of day, for which another column has the dates.
+    dated = np.full(len(values), np.nanmax(values) > DAY)
+    return _Column(name, Moments(values, dated), is_serial or is_unix, is_unix)
+
+
+def _is_compact_date(sheet: Sheet, name: str, job: Job) -> bool:
+    """Whether digits such as 20240331 or 0830 are a date or a clock time, as the name or the user says."""
+    top = sheet.columns[name][:100]
+    pattern = job.options.date_format or ""
+    if "%" in pattern and not np.isnan(moments(top, pattern).values).all():
+        return True
+    is_date = bool({"date", "day"} & set(names.words(name)))
+    return is_date and all(re.fullmatch(r"(19|20)\d{6}", str(cell).strip()) for cell in top.to_pylist())
+
+
+def _days(sheet: Sheet, name: str, job: Job) -> _Column:
+    """A column that says on which day: by date, by number or by the day of the week."""
+    dated = np.ones(len(sheet), dtype=bool)
+    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
+        found = moments(sheet.columns[name], job.options.date_format)
+        found.values = np.where(found.dated, found.values // DAY * DAY, np.nan)
+        return _Column(name, found, calendar=True)
+    values = numbers.parse(sheet, name, job).values
+    if np.isnan(values).all():
+        spelt = text.labels(sheet, name)
+        values = np.array([weekday(day) for day in spelt.names.to_pylist()], dtype=float)[spelt.codes]
+    values = np.where(np.abs(values) < _SERIAL_DAYS[1] / DAY, np.floor(values) * DAY, np.nan)
+    is_serial = bool((values > _SERIAL_DAYS[0]).any())
+    return _Column(name, Moments(values - _SERIAL_1970 * is_serial, dated), is_serial)
+
+
+def read_days(sheet: Sheet, name: str, job: Job) -> Times:
+    """The days of a log that has no clock times."""
+    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
+        return read_times(sheet, {"start": name}, job)
+    column = _days(sheet, name, job)
+    _reject_unread(sheet, column)
+    return Times(column.moments.values, None, None, column.calendar, has_clock=False, clock_only=False)
+
+
+def _reject_unread(sheet: Sheet, column: _Column) -> None:
+    if (unread := np.isnan(column.moments.values)).any():
+        empty = np.zeros(len(sheet), dtype=bool)
+        empty[unread] = is_empty(sheet.columns[column.name].filter(unread))
+        sheet.reject(empty, column.name, "is empty", "Fill it in, or remove the row.")
+        sheet.reject(unread, column.name, "is not a date or a time", _ADVICE)
+    if column.calendar:
+        sheet.reject(~column.moments.dated, column.name, "has no date, though other rows do", _ADVICE)
+
+
+def _combined(read: dict[str, _Column], order: str) -> tuple[Floats, Floats | None]:
+    """Starts and ends as their clocks showed them, each with its day."""
+    values = {role: column.moments.under(order) for role, column in read.items()}
+    start = values["start"] + values["date"] if "date" in values else values["start"]
+    if "end" not in values:
+        return start, None
+    end = values["end"]
+    if "end_date" in values:
+        return start, end + values["end_date"]
+    if read["end"].moments.dated.any() and (read["end"].calendar or "date" not in values):
+        return start, end
+    end = end + (values["date"] if "date" in values else start // DAY * DAY if read["start"].calendar else 0)
+    is_clock_time = read["end"].moments.date_codes is not None or "date" in values
+    return start, np.where(end < start, end + DAY, end) if is_clock_time else end
+
+
+def _require_same(
+    sheet: Sheet, read: dict[str, _Column], readings: list[tuple[Floats, Floats | None]], job: Job
+) -> None:
+    """Dates that fit both orders will do only if both give the same visits."""
+    (start, end), (other_start, other_end) = readings
+    same_lengths = (
+        end is None or other_end is None or np.array_equal(end - start, other_end - other_start, True)
+    )
+    shifts = (other_start - start)[~np.isnan(other_start - start)]
+    same_days = job.options.days is not None or (shifts == shifts[:1]).all()
+    if same_lengths and same_days and not (job.options.has_window or job.options.timezone):
+        job.notes.understood.append("Dates are read day first. Month first would give the same visits.")
+        return
+    for column in read.values():
+        if (differs := np.abs(column.moments.under("dmy") - column.moments.under("mdy")) > 0).any():
+            raise InputError(
+                f"{sheet.cell(int(np.argmax(differs)), column.name)} may have the day or the month first, and "
+                "no date in the file shows which.\nPass --date-format DD/MM/YYYY or --date-format MM/DD/YYYY."
+            )
+
+
+def _on_one_clock(
+    sheet: Sheet, read: dict[str, _Column], start: Floats, end: Floats | None, zone: ZoneInfo | None
+) -> tuple[Floats, Floats | None, Floats | None]:
+    """Starts and ends in UTC if any zone is known, and what turns the starts into local time."""
+    columns = [read[role] for role in ("start", "end") if role in read]
+    if zone is None and all(column.moments.offsets is None for column in columns):
+        return start, end, None
+
+    def in_utc(column: _Column, times: Floats, *, first: bool = True) -> Floats:
+        offsets = column.moments.offsets
+        if column.is_utc:
+            return times
+        if offsets is not None and not np.isnan(offsets).any():
+            return times - offsets
+        offsets = np.full(len(times), np.nan) if offsets is None else offsets
+        if zone is None:
+            advice = (
+                f"Give it an offset such as +01:00, or name the zone of {quoted(column.name)} in --timezone."
+            )
+            sheet.reject(
+                np.isnan(offsets), column.name, "has no offset from UTC, though other times do", advice
+            )
+            return times - offsets
+        return np.where(np.isnan(offsets), _localised(times, zone, first), times - offsets)
+
+    utc = in_utc(columns[0], start)
+    if end is not None:
+        early = in_utc(columns[1], end)
+        # When the clocks go back an hour comes twice. It is the first, unless the stay began later.
+        end = (
+            np.where(early < utc, in_utc(columns[1], end, first=False), early)
+            if (early < utc).any()
+            else early
+        )
+    if zone is not None:
+        start = _micros(_stamps(utc).tz_localize("UTC").tz_convert(zone).tz_localize(None))
+    return utc, end, start - utc
+
+
+def _localised(times: Floats, zone: ZoneInfo, first: bool) -> Floats:
+    zoned = _stamps(times).tz_localize(
+        zone, ambiguous=np.full(len(times), first), nonexistent="shift_forward"
+    )
+    return _micros(zoned.tz_convert(None))
+
+
+def _stamps(times: Floats) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(
+        np.where(np.abs(times) < _UNIX_TIMES[1] * 2, times, np.nan).astype("datetime64[us]")
+    )
+
+
+def _micros(stamps: pd.DatetimeIndex) -> Floats:
+    return np.asarray((stamps.to_numpy() - np.datetime64(0, "us")) / np.timedelta64(1, "us"), dtype=float)
