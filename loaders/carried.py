@@ -1,7 +1,5 @@
 """Columns of a log that describe the person or the place, not the stay: an age, a name, a cost."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow.compute as pc
 
@@ -50,12 +48,13 @@ def carried(sheet: Sheet, used: roles.Roles, job: Job) -> dict[NodeTable, Part]:
                 )
             elif column in around:
                 job.notes.warnings.append(
-                    f"The same {quoted(key[0])} occurs under more than one {quoted(column)}, and counts as one "
-                    f"facility. If they are different places, pass --column facility={column}+{'+'.join(key)}."
+                    f"The same {quoted(key[0])} occurs under more than one {quoted(column)}, and counts as "
+                    "one facility. If they are different places, pass --column "
+                    f"facility={column}+{'+'.join(key)}."
                 )
         if kept:
             rows = np.sort(first[first >= 0])
-            parts[table] = nodes.as_nodes(table, _some(sheet, [*key, *kept], rows), key, job)
+            parts[table] = nodes.as_nodes(table, sheet.only([*key, *kept]).take(rows), key, job)
             free = [column for column in free if column not in kept]
     if free:
         job.notes.understood.append(f"Columns that are not used: {listed(map(quoted, free))}.")
@@ -71,14 +70,3 @@ def _first_difference(sheet: Sheet, column: str, rows: Ints, firsts: Ints) -> in
         if (differs := codes[rows[some]] != codes[firsts[some]]).any():
             return int(rows[np.argmax(differs)])
     return None
-
-
-def _some(sheet: Sheet, columns: list[str], rows: Ints) -> Sheet:
-    starts = np.cumsum([0, *(len(span.labels) for span in sheet.spans)])
-    spans = [
-        replace(span, labels=span.labels[rows[(rows >= start) & (rows < end)] - start])
-        for span, start, end in zip(sheet.spans, starts[:-1], starts[1:], strict=True)
-    ]
-    return replace(
-        sheet, columns={name: sheet.columns[name].take(rows) for name in columns}, spans=spans, faults=[]
-    )

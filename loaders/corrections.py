@@ -32,9 +32,9 @@ def suggest_co_presence(data: Data, overlap: pd.DataFrame) -> None:
     ratio, unmet = venues["observed"].sum() / venues["modelled"].sum(), (venues["observed"] == 0).mean()
     if not 1 / _MISSTATED < ratio < _MISSTATED or unmet > 1 / 2:
         data.warnings.append(
-            f"A day's average misstates who meets: outside residences people overlap {ratio:.2g} times as much "
-            f"as it implies, and at {percent(unmet)} of the venues with several visitors no two ever meet. "
-            "--co-presence corrects for this."
+            f"A day's average misstates who meets: outside residences people overlap {ratio:.2g} times as "
+            f"much as it implies, and at {percent(unmet)} of the venues with several visitors no two ever "
+            "meet. --co-presence corrects for this."
         )
 
 
@@ -56,8 +56,8 @@ def suggest_sample_share(data: Data, facility: "pd.Series[str]") -> None:
     visitors = visitors[(visitors > 0) & ~in_categories(data.facilities, RESIDENCES)]
     if len(visitors) >= _FEWEST_VENUES and (alone := float(np.mean(visitors == 1))) > 1 / 2:
         data.warnings.append(
-            f"{percent(alone)} of the {len(visitors):,} visited venues have one visitor. If the data is a sample "
-            "of a population, their risk is understated against that of homes: pass --sample-share."
+            f"{percent(alone)} of the {len(visitors):,} visited venues have one visitor. If the data is a "
+            "sample of a population, their risk is understated against that of homes: pass --sample-share."
         )
 
 
@@ -73,6 +73,6 @@ def warn_of_look_alikes(data: Data) -> None:
         first, second = frame["id"][(alike == alike[alike.duplicated()].iloc[0]).to_numpy()].iloc[:2]
         more = f", as do {count - 1:,} more" if count > 1 else ""
         data.warnings.append(
-            f"The ids {quoted(first)} and {quoted(second)} differ only in letter case or spelling, and count as "
-            f"two {noun}{more}. If they are one, write them alike."
+            f"The ids {quoted(first)} and {quoted(second)} differ only in letter case or spelling, and count "
+            f"as two {noun}{more}. If they are one, write them alike."
         )

@@ -56,14 +56,6 @@ def one_copy(parts: list[Table]) -> list[Table]:
     return parts
 
 
-def one_set(parts: list[Table]) -> list[Table]:
-    """The topmost of these parts, which must be those of one data set."""
-    parts = topmost(parts)
-    if len({home(part) for part in parts}) > 1:
-        raise several(parts)
-    return one_copy(parts)
-
-
 def looks_needed(name: str, read: Sequence[Table]) -> bool:
     """Whether a file that cannot be read is, by its name, one of the three tables or a part of one."""
     shapes = {re.sub(r"\d+", "", table.name) for table in read}

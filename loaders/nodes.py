@@ -58,7 +58,7 @@ def read_nodes(table: NodeTable, parts: list[Table], job: Job) -> Part:
     part = as_nodes(table, job.read(parts), key, job)
     read = [column for column in table.columns[1:] if column in part.frame]
     if others := [quoted(column) for column in part.frame if column not in table.columns]:
-        read.append(f"as properties {listed(others, 6)}")
+        read.append(f"the properties {listed(others, 6)}")
     job.notes.understood.append(
         f"{part.origin.name} lists {table.name} by {' + '.join(map(quoted, key))}"
         + (f", with {', '.join(read)}." if read else ".")
@@ -153,7 +153,7 @@ def _unescaped(sheet: Sheet, drop: frozenset[str]) -> Sheet:
 
 def _warn_of_slips(table: NodeTable, name: str, free: list[str], names: Mapping[str, str], job: Job) -> None:
     """A misspelt ``closure_cots`` would quietly become a property, and the costs would be defaults."""
-    lacking = {plain(role): role for role in table.columns[1:] if role not in names}
+    lacking = {plain(role): role for role in table.columns if role in VALUES and role not in names}
     for column in free:
         if near := difflib.get_close_matches(plain(column), lacking, n=1, cutoff=0.8):
             job.notes.warnings.append(

@@ -43,6 +43,22 @@ class FrameOrigin:
 
 
 @dataclass(frozen=True)
+class NamedRows:
+    """A table that was computed from a file, whose rows go by the value in one column."""
+
+    name: str
+    frame: pd.DataFrame
+    key: str
+
+    def row(self, row: int) -> str:
+        return quoted(self.frame[self.key].iloc[row])
+
+    def cell(self, row: int, column: str) -> str:
+        value = "" if column == self.key else f", {column} {quoted(self.frame[column].iloc[row])}"
+        return f"{self.name}: {self.key} {self.row(row)}{value}"
+
+
+@dataclass(frozen=True)
 class SomeRows:
     """A table that was made of some ``rows`` of another."""
 

@@ -140,6 +140,7 @@ def _decimal_mark(texts: pa.Array, coded: Coded, sheet: Sheet, column: str, job:
     mark = str(marks.pop())
     if has_commas or mark == ",":
         job.notes.understood.append(
-            f"In {sheet.name}, column {quoted(column)}, the decimal mark is a {_MARK_NAMES[mark]} (--decimal)."
+            f"In {sheet.name}, column {quoted(column)}, the decimal mark is a {_MARK_NAMES[mark]} "
+            "(--decimal)."
         )
     return mark

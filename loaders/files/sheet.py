@@ -85,8 +85,18 @@ class Sheet:
         return self.spans[0].name + more
 
     def only(self, names: Sequence[str]) -> "Sheet":
-        kept = {named(self.columns, name) for name in names}
+        kept = {name if name in self.columns else named(self.columns, name) for name in names}
         return replace(self, columns={name: cells for name, cells in self.columns.items() if name in kept})
+
+    def take(self, rows: npt.NDArray[np.intp]) -> "Sheet":
+        """Some rows that have no faults, given in ascending order."""
+        starts = np.cumsum([0, *(len(span.labels) for span in self.spans)])
+        spans = [
+            replace(span, labels=span.labels[rows[(rows >= start) & (rows < end)] - start])
+            for span, start, end in zip(self.spans, starts[:-1], starts[1:], strict=True)
+        ]
+        columns = {name: cells.take(rows) for name, cells in self.columns.items()}
+        return replace(self, columns=columns, spans=spans, faults=[])
 
     def heading(self, column: str) -> str:
         """A column's name with its unit, wherever that was written."""

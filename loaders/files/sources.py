@@ -115,6 +115,12 @@ def find(where: str | os.PathLike[str]) -> list[Source]:
     return loose or [member for source in found for member in _expanded(source, f"{source.name}/")]
 
 
+def rejects_name(where: str) -> str:
+    """A name for the file of a source's bad rows, which no later load of a folder takes for data."""
+    name = "stdin" if where == STANDARD_INPUT else _ENDINGS.sub("", Path(where).absolute().name)
+    return (name.strip(".") or "load") + REJECTS_ENDING
+
+
 def check_packing(name: str, unpacked: int, packed: int) -> None:
     if unpacked > max(limits.PACKING_GRACE, limits.PACKING_RATIO * packed):
         raise InputError(

@@ -1,2 +1,107 @@
-def load(contents, job):
-    return None
+"""ActivitySim's trips. The time between one departure and the next is a stay at the first one's destination."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.errors import InputError
+from graphopt.loaders import folders, nodes
+from graphopt.loaders.cells import numbers, text
+from graphopt.loaders.cells.lengths import in_words
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.files.contents import Contents
+from graphopt.loaders.files.sheet import Sheet, Table
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, HOUR, named
+from graphopt.loaders.stays.averaging import averaged
+from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.sorting import firsts
+from graphopt.model.assembly import Draft
+from graphopt.model.ids import Coded
+from graphopt.model.origin import SomeRows
+from graphopt.model.schema import PEOPLE
+
+_COLUMNS = ("person_id", "origin", "destination", "purpose", "depart")
+
+
+def load(contents: Contents, job: Job) -> Draft | None:
+    parts = [table for table in contents.tables if table.has(*_COLUMNS)]
+    if not parts or "facility" in job.options.columns:
+        return None
+    parts = folders.topmost(parts)
+    if len({folders.home(table) for table in parts}) > 1:
+        raise folders.several(parts)
+    parts = folders.one_copy(_final(parts))
+    sheet = job.read(parts, [*_COLUMNS, "trip_id"])
+    sheet.require_rows()
+    job.notes.understood.insert(0, f"{sheet.name} holds ActivitySim trips.")
+    job.notes.assumptions.append(
+        "A stay lasts from a trip's departure until that person's next, or until the day ends, so it "
+        "includes the travel. The day begins at home. A joint tour counts only for the person it is listed "
+        "under."
+    )
+    job.notes.warnings.append(
+        "A zone is not a building. Each facility here is all that serves one purpose in one zone, such as "
+        "all its homes, so people who never meet count as mixing. Read a plan as a ranking of zones."
+    )
+    job.keys = {PEOPLE: ["person_id"]}
+    draft = _draft(sheet, job)
+    if people := folders.beside(parts[0], contents.tables, "people"):
+        draft.people = nodes.read_nodes(PEOPLE, _final(people), job)
+    return draft
+
+
+def _final(tables: list[Table]) -> list[Table]:
+    """A run may write a table at several of its steps."""
+    return [table for table in tables if table.stem.startswith("final_")] or tables
+
+
+def _draft(sheet: Sheet, job: Job) -> Draft:
+    columns = [named(sheet.columns, name) or "" for name in _COLUMNS]
+    person, origin, destination, purpose = (text.ids(sheet, [column]) for column in columns[:4])
+    depart = _departures(sheet, columns[4], job)
+    trip_id = named(sheet.columns, "trip_id")
+    number = numbers.parse(sheet, trip_id, job).values if trip_id else np.zeros(len(sheet))
+    trips = np.lexsort((number, depart, person.codes))
+    trips = trips[job.good_rows(sheet)[trips]]
+
+    is_first = firsts(person.codes[trips])
+    leaves = depart[trips].astype(np.int64)
+    until = np.where(np.roll(is_first, -1), DAY, np.roll(leaves, -1))
+    mornings = trips[is_first]
+    zones = pa.concat_arrays(
+        [destination.names.take(destination.codes[trips]), origin.names.take(origin.codes[mornings])]
+    )
+    homes = pa.repeat(pa.scalar("home", pa.large_string()), len(mornings))
+    purposes = pa.concat_arrays([pc.utf8_lower(purpose.names).take(purpose.codes[trips]), homes])
+    zones = pc.replace_substring_regex(zones, r"\.0$", "")
+    places = pc.binary_join_element_wise(zones, purposes, pa.scalar("+", pa.large_string()))
+
+    rows = np.concatenate([trips, mornings])
+    stays = Stays(
+        person.take(rows),
+        Coded.of(places).sorted(),
+        start=np.concatenate([leaves, np.zeros(len(mornings), dtype=np.int64)]),
+        end=np.concatenate([until, leaves[is_first]]),
+        category=Coded.of(purposes).sorted(),
+    )
+    return averaged(stays, SomeRows(sheet.origin({"person": columns[0], "facility": columns[2]}), rows), job)
+
+
+def _departures(sheet: Sheet, column: str, job: Job) -> Floats:
+    """``depart`` counts periods, whose length is a setting of the model that its output does not record."""
+    advice = "Give the number of the period in which the trip departs."
+    periods = numbers.numbers(sheet, column, job, advice)
+    sheet.reject(~(periods >= 0), column, "is empty or negative", advice)
+    length = job.options.time_unit or HOUR
+    job.used.add("--time-unit")
+    job.notes.assumptions.append(f"A period lasts {in_words(length)} (--time-unit).")
+    sheet.reject(
+        periods * length > DAY,
+        column,
+        f"is past the end of the day, if a period lasts {in_words(length)}",
+        "Give the model's period_minutes, as in --time-unit 30min.",
+    )
+    if not job.options.time_unit and np.sum(periods > DAY / HOUR) > len(periods) / 10:
+        raise InputError(sheet.report())  # Skipping them would not mend the others.
+    return np.where(sheet.bad_rows(), 0, np.rint(periods * length))

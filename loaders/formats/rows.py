@@ -105,8 +105,8 @@ def _incomplete(table: Table, found: Roles, contents: Contents) -> InputError:
         )
     if lacking == "time":
         return InputError(
-            f"{table.name} has no column for the time. {has}\nName one with --column: share=NAME for a share of "
-            "the day, duration=NAME, start=NAME and end=NAME, or time=NAME for check-ins."
+            f"{table.name} has no column for the time. {has}\nName one with --column: share=NAME for a share "
+            "of the day, duration=NAME, start=NAME and end=NAME, or time=NAME for check-ins."
         )
     if lacking == "person":
         first = "" if found else " The first row of a table must name its columns."

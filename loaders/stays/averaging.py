@@ -36,7 +36,8 @@ def averaged(stays: Stays, origin: Origin, job: Job) -> Draft:
         job.notes.skip(period.REPEATED, int(shares.repeated.sum()))
         if shares.overlapping:
             job.notes.assumptions.append(
-                f"Where a person's stays overlap, the shared time is split evenly ({shares.overlapping:,} stays)."
+                f"Where a person's stays overlap, the shared time is split evenly ({shares.overlapping:,} "
+                "stays)."
             )
         facility, person, time = sums(stays.facility.codes, stays.person.codes, shares.time)
         people = Coded(person.astype(np.int32), stays.person.names)
@@ -62,9 +63,9 @@ def _shares_of_day(people: Coded, time: Ints, days: int, stays: Stays, name: str
     if totals[longest] > days * DAY + slack:
         raise InputError(
             f"In {name}, the stays of person {quoted(people.names[longest].as_py())} add up to "
-            f"{totals[longest] / HOUR:.6g} hours, which is more than 24 hours a day over {counted(days, 'day')}."
-            f"\nIf the log covers {math.ceil(totals[longest] / DAY):,} days or more, say how many with --days. "
-            "Otherwise check the stays and their unit."
+            f"{totals[longest] / HOUR:.6g} hours, which is more than 24 hours a day over "
+            f"{counted(days, 'day')}.\nIf the log covers {math.ceil(totals[longest] / DAY):,} days or more, "
+            "say how many with --days. Otherwise check the stays and their unit."
         )
     available = days * DAY if totals[longest] <= days * DAY else np.maximum(totals, days * DAY)[people.codes]
     return time / available

@@ -55,6 +55,7 @@ def repeats(stays: Stays) -> npt.NDArray[np.bool_]:
 def _repeats(stays: Stays, keys: Ints, order: Ints) -> Ints:
     tied = ~firsts(keys)
     tied[:-1] |= tied[1:]
+    tied[tied] = stays.end[order[tied]] > stays.start[order[tied]]
     rows = order[tied]
     columns = [stays.facility.codes[rows], stays.end[rows], keys[tied]]
     kept_first = [] if stays.category is None else [-stays.category.codes[rows]]

@@ -98,9 +98,9 @@ def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
         unit = SECOND
     if unit is None:
         raise InputError(
-            f"{sheet.cell(int(np.argmax(~np.isnan(values))), name)} is a time with no unit.\nPass --time-unit "
-            "seconds (as for Unix time), milliseconds, minutes, hours, or days (as for a spreadsheet's serial "
-            "dates). If it is a date or a clock time, describe it with --date-format."
+            f"{sheet.cell(int(np.argmax(~np.isnan(values))), name)} is a time with no unit.\nPass "
+            "--time-unit seconds (as for Unix time), milliseconds, minutes, hours, or days (as for a "
+            "spreadsheet's serial dates). If it is a date or a clock time, describe it with --date-format."
         )
     values = np.rint(values * unit)
     typical = (
@@ -193,8 +193,9 @@ def _require_same(
     for column in read.values():
         if (differs := np.abs(column.moments.under("dmy") - column.moments.under("mdy")) > 0).any():
             raise InputError(
-                f"{sheet.cell(int(np.argmax(differs)), column.name)} may have the day or the month first, and "
-                "no date in the file shows which.\nPass --date-format DD/MM/YYYY or --date-format MM/DD/YYYY."
+                f"{sheet.cell(int(np.argmax(differs)), column.name)} may have the day or the month first, "
+                "and no date in the file shows which.\nPass --date-format DD/MM/YYYY or --date-format "
+                "MM/DD/YYYY."
             )
 
 

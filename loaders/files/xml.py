@@ -1,0 +1,110 @@
+"""XML as a stream of elements. Nothing is fetched, no entity is expanded, and memory stays flat."""
+
+from collections.abc import Callable
+from xml.parsers import expat
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits
+from graphopt.loaders.files.sources import Source
+from graphopt.progress import step
+
+_LONGEST_MARKUP = 16 * limits.FIELD_LENGTH  # Bytes of one tag or comment, which the parser must hold whole.
+
+
+class Reader:
+    """The base of a reader of one kind of document. ``path`` has the names of the open elements."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.path: list[str] = []
+        self._parser = expat.ParserCreate()
+        self._parser.buffer_text = True
+        self._text: list[str] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        """An element opens."""
+
+    def end(self, name: str) -> None:
+        """An element closes."""
+
+    def is_done(self) -> bool:
+        return False
+
+    def read(self) -> None:
+        parser, fed = self._parser, 0
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.EntityDeclHandler = self._entity
+        try:
+            with step(f"Reading {self.source.name}"):
+                for block in self.source.blocks():
+                    parser.Parse(block if fed else block.lstrip(b" \t\r\n"))
+                    fed += len(block)
+                    if self.is_done():
+                        return
+                    if (fed - parser.CurrentByteIndex) % 2**32 > _LONGEST_MARKUP:
+                        raise self.error(
+                            f"a tag is longer than {_LONGEST_MARKUP:,} bytes, which is the limit."
+                        )
+                parser.Parse(b"", True)
+        except (expat.ExpatError, LookupError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(
+                f"{self.source.name} is not well-formed XML, or is cut short: {error}."
+            ) from None
+
+    @property
+    def line(self) -> int:
+        return self._parser.CurrentLineNumber
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.source.name}, line {self.line}: {message}")
+
+    def collect_text(self) -> None:
+        """Keep the text from here until ``collected_text``."""
+        self._text = []
+        self._set_text_handler(self._keep)
+
+    def collected_text(self) -> str:
+        self._set_text_handler(None)
+        return "".join(self._text)
+
+    def _set_text_handler(self, handler: Callable[[str], None] | None) -> None:
+        self._parser.CharacterDataHandler = handler
+
+    def _keep(self, text: str) -> None:
+        self._text.append(text)
+        if len(self._text) % 100 == 0 and sum(map(len, self._text)) > limits.FIELD_LENGTH:
+            raise self.error(
+                f"a value is longer than {limits.FIELD_LENGTH:,} characters, which is the limit."
+            )
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self.path.append(name)
+        if len(self.path) > limits.XML_DEPTH:
+            raise self.error(f"elements are nested more than {limits.XML_DEPTH} deep, which is the limit.")
+        self.start(name, attributes)
+
+    def _end(self, name: str) -> None:
+        self.end(name)
+        self.path.pop()
+
+    def _entity(self, *_declaration: object) -> None:
+        raise self.error("an entity is declared. MATSim files have none, and graphopt expands none.")
+
+
+class _Root(Reader):
+    name = ""
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        self.name = self.name or name
+
+    def is_done(self) -> bool:
+        return bool(self.name)
+
+
+def root(source: Source) -> str:
+    """The name of a document's outermost element."""
+    reader = _Root(source)
+    reader.read()
+    return reader.name

@@ -1,2 +1,0 @@
-def load(contents, job):
-    return None

@@ -1,0 +1,45 @@
+"""The attributes of people and of facilities, which become their properties."""
+
+from array import array
+
+import pandas as pd
+import pyarrow as pa
+
+from graphopt.errors import InputError
+from graphopt.loaders import limits, nodes
+from graphopt.loaders.files.sheet import Sheet, Span
+from graphopt.loaders.formats.matsim.activities import Attributes
+from graphopt.loaders.job import Job
+from graphopt.model.parts import Part
+from graphopt.model.schema import NodeTable
+
+
+class Listed:
+    """People or facilities with their attributes, column by column."""
+
+    def __init__(self) -> None:
+        self._columns: dict[str, dict[int, str]] = {}
+        self._ids: list[str] = []
+        self._lines = array("q")
+        self._texts: dict[str, str] = {}  # One copy of each value, as most are repeated.
+
+    def add(self, node: str, line: int, attributes: Attributes) -> None:
+        self._ids.append(node)
+        self._lines.append(line)
+        for name, value in attributes.items():
+            if name != "id":
+                self.set(name, value)
+
+    def set(self, name: str, value: str) -> None:
+        self._columns.setdefault(name, {})[len(self._ids) - 1] = self._texts.setdefault(value, value)
+
+    def part(self, table: NodeTable, name: str, job: Job) -> Part:
+        if len(self._columns) > limits.COLUMNS:
+            raise InputError(
+                f"{name} has more than {limits.COLUMNS:,} kinds of attribute, which is the limit."
+            )
+        columns = {"id": pa.chunked_array([self._ids], pa.string())}
+        for column, values in self._columns.items():
+            cells = [values.get(row, "") for row in range(len(self._ids))]
+            columns["source_id" if column == "id" else column] = pa.chunked_array([cells], pa.string())
+        return nodes.as_nodes(table, Sheet(columns, [Span(name, pd.Index(self._lines), "line")]), ["id"], job)

@@ -1,0 +1,75 @@
+"""A population: each person has attributes and plans, in which activities and legs alternate."""
+
+from dataclasses import dataclass
+
+from graphopt.loaders.files.sources import Source
+from graphopt.loaders.formats.matsim.activities import OPEN, Activities, Attributes
+from graphopt.loaders.formats.matsim.listed import Listed
+
+
+@dataclass
+class _Step:
+    """An activity, or with no ``activity`` a leg. Times are seconds, and None where the plan has none."""
+
+    activity: Attributes | None
+    start: float | None
+    end: float | None
+    length: float | None
+    line: int
+
+
+class Plans(Activities):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.people = Listed()
+        self._person = ""
+        self._attribute: str | None = None
+        self._plan: list[_Step] = []
+        self._plans = 0
+        self._is_wanted = False
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name in ("activity", "act") and self._is_wanted:
+            length = self.seconds(attributes, "max_dur" if "max_dur" in attributes else "dur")
+            start, end = self.seconds(attributes, "start_time"), self.seconds(attributes, "end_time")
+            self._plan.append(_Step(attributes, start, end, length, self.line))
+        elif name == "leg" and self._is_wanted:
+            start, length = self.seconds(attributes, "dep_time"), self.seconds(attributes, "trav_time")
+            self._plan.append(_Step(None, start, self.seconds(attributes, "arr_time"), length, self.line))
+        elif name == "attribute" and self.path[-3:-2] == ["person"]:
+            self._attribute = self.required(attributes, "name")
+            self.collect_text()
+        elif name == "plan":
+            self._plans += 1
+            self._is_wanted = self._plans == 1 or attributes.get("selected") in ("yes", "true")
+            if self._is_wanted:
+                self._plan = []
+        elif name == "person":
+            self._person, self._plan, self._plans = self.required(attributes, "id").strip(), [], 0
+            self.people.add(self._person, self.line, attributes)
+
+    def end(self, name: str) -> None:
+        if self._attribute is not None:
+            self.people.set(self._attribute, self.collected_text())
+            self._attribute = None
+        elif name == "person":
+            if self._plans > 1:
+                self.skipped["plans that are not selected"] += self._plans - 1
+            self._follow_plan()
+            self._is_wanted = False
+
+    def _follow_plan(self) -> None:
+        """Take times as they are written. An activity with no start begins when the leg before it arrives."""
+        now = 0.0
+        for at, step in enumerate(self._plan):
+            start = now if step.start is None else step.start
+            following = self._plan[at + 1] if at + 1 < len(self._plan) else None
+            if step.end is not None:
+                end = step.end
+            elif step.activity is None or (step.length is not None and following):
+                end = start + (step.length or 0)
+            else:
+                end = OPEN if following is None or following.start is None else following.start
+            if step.activity is not None:
+                self.add(self._person, step.activity, step.activity.get("type", ""), start, end, step.line)
+            now = max(start, end)

@@ -1,0 +1,88 @@
+"""Choosing among the files of a scenario or of a run, and putting them together."""
+
+import numpy as np
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders.files import xml
+from graphopt.loaders.files.contents import Contents
+from graphopt.loaders.files.sources import Source
+from graphopt.loaders.formats.matsim.activities import Lines
+from graphopt.loaders.formats.matsim.events import Events
+from graphopt.loaders.formats.matsim.facilities import Facilities
+from graphopt.loaders.formats.matsim.plans import Plans
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY
+from graphopt.loaders.stays.averaging import averaged
+from graphopt.loaders.stays.log import Stays
+from graphopt.model.assembly import Draft
+from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.wording import listed
+
+_PLANS = ("population", "plans")
+
+
+def load(contents: Contents, job: Job) -> Draft | None:
+    roots = {source: xml.root(source) for source in contents.documents}
+    main = _main(roots, contents)
+    if main is None:
+        return None
+    is_plans = roots[main] in _PLANS
+    reader = Plans(main) if is_plans else Events(main)
+    reader.read()
+    job.used.add(main.name)
+    what = "plans, of which each person's selected one is read" if is_plans else "events"
+    job.notes.understood.insert(0, f"{main.name} holds MATSim {what}.")
+    job.notes.skipped.update(reader.skipped)
+
+    stays = _clipped(reader.stays(job), job)
+    draft = averaged(stays, Lines(main.name, reader.lines, stays), job)
+    if isinstance(reader, Plans):
+        draft.people = reader.people.part(PEOPLE, main.name, job)
+    lists = [
+        source for source, root in roots.items() if root == "facilities" and _folder(source) == _folder(main)
+    ]
+    if len(lists) == 1:
+        places = Facilities(lists[0])
+        places.read()
+        job.used.add(lists[0].name)
+        job.notes.understood.append(f"{lists[0].name} lists facilities, visited or not.")
+        draft.facilities = places.listed.part(FACILITIES, lists[0].name, job)
+        offered = pd.Series(places.offered, dtype="str")
+        draft.categories = offered if draft.categories is None else draft.categories.combine_first(offered)
+    return draft
+
+
+def _main(roots: dict[Source, str], contents: Contents) -> Source | None:
+    """The one file with the stays. Of a run's output that is the final plans, and not an iteration's."""
+    found = [source for source, root in roots.items() if root in (*_PLANS, "events")]
+    if not found and roots and not contents.tables:
+        source, root = next(iter(roots.items()))
+        raise InputError(
+            f"{source.name} is XML with the root <{root}>. Of XML, graphopt reads MATSim plans and events."
+        )
+    top = min((source.name.count("/") for source in found), default=0)
+    if any(table.stem == "visits" and table.name.count("/") <= top for table in contents.tables):
+        return None
+    found = [source for source in found if source.name.count("/") == top]
+    found = [source for source in found if roots[source] in _PLANS] or found
+    found = [source for source in found if source.stem.endswith("output_plans")] or found
+    if len(found) > 1:
+        raise InputError(
+            f"There is more than one population here: {listed(s.name for s in found)}. Give one file."
+        )
+    return found[0] if found else None
+
+
+def _folder(source: Source) -> str:
+    return source.name.rpartition("/")[0]
+
+
+def _clipped(stays: Stays, job: Job) -> Stays:
+    days = job.options.days or 1
+    job.notes.assumptions.append(
+        f"An activity with no start begins at 00:00, one with no end lasts until {24 * days}:00, "
+        "and what comes later is cut off."
+    )
+    job.notes.skip(f"activities that start after {24 * days}:00", int(np.sum(stays.start >= days * DAY)))
+    return stays.clipped(0, days * DAY)

@@ -1,0 +1,66 @@
+"""Putting together the patterns, the places, the panel and the population."""
+
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders import folders, nodes
+from graphopt.loaders.files.contents import Contents
+from graphopt.loaders.formats.safegraph.panel import GROUP_KEYS, block_groups, panel_phones
+from graphopt.loaders.formats.safegraph.patterns import COLUMNS, HOMES, minutes_by_group, require_columns
+from graphopt.loaders.formats.safegraph.places import DESCRIPTIONS, categorised, described, warn_of_unknown
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import named
+from graphopt.model.assembly import Draft
+from graphopt.model.origin import NamedRows
+from graphopt.model.parts import Part
+from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.wording import counted
+
+_KEYS = ("placekey", "safegraph_place_id", "persistent_id", "id_store")
+
+
+def load(contents: Contents, job: Job) -> Draft | None:
+    parts = [table for table in contents.tables if table.has(HOMES) and named(table.columns, *_KEYS)]
+    if not parts:
+        return None
+    for table in parts:
+        require_columns(table)
+    key = next((key for key in _KEYS if all(table.has(key) for table in parts)), None)
+    if key is None:
+        raise InputError("Some patterns have only placekey and others only the older id. Load one kind.")
+    wanted = [key, *COLUMNS, *DESCRIPTIONS]
+    sheet = job.read(folders.one_copy(parts), wanted)
+    sheet.require_rows()
+    job.notes.understood.insert(0, f"{sheet.name}: SafeGraph or Advan patterns, by {key}.")
+    job.keys = {PEOPLE: list(GROUP_KEYS), FACILITIES: [key]}
+
+    counts, days = minutes_by_group(sheet, key, job)
+    places = described(sheet, key, job)
+    others = [table for table in contents.tables if table not in parts]
+    groups = pd.Index(counts["person"].unique())
+    residents = block_groups(groups, others, job)
+    phones = panel_phones(residents.frame.set_index("id")["headcount"], others, job)
+    visits = counts.groupby(["facility", "person"], as_index=False)["minutes"].sum()
+    visits["time"] = visits.pop("minutes") / (visits["person"].map(phones) * days * 24 * 60)
+    _fit_into_a_day(visits, job)
+
+    draft = Draft(Part(visits, NamedRows(sheet.name, visits, "facility")), days=days)
+    draft.joined[PEOPLE] = residents
+    draft.lists[FACILITIES].append(places)
+    if core := [table for table in others if table.has(key) and named(table.columns, *DESCRIPTIONS)]:
+        listing = job.read(folders.one_copy(core), [key, *DESCRIPTIONS])
+        draft.lists[FACILITIES].append(described(listing, key, job))
+    if FACILITIES in job.joined and not nodes.is_by_category(FACILITIES, job.joined[FACILITIES][0], job):
+        draft.joined[FACILITIES] = categorised(nodes.read_nodes(FACILITIES, job.joined[FACILITIES], job))
+    warn_of_unknown(places, [*draft.lists[FACILITIES], *filter(None, [draft.joined.get(FACILITIES)])], job)
+    return draft
+
+
+def _fit_into_a_day(visits: pd.DataFrame, job: Job) -> None:
+    day = visits.groupby("person")["time"].transform("sum")
+    if too_long := visits["person"][day > 1].nunique():
+        visits["time"] /= day.clip(lower=1)
+        job.notes.warnings.append(
+            f"The visits of {counted(too_long, 'block group')} came to more than 24 hours a day for each "
+            "resident, and are scaled down to that. Check the population and --panel-share."
+        )

@@ -1,0 +1,155 @@
+"""The patterns themselves: a row for each place and period."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.loaders.cells import numbers, text
+from graphopt.loaders.cells.moments import moments, orders
+from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.files.sheet import Sheet, Table, as_text
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, named
+from graphopt.wording import counted, percent
+
+_VISITS, _VISITORS = ("raw_visit_counts", "visit_counts"), ("raw_visitor_counts", "visitor_counts")
+HOMES = "visitor_home_cbgs"
+_START, _END = "date_range_start", "date_range_end"
+_DWELL, _BUCKETS = "median_dwell", "bucketed_dwell_times"
+_CENSORED = 4
+
+COLUMNS = (HOMES, _START, _END, _DWELL, _BUCKETS, *_VISITS, *_VISITORS)
+
+
+def require_columns(table: Table) -> None:
+    for names in (_VISITS, _VISITORS, (_DWELL, _BUCKETS), (_START,), (_END,)):
+        if not named(table.columns, *names):
+            raise InputError(
+                f"{table.name} holds patterns, but has no column {names[0]}. Download it with that."
+            )
+
+
+def minutes_by_group(sheet: Sheet, key: str, job: Job) -> tuple[pd.DataFrame, int]:
+    """The minutes that each block group's phones spent at each place, and the days covered."""
+    place = text.ids(sheet, [named(sheet.columns, key) or ""]).text()
+    homes = _objects(sheet, HOMES)
+    has_homes = np.array([bool(row) for row in homes])
+    visits, visitors, dwell = (figures(sheet, names, job) for names in (_VISITS, _VISITORS, (_DWELL,)))
+    if np.isnan(dwell[has_homes]).any():
+        dwell = np.where(np.isnan(dwell), [_middle(buckets) for buckets in _objects(sheet, _BUCKETS)], dwell)
+    start, end = (_dates(sheet, name, has_homes, job) for name in (_START, _END))
+    sheet.reject(
+        end <= start, named(sheet.columns, _END) or "", "is not after the start", "Correct the dates."
+    )
+    good = job.good_rows(sheet)
+
+    repeated = good & pd.DataFrame({"place": place, "start": start, "good": good}).duplicated().to_numpy()
+    minutes = visits / np.where(visitors > 0, visitors, np.nan) * dwell
+    counted_rows = good & ~repeated & has_homes & ~np.isnan(minutes)
+    job.notes.skip("repeated rows of a place and period", int(repeated.sum()))
+    job.notes.skip("rows with no home block groups", int(np.sum(good & ~repeated & ~has_homes)))
+    job.notes.skip("rows with no visits or dwell", int(np.sum(good & ~repeated & has_homes & ~counted_rows)))
+    if not counted_rows.any():
+        raise InputError(f"No row of {sheet.name} has visitors' home block groups, so there are no visits.")
+
+    rows = np.flatnonzero(counted_rows)
+    row = np.repeat(rows, [len(homes[at]) for at in rows])
+    count = np.fromiter((count for at in rows for count in homes[at].values()), dtype=float)
+    group = pd.Series([group for at in rows for group in homes[at]], dtype="str")
+    counts = pd.DataFrame(
+        {"person": group_ids(group), "facility": place.array.take(row), "minutes": count * minutes[row]}
+    )
+    job.notes.assumptions += [
+        "Each home block group is one protected person, with its residents as its headcount.",
+        "A visitor spends the place's visits per visitor × its median dwell there. The block groups account "
+        f"for {percent(min(count.sum() / np.nansum(visitors[good & ~repeated]), 1))} of the visitors; the "
+        "rest are left out.",
+        f"{percent(float(np.mean(count == _CENSORED)))} of the {len(count):,} counts of visitors are "
+        f"{_CENSORED}, which is published for anything from 2 to 4. They are taken as they stand.",
+    ]
+    return counts.sort_values("minutes"), _days(start[rows], end[rows], job)
+
+
+def figures(sheet: Sheet, names: Sequence[str], job: Job) -> Floats:
+    """A column under either of its names, as parts of different years may have both."""
+    values = np.full(len(sheet), np.nan)
+    for column in filter(None, (named(sheet.columns, name) for name in names)):
+        read = numbers.numbers(sheet, column, job, "Give a number of 0 or more.")
+        sheet.reject(read < 0, column, "is negative", "Give a number of 0 or more.")
+        values = np.where(np.isnan(values), read, values)
+    return values
+
+
+def _objects(sheet: Sheet, name: str) -> list[dict[str, float]]:
+    """A column of JSON objects whose values are counts."""
+    if (column := named(sheet.columns, name)) is None:
+        return [{} for _ in range(len(sheet))]
+    read = [_object(cell) for cell in as_text(sheet.columns[column]).to_pylist()]
+    advice = 'It should look like {"060371234001":4}. A spreadsheet may have cut it short.'
+    sheet.reject([cell is None for cell in read], column, "is not a JSON object of counts", advice)
+    return [cell or {} for cell in read]
+
+
+def _object(cell: str | None) -> dict[str, float] | None:
+    if cell is None or cell.strip().casefold() in ("", "null", "nan", "na"):
+        return {}
+    try:
+        found = json.loads(cell)
+        found = json.loads(found) if isinstance(found, str) else found  # Some deliveries encode it twice.
+        counts = {name: float(count) for name, count in found.items() if count is not None}
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+        return None
+    return counts if all(name and 0 <= count < math.inf for name, count in counts.items()) else None
+
+
+def _middle(buckets: dict[str, float]) -> float:
+    """The middle of the range of minutes that holds the median visit. For ``>240`` that is 240."""
+    ranges = [
+        ([int(end) for end in re.findall(r"\d+", name.replace("<", "0-"))], n) for name, n in buckets.items()
+    ]
+    below = 0.0
+    for ends, count in sorted(ranges):
+        below += count
+        if ends and count and 2 * below >= sum(buckets.values()):
+            return sum(ends) / len(ends)
+    return math.nan
+
+
+def _dates(sheet: Sheet, name: str, needed: npt.NDArray[np.bool_], job: Job) -> Floats:
+    """Days since 1970, in the place's own time."""
+    column = named(sheet.columns, name) or ""
+    read = moments(sheet.columns[column], job.options.date_format)
+    # The data is American, and so are the spreadsheets that rewrite its dates.
+    days = np.where(
+        read.dated, np.rint(read.under(orders([read], job.options.date_format)[-1]) / DAY), np.nan
+    )
+    sheet.reject(needed & np.isnan(days), column, "is not a date", "Write it like 2020-09-07T00:00:00-05:00.")
+    return days
+
+
+def _days(start: Floats, end: Floats, job: Job) -> int:
+    """The days that any period covers. Weeks that were not downloaded are unknown, not empty."""
+    job.used.add("--days")
+    covered: set[int] = set()
+    periods = set(zip(start.astype(int).tolist(), end.astype(int).tolist(), strict=True))
+    for first, last in periods:
+        covered.update(range(first, last))
+    if len(covered) < sum(last - first for first, last in periods):
+        job.notes.warnings.append(
+            "The periods overlap, so some visits count twice. Load weeks or months, not both."
+        )
+    days = job.options.days or len(covered)
+    job.notes.assumptions.append(f"Times are averaged over {counted(days, 'day')} (--days).")
+    return days
+
+
+def group_ids(ids: "pd.Series[str]") -> "pd.Series[str]":
+    """With the leading zero that a spreadsheet drops, and without the Census Bureau's prefix."""
+    bare = ids.str.replace(r"^15000+US|\.0$", "", regex=True)
+    return bare.mask(bare.str.fullmatch(r"\d{11}"), "0" + bare)

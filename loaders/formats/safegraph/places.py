@@ -1,0 +1,50 @@
+"""The places: their names and industries, and which of them are protected."""
+
+import numpy as np
+import pandas as pd
+
+from graphopt.loaders import nodes
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import named
+from graphopt.model.parts import Part
+from graphopt.model.schema import FACILITIES
+
+DESCRIPTIONS = ("location_name", "top_category", "sub_category", "naics_code", "latitude", "longitude")
+DESCRIPTIONS += ("street_address", "city", "region", "brands")
+# Industries that are protected, by the start of their NAICS code and of its name.
+_PROTECTED = {
+    "hospital": ("622", r".*\bhospitals\b"),
+    "nursing_home": ("623", r"nursing (care|and residential)|continuing care retirement"),
+    "prison": ("92214", r"correctional institutions"),
+}
+
+
+def described(sheet: Sheet, key: str, job: Job) -> Part:
+    """The places, each as its last row describes it."""
+    described = sheet.only([key, *DESCRIPTIONS])
+    rows = np.flatnonzero(~sheet.bad_rows())
+    part = nodes.as_nodes(FACILITIES, described.take(rows), [named(sheet.columns, key) or ""], job)
+    return categorised(part.only(~part.frame["id"].duplicated(keep="last").to_numpy()))
+
+
+def categorised(part: Part) -> Part:
+    frame = part.frame.rename(columns={named(part.frame.columns, name): name for name in DESCRIPTIONS})
+    nothing = pd.Series(None, index=frame.index, dtype="str")
+    code, industry = (frame.get(name, nothing).astype("str") for name in ("naics_code", "top_category"))
+    category = industry.fillna(code)
+    for name, (start, title) in _PROTECTED.items():
+        by_title = code.isna() & industry.str.match(title, case=False, na=False)
+        category = category.mask(code.str.startswith(start, na=False) | by_title, name)
+    frame["category"] = frame.get("category", nothing).fillna(category)
+    return Part(frame if "name" in frame else frame.rename(columns={"location_name": "name"}), part.origin)
+
+
+def warn_of_unknown(places: Part, lists: list[Part], job: Job) -> None:
+    known = pd.concat(part.frame["id"][part.frame["category"].notna()] for part in lists)
+    if unknown := int((~places.frame["id"].isin(known)).sum()):
+        job.notes.warnings.append(
+            f"{unknown:,} of the {len(places.frame):,} places in the patterns have no category, so a "
+            "hospital among them is not protected. Put their places file (core_poi) in the folder, or give "
+            "it with --facilities."
+        )
