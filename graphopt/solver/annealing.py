@@ -30,7 +30,9 @@ from graphopt.solver.ranking import Order
 _CORE_PEOPLE, _CORE_FACILITIES = 600, 120
 _FACILITY_ODDS = 0.4  # The chance that a flip is of a facility.
 _RESPONSE_ODDS = 0.7
-_BATCH = 500  # Trials between two looks at the clock.
+_HEAT = 0.3  # At first, the mean loss that is accepted is this share of the risk per item.
+_MOST_TRIALS, _MOST_WORK = 4_000, 12e6
+_BATCH = 100  # Trials at one heat.
 
 
 class _Trials(NamedTuple):
@@ -46,13 +48,7 @@ class _States(NamedTuple):
 
 
 def annealed(
-    part: Part,
-    chosen: Flags,
-    distance: Floats,
-    price: float,
-    trials: int,
-    rng: np.random.Generator,
-    effort: Effort,
+    part: Part, chosen: Flags, distance: Floats, price: float, rng: np.random.Generator, effort: Effort
 ) -> Flags:
     """A choice of the part's items that is no worse than ``chosen``.
 
@@ -65,56 +61,60 @@ def annealed(
     decisions[people + _nearest(distance[people:], _CORE_FACILITIES)] = UNDECIDED
     core = part.given(decisions)
     inside = np.searchsorted(part.origins.items, core.origins.items)
-    movable = np.flatnonzero(core.network.cost < np.inf)
+    movable = np.flatnonzero(core.movable)
     if not len(movable):
         return chosen
     movable = movable[np.argsort(distance[inside[movable]], kind="stable")]
 
-    start = chosen[inside] & (core.network.cost < np.inf)
-    states = _States(*(state_of(core.network, start, core.purse) for _ in _States._fields))
-    heat = 0.3 * (core.settled_risk + risk_of(states.best)) / len(chosen)
-    trials = min(trials, 4 * len(movable) ** 2)
-    drawn = _draw(movable, core.network.people, trials, heat, rng)
     diaries = diaries_of(core.network)
-    for first in range(0, trials, _BATCH):
-        batch = _Trials(*(column[first : first + _BATCH] for column in drawn))
-        effort.spend(len(batch.flips) * core.size // 4)
-        _try(core.network, diaries, batch, price, states, queue_for(diaries))
+    states = _States(*(state_of(core.network, chosen[inside], core.purse) for _ in _States._fields))
+    heat = _HEAT * (core.settled_risk + risk_of(states.best)) / len(chosen)
+    most_trials, first_work = min(_MOST_TRIALS, 4 * len(movable) ** 2), effort.work
+    for tried in range(0, most_trials, _BATCH):
+        done = max(tried / most_trials, (effort.work - first_work) / _MOST_WORK)
+        if done >= 1:
+            break
+        trials = _draw(movable, core.network.people, heat * (1 - done), rng)
+        effort.spend(_try(core.network, diaries, trials, price, states, queue_for(diaries)))
 
-    improved = decisions == TAKEN
+    improved: Flags = decisions == TAKEN
     improved[inside] = states.best.chosen
     return improved
 
 
 def _nearest(distance: Floats, count: int) -> Order:
-    return np.argsort(distance, kind="stable")[:count]
+    """The positions of the ``count`` least distances. Sorts only those that can be among them."""
+    limit = np.partition(distance, count)[count] if count < len(distance) else np.inf
+    near = np.flatnonzero(distance <= limit)
+    return near[np.argsort(distance[near], kind="stable")[:count]]
 
 
-def _draw(movable: Order, people: int, trials: int, heat: float, rng: np.random.Generator) -> _Trials:
-    """Random trials that favour the front of ``movable``, and that cool from ``heat`` to 0."""
+def _draw(movable: Order, people: int, heat: float, rng: np.random.Generator) -> _Trials:
+    """A batch of random trials that favour the front of ``movable``."""
     kinds = [kind for kind in (movable[movable < people], movable[movable >= people]) if len(kind)]
-    place = rng.random((trials, 3)) ** 2
+    place = rng.random((_BATCH, 3)) ** 2
     picks = [kind[(place * len(kind)).astype(np.intp)] for kind in kinds]
-    flips = np.where(rng.random((trials, 3)) < _FACILITY_ODDS, picks[-1], picks[0])
-    flips[np.arange(3) > rng.integers(3, size=(trials, 1))] = -1
-    allowance = np.linspace(heat, 0, trials) * rng.exponential(size=trials)
-    return _Trials(flips, rng.random(trials) < _RESPONSE_ODDS, allowance)
+    flips = np.where(rng.random((_BATCH, 3)) < _FACILITY_ODDS, picks[-1], picks[0])
+    flips[np.arange(3) > rng.integers(3, size=(_BATCH, 1))] = -1
+    return _Trials(flips, rng.random(_BATCH) < _RESPONSE_ODDS, rng.exponential(max(heat, 0), _BATCH))
 
 
 @kernel
 def _try(
     network: Network, diaries: Diaries, trials: _Trials, price: float, states: _States, queue: Queue
-) -> None:
-    state = states.trial
+) -> int:
+    """Make the trials, and return the work done."""
+    state, work = states.trial, 0
     for trial in range(len(trials.flips)):
         last = _disturb(network, diaries, state, trials.flips[trial], trials.responds[trial], price)
-        refit(diaries, state, last, queue)
+        work += refit(diaries, state, last, queue)
         if money_left(state) >= 0 and risk_of(state) < risk_of(states.accepted) + trials.allowance[trial]:
             copy_state(state, states.accepted)
             if risk_of(state) < risk_of(states.best):
                 copy_state(state, states.best)
         else:
             copy_state(states.accepted, state)
+    return work
 
 
 @inner

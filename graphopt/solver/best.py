@@ -1,7 +1,5 @@
 """The search, from first plan to last proof. Each step is taken only if the gap is still open."""
 
-import math
-
 from graphopt.solver.branching import Tree
 from graphopt.solver.effort import Effort
 from graphopt.solver.jit import Team
@@ -11,10 +9,8 @@ from graphopt.solver.planner import Planner
 from graphopt.solver.pricing import FROM_SCRATCH, Pricing
 from graphopt.solver.record import Record
 
-_TRIALS = 3_000
-
 # Pairs of a gap and the work that branching may add to reach it. A wide gap is worth more work.
-_BRANCHING = ((4e-3, 400e6), (1e-3, 100e6), (1e-4, 25e6))
+_BRANCHING = ((4e-3, 400e6), (1e-3, 60e6), (1e-4, 20e6))
 
 # Up to the first number of visits HiGHS proves the optimum in about a second, and is used unasked. Up to the
 # second it is still quicker than branching, and is used when a gap is asked for.
@@ -25,8 +21,7 @@ _UNASKED_NODES = 200
 def improve(record: Record, options: Options, effort: Effort) -> None:
     """Improve the plan and the bound in ``record`` as far as ``options`` ask."""
     root = Part.of(record.problem, record.budget)
-    movable = root.network.cost < math.inf
-    everything = root.completed(movable, len(record.choice))
+    everything = root.completed(root.movable, len(record.choice))
     record.offer(everything)
     record.prove(record.problem.risk(everything))
     if record.is_within(0):
@@ -39,14 +34,14 @@ def improve(record: Record, options: Options, effort: Effort) -> None:
         relaxation = pricing.relax(root, price, FROM_SCRATCH, record.enough(0), record.prove)
         if record.is_within(0):
             return
-        planner.round(relaxation)
-        planner.polish(relaxation, _TRIALS)
+        planner.round_every_way(relaxation)
+        planner.polish(relaxation)
 
         tree, risk, work = Tree(root, relaxation, pricing, planner, record, effort), record.risk, effort.work
         for gap, more_work in _BRANCHING:
             tree.grow(max(gap, options.gap or 0), work + more_work)
         if record.risk < risk and not record.is_within(0):
-            planner.polish(relaxation, _TRIALS)
+            planner.polish(relaxation)
         _finish(record, tree, options, effort)
 
 

@@ -60,9 +60,8 @@ class Tree:
         for item, decision in fixed:
             decisions[item] = decision
         part = self._root.given(self._root.with_too_dear_left(decisions))
-        movable = part.network.cost < np.inf
-        if not movable.any():
-            self._record.offer(part.completed(movable, len(self._record.choice)))
+        if not part.movable.any():
+            self._record.offer(part.completed(part.movable, len(self._record.choice)))
             return
         relaxation = self._pricing.relax(
             part, parent.price, FROM_NEARBY, self._record.enough(0), lambda _: None
@@ -72,8 +71,7 @@ class Tree:
             self._add(fixed, part, relaxation, parent.bound)
 
     def _add(self, fixed: _Fixed, part: Part, relaxation: Relaxation, inherited: float = 0.0) -> None:
-        movable = part.network.cost < np.inf
-        items, cost = part.origins.items[movable], part.network.cost[movable]
+        items, cost = part.origins.items[part.movable], part.network.cost[part.movable]
         taken = relaxation.taken[items]
         in_doubt = (np.minimum(taken, 1 - taken) + 1e-9) * cost
         item = int(np.searchsorted(self._root.origins.items, items[np.argmax(in_doubt)]))

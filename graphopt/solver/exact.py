@@ -21,7 +21,11 @@ from graphopt.solver.effort import Effort
 from graphopt.solver.programme import Programme
 from graphopt.solver.record import Record
 
+# HiGHS overlooks terms of the objective below 1e-7. With the risk scaled to 1, that makes it prove wrong
+# bounds.
+_RISK_IN_UNITS = 1e4
 _ACCURATE = 1e-6
+_VISIBLE = 1e-3  # If its tolerances add up to more of the risk than this, HiGHS is not asked.
 _CHECK_EVERY = 0.05  # Seconds.
 
 _News = tuple[float, Flags | None]
@@ -29,10 +33,10 @@ _News = tuple[float, Flags | None]
 
 def prove_with_highs(record: Record, gap: float, effort: Effort, most_nodes: int | None = None) -> None:
     """Improve the record's plan and bound until they are within ``gap``, or HiGHS has done what it can."""
-    programme, unit = Programme.of(record.problem, record.budget), record.risk
+    programme, unit = Programme.of(record.problem, record.budget), record.risk / _RISK_IN_UNITS
     doubt = highs.TOLERANCE * float(programme.objective.sum())
-    if doubt > 1e-3 * unit:
-        return  # The risk that is left is too small a part of the whole for HiGHS to see.
+    if doubt >= _VISIBLE * record.risk:
+        return
     settings = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     job = (tuple(programme.matrix(unit)), programme.point(record.choice), settings)
     with contextlib.closing(_news_of(job, effort)) as news:

@@ -14,6 +14,7 @@ from graphopt.solver.jit import inner, kernel
 from graphopt.solver.moves import Diaries, State, flip, gain, money_left
 
 NO_ITEM = -1
+_WORK_OF_A_LOOK = 10
 
 
 class Queue(NamedTuple):
@@ -28,11 +29,17 @@ def queue_for(diaries: Diaries) -> Queue:
 
 
 @kernel
-def refit(diaries: Diaries, state: State, spared: int, queue: Queue) -> None:
-    """Make a choice affordable and spend what is left, without changing the item ``spared``."""
+def refit(diaries: Diaries, state: State, spared: int, queue: Queue) -> int:
+    """Make a choice affordable and spend what is left, without changing the item ``spared``.
+
+    Returns the work done.
+    """
+    work = 0
     for dropping in (True, False):
         size = _line_up(diaries, state, dropping, spared, queue)
+        work += size
         while size > 0 and (money_left(state) < 0) == dropping:
+            work += _WORK_OF_A_LOOK
             item = queue.item[0]
             key = _key(diaries, state, item)
             if queue.key[0] < key < np.inf:
@@ -43,6 +50,7 @@ def refit(diaries: Diaries, state: State, spared: int, queue: Queue) -> None:
                 size -= 1
                 queue.key[0], queue.item[0] = queue.key[size], queue.item[size]
             _sink(queue, 0, size)
+    return work
 
 
 @inner

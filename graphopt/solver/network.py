@@ -109,6 +109,11 @@ class Part:
         """The number of items and visits: the work of reading the network once."""
         return len(self.network.cost) + len(self.network.person)
 
+    @property
+    def movable(self) -> Flags:
+        """The items that can be chosen."""
+        return self.network.cost < np.inf
+
     def undecided(self) -> Decisions:
         return np.zeros(len(self.network.cost), dtype=np.int8)
 

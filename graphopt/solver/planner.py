@@ -18,7 +18,6 @@ from graphopt.solver.network import Part
 from graphopt.solver.pricing import Relaxation
 from graphopt.solver.record import Record
 
-_THRESHOLDS = (0.5, 0.02, 0.98)
 _MOST_GUESSES = 60
 
 
@@ -45,41 +44,37 @@ class Planner:
         self._fit_and_offer(state)
         return price, state.crowds
 
-    def round(self, relaxation: Relaxation) -> None:
-        """Round a fractional plan to the nearest, up and down, let people respond to the price, and refit."""
-        people, tried = self._root.network.people, set()
-        for threshold in _THRESHOLDS:
-            choice = relaxation.taken > threshold
-            if (closures := choice[self._record.problem.people :].tobytes()) in tried:
-                continue
-            tried.add(closures)
-            self._effort.spend(2 * self._root.size)
-            state = self._state(choice)
-            for _ in range(2):
-                sweep(self._diaries, state, people, relaxation.price)
-            self._fit_and_offer(state)
-
-    def polish(self, relaxation: Relaxation, trials: int) -> None:
-        """Anneal the best plan, on the items that are fractional or whose gain is nearest to their tag."""
-        state, cost = self._state(self._record.choice), self._root.network.cost
-        gains = np.empty(len(cost))
-        fill_gains(self._diaries, state, gains)
-        taken = relaxation.taken[self._root.origins.items]
-        doubt = np.where(np.abs(taken - state.chosen) > 0.02, 1e-3, 1)
-        distance = np.where(cost < np.inf, doubt * np.abs(gains / cost - relaxation.price), np.inf)
-        state.chosen[:] = annealed(
-            self._root, state.chosen, distance, relaxation.price, trials, self._rng, self._effort
-        )
-        reset(self._root.network, state, self._root.purse)
+    def round(self, relaxation: Relaxation, threshold: float = 0.5) -> None:
+        """Round a fractional plan at ``threshold``, let people respond to the price, and refit."""
+        self._effort.spend(2 * self._root.size)
+        state = self._state(relaxation.taken > threshold)
+        for _ in range(2):
+            sweep(self._diaries, state, self._root.network.people, relaxation.price)
         self._fit_and_offer(state)
 
+    def round_every_way(self, relaxation: Relaxation) -> None:
+        """Round to the nearest, and also up and down if that closes other facilities."""
+        facilities = relaxation.taken[self._record.problem.people :]
+        for threshold in {np.count_nonzero(facilities > each): each for each in (0.02, 0.98, 0.5)}.values():
+            self.round(relaxation, threshold)
+
+    def polish(self, relaxation: Relaxation) -> None:
+        """Anneal the best plan where it differs from the fractional one, and on the closest calls."""
+        root, state = self._root, self._state(self._record.choice)
+        gains = np.empty(len(state.chosen))
+        fill_gains(self._diaries, state, gains)
+        distance = np.where(root.movable, np.abs(gains / root.network.cost - relaxation.price), np.inf)
+        distance[np.abs(relaxation.taken[root.origins.items] - state.chosen) > 0.02] /= 1000
+        chosen = annealed(root, state.chosen, distance, relaxation.price, self._rng, self._effort)
+        self._fit_and_offer(state_of(root.network, chosen, root.purse))
+
     def _state(self, choice: Flags) -> State:
-        return state_of(self._root.network, choice[self._root.origins.items], self._root.purse)
+        root = self._root
+        return state_of(root.network, choice[root.origins.items] & root.movable, root.purse)
 
     def _fit_and_offer(self, state: State) -> None:
         root = self._root
-        self._effort.spend(2 * root.size)
-        refit(self._diaries, state, NO_ITEM, queue_for(self._diaries))
+        self._effort.spend(2 * root.size + refit(self._diaries, state, NO_ITEM, queue_for(self._diaries)))
         reset(root.network, state, root.purse)
         if root.settled_risk + risk_of(state) < self._record.risk:
             self._record.offer(root.completed(state.chosen, len(self._record.choice)))

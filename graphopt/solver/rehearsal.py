@@ -30,4 +30,4 @@ def rehearse() -> None:
     price, crowds = planner.first_guess()
     with Team() as team:
         pricing = Pricing(root, crowds, len(pair.cost), team, effort)
-        planner.polish(pricing.relax(root, price, FROM_NEARBY, record.risk, record.prove), trials=1)
+        planner.polish(pricing.relax(root, price, FROM_NEARBY, record.risk, record.prove))
