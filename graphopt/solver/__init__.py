@@ -3,7 +3,8 @@
 :mod:`~graphopt.solver.best` wires the search together, and is the place to start reading.
 
 =============  ==========================================================================
-The bound      ``pricing``, ``squeeze``, ``split``, ``facility``, ``cones``, ``branching``
+The bound      ``pricing``, ``squeeze``, ``split``, ``facility``, ``cones``,
+               ``whole_visitors``, ``branching``
 The plan       ``baselines``, ``planner``, ``moves``, ``greedy``, ``annealing``, ``waste``
 HiGHS          ``programme``, ``exact``, ``highs``, ``export``
 What they use  ``network``, ``purse``, ``record``, ``effort``, ``ranking``, ``options``

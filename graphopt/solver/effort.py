@@ -23,7 +23,7 @@ class Effort:
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
 
     def spend(self, work: int) -> None:
-        """Count a step that is about to be taken, if there is time for it."""
+        """Count a step, and raise :class:`OutOfTimeError` if there is no time for another."""
         self.work += work + _CALL
         self.check_time()
 

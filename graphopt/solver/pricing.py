@@ -112,11 +112,10 @@ class Pricing:
         return Relaxation(bound, price, taken)
 
     def _run(self, core: Part, prices: Prices, stage: Stage, enough: float) -> _Outcome:
-        split = Split(core.network, self._shares[core.origins.visits], self._team)
+        split = Split(core.network, self._shares[core.origins.visits], self._team, self._effort)
         seeker, mean = _PriceSeeker(prices), _BalancedMean(len(core.network.cost))
         left, best = core.purse.left, -math.inf
         for number in range(stage.steps):
-            self._effort.spend(4 * core.size)
             rate = stage.first_rate * (stage.last_rate / stage.first_rate) ** (number / stage.steps)
             value, cost = split.step(Step(seeker.price, rate, stage.precision))
             gross, refund = core.settled_risk + value, seeker.price * left
