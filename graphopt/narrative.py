@@ -21,7 +21,7 @@ def decision(plan: Plan) -> str:
 
 def isolation(plan: Plan) -> list[str]:
     return [
-        f"Isolated, by {grouping}: {', '.join(f'{group} {people:,}' for group, people in groups.items())}."
+        f"Isolated, by {grouping}: {', '.join(f'{group} ({people:,})' for group, people in groups.items())}."
         for grouping, groups in plan.isolated_by.items()
     ]
 

@@ -24,7 +24,7 @@ def cautions(data: Data, model: Model, problem: Problem, choice: Flags | None = 
         _homelessness(data, model, problem, choice) if choice is not None else None,
         _size(data, problem, total) if model.mixing == 0 else None,
     ]
-    return [caution for caution in found if caution]
+    return [caution for caution in found if caution] + data.warnings
 
 
 def _self_exposure(data: Data, problem: Problem, total: float) -> str | None:

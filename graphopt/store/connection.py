@@ -18,7 +18,8 @@ from graphopt.store.failures import explained, is_out_of_memory
 
 Row = dict[str, Any]
 
-BATCH = 25_000
+BATCH = 5_000  # Rows to a transaction. Five times as many were written a quarter slower.
+PAGE = 25_000  # Nodes to a read.
 _CONNECT_SECONDS = 10
 _RETRY_SECONDS = 15
 
@@ -101,7 +102,7 @@ class Connection:
         self, query: str, label: str, total: int | None, parameters: Callable[[int, int], Row], *, write: bool
     ) -> Iterator[Row]:
         """Run batches until one's ``done`` falls short of its size."""
-        done, size = 0, BATCH
+        done, size = 0, BATCH if write else PAGE
         with progress.step(label, total) as advance, explained(self.address):
             while True:
                 try:
@@ -120,14 +121,15 @@ class Connection:
     def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:
         def work(transaction: neo4j.ManagedTransaction) -> Row:
             try:
-                records = list(transaction.run(queries.text(query), dict(parameters)))
+                result = transaction.run(queries.text(query), dict(parameters))
+                records = list(result)
             except Neo4jError as error:
                 if is_out_of_memory(error):
                     raise _TooLargeError(error) from None
                 raise
             if write:
                 self.before_commit()
-            return dict(records[0].items()) if records else {}
+            return dict(zip(result.keys(), records[0], strict=True)) if records else {}
 
         with self.session(write=write) as session:
             try:

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
 
 from graphopt.errors import InputError
+from graphopt.model.ids import Coded
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.model.tables import Data, checked
 from graphopt.store.connection import Connection, Row
@@ -47,16 +49,20 @@ def pull(connection: Connection, status: Status, *, extras: bool = False) -> Dat
     visitors, times = _joined(pages, "people"), list(chain.from_iterable(_joined(pages, "times")))
     person = person_nodes.get_indexer(pd.Index(np.fromiter(chain.from_iterable(visitors), np.int64)))
     facility = facility_nodes.get_indexer(pd.Index(_joined(pages, "facility")))
-    if (person < 0).any() or (facility < 0).any():
-        raise InputError("The stored data was edited while it was being read. Run the command again.")
+    facility = facility.repeat([len(each) for each in visitors])
+    known = np.flatnonzero((person >= 0) & (facility >= 0))  # Others' nodes may have VISITS too.
+    known = known[np.argsort(facility[known] * len(people) + person[known])]
     visits = pd.DataFrame(
         {
-            "person": people["id"].array.take(person),
-            "facility": facilities["id"].array.take(facility.repeat([len(each) for each in visitors])),
-            "time": _column(times),
+            "person": _ids(people, person[known]),
+            "facility": _ids(facilities, facility[known]),
+            "time": np.asarray(_column(times))[known],
         }
     )
-    facts = {key: status.dataset[key] for key in ("days", "assumptions", "source", "unit")}
+    facts = {
+        key: status.dataset[key]
+        for key in ("days", "assumptions", "source", "unit", "understood", "warnings")
+    }
     origins = (
         _Stored(":Person", people),
         _Stored(":Facility", facilities),
@@ -86,6 +92,10 @@ def _nodes(
     elif table is PEOPLE:
         frame["age"] = _property(_joined(pages, "age"))
     return frame, pd.Index(_joined(pages, "node"), dtype=np.int64)
+
+
+def _ids(nodes: pd.DataFrame, rows: npt.NDArray[np.intp]) -> "pd.Series[Any]":
+    return Coded(rows.astype(np.int32), pa.array(nodes["id"].to_numpy(), pa.large_string())).column()
 
 
 def _joined(pages: list[Row], name: str) -> list[Any]:

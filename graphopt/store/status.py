@@ -20,7 +20,7 @@ class Status:
     @classmethod
     def of(cls, connection: Connection) -> "Status":
         row = connection.read("store/status")
-        status = cls(**row | {"dataset": row["dataset"] or {}})
+        status = cls(row.pop("dataset") or {}, **row)
         if (version := status.dataset.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
             raise InputError(
                 f"The stored data has format version {version}, and this graphopt reads {FORMAT_VERSION}. "

@@ -80,7 +80,12 @@ def _stage(connection: Connection, data: Data) -> None:
     person = _stage_nodes(connection, PEOPLE, data.people)[positions(data.visits["person"], data.people)]
     facilities = _stage_nodes(connection, FACILITIES, data.facilities)
     facility = facilities[positions(data.visits["facility"], data.facilities)]
-    columns = {"person": person, "facility": facility, "time": data.visits["time"].to_numpy()}
+    order = np.argsort(person, kind="stable")  # Each batch then rewrites few people's records.
+    columns = {
+        "person": person[order],
+        "facility": facility[order],
+        "time": data.visits["time"].to_numpy()[order],
+    }
 
     def visits(rows: slice) -> Row:
         return {name: values[rows].tolist() for name, values in columns.items()}

@@ -12,8 +12,9 @@ from graphopt.model.tables import Data
 SOURCE = "the demo town"
 
 _HOUSEHOLDS = 1300
-_CARE_HOME_RESIDENTS = 45
+_CARE_HOME_RESIDENTS = 20
 _CENTRE = np.array([52.35, -2.55])  # Farmland: no real town is there.
+_KM_PER_DEGREE = np.array([111.2, 67.9])
 _DISTRICTS = {  # Kilometres north and east of the centre, and the share of the households.
     "Old Town": (0.0, 0.0, 0.3),
     "Northfield": (1.3, 0.3, 0.25),
@@ -41,8 +42,8 @@ class _Kind:
 
 
 _KINDS = (
-    _Kind("school", ("Primary School",), 3, (5, 11), 1.0, 4.5),
-    _Kind("school", ("High School",), 1, (12, 17), 1.0, 5.0),
+    _Kind("primary_school", ("Primary School",), 3, (5, 11), 1.0, 4.5),
+    _Kind("high_school", ("High School",), 1, (12, 17), 1.0, 5.0),
     _Kind("work", ("Works", "Offices", "Depot", "Bakery", "Print Shop"), 60, (18, 64), 0.75, 5.5),
     _Kind("shop", ("Supermarket", "Stores", "Pharmacy"), 12, (16, 99), 0.9, 0.35, 0.7),
     _Kind("bar", ("Arms", "Tavern", "Inn"), 9, (18, 79), 0.35, 0.8, 3.0),
@@ -59,25 +60,21 @@ def generate(seed: int = 0) -> Data:
     homes = _homes(rng)
     people = _people(rng, homes)
     places, outings = [homes], []
-    for number, kind in enumerate(_KINDS):
-        places.append(
-            _places(rng, kind, first=1 + sum(k.count for k in _KINDS[:number] if k.category == kind.category))
-        )
+    for kind in _KINDS:
+        places.append(_places(rng, kind))
         outings.append(_outings(rng, kind, places[-1], people))
     away = pd.concat(outings).groupby("person")["time"].sum().reindex(people["id"], fill_value=0)
     at_home = pd.DataFrame({"person": people["id"], "facility": people["home"], "time": 1 - away.to_numpy()})
 
     facilities = pd.concat(places, ignore_index=True)
-    degrees = facilities[["north", "east"]].to_numpy() / (
-        111.2 * np.array([1, np.cos(np.radians(_CENTRE[0]))])
-    )
+    degrees = facilities[["north", "east"]].to_numpy() / _KM_PER_DEGREE
     facilities[["latitude", "longitude"]] = (_CENTRE + degrees).round(5)
     draft = Draft(
         Part.made("visits", pd.concat([at_home, *outings], ignore_index=True)),
         Part.made("people", people.drop(columns=["home", "north", "east"])),
         Part.made("facilities", facilities.drop(columns=["north", "east"])),
-        assumptions=[f"The town and everyone in it are invented. Infection is likeliest in {_OUTBREAK}."],
     )
+    draft.notes.assumptions.append(f"The town and its people are invented. {_OUTBREAK} has an outbreak.")
     return assemble(draft, SOURCE)
 
 
@@ -91,7 +88,7 @@ def _homes(rng: np.random.Generator) -> pd.DataFrame:
             "id": [f"home-{number}" for number in range(1, len(district) + 1)],
             "name": pd.Series([None] * _HOUSEHOLDS + ["Larch House Care Home"], dtype="str"),
             "category": ["home"] * _HOUSEHOLDS + ["care_home"],
-            "transmission": 1.0,
+            "transmission": [1.0] * _HOUSEHOLDS + [0.3],
             "district": np.array(list(_DISTRICTS))[district],
             "north": north,
             "east": east,
@@ -120,14 +117,14 @@ def _people(rng: np.random.Generator, homes: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _places(rng: np.random.Generator, kind: _Kind, first: int) -> pd.DataFrame:
+def _places(rng: np.random.Generator, kind: _Kind) -> pd.DataFrame:
     names = [f"{prefix} {noun}" for prefix in _PREFIXES for noun in kind.nouns]
     layout = np.array(list(_DISTRICTS.values()))
     district = np.arange(kind.count) % len(layout)
     north, east = (layout[district, :2] + rng.normal(0, 0.25, (kind.count, 2))).T
     return pd.DataFrame(
         {
-            "id": [f"{kind.category}-{number}" for number in range(first, first + kind.count)],
+            "id": [f"{kind.category}-{number}" for number in range(1, kind.count + 1)],
             "name": rng.choice(names, kind.count, replace=False),
             "category": kind.category,
             "transmission": (kind.transmission * rng.lognormal(0, 0.4, kind.count)).round(2),

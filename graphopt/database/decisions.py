@@ -1,0 +1,117 @@
+"""Making plans and keeping them."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from graphopt import progress, solver
+from graphopt.database.base import Base
+from graphopt.errors import DatabaseError, InputError
+from graphopt.model.budget import Budget
+from graphopt.model.cautions import cautions
+from graphopt.model.plan import Plan
+from graphopt.model.problem import Problem
+from graphopt.model.tables import Data
+from graphopt.model.variant import Model
+from graphopt.planning import Request
+from graphopt.store import download, plans, risk, switch
+from graphopt.store.status import Status
+from graphopt.wording import quoted
+
+
+class Decisions(Base):
+    def risk(self, *, model: Model | str = "paper") -> pd.DataFrame:
+        """Every facility's risk R(v) with nothing closed and its ``share`` of the total, riskiest first.
+
+        ``attrs["warnings"]`` of the result says where the model's assumptions sway it.
+        """
+        connection, model = self._stored(), Model.of(model)
+
+        def read(status: Status) -> tuple[Data, pd.DataFrame]:
+            return download.pull(connection, status), risk.of_facilities(connection, status, model)
+
+        data, risks = switch.reading(connection, read)
+        problem = Problem.of(data, model)
+        table = data.facilities[["id", "category", "closure_cost", "protected"]].join(risks, on="id")
+        table["visitors"] = np.bincount(problem.facility, minlength=problem.facilities)
+        table["share"] = table["total_risk"] / (table["total_risk"].sum() or 1)
+        table = table.sort_values(["risk", "id"], ascending=[False, True], ignore_index=True)
+        table = table[["id", "name", "category", "risk", "share", "visitors", "closure_cost", "protected"]]
+        table.attrs["warnings"] = cautions(data, model, problem)
+        return table
+
+    def optimise(
+        self,
+        budget: float | str,
+        *,
+        method: str = "best",
+        model: Model | str = "paper",
+        name: str | None = None,
+        seed: int = 0,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        write_model: str | os.PathLike[str] | None = None,
+        dry_run: bool = False,
+    ) -> Plan:
+        """Solve the stored data as :func:`graphopt.solve` does, store the plan and make it current.
+
+        With ``dry_run`` nothing in the database changes.
+        """
+        request = Request(Budget.parse(budget), solver.Options(method, seed, time_limit, gap), write_model)
+        model = Model.of(model)
+        if method != "paper":
+            solver.compile_in_background()
+        connection = self._stored()
+        if dry_run:
+            return switch.reading(connection, lambda status: self._study(status, model)).optimise(request)
+        with self._writing() as status:
+            name = plans.new_name(connection, name)
+            return self._store(self._study(status, model).optimise(request), name)
+
+    optimize = optimise
+
+    def plans(self) -> list[Plan]:
+        """The stored plans, oldest first."""
+        connection = self._stored()
+
+        def read(status: Status) -> list[Plan]:
+            status.require_data()
+            return plans.every(connection, self._fingerprint(status)) if plans.names(connection) else []
+
+        return switch.reading(connection, read)
+
+    def plan(self, name: str | None = None) -> Plan:
+        """A stored plan: by default the current one."""
+        connection = self._stored()
+        return switch.reading(
+            connection, lambda status: plans.one(connection, name, self._fingerprint(status))
+        )
+
+    def use_plan(self, name: str, *, force: bool = False) -> Plan:
+        """Make a stored plan current. One that is stale needs ``force``."""
+        with self._writing() as status:
+            plan = plans.one(self._stored(), name, self._fingerprint(status))
+            if plan.stale and not force:
+                raise InputError(
+                    f"The plan {quoted(name)} is stale: the stored data has changed since it was made. "
+                    "Optimise again, or pass --force to use it as it is."
+                )
+            plans.use(self._stored(), name)
+        return replace(plan, current=True)
+
+    def delete_plan(self, name: str, *, force: bool = False) -> None:
+        """Delete a plan. If it was current, none is. ``force`` deletes others' relationships to it too."""
+        with self._writing():
+            plans.delete(self._stored(), name, force=force)
+
+    def _store(self, plan: Plan, name: str) -> Plan:
+        """Write a plan back, unless its inputs were edited meanwhile. Needs the lock."""
+        connection = self._stored()
+        plan = replace(plan, name=name, created=plans.now(), current=True)
+        with progress.timed(plan.seconds, "write"):
+            if self._fingerprint(Status.of(connection)) != plan.fingerprint:
+                raise DatabaseError("The data was edited while the plan was being made. Optimise again.")
+            plans.add(connection, plan)
+        return plan
