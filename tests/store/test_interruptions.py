@@ -1,0 +1,113 @@
+"""A writer that stops at any point leaves the old state or the new, whole."""
+
+import contextlib
+import itertools
+import subprocess
+import sys
+
+import pytest
+
+import graphopt
+from graphopt.store import connection, lock, switch
+from support import gym_and_shop, population
+
+EVERYTHING = """
+    MATCH (n) WHERE NOT n:Dataset
+    RETURN labels(n) AS labels, coalesce(n.id, n.name) AS id,
+           coalesce(n.closed, n.isolated, n.current) AS flag,
+           n.risk AS risk, n.risk_after AS risk_after, COUNT { (n)--() } AS degree
+    ORDER BY id
+"""
+OTHER = [("ann", "zoo", 0.5), ("zoe", "zoo", 0.5), ("zoe", "gym", 0.25)]
+CHANGES = {
+    "load": lambda db: db.load(population(OTHER), replace=True),
+    "optimise": lambda db: db.optimise(2, method="paper"),
+    "use": lambda db: db.use_plan("plan-1"),
+}
+
+
+class Death(BaseException):
+    pass
+
+
+def start_over(db):
+    db.load(gym_and_shop(), replace=True)
+    db.optimise(1, method="paper")
+    db.optimise(3, method="paper")
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_death_before_any_one_of_the_commits(db, monkeypatch, change):
+    start_over(db)
+    old = db.query(EVERYTHING).to_json()
+    CHANGES[change](db)
+    new = db.query(EVERYTHING).to_json()
+    write, outcomes = connection.Connection._run, []
+
+    for survived in itertools.count():
+        if outcomes[-1:] != [old]:
+            start_over(db)
+        commits = itertools.count()
+
+        def mortal(self, query, parameters, *, write, run=write, commits=commits, survived=survived):
+            if write and next(commits) == survived:
+                raise Death
+            return run(self, query, parameters, write=write)
+
+        with monkeypatch.context() as patch, contextlib.suppress(Death):
+            patch.setattr(connection, "BATCH", 3)
+            patch.setattr(connection.Connection, "_run", mortal)
+            CHANGES[change](db)
+            break
+        outcomes.append(db.query(EVERYTHING).to_json())
+
+    assert old != new
+    assert outcomes == [old] * outcomes.count(old) + [new] * outcomes.count(new)
+    assert set(outcomes) == {old, new}
+
+
+def test_a_second_writer_is_refused_until_the_first_is_killed(db, monkeypatch):
+    db.load(gym_and_shop())
+    monkeypatch.setattr(lock, "WAIT_SECONDS", 0.5)
+    script = "import graphopt\nwith graphopt.connect()._writing(): print('held', flush=True); input()"
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as holder:
+        try:
+            assert holder.stdout.readline().strip() == b"held"
+            with pytest.raises(graphopt.DatabaseError, match="busy"):
+                db.optimise(1, method="paper")
+            assert len(db.risk()) == 2  # Readers do not wait.
+        finally:
+            holder.kill()
+    monkeypatch.undo()
+
+    assert db.optimise(1, method="paper").name == "plan-1"
+
+
+def test_a_writer_whose_lock_was_dropped_commits_nothing(db):
+    db.load(gym_and_shop())
+    with graphopt.connect() as other, switch.writing(db._connection()):
+        holders = other.query("SHOW TRANSACTIONS YIELD transactionId AS id, activeLockCount AS locks")
+        other.query(
+            "TERMINATE TRANSACTIONS $ids", {"ids": list(holders["id"][holders["locks"] > 0])}, write=True
+        )
+
+        with pytest.raises(graphopt.DatabaseError, match="dropped this command's lock"):
+            db._connection().write("store/delete_people", size=10)
+
+    assert len(db.data().people) == 3
+
+
+def test_a_read_that_a_commit_overtakes_is_repeated(db):
+    db.load(gym_and_shop())
+    seen = []
+
+    def read(status):
+        seen.append(status.people)
+        if len(seen) == 1:
+            db.load(population(OTHER), replace=True)
+        return status.people
+
+    assert switch.reading(db._connection(), read) == 2
+    assert seen == [3, 2]

@@ -1,0 +1,71 @@
+import pytest
+
+from pairs import MODELS, personal_risks, random_village, total_risk
+from support import gym_and_shop
+
+
+def stored(db, label, property_name):
+    table = db.query(f"MATCH (n:{label}) RETURN n.id AS id, n[$name] AS value", {"name": property_name})
+    return dict(zip(table["id"], table["value"], strict=True))
+
+
+def test_risks_before_and_after_a_plan_worked_on_paper(db):
+    db.load(gym_and_shop())
+
+    # r(ann) = 0.5 · 0.5 + 0.25 · 0.25, r(bob) = 0.5 · 0.5, r(cy) = 0.25 · 0.25
+    assert stored(db, "Facility", "risk") == pytest.approx({"gym": 0.5, "shop": 0.25})
+    assert stored(db, "Person", "risk") == pytest.approx({"ann": 0.3125, "bob": 0.25, "cy": 0.0625})
+    assert stored(db, "Person", "risk_after") == stored(db, "Person", "risk")
+
+    # 3 is best spent on isolating Ann and closing the shop. Bob is left at the gym with R = 0.2 · 0.5.
+    plan = db.optimise(3)
+
+    assert (plan.closed, plan.isolated, plan.risk_after) == (["shop"], ["ann"], pytest.approx(0.05))
+    assert stored(db, "Facility", "closed") == {"gym": False, "shop": True}
+    assert stored(db, "Person", "isolated") == {"ann": True, "bob": False, "cy": False}
+    assert stored(db, "Facility", "risk_after") == pytest.approx({"gym": 0.1, "shop": 0})
+    assert stored(db, "Person", "risk_after") == pytest.approx({"ann": 0, "bob": 0.05, "cy": 0})
+
+
+def test_the_risk_table_gives_each_facilitys_share(db):
+    db.load(gym_and_shop())
+
+    table = db.risk()
+
+    assert table["id"].tolist() == ["gym", "shop"]
+    assert table["risk"].tolist() == pytest.approx([0.5, 0.25])
+    assert table["share"].tolist() == pytest.approx([0.5 / 0.625, 0.125 / 0.625])
+
+
+@pytest.mark.parametrize(("seed", "model"), list(enumerate(MODELS)), ids=[model.name for model in MODELS])
+def test_cypher_numpy_the_bound_and_the_exact_method_equal_a_sum_over_pairs(db, seed, model):
+    data = random_village(seed)
+    db.load(data)
+
+    table = db.risk(model=model).set_index("id")
+    best = db.optimise(6, model=model, dry_run=True)
+    plan = db.optimise(6, model=model, method="exact")
+
+    before, after = total_risk(data, model), total_risk(data, model, plan.closed, plan.isolated)
+    assert (plan.risk_before, plan.risk_after) == pytest.approx((before, after))
+    assert (plan.lower_bound, best.lower_bound) == pytest.approx((after, after), rel=1e-6)
+    assert db.query("total_risk").iloc[0].tolist() == pytest.approx([before, after])
+    assert stored(db, "Person", "risk") == pytest.approx(personal_risks(data, model))
+    assert stored(db, "Person", "risk_after") == pytest.approx(
+        personal_risks(data, model, plan.closed, plan.isolated)
+    )
+    assert stored(db, "Facility", "risk") == pytest.approx(table["risk"].to_dict())
+    for facility, share in table["share"].items():
+        assert share * before == pytest.approx(before - total_risk(data, model, closed=[facility]), abs=1e-12)
+    assert db.plan().model == db.query("MATCH (p:Plan) RETURN p.model AS model")["model"][0] == model.name
+
+
+def test_stored_risks_follow_the_current_plans_model(db):
+    db.load(gym_and_shop())
+    db.optimise(0, name="as-published")
+    db.optimise(0, name="mended", model="realistic")
+    assert stored(db, "Person", "risk")["bob"] == pytest.approx(0.5 * 0.8 * 0.5)  # From Ann alone.
+
+    db.use_plan("as-published")
+
+    assert stored(db, "Person", "risk")["bob"] == pytest.approx(0.25)

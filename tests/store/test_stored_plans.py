@@ -1,0 +1,103 @@
+import pytest
+
+from graphopt import DatabaseError, InputError, solver
+from support import gym_and_shop
+
+
+@pytest.fixture
+def town(db):
+    db.load(gym_and_shop())
+    return db
+
+
+def flagged(db):
+    return sorted(db.query("MATCH (n) WHERE n.closed OR n.isolated RETURN n.id AS id")["id"])
+
+
+def test_each_plan_is_kept_and_the_last_is_current(town):
+    first, second = town.optimise(1), town.optimise(2)
+
+    assert (first.name, first.closed, second.name, second.isolated) == ("plan-1", ["shop"], "plan-2", ["ann"])
+    assert [(plan.name, plan.current) for plan in town.plans()] == [("plan-1", False), ("plan-2", True)]
+    assert town.plan() == second
+    assert flagged(town) == ["ann"]
+
+    town.use_plan("plan-1")
+
+    assert flagged(town) == ["shop"]
+    assert town.query("total_risk")["risk_after"][0] == pytest.approx(0.5)
+
+
+def test_a_dry_run_stores_nothing(town):
+    plan = town.optimise(3, dry_run=True)
+
+    assert (plan.name, plan.closed, town.plans(), flagged(town)) == (None, ["shop"], [], [])
+
+
+def test_names_are_unique_and_may_be_any_text(town):
+    name = "`] [red] 'x\" $y"
+    town.optimise(1, name=name)
+
+    with pytest.raises(InputError, match="already a plan"):
+        town.optimise(2, name=name)
+    with pytest.raises(InputError, match="printable"):
+        town.optimise(2, name=" ")
+    assert town.plan(name).budget == 1
+
+
+def test_an_unknown_name_gets_the_nearest(town):
+    town.optimise(1, name="winter")
+
+    with pytest.raises(InputError, match='Did you mean "winter"'):
+        town.use_plan("wniter")
+
+
+def test_deleting_the_current_plan_clears_its_flags(town):
+    town.optimise(1)
+    town.optimise(3)
+
+    town.delete_plan("plan-2")
+
+    assert [(plan.name, plan.current) for plan in town.plans()] == [("plan-1", False)]
+    assert flagged(town) == []
+    assert town.query("total_risk").iloc[0].tolist() == pytest.approx([0.625, 0.625])
+    assert town.query("MATCH ()-[r:ISOLATES]->() RETURN r").empty
+
+
+def test_a_plan_with_a_users_relationship_is_deleted_only_by_force(town):
+    town.optimise(1)
+    town.query("MATCH (p:Plan) CREATE (:Minister)-[:APPROVED]->(p)", write=True)
+
+    with pytest.raises(InputError, match="--force"):
+        town.delete_plan("plan-1")
+    town.delete_plan("plan-1", force=True)
+
+    assert town.plans() == []
+
+
+def test_a_plan_goes_stale_with_its_inputs_and_not_with_other_properties(town):
+    town.optimise(1)
+    town.query("MATCH (f:Facility) SET f.name = 'new'", write=True)
+    assert not town.plan().stale
+
+    town.query("MATCH (f:Facility {id: 'shop'}) SET f.protected = true", write=True)
+    town.optimise(2)
+
+    assert [plan.stale for plan in town.plans()] == [True, False]
+    with pytest.raises(InputError, match="stale"):
+        town.use_plan("plan-1")
+    assert town.use_plan("plan-1", force=True).current
+
+
+def test_a_plan_is_not_written_onto_data_that_was_edited_meanwhile(town, monkeypatch):
+    search = solver.search
+
+    def search_during_an_edit(*arguments):
+        town.query("MATCH (f:Facility {id: 'shop'}) SET f.protected = true", write=True)
+        return search(*arguments)
+
+    monkeypatch.setattr(solver, "search", search_during_an_edit)
+
+    with pytest.raises(DatabaseError, match="edited while"):
+        town.optimise(1)
+    assert (town.plans(), flagged(town)) == ([], [])
