@@ -1,0 +1,40 @@
+# Each target does its own set-up. It needs Python 3.11 or later, and Java 17 or later.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: demo test lint wheel clean
+
+demo: .venv/installed
+	@$(BIN)/graphopt demo
+	@echo
+	@echo "To have the graphopt command in this shell, run: . $(BIN)/activate"
+
+test: lint
+	$(BIN)/python -m pytest
+
+# mypy cannot follow the mapping of loaders/ and cypher/ into the package, so it checks an unpacked wheel.
+lint: wheel
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m zipfile -e dist/*.whl build/unpacked
+	cd build/unpacked && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p graphopt
+
+wheel: .venv/developing
+	rm -rf build dist
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
+
+clean:
+	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("graphopt needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	@echo "Installing graphopt into .venv. This takes a minute, once."
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/developing: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
