@@ -7,7 +7,7 @@ that ``graphopt --help`` does not wait for pandas.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from graphopt.errors import DatabaseError, GraphoptError, InputError
+from graphopt.errors import DatabaseError, GraphoptError, InputError, UnreachableError
 
 if TYPE_CHECKING:
     from graphopt.database import Database, connect
@@ -28,6 +28,7 @@ __all__ = [
     "InputError",
     "Model",
     "Plan",
+    "UnreachableError",
     "connect",
     "generate",
     "read",

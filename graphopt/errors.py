@@ -17,3 +17,9 @@ class DatabaseError(GraphoptError):
     """The database cannot be started or reached, or is busy."""
 
     exit_code = 3
+
+
+class UnreachableError(GraphoptError):
+    """No choice of measures reaches the target."""
+
+    exit_code = 4

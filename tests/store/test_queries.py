@@ -23,7 +23,10 @@ READY = {
 }
 
 
-@pytest.mark.parametrize("name", queries.ready())
+OF_CONTACTS = ("contact_", "separation_")  # These are tested with the contact graph.
+
+
+@pytest.mark.parametrize("name", [name for name in queries.ready() if not name.startswith(OF_CONTACTS)])
 def test_ready_query(db, name):
     db.load(gym_and_shop())
     db.optimise(3)
