@@ -122,7 +122,7 @@ def _disturb(
     network: Network, diaries: Diaries, state: State, flips: Order, responds: bool, price: float
 ) -> int:
     """Make a trial's flips, and return the last."""
-    last = flips[0]
+    last: int = flips[0]
     for item in flips:
         if item < 0:
             break
@@ -130,5 +130,5 @@ def _disturb(
         last, facility = item, item - network.people
         if responds and facility >= 0:
             for visit in range(network.first[facility], network.first[facility + 1]):
-                respond(diaries, state, np.intp(network.person[visit]), price)
+                respond(diaries, state, int(network.person[visit]), price)
     return last

@@ -13,9 +13,9 @@ from graphopt.solver.record import Record
 _BRANCHING = ((4e-3, 400e6), (1e-3, 60e6), (1e-4, 20e6))
 
 # Up to the first number of visits HiGHS proves the optimum in about a second, and is used unasked. Up to the
-# second it is still quicker than branching, and is used when a gap is asked for.
+# second it is still quicker than branching, and is used when a gap is asked for or is still wide.
 _HIGHS_IS_QUICK, _HIGHS_IS_QUICKER = 1_000, 5_000
-_UNASKED_NODES = 200
+_WIDE_GAP, _UNASKED_NODES = 5e-3, 200
 
 
 def improve(record: Record, options: Options, effort: Effort) -> None:
@@ -49,7 +49,8 @@ def _finish(record: Record, tree: Tree, options: Options, effort: Effort) -> Non
     """Close the gap as far as was asked, or unasked where that is quick."""
     gap, visits, exact = options.gap or 0, len(record.problem.person), options.method == "exact"
     asked = exact or options.gap is not None
-    if not record.is_within(gap) and (exact or visits <= (_HIGHS_IS_QUICKER if asked else _HIGHS_IS_QUICK)):
+    most_visits = _HIGHS_IS_QUICKER if asked or not record.is_within(_WIDE_GAP) else _HIGHS_IS_QUICK
+    if not record.is_within(gap) and (exact or visits <= most_visits):
         from graphopt.solver.exact import prove_with_highs
 
         prove_with_highs(record, gap, effort, most_nodes=None if asked else _UNASKED_NODES)

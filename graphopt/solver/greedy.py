@@ -75,7 +75,7 @@ def _key(diaries: Diaries, state: State, item: int) -> float:
     """The change in risk for each unit of cost if an item is flipped. Infinite if it is not to be added."""
     if not state.chosen[item] and diaries.cost[item] > money_left(state):
         return np.inf
-    ratio = gain(diaries, state, item) / diaries.cost[item]
+    ratio: float = gain(diaries, state, item) / diaries.cost[item]
     if state.chosen[item]:
         return ratio
     return -ratio if ratio > 0 else np.inf

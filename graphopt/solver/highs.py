@@ -51,7 +51,7 @@ def loaded(matrix: Matrix, column_names: list[str] | None = None) -> highspy.Hig
     if column_names:
         model.model_name_, model.col_names_ = "graphopt", column_names
         model.row_names_ = ["budget", *(f"r{row}" for row in range(1, rows))]
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.silent()
     solver.passModel(model)
     return solver

@@ -1,8 +1,8 @@
 """How the hot loops are compiled, and run on all cores.
 
 A *kernel* is called from Python, and an *inner* function from kernels. Neither allocates: callers pass the
-arrays to fill. That spares them reference counting, which otherwise costs more than most inner functions
-do, and it halves the time to compile. Kernels release the interpreter lock, so plain threads run them.
+arrays to fill. That spares them numba's reference counting, in time to run and in time to
+compile. Kernels release the interpreter lock, so plain threads run them.
 """
 
 import itertools
@@ -19,34 +19,35 @@ from graphopt.solver.compiling import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CONFIG: Any = numba.config  # Its settings are made at run time, where type checkers cannot see them.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _VISITS_PER_THREAD = 8_000  # With fewer, waking a thread takes longer than its work.
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, or take it from the cache."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(cache_folder())
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _CONFIG.CACHE_DIR = users_folder
 
 
 def inner(function: Function) -> Function:
     """Let kernels call a function. To Python it stays an ordinary one."""
-    return cast(Function, register_jitable(fastmath=False, **_OPTIONS)(function))
+    return register_jitable(fastmath=False, **_OPTIONS)(function)
 
 
 def vectorised(function: Function) -> Function:
     """An inner function whose sums may be regrouped, so that the processor adds several terms at a time."""
-    return cast(Function, register_jitable(fastmath={"reassoc", "nsz"}, **_OPTIONS)(function))
+    return register_jitable(fastmath={"reassoc", "nsz"}, **_OPTIONS)(function)
 
 
 class Team(ThreadPoolExecutor):
     """A thread for each core, or as many as ``NUMBA_NUM_THREADS`` says."""
 
     def __init__(self) -> None:
-        self.size: int = numba.config.NUMBA_NUM_THREADS
+        self.size: int = _CONFIG.NUMBA_NUM_THREADS
         super().__init__(max(self.size - 1, 1), thread_name_prefix="graphopt")
 
     def share_out(self, job: Callable[[int, int], None], first: npt.NDArray[np.int64]) -> None:

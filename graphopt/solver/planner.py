@@ -38,7 +38,7 @@ class Planner:
             sweep(self._diaries, state, len(state.chosen), price)
             if (money_left(state) < 0) != rising:
                 factor, rising = math.sqrt(factor), not rising
-            if factor < 1.03:
+            if factor < 1.05:
                 break
             price = price * factor if rising else price / factor
         self._fit_and_offer(state)

@@ -96,6 +96,7 @@ class Pricing:
             core = squeezed(windows[-1][1], prices, self._effort)
             windows.append((prices, core))
             outcome = self._run(core, prices, stages[0], enough)
+            money_is_idle = outcome.price < price and price * part.purse.left < 1e-12 * enough
             bound, price = max(bound, outcome.bound), outcome.price
             report(bound)
             if not outcome.settled:
@@ -104,7 +105,7 @@ class Pricing:
                 width /= 2 * _NARROWING
             elif stages := stages[1:]:
                 width = stages[0].width
-            if not stages or bound >= enough or price * part.purse.left < 1e-12 * enough:
+            if not stages or bound >= enough or money_is_idle:
                 break
 
         taken = np.zeros(self._items)

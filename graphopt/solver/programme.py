@@ -87,7 +87,8 @@ class Programme:
     def point(self, choice: Flags) -> Floats:
         """The columns' values for a choice: each continuous one as low as its own row allows."""
         items = len(choice)
-        values = np.concatenate([choice, np.zeros(len(self.objective) - items)])
+        values = np.zeros(len(self.objective))
+        values[:items] = choice
         for stop in (items + 2 * self.facilities, len(values)):  # The w depend on the ρ.
             activity = np.bincount(
                 self.terms.row, self.terms.value * values[self.terms.column], len(self.at_least)

@@ -16,7 +16,7 @@ def ranked(first: Floats, then: Floats) -> Order:
     >>> ranked(np.array([2, 1 + 1e-12, 1, 1]), np.array([0.0, 3, 4, 3])).tolist()
     [1, 3, 2, 0]
     """
-    return np.lexsort((_ranks(then), _ranks(first)))
+    return np.argsort(_ranks(first) * len(first) + _ranks(then), kind="stable")
 
 
 def _ranks(values: Floats) -> Order:
