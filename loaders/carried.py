@@ -15,9 +15,9 @@ from graphopt.model.parts import Part
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.wording import listed, quoted
 
-_PROPERTIES = {
+_PROPERTIES: dict[NodeTable, list[tuple[str, ...]]] = {
     PEOPLE: [("age",), ("sex",)],
-    FACILITIES: [nodes.WELL_KNOWN["latitude"], nodes.WELL_KNOWN["longitude"]],
+    FACILITIES: [nodes.WELL_KNOWN["name"][1:], nodes.WELL_KNOWN["latitude"], nodes.WELL_KNOWN["longitude"]],
 }
 _SURROUNDINGS = ("building", "building id", "floor", "level", "site", "site id", "campus")
 

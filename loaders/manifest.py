@@ -39,14 +39,12 @@ def _read(source: Source) -> Manifest:
     content = source.content()
     try:
         fields = json.loads(content)
-        version = int(fields["format_version"])
-        types = {table: dict(kinds) for table, kinds in fields["types"].items()}
-        assumptions = [str(line) for line in fields["assumptions"]]
-        manifest = Manifest(str(fields["unit"]), max(int(fields["days"]), 1), assumptions, types)
+        if int(fields["format_version"]) <= _VERSION:
+            types = {table: dict(kinds) for table, kinds in fields["types"].items()}
+            assumptions = [str(line) for line in fields["assumptions"]]
+            return Manifest(str(fields["unit"]), max(int(fields["days"]), 1), assumptions, types)
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise InputError(
             f"{source.name} is damaged. Export again, or remove it to load the tables alone."
         ) from None
-    if version > _VERSION:
-        raise InputError(f"{source.name} was written by a newer graphopt. Upgrade, or remove that file.")
-    return manifest
+    raise InputError(f"{source.name} was written by a newer graphopt. Upgrade, or remove that file.")

@@ -24,8 +24,10 @@ TIME_UNITS = {
     }.items()
     for word in words.split()
 }
-CURRENCY_CODES = ("usd", "eur", "gbp", "chf", "cad", "aud", "nzd", "jpy", "cny", "inr", "brl", "mxn", "zar")
-CURRENCY_CODES += ("sek", "nok", "dkk", "pln", "czk", "huf", "ron", "kr", "zł", "lei")
+CURRENCY_CODES = (
+    *("usd", "eur", "gbp", "chf", "cad", "aud", "nzd", "jpy", "cny", "inr", "brl", "mxn", "zar"),
+    *("sek", "nok", "dkk", "pln", "czk", "huf", "ron", "kr", "zł", "lei"),
+)
 PERCENT = ("%", "pct", "percent", "percentage")
 
 
@@ -47,7 +49,7 @@ ROLES: dict[str, tuple[list[str], ...]] = {
         ["person", "pid", "uid", *_ids("person user individual agent participant respondent visitor animal")],
         _ids("employee staff student member patient customer guest resident worker subject attendee"),
         _ids("badge card tag rfid"),
-        [*_ids("device"), "who", "people"],
+        [*_ids("device"), "who", "people", "email", "fullname", "name"],
     ),
     "facility": (
         ["facility", "lid", *_ids("facility location place venue poi loc")],

@@ -19,8 +19,8 @@ from graphopt.spreadsheet import unescaped
 from graphopt.wording import listed, quoted
 
 # Properties that graphopt's own queries and reports look for, and the names that they also go by.
-WELL_KNOWN = {
-    "name": ("name",),
+WELL_KNOWN: dict[str, tuple[str, ...]] = {
+    "name": ("name", "facility name", "location name", "place name", "venue name"),
     "age": ("age",),
     "sex": ("sex",),
     "category": ("category",),
@@ -71,7 +71,7 @@ def as_nodes(table: NodeTable, sheet: Sheet, key: list[str], job: Job) -> Part:
     exported = is_export(table, list(sheet.columns))
     own = exported or (job.manifest is not None and set(table.columns) <= set(sheet.columns))
     if own:
-        sheet = _unescaped(sheet, drop=RESERVED if exported else frozenset())
+        sheet = _as_exported(sheet, drop=RESERVED if exported else frozenset())
     free = [column for column in sheet.columns if column not in key]
     names = _value_columns(table, sheet.name, free, job)
     values = {"id": text.ids(sheet, key).text(), **_values(sheet, names, job)}
@@ -141,14 +141,11 @@ def _values(sheet: Sheet, names: Mapping[str, str], job: Job) -> dict[str, Any]:
     return values
 
 
-def _unescaped(sheet: Sheet, drop: frozenset[str]) -> Sheet:
+def _as_exported(sheet: Sheet, drop: frozenset[str]) -> Sheet:
     """A table that graphopt wrote, without its results and with the names that its columns had."""
-    escaped = sheet.separator is not None
     headings = pd.Series(list(sheet.columns), dtype="str")
-    renamed = zip(unescaped(headings) if escaped else headings, sheet.columns.values(), strict=True)
-    return replace(
-        sheet, columns={name: cells for name, cells in renamed if name not in drop}, escaped=escaped
-    )
+    renamed = zip(unescaped(headings) if sheet.separator else headings, sheet.columns.values(), strict=True)
+    return replace(sheet, columns={name: cells for name, cells in renamed if name not in drop}, exported=True)
 
 
 def _warn_of_slips(table: NodeTable, name: str, free: list[str], names: Mapping[str, str], job: Job) -> None:

@@ -81,7 +81,7 @@ def read(
     timezone
         The zone of times that have no offset, and in which days begin: ``"Europe/Paris"``.
     from_date, to_date, weekdays
-        The part of a log to use (``--from``, ``--to``). Both days are included. Weekdays are like ``"mon-fri"``.
+        The part of a log to use: ``--from`` and ``--to``, both included, and days such as ``"mon-fri"``.
     days
         The days to average over, in place of those that the log spans.
     stay
@@ -166,6 +166,7 @@ def _side_table(where: Input, title: str, job: Job) -> list[Table]:
             f"--{title} takes a table, and {contents.name} is XML. Give its folder as the source."
         )
     titled = [table for table in contents.tables if folders.title(table) == title] or contents.tables
+    titled = [table for table in titled if len(table.columns) > 1] or titled
     if len({tuple(table.columns) for table in titled}) > 1:
         raise folders.several(titled)
     return folders.one_copy(titled)
@@ -180,6 +181,8 @@ def _join(draft: Draft, by_category: list[list[Table]], job: Job) -> None:
             given.append(nodes.read_by_category(parts, job, table))
         else:
             draft.joined[table] = nodes.read_nodes(table, parts, job)
+            if draft.joined[table].frame.empty:
+                job.notes.warnings.append(f"{parts[0].name} has a header but no rows, so it adds nothing.")
     draft.by_category[:0] = given
 
 

@@ -40,10 +40,11 @@ _TYPES: dict[str, tuple[type, ...]] = {
 def write_tables(
     data: Data, folder: str | os.PathLike[str], *, format: str = "csv", replace: bool = False
 ) -> list[Path]:
-    """Write people, facilities and visits, and a manifest of the unit, days and assumptions. Return the paths.
+    """Write people, facilities and visits, and a manifest of the unit, days and assumptions.
 
-    All are written under other names first, so a failure leaves the files that were there. With ``replace``,
-    the three tables in the other format are removed: the folder would otherwise hold two data sets.
+    Returns the paths. All are written under other names first, so a failure leaves the files that were
+    there. With ``replace``, the three tables in the other format are removed: the folder would otherwise
+    hold two data sets.
     """
     if format not in FORMATS:
         raise InputError(f"There is no format {quoted(format)}. Choose csv or parquet.")

@@ -132,11 +132,11 @@ def load(
     uri: Uri = None,
     home: HomeFolder = None,
 ) -> None:
-    """Load mobility data into Neo4j.
+    """Load mobility data into Neo4j, after checking all of it.
 
-    The format is worked out from the content: the three tables, a log of stays or of check-ins, an NSSAC,
-    MATSim, RTI/FRED or ActivitySim population, or SafeGraph patterns. Tables may be CSV, Excel, Parquet or
-    JSON Lines, packed or in parts. Everything is checked before anything is written.
+    The content shows the format: the three tables, a log of stays or of
+    check-ins, NSSAC, MATSim, RTI/FRED, ActivitySim or SafeGraph. Tables may
+    be CSV, Excel, Parquet or JSON Lines, packed or in parts.
     """
     from graphopt.loaders import read
     from graphopt.loaders.files.sources import rejects_name

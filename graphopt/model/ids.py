@@ -36,7 +36,7 @@ class Coded:
         is_new[1:] = pc.not_equal(ordered[1:], ordered[:-1])
         rank = np.empty(len(names), dtype=np.int32)
         rank[order] = np.cumsum(is_new) - 1
-        return Coded(rank[self.codes], ordered.filter(is_new).cast(pa.large_string()))
+        return Coded(rank.take(self.codes), ordered.filter(is_new).cast(pa.large_string()))
 
     def sorted(self) -> "Coded":
         return self.renamed(self.names)
@@ -56,7 +56,7 @@ class Coded:
     def where(self, of_names: npt.ArrayLike) -> npt.NDArray[np.bool_]:
         """For each row, what is true of its name."""
         holds = np.asarray(of_names, dtype=bool)
-        return holds[self.codes] if holds.any() else np.zeros(len(self.codes), dtype=bool)
+        return holds.take(self.codes) if holds.any() else np.zeros(len(self.codes), dtype=bool)
 
     def column(self) -> "pd.Series[Any]":
         """As a column that is still coded."""

@@ -114,7 +114,7 @@ def with_text_ids(visits: pd.DataFrame) -> pd.DataFrame:
 def merged_visits(
     visits: pd.DataFrame, people: pd.DataFrame, facilities: pd.DataFrame, origin: Origin
 ) -> pd.DataFrame:
-    """One visit for each pair with time above zero, coded, in the order of ``facilities``, then ``people``."""
+    """A coded visit for each pair with time above zero, in the order of ``facilities``, then ``people``."""
     person, facility = positions(visits["person"], people), positions(visits["facility"], facilities)
     reject(origin, person < 0, "person", "is not among the people", "Add that person, or correct the id.")
     reject(origin, facility < 0, "facility", "is not among the facilities", "Add it, or correct the id.")

@@ -27,7 +27,7 @@ from graphopt.model.ids import Coded
 _MICROSECOND = dt.timedelta(microseconds=1)
 _EARLIEST, _LATEST = ((dt.datetime(year, 1, 1) - EPOCH) / _MICROSECOND for year in (YEARS.start, YEARS.stop))
 _SAMPLE = 200
-_DATE_AND_HOUR = re.compile(r"(.*?)(?:^|[\s,_T-]+)(\d\d?)", re.DOTALL | re.IGNORECASE)
+_DATE_AND_HOUR = re.compile(r"(.*?)(?:^|[\s,_-]+|(?<=\d)T)(\d\d?)", re.DOTALL | re.IGNORECASE)
 # Forms that are rewritten into "date hour:minutes..." where a column's first cells have them.
 _REWRITES = {
     r"^(\w+ \w+ +\d+) (\d\d:.*) (\d{4})$": r"\1 \3 \2",  # Tue Apr 03 18:00:09 +0000 2012
@@ -55,7 +55,8 @@ class Moments:
         if self.date_codes is None:
             return self.values
         days = {date: date_in(date, order) if date else 0 for date in set(self.dates)}
-        return self.values + DAY * np.array([days[date] for date in self.dates], dtype=float)[self.date_codes]
+        midnights: Floats = np.array([days[date] for date in self.dates], dtype=float) * DAY
+        return np.asarray(self.values + midnights[self.date_codes])
 
 
 def looks_like_moments(cells: pa.ChunkedArray) -> bool:
@@ -121,8 +122,10 @@ def _iso(texts: pa.ChunkedArray) -> Moments | None:
         dated = np.ones(len(texts), dtype=bool)
         if zone is None:
             return Moments(instants, dated, has_clock=(pc.max(pc.binary_length(texts)).as_py() or 0) > 10)
-        if pc.all(pc.ends_with(texts, "Z")).as_py():
-            return Moments(instants, dated, offsets=np.zeros(len(texts)))
+        last = re.search(r"(Z|[+-]\d\d:\d\d)$", texts[-1].as_py() or "")
+        if last and pc.all(pc.ends_with(texts, last[0])).as_py():
+            offsets = np.full(len(texts), after_hour(f"00{last[0]}")[2])
+            return Moments(instants + offsets, dated, offsets=offsets)
         ends = Coded.of(pc.binary_slice(texts.cast(pa.binary()), -6).cast(pa.string()))
         zones = (re.search(r"Z$|[+-][\d:]+$|$", end) for end in ends.names.to_pylist())
         offsets = np.array([after_hour(f"00{zone[0] if zone else ''}")[2] for zone in zones])[ends.codes]

@@ -1,13 +1,16 @@
 """Ids, labels and flags."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.loaders import threads
 from graphopt.loaders.files.sheet import Sheet, as_text
+from graphopt.loaders.files.values import written
 from graphopt.model.checks import NO_ID
 from graphopt.model.ids import Coded, as_series
 from graphopt.spreadsheet import unescaped
@@ -29,21 +32,33 @@ def trimmed(texts: pa.Array) -> pa.Array:
     return pa.array(as_series(texts).str.normalize("NFC"), pa.large_string())
 
 
+def begin_labels(sheet: Sheet, columns: Iterable[str]) -> None:
+    """Code these columns on other cores while the times are read. It is the slowest step of a large log."""
+    for column in columns:
+        sheet.coding[column] = threads.started(partial(_coded, sheet, column))
+
+
 def labels(sheet: Sheet, column: str) -> Coded:
     """A column as text, coded in sorted order. The number 12 and the text "12" are the same."""
+    cells = sheet.columns[column]
+    if pa.types.is_floating(cells.type):
+        advice = "Floating point has rounded it. Read this column as text or as integers."
+        sheet.reject(np.abs(np.asarray(cells)) >= _LARGEST_EXACT, column, "has lost its last digits", advice)
+    return sheet.coding[column].result() if column in sheet.coding else _coded(sheet, column)
+
+
+def _coded(sheet: Sheet, column: str) -> Coded:
     cells = sheet.columns[column]
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         encoded = pc.dictionary_encode(cells, null_encoding="encode").combine_chunks()
         coded = Coded(np.asarray(encoded.indices), encoded.dictionary)
         if pa.types.is_integer(cells.type):
             return coded.renamed(coded.names.cast(pa.string()).fill_null(""))
-        values = np.asarray(coded.names)
-        advice = "Floating point has rounded it. Read this column as text or as integers."
-        sheet.reject(coded.where(abs(values) >= _LARGEST_EXACT), column, "has lost its last digits", advice)
-        texts = ["" if np.isnan(value) else repr(value).removesuffix(".0") for value in values.tolist()]
-        return coded.renamed(pa.array(texts, pa.string()))
+        return coded.renamed(pa.array(map(written, coded.names.to_pylist()), pa.string()))
     coded = Coded.of(cells if pa.types.is_large_string(cells.type) else as_text(cells))
-    names = pa.array(unescaped(as_series(coded.names))) if sheet.escaped else trimmed(coded.names)
+    if not sheet.exported:
+        return coded.renamed(trimmed(coded.names))
+    names = coded.names if sheet.separator is None else pa.array(unescaped(as_series(coded.names)))
     return coded.renamed(names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names)
 
 
@@ -67,7 +82,7 @@ def texts(sheet: Sheet, column: str) -> "pd.Series[str]":
 
 def flags(sheet: Sheet, column: str) -> "pd.Series[bool]":
     coded = labels(sheet, column)
-    words = pc.utf8_rtrim(pc.utf8_lower(pc.utf8_normalize(coded.names, "NFKC")), ".")
+    words = pc.utf8_trim(pc.utf8_lower(pc.utf8_normalize(coded.names, "NFKC")), ". ")
     true, false, empty = (coded.where(pc.is_in(words, known)) for known in (_TRUE, _FALSE, NOTHING))
     sheet.reject(
         ~(true | false | empty), column, "is neither yes nor no", "Write yes or no, or true or false."

@@ -19,7 +19,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _XML = re.compile(
     r"\s*<(\?xml|!DOCTYPE|!--|population\b|plans\b|events\b|facilities\b|html\b)", re.IGNORECASE
 )
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
+_JSON = re.compile(r'((#|//|```).*\n)*\s*(\{\s*["}]|\[\s*[{\]])')
 
 _TABLE_BELOW_JSON = re.compile(r"\{.*\}\r?\n\w+,\w+")  # NSSAC puts a line of schema above the header.
 
@@ -44,7 +44,9 @@ def opened(where: Input, options: Options, frame_name: str) -> Contents:
     found = sources.find(where)
     contents = Contents("standard input" if where == sources.STANDARD_INPUT else str(where))
     contents.manifest = manifest.among(found)
-    for source in (source for source in found if not manifest.is_manifest(source)):
+    for source in found:
+        if manifest.is_manifest(source) or (not source.size and source.stem.startswith("part-")):
+            continue  # Spark writes a file for a part that has no rows.
         try:
             _add(source, contents, options)
         except InputError as error:

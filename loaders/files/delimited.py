@@ -25,7 +25,7 @@ from graphopt.loaders.options import Options
 
 _SEPARATORS = ",;\t| "
 _SAMPLE = 2**18
-_BLOCK = 4 * limits.FIELD_LENGTH
+_BLOCK = 2**20  # Bytes. A file with a longer row is read as a ragged one.
 _BATCH = 2_000
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _OPEN_QUOTE = "Look for a quotation mark that is never closed."
@@ -75,21 +75,20 @@ def _sniffed(text: str, wanted: Collection[str]) -> _Dialect | None:
 
 
 def _read(source: Source, dialect: _Dialect, names: list[str], options: Options) -> Sheet:
-    content, remarks = encoding.as_utf8(source.content(), source.name, options.encoding)
+    content, remarks = encoding.as_utf8(source.mapped(), source.name, options.encoding)
     start = 0
     for _ in range(dialect.lines_above):
         start = found.end() if (found := _LINE_END.search(content, start)) else len(content)
-    body, quoted = pa.py_buffer(content)[start:], b'"' in content
-    columns, overlong = None if dialect.padded else _regular(body, dialect, names, quoted), []
-    if columns is None:
-        columns, overlong = _ragged(body, dialect, source.name)
+    body, quoted = pa.py_buffer(content)[start:], content.find(b'"', start) >= 0
+    regular = None if dialect.padded else _regular(body, dialect, names, quoted)
+    columns, overlong = (regular, []) if regular else _ragged(body, dialect, source.name)
 
     first, count = dialect.rows_above + 1, len(columns[0])
     span = Span(source.name, pd.RangeIndex(first, first + count))
     sheet = Sheet(dict(zip(names, columns, strict=True)), [span], dialect.separator, remarks=remarks)
     _check_lengths(sheet)
-    if quoted and content.count(b"\n", start) > count - (not content.endswith(b"\n")):
-        _check_quotes(sheet, dialect, unpaired=content.count(b'"') % 2 == 1)
+    if quoted and _count(body, "\n") > count - (content[-1:] != b"\n"):
+        _check_quotes(sheet, dialect, unpaired=_count(body, '"') % 2 == 1)
     if overlong:
         advice = f'If a value contains "{dialect.separator}", put that value in quotation marks.'
         fault = f"has more cells than the {len(names)} of the header"
@@ -144,12 +143,15 @@ def _ragged(body: pa.Buffer, dialect: _Dialect, name: str) -> tuple[list[pa.Arra
     return [pa.chunked_array(column, pa.string()) for column in chunks], overlong
 
 
+def _count(body: pa.Buffer, character: str) -> int:
+    pieces = np.array_split(np.frombuffer(body, dtype=np.uint8), body.size // _SAMPLE + 1)
+    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
 def _check_lengths(sheet: Sheet) -> None:
     for cells in sheet.columns.values():
-        if (
-            cells.nbytes > limits.FIELD_LENGTH
-            and pc.max(pc.binary_length(cells)).as_py() > limits.FIELD_LENGTH
-        ):
+        largest = max((chunk.nbytes for chunk in cells.chunks), default=0)
+        if largest > limits.FIELD_LENGTH and pc.max(pc.binary_length(cells)).as_py() > limits.FIELD_LENGTH:
             raise _too_long(sheet.cell(int(np.argmax(pc.binary_length(cells))), WHOLE_ROW))
 
 

@@ -1,10 +1,13 @@
 """From text in whatever encoding to UTF-8."""
 
 import codecs
+import mmap
 
 import pyarrow as pa
 
 from graphopt.errors import InputError
+
+Content = bytes | bytearray | mmap.mmap
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,20 +39,20 @@ def preview(head: bytes, given: str | None) -> str:
         return head.removeprefix(codecs.BOM_UTF8).decode(declared(head, given) or "cp1252", "replace")
 
 
-def as_utf8(content: bytearray, name: str, given: str | None) -> tuple[bytearray, list[str]]:
+def as_utf8(content: Content, name: str, given: str | None) -> tuple[Content, list[str]]:
     """The content in UTF-8 with no byte-order mark, and a remark if its encoding had to be assumed."""
     encoding = declared(bytes(content[:400]), given)
-    if content.startswith(codecs.BOM_UTF8):
-        del content[:3]
+    if content[:3] == codecs.BOM_UTF8:
+        content = content[3:]
     if encoding:
         try:
-            return bytearray(content.decode(encoding).removeprefix("\ufeff"), "utf-8"), []
+            return str(content, encoding).removeprefix("\ufeff").encode(), []
         except UnicodeError as error:
             raise InputError(f"{name} is not {encoding} text ({error}). Name its --encoding.") from None
     if _is_utf8(content):
         return content, []
     lines = bytearray()
-    for line in content.splitlines(keepends=True):  # A file that two programs wrote to can be in both.
+    for line in bytes(content).splitlines(keepends=True):  # A file that two programs wrote to can be in both.
         try:
             line.decode()
             lines += line
@@ -58,7 +61,7 @@ def as_utf8(content: bytearray, name: str, given: str | None) -> tuple[bytearray
     return lines, [f"{name} is not UTF-8, and is read as Windows-1252 (--encoding)."]
 
 
-def _is_utf8(content: bytearray) -> bool:
+def _is_utf8(content: Content) -> bool:
     offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
     try:
         pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(

@@ -30,8 +30,8 @@ def tables(source: Source, options: Options) -> list[Table]:
         if options.sheet is not None:
             chosen = [page.name for page in pages if page.name.casefold() == options.sheet.casefold()]
             if not chosen:
-                names = listed(quoted(page.name) for page in pages)
-                raise InputError(f"{source.name} has no sheet {quoted(options.sheet)}. It has {names}.")
+                titles = listed(quoted(page.name) for page in pages)
+                raise InputError(f"{source.name} has no sheet {quoted(options.sheet)}. It has {titles}.")
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in chosen}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(

@@ -48,17 +48,17 @@ def _sheet(batch: list[tuple[int, object]], name: str, word: str) -> Sheet:
     return sheet
 
 
-def _lines(content: bytearray) -> Iterator[tuple[int, object]]:
+def _lines(content: encoding.Content) -> Iterator[tuple[int, object]]:
     for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8"), 1):
-        if not line.isspace():
+        if not line.isspace() and not line.startswith(("#", "//", "```")):
             try:
                 yield number, json.loads(line)
             except (ValueError, RecursionError):
                 yield number, None
 
 
-def _items(content: bytearray, name: str) -> Iterator[tuple[int, object]]:
+def _items(content: encoding.Content, name: str) -> Iterator[tuple[int, object]]:
     try:
-        return enumerate(json.loads(content), 1)
+        return enumerate(json.loads(bytes(content)), 1)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}.") from None

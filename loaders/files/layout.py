@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
-from graphopt.loaders import limits
+from graphopt.loaders import limits, threads
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.names import CURRENCY_CODES, HEADINGS, PERCENT, TIME_UNITS, spellings
 from graphopt.model.schema import plain
@@ -65,8 +65,9 @@ def column_names(header: Sequence[str], source: str) -> list[str]:
 def tidied(sheet: Sheet, header: Sequence[str]) -> Sheet:
     """A sheet of text without the rows that are not data, and the columns that have no name or value."""
     columns = list(sheet.columns.values())
-    keep = ~_blank(columns)
+    blank = threads.started(lambda: _blank(columns))
     repeated = _repeats(columns, header)
+    keep = ~blank.result()
     sheet.dropped["repeated headers"] += int(repeated.sum())
     keep &= ~repeated
     for fault in sheet.faults:

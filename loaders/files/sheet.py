@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyarrow as pa
 
 from graphopt.errors import InputError
 from graphopt.loaders.names import named
+from graphopt.model.ids import Coded
 from graphopt.model.origin import Origin, SomeRows, described
 from graphopt.model.schema import plain
 from graphopt.wording import counted, listed, quoted
@@ -44,11 +46,12 @@ class Sheet:
     columns: dict[str, pa.ChunkedArray]
     spans: list[Span]
     separator: str | None = None  # Of delimited text.
-    escaped: bool = False  # Whether text has passed through ``graphopt.spreadsheet``.
+    exported: bool = False  # If graphopt wrote it, its text is exact, and in CSV escaped for spreadsheets.
     units: dict[str, str] = field(default_factory=dict)  # From a row of units below the header.
     dropped: Counter[str] = field(default_factory=Counter)
     remarks: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    coding: dict[str, "Future[Coded]"] = field(default_factory=dict, init=False)  # See ``cells.text``.
 
     @classmethod
     def joined(cls, sheets: Sequence["Sheet"]) -> "Sheet":

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import mmap
 import os
 import re
 import sys
@@ -65,6 +66,14 @@ class Source:
     def head(self, size: int) -> bytes:
         with self._unpacked() as stream:
             return bytes(stream.read(size))
+
+    def mapped(self) -> bytearray | mmap.mmap:
+        """The content, not copied if it is a large file that needs no unpacking."""
+        if self.path and _BLOCK < self.size <= limits.TABLE_BYTES:
+            with _readable(self.name), self.open() as file:
+                if not file.read(8).startswith(tuple(_UNPACKERS)):
+                    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return self.content()
 
     def content(self) -> bytearray:
         content = bytearray()

@@ -1,4 +1,4 @@
-"""ActivitySim's trips. The time between one departure and the next is a stay at the first one's destination."""
+"""ActivitySim's trips. The time from one departure to the next is a stay at the destination."""
 
 import numpy as np
 import pyarrow as pa

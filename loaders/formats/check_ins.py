@@ -61,6 +61,11 @@ def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
     return averaged(stays, origin, job)
 
 
+def is_direction(sheet: Sheet, column: str) -> bool:
+    """Whether a column with a name such as type holds nothing but entries and exits."""
+    return {plain(cell) for cell in sheet.columns[column][:100].to_pylist()} <= _IN | _OUT
+
+
 def _following(records: Stays) -> Ints:
     """For each record, a row of that person's next later moment; or -1."""
     keys, order = sort(timeline(records.person.codes, records.start))

@@ -106,7 +106,7 @@ def _hours(job: Job) -> dict[str, float]:
 
 def _places(sheet: Sheet) -> dict[_Kind, "pd.Series[str]"]:
     """For each kind, each person's place or nothing."""
-    places = {}
+    places: dict[_Kind, pd.Series[str]] = {}
     for kind in _KINDS:
         for column in filter(None, (named(sheet.columns, name) for name in kind.columns)):
             ids = text.labels(sheet, column).text().str.removesuffix(".0")

@@ -5,6 +5,7 @@ from types import ModuleType
 from graphopt.errors import InputError
 from graphopt.loaders import folders, nodes, roles
 from graphopt.loaders.carried import carried
+from graphopt.loaders.cells import text
 from graphopt.loaders.cells.moments import looks_like_moments
 from graphopt.loaders.files.contents import Contents
 from graphopt.loaders.files.sheet import Sheet, Table
@@ -18,10 +19,11 @@ from graphopt.model.ids import Coded, as_series
 from graphopt.model.parts import Part
 from graphopt.model.schema import FACILITIES, PEOPLE, plain
 from graphopt.model.tables import OWN_UNIT, positions
-from graphopt.wording import listed
+from graphopt.wording import listed, quoted
 
 _WHEN = ("share", "duration", "start", "end", "time", "date", "end_date")
 _ROLES = ("person", "facility", *_WHEN, "category", "direction")
+_LABELS = ("person", "facility", "category")
 _COORDINATES = ("geom", "geometry", "latitude", "lat", "wkt", "x")
 
 
@@ -37,6 +39,8 @@ def load(contents: Contents, job: Job) -> Draft:
     form, used = _format(parts[0], sheet, job)
     job.notes.understood.insert(0, f"{sheet.name} is {form.NAME}: {roles.in_words(used)}.")
     job.keys = {table: used[table.noun][:1] if len(used[table.noun]) == 1 else [] for table in lists}
+    sheet.exported = form is three_tables and job.manifest is not None
+    text.begin_labels(sheet, [column for role in _LABELS for column in used.get(role, [])])
     draft: Draft = form.read(sheet, used, job)
 
     own = {table: _visited(part, table.noun, draft) for table, part in carried(sheet, used, job).items()}
@@ -79,13 +83,26 @@ def _visits(contents: Contents, job: Job) -> list[Table]:
     if not {"start", "date"} & found[parts[0]].keys():  # Sums would count a stray copy twice.
         parts = [table for table in parts if table.stem.casefold() == "visits"] or parts
     layouts = {frozenset(plain(columns) for columns in found[table].values()) for table in parts}
-    with_lists = {folders.home(table) for table in contents.tables if table not in tables}
+    whole = {
+        folders.home(table) for table in contents.tables if table not in tables or table.stem == "visits"
+    }
     homes = {folders.home(table) for table in parts}
-    if len(layouts) > 1 or (len(homes) > 1 and homes & with_lists):
+    if len(layouts) > 1 or (len(homes) > 1 and homes & whole):
         raise folders.several(parts)
     alike = [table for table in complete if list(table.columns) == list(parts[0].columns)]
     if {"start", "date"} & found[parts[0]].keys():
         parts = list(dict.fromkeys([*parts, *alike]))
+    for table in folders.topmost(tables):
+        if (
+            table not in parts
+            and len({"person", "facility", "start", "time", "duration"} & found[table].keys()) > 1
+        ):
+            why = (
+                f"it has no column for the {lacking}"
+                if (lacking := _lacks(found[table]))
+                else f"{parts[0].name} is"
+            )
+            job.notes.warnings.append(f"{table.name} looks like visits, but is not read: {why}.")
     return folders.one_copy(parts)
 
 
@@ -125,7 +142,7 @@ def _incomplete(table: Table, found: Roles, contents: Contents) -> InputError:
 def _format(table: Table, sheet: Sheet, job: Job) -> tuple[ModuleType, Roles]:
     """The format, and the roles that it uses. Those that the user has named come first."""
     found = roles.assigned(table.name, list(sheet.columns), _ROLES, job.options)
-    chosen = job.options.columns.keys()
+    chosen = set(job.options.columns)
 
     def using(*wanted: str) -> Roles:
         return {role: found[role] for role in ("person", "facility", *wanted, "category") if role in found}
@@ -136,15 +153,15 @@ def _format(table: Table, sheet: Sheet, job: Job) -> tuple[ModuleType, Roles]:
     if "start" not in found and "time" not in found and is_moment("date") and "end_date" in found:
         found["start"], found["end"] = found.pop("date"), found.pop("end_date")
     if "time" in found and "start" not in found:
-        name = found["time"][0]
-        is_bare = not is_moment("time") and (named([name], "time") or "time" in chosen)
-        has_unit = job.options.time_unit or time_unit(sheet.heading(name))
-        if is_bare and not has_unit and not {"duration", "share", "date", "end"} & found.keys():
-            found["share"] = found.pop("time")
-        elif is_bare and has_unit and not {"duration", "end"} & found.keys() and not _is_unix(sheet, name):
-            found["duration"] = found.pop("time")
-        elif {"duration", "end"} & found.keys() and (has_unit or not is_bare):
-            found["start"] = found.pop("time")
+        role = _role_of_time(sheet, found, job)
+        found[role] = found.pop("time")
+        chosen = {*chosen, role} if "time" in chosen or role == "share" else chosen
+    if (
+        "category" in found
+        and "direction" not in found
+        and check_ins.is_direction(sheet, found["category"][0])
+    ):
+        found["direction"] = found.pop("category")
 
     if "share" in found and ("share" in chosen or not {"duration", "start"} & found.keys()):
         return three_tables, using("share")
@@ -157,6 +174,26 @@ def _format(table: Table, sheet: Sheet, job: Job) -> tuple[ModuleType, Roles]:
     if "start" in found:
         found["time"] = found.pop("start")
     return check_ins, using("time", "date", "direction")
+
+
+def _role_of_time(sheet: Sheet, found: Roles, job: Job) -> str:
+    """A column called time may hold a share of the day, a length, a start, or the moment of a check-in."""
+    name, chosen = found["time"][0], job.options.columns
+    has_length = bool({"duration", "end"} & found.keys())
+    is_plain = "time" in chosen or named([name], "time")
+    if not is_plain or looks_like_moments(sheet.columns[name]) or _is_unix(sheet, name):
+        return "start" if has_length else "time"
+    if not (own_unit := time_unit(sheet.heading(name))) and not job.options.time_unit:
+        others = found.keys() & (chosen.keys() if found["person"] == ["person"] else set(_WHEN)) - {"time"}
+        return "time" if others & set(_WHEN) or "%" in (job.options.date_format or "") else "share"
+    if has_length:
+        return "start"
+    if "time" in chosen and not own_unit:
+        raise InputError(
+            f"Column {quoted(name)} of {sheet.name} may hold how long each stay lasts, or when it starts.\n"
+            f"Pass --column duration={name} or --column start={name}."
+        )
+    return "duration"
 
 
 def _is_unix(sheet: Sheet, column: str) -> bool:

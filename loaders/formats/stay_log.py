@@ -50,7 +50,7 @@ def read_stays(sheet: Sheet, roles: Roles, job: Job, unit: int | None = None) ->
         job.notes.assumptions.append("The log has dates but no clock times: stays start and end at 00:00.")
     timed = times.has_clock or times.end is not None
     stays, origin = as_stays(sheet, roles, replace(times, start=start, end=end), job)
-    if times.clock_only and unit is None:
+    if times.clock_only:
         return on_one_day(stays, job), origin
     if not timed:
         job.notes.assumptions.append("The log has no clock times, so all rows are added up, equal ones too.")

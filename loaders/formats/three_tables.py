@@ -1,7 +1,5 @@
 """graphopt's own table of visits: person, facility, and time as a share of an average day."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -17,8 +15,6 @@ NAME = "visits with their share of an average day"
 
 
 def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
-    if job.manifest is not None and sheet.separator is not None:
-        sheet = replace(sheet, escaped=True)
     column = roles["share"][0]
     person, facility = text.ids(sheet, roles["person"]), text.ids(sheet, roles["facility"])
     time = numbers.numbers(sheet, column, job, TIME.advice)
@@ -34,14 +30,10 @@ def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
     names = {"person": roles["person"][0], "facility": roles["facility"][0], "time": column}
     draft = Draft(Part(visits, sheet.origin(names, good)))
     if "category" in roles:
-        category = text.texts(sheet, roles["category"][0])[good].to_numpy()
-        hours = (
-            pd.Series(time)
-            .groupby([facility.text(), category])
-            .sum()
-            .sort_values(ascending=False, kind="stable")
-        )
-        main = hours.index.to_frame(name=["id", "category"]).drop_duplicates("id")
+        category = text.texts(sheet, roles["category"][0])[good].reset_index(drop=True)
+        rows = pd.DataFrame({"id": facility.text(), "category": category, "time": time}).sort_values("time")
+        totals = rows.groupby(["id", "category"])[["time"]].sum().reset_index()
+        main = totals.sort_values("time", ascending=False, kind="stable").drop_duplicates("id")
         draft.categories = main.set_index("id")["category"]
     if job.manifest is not None:
         draft.days, draft.unit = job.manifest.days, job.manifest.unit

@@ -9,12 +9,13 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
+from graphopt.loaders import threads
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.stays import overlaps, period, presence
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.sorting import Ints, firsts, sums
+from graphopt.loaders.stays.sorting import Ints, Pairs, firsts
 from graphopt.model.assembly import Draft
 from graphopt.model.ids import Coded, as_series
 from graphopt.model.origin import Origin
@@ -22,7 +23,7 @@ from graphopt.model.parts import Part
 from graphopt.progress import step
 from graphopt.wording import counted, quoted
 
-_STAYS_TO_JUDGE_BY = 100_000  # Whether to suggest --co-presence is judged on facilities with about so many.
+_STAYS_TO_JUDGE_BY = 50_000  # Whether to suggest --co-presence is judged on facilities with about so many.
 
 
 def averaged(stays: Stays, origin: Origin, job: Job) -> Draft:
@@ -32,6 +33,7 @@ def averaged(stays: Stays, origin: Origin, job: Job) -> Draft:
     with step("Averaging the stays"):
         mentions = {"person": stays.person, "facility": stays.facility}
         stays, days = period.selected(stays, origin.name, job)
+        pairing = threads.started(lambda: Pairs.of(stays.facility.codes, stays.person.codes))
         shares = overlaps.shares(stays)
         job.notes.skip(period.REPEATED, int(shares.repeated.sum()))
         if shares.overlapping:
@@ -39,20 +41,21 @@ def averaged(stays: Stays, origin: Origin, job: Job) -> Draft:
                 f"Where a person's stays overlap, the shared time is split evenly ({shares.overlapping:,} "
                 "stays)."
             )
-        facility, person, time = sums(stays.facility.codes, stays.person.codes, shares.time)
-        people = Coded(person.astype(np.int32), stays.person.names)
-        facilities = Coded(facility.astype(np.int32), stays.facility.names)
+        pairs = pairing.result()
+        summing = threads.started(lambda: pairs.sums(shares.time))
+        categories = _main_categories(stays, shares.time, job)
+        _measure_meetings(stays, shares.time, days, origin.name, job)
+        people, facilities = Coded(pairs.minor, stays.person.names), Coded(pairs.major, stays.facility.names)
         visits = pd.DataFrame(
             {
                 "person": people.column(),
                 "facility": facilities.column(),
-                "time": _shares_of_day(people, time, days, stays, origin.name),
+                "time": _shares_of_day(people, summing.result(), days, stays, origin.name),
             },
             copy=False,
         )
-        _measure_meetings(stays, shares.time, days, origin.name, job)
         part = Part(visits, _FirstMention(origin, visits, mentions))
-        return Draft(part, categories=_main_categories(stays, shares.time, job), days=days)
+        return Draft(part, categories=categories, days=days)
 
 
 def _shares_of_day(people: Coded, time: Ints, days: int, stays: Stays, name: str) -> Floats:
@@ -79,10 +82,11 @@ def _main_categories(stays: Stays, time: Ints, job: Job) -> "pd.Series[str] | No
     if not known.any():
         return None
     rows = slice(None) if known.all() else known
-    facility, category, total = sums(stays.facility.codes[rows], stays.category.codes[rows], time[rows])
+    pairs = Pairs.of(stays.facility.codes[rows], stays.category.codes[rows])
+    facility, category, total = pairs.major, pairs.minor, pairs.sums(time[rows])
     order = np.lexsort((-total, facility))
     main = order[firsts(facility[order])]
-    if mixed := len(np.unique(facility[~firsts(facility)])):
+    if mixed := int(np.sum(np.bincount(facility) > 1)):
         job.notes.assumptions.append(
             "A facility that is visited for several purposes takes the category with most hours "
             f"({counted(mixed, 'facility', 'facilities')})."

@@ -1,15 +1,21 @@
 """Nobody is in two places at once: a repeated stay counts once, and stays that overlap share their time.
 
-Each function needs only the rows of the people concerned, and gives the same result for any order of rows.
+What a person's stays count for depends on no other person's, nor on the order of the rows. So people are
+settled in blocks, side by side, each small enough to stay in the processor's cache.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
+from graphopt.loaders import threads
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
+
+_BLOCK = 50_000  # Stays.
 
 
 @dataclass(frozen=True)
@@ -27,50 +33,57 @@ def shares(stays: Stays) -> Shares:
     time, repeated = stays.end - stays.start, np.zeros(len(stays), dtype=bool)
     if not stays.timed:
         return Shares(time, repeated, 0)
-    keys, order = sort(timeline(stays.person.codes, stays.start))
-    repeated[_repeats(stays, keys, order)] = True
-    time[repeated] = 0
-    if not time.all():
-        order = order[time[order] > 0]
+    order = sort(timeline(stays.person.codes, stays.start))[1]
 
-    person, start, end = stays.person.codes[order], stays.start[order], stays.end[order]
-    # Among stays in the order of their starts, if any two overlap then two neighbours do.
-    clash = (start[1:] < end[:-1]) & (person[1:] == person[:-1])
-    if not clash.any():
-        return Shares(time, repeated, 0)
-    involved = np.bincount(person[1:][clash], minlength=len(stays.person.names)).astype(bool)[person]
-    if not involved.all():
-        order, person, start, end = order[involved], person[involved], start[involved], end[involved]
-    time[order] = credited = _split(person, start, end)
-    return Shares(time, repeated, int(np.sum(credited < end - start)))
+    def settle(block: slice) -> int:
+        rows = order[block]
+        length = time.take(rows)
+        if not length.all():
+            rows, length = rows[length > 0], length[length > 0]
+        person, start = stays.person.codes.take(rows), stays.start.take(rows)
+        # Among stays in the order of their starts, if any two overlap then two neighbours do.
+        if not ((np.diff(start) < length[:-1]) & (person[1:] == person[:-1])).any():
+            return 0
+        if len(again := _repeats(stays, rows, firsts(person) | firsts(start))):
+            repeated[rows[again]], time[rows[again]] = True, 0
+            rows, person, start, length = (
+                np.delete(column, again) for column in (rows, person, start, length)
+            )
+        time[rows] = credited = _split(person, start, start + length)
+        return int(np.sum(credited < length))
 
-
-def repeats(stays: Stays) -> npt.NDArray[np.bool_]:
-    """Which stays have the person, facility, start and end of another that is kept."""
-    repeated = np.zeros(len(stays), dtype=bool)
-    repeated[_repeats(stays, *sort(timeline(stays.person.codes, stays.start)))] = True
-    return repeated
+    return Shares(time, repeated, sum(threads.each(settle, _blocks(stays))))
 
 
-def _repeats(stays: Stays, keys: Ints, order: Ints) -> Ints:
-    tied = ~firsts(keys)
+def _blocks(stays: Stays) -> list[slice]:
+    """Stretches of the stays in the order of their people, which part no person's stays."""
+    ends = np.cumsum(np.bincount(stays.person.codes))
+    cuts = [0, *ends[np.diff(ends // _BLOCK, append=-1) != 0].tolist()]
+    return [slice(start, end) for start, end in pairwise(cuts)]
+
+
+def _repeats(stays: Stays, rows: Ints, starts_anew: npt.NDArray[np.bool_]) -> Ints:
+    """The positions among ``rows``, which are sorted by person and start, of stays that repeat another."""
+    tied = ~starts_anew
     tied[:-1] |= tied[1:]
-    tied[tied] = stays.end[order[tied]] > stays.start[order[tied]]
-    rows = order[tied]
-    columns = [stays.facility.codes[rows], stays.end[rows], keys[tied]]
+    among = np.flatnonzero(tied)
+    rows = rows[among]
+    columns: list[npt.NDArray[Any]] = [
+        stays.facility.codes[rows],
+        stays.end[rows],
+        np.cumsum(starts_anew[among]),
+    ]
     kept_first = [] if stays.category is None else [-stays.category.codes[rows]]
-    within = np.lexsort((*kept_first, *columns))
-    return rows[within[~np.any([firsts(column[within]) for column in columns], axis=0)]]
+    order = np.lexsort((*kept_first, *columns))
+    return among[order[~np.any([firsts(column[order]) for column in columns], axis=0)]]
 
 
 def _split(person: npt.NDArray[np.int32], start: Ints, end: Ints) -> Ints:
     """Sweep over all starts and ends with a clock that runs at 1/k of the speed while k stays are open."""
     count = len(start)
     times = np.concatenate([start, end])
-    order = sort(timeline(np.concatenate([person, person]), times))[1]
-    running = np.cumsum(np.where(order[:-1] < count, np.int8(1), np.int8(-1)), dtype=np.int32)
-    elapsed = np.diff(times[order])
-    np.floor_divide(elapsed, running, out=elapsed, where=running > 1)
-    times[order[0]] = 0
-    times[order[1:]] = np.cumsum(elapsed, out=elapsed)
-    return times[count:] - times[:count]
+    order = sort(timeline(np.concatenate([person, person]) - person[0], times))[1]
+    running = np.cumsum(np.where(order[:-1] < count, 1, -1))
+    clock = np.zeros(2 * count, dtype=np.int64)
+    clock[order[1:]] = np.cumsum(np.diff(times.take(order)) // np.maximum(running, 1))
+    return clock[count:] - clock[:count]

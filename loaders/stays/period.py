@@ -11,7 +11,7 @@ from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.options import EPOCH, WEEKDAYS
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.overlaps import repeats
+from graphopt.loaders.stays.overlaps import shares
 from graphopt.wording import counted, listed
 
 REPEATED = "repeated stays"
@@ -47,7 +47,7 @@ def without_repeats(stays: Stays, job: Job) -> Stays:
     """For stays that are about to be cut, after which one repeat would count as several."""
     if not stays.timed:
         return stays
-    repeated = repeats(stays)
+    repeated = shares(stays).repeated
     job.notes.skip(REPEATED, int(repeated.sum()))
     return stays.take(~repeated)
 

@@ -9,7 +9,7 @@ import numpy.typing as npt
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.names import DAY
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.sorting import Ints, sort, sums, timeline
+from graphopt.loaders.stays.sorting import Ints, Pairs, sort, timeline
 
 _WHOLE = 2**20  # Presence is summed in parts of a person, as integers, so that an empty room holds exactly 0.
 
@@ -45,17 +45,16 @@ def overlap(stays: Stays, time: Ints, days: int) -> Overlap:
     presence = np.rint(time / length * _WHOLE).astype(np.int64)
     together = _squares(facility, stays, presence, count)
 
-    of_pair, _, total = sums(facility, stays.person.codes, time)
+    pairs = Pairs.of(facility, stays.person.codes)
+    of_pair, total = pairs.major, pairs.sums(time)
     if (time == length).all():
         alone = np.bincount(of_pair, total, count)
     else:
-        pair = np.unique(facility.astype(np.int64) << 32 | stays.person.codes, return_inverse=True)[1]
-        alone = np.bincount(of_pair, _squares(pair, stays, presence, len(of_pair)), count)
+        alone = np.bincount(of_pair, _squares(pairs.of_rows(), stays, presence, len(of_pair)), count)
     observed = np.where(together - alone > 1e-12 * together, together - alone, 0) / period
     share = total / period
-    return Overlap(
-        observed, np.bincount(of_pair, share * (np.bincount(of_pair, share)[of_pair] - share), count)
-    )
+    others = np.bincount(of_pair, share)[of_pair] - share
+    return Overlap(observed, np.bincount(of_pair, share * others, count).astype(float))
 
 
 def _squares(group: npt.NDArray[Any], stays: Stays, presence: Ints, count: int) -> Floats:

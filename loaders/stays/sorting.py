@@ -1,5 +1,6 @@
 """Sorting and summing millions of rows by whole-number keys."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from graphopt.loaders.names import SECOND
 
 Ints = npt.NDArray[np.int64]
 
+_PIECE = 2**15  # Rows, whose temporaries fit in the cache.
+
 
 def sort(keys: Ints) -> tuple[Ints, Ints]:
-    """The keys, which are 0 or more, in order; and the row that each came from."""
+    """The keys, which are 0 or more, in order; and the row that each came from. It may overwrite them."""
     rows = np.arange(len(keys))
     if (keys[1:] >= keys[:-1]).all():
         return keys, rows
@@ -20,19 +23,20 @@ def sort(keys: Ints) -> tuple[Ints, Ints]:
         order = np.argsort(keys)
         return keys[order], order
     # With its row in its lowest bits a key is sorted in place, several times as fast as by argsort.
-    packed = keys << bits
-    packed |= rows
-    packed.sort()
-    np.bitwise_and(packed, (1 << bits) - 1, out=rows)
-    packed >>= bits
-    return packed, rows
+    keys <<= bits
+    keys |= rows
+    keys.sort()
+    np.bitwise_and(keys, (1 << bits) - 1, out=rows)
+    keys >>= bits
+    return keys, rows
 
 
 def timeline(groups: npt.NDArray[Any], times: Ints) -> Ints:
     """Keys that sort by group, and within a group by time."""
-    ticks = times - times.min()
-    if not (ticks[:1000] % SECOND).any() and ((seconds := ticks // SECOND) * SECOND == ticks).all():
-        ticks = seconds
+    ticks: Ints = times - times.min()
+    pieces = np.array_split(ticks, len(ticks) // _PIECE + 1)
+    if all((piece // SECOND * SECOND == piece).all() for piece in pieces):
+        ticks //= SECOND
     if (int(ticks.max()) + 1) * (int(groups.max()) + 1) >> 63:
         ticks = np.unique(ticks, return_inverse=True)[1]
     ticks += groups * np.int64(ticks.max() + 1)
@@ -46,10 +50,32 @@ def firsts(ordered: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
     return begins
 
 
-def sums(major: npt.NDArray[Any], minor: npt.NDArray[Any], values: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each distinct pair of ``major`` and ``minor``, in order, and the sum of its values."""
-    bits = int(minor.max()).bit_length()
-    keys, order = sort(major.astype(np.int64) << bits | minor)
-    starts = np.flatnonzero(firsts(keys))
-    keys = keys[starts]
-    return keys >> bits, keys & ((1 << bits) - 1), np.add.reduceat(values[order], starts)
+@dataclass(frozen=True)
+class Pairs:
+    """The distinct pairs in two columns of codes, in order."""
+
+    major: npt.NDArray[np.int32]
+    minor: npt.NDArray[np.int32]
+    order: Ints  # The rows, pair by pair.
+    starts: Ints
+
+    @classmethod
+    def of(cls, major: npt.NDArray[np.int32], minor: npt.NDArray[np.int32]) -> "Pairs":
+        bits = int(minor.max()).bit_length()
+        keys = np.left_shift(major, bits, dtype=np.int64)
+        keys |= minor
+        keys, order = sort(keys)
+        starts = np.flatnonzero(firsts(keys))
+        keys = keys[starts]
+        return cls(
+            (keys >> bits).astype(np.int32), (keys & ((1 << bits) - 1)).astype(np.int32), order, starts
+        )
+
+    def sums(self, values: Ints) -> Ints:
+        return np.add.reduceat(values.take(self.order), self.starts)
+
+    def of_rows(self) -> Ints:
+        """For each row, the number of its pair."""
+        pair = np.empty_like(self.order)
+        pair[self.order] = np.repeat(np.arange(len(self.starts)), np.diff(self.starts, append=len(pair)))
+        return pair

@@ -14,7 +14,7 @@ from graphopt.loaders.cells.moments import Moments, is_empty, looks_like_moments
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.job import Job
-from graphopt.loaders.names import DAY, SECOND
+from graphopt.loaders.names import DAY, HOUR, SECOND
 from graphopt.loaders.options import weekday
 from graphopt.wording import quoted
 
@@ -43,6 +43,7 @@ class _Column:
     moments: Moments
     calendar: bool
     is_utc: bool = False  # Unix time is, whatever zone the user names.
+    is_time_of_day: bool = False
 
 
 def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None = None) -> Times:
@@ -51,7 +52,9 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
     ``unit`` is that of bare numbers, where the format fixes it.
     """
     job.used.update(("--date-format", "--timezone"))
-    read = {role: _column(sheet, columns[role], job, unit) for role in ("start", "end") if role in columns}
+    read: dict[str, _Column] = {
+        role: _column(sheet, columns[role], job, unit) for role in ("start", "end") if role in columns
+    }
     for role, date in (("start", "date"), ("end", "end_date")):
         if role in read and date in columns and not read[role].moments.dated.any():
             read[date] = _days(sheet, columns[date], job)
@@ -70,7 +73,7 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
 
     start, end = readings[0]
     day = read.get("date", read["start"])
-    clock_only = not day.moments.dated.any()
+    clock_only = all(column.is_time_of_day for column in read.values())
     start, end, offset = _on_one_clock(
         sheet, read, start, end, job.options.timezone if day.calendar else None
     )
@@ -89,7 +92,9 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
 def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
     if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
         found = moments(sheet.columns[name], job.options.date_format)
-        return _Column(name, found, calendar=bool(found.dated.any()))
+        dated = bool(found.dated.any())
+        is_utc = dated and found.offsets is None and "utc" in names.words(name)
+        return _Column(name, found, dated, is_utc, is_time_of_day=not dated)
     values = numbers.parse(sheet, name, job).values
     if np.isnan(values).all():
         return _Column(name, Moments(values, np.ones(len(values), dtype=bool)), calendar=False)
@@ -102,18 +107,18 @@ def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
             "--time-unit seconds (as for Unix time), milliseconds, minutes, hours, or days (as for a "
             "spreadsheet's serial dates). If it is a date or a clock time, describe it with --date-format."
         )
-    values = np.rint(values * unit)
-    typical = (
-        np.nanmedian(values[:: len(values) // 1000 + 1]) if not np.isnan(values[0]) else np.nanmedian(values)
-    )
+    values = values * unit
+    np.rint(values, out=values)
+    typical = float(np.nanmedian(values if np.isnan(values[0]) else values[:: len(values) // 1000 + 1]))
     is_serial = unit == DAY and _SERIAL_DAYS[0] < typical < _SERIAL_DAYS[1]
     is_unix = not is_serial and _UNIX_TIMES[0] < typical < _UNIX_TIMES[1]
     if is_serial:
         values = np.rint((values - _SERIAL_1970) / SECOND) * SECOND
     sheet.reject(np.abs(values) > 2 * limits.DAYS * DAY, name, "is centuries away", "Check its --time-unit.")
     # Numbers that stay within a day may be times of day, for which another column has the dates.
-    dated = np.full(len(values), np.nanmax(values) > DAY)
-    return _Column(name, Moments(values, dated), is_serial or is_unix, is_unix)
+    within_a_day = bool(np.nanmax(values) <= DAY)
+    found = Moments(values, np.full(len(values), not within_a_day))
+    return _Column(name, found, is_serial or is_unix, is_unix, is_time_of_day=within_a_day and unit == HOUR)
 
 
 def _is_compact_date(sheet: Sheet, name: str, job: Job) -> bool:
@@ -173,8 +178,8 @@ def _combined(read: dict[str, _Column], order: str) -> tuple[Floats, Floats | No
     if read["end"].moments.dated.any() and (read["end"].calendar or "date" not in values):
         return start, end
     end = end + (values["date"] if "date" in values else start // DAY * DAY if read["start"].calendar else 0)
-    is_clock_time = read["end"].moments.date_codes is not None or "date" in values
-    return start, np.where(end < start, end + DAY, end) if is_clock_time else end
+    wraps = read["end"].is_time_of_day or "date" in values
+    return start, np.where(end < start, end + DAY, end) if wraps else end
 
 
 def _require_same(

@@ -32,6 +32,10 @@ def category(kind: str) -> str:
     return "home" if bare == "h" else bare
 
 
+def is_transfer(kind: str) -> bool:
+    return kind.endswith(" interaction")
+
+
 class Activities(xml.Reader):
     """Gathers stays in arrays of numbers, so that a stay takes a few dozen bytes."""
 
@@ -46,7 +50,7 @@ class Activities(xml.Reader):
         self._times = array("d")
 
     def add(self, person: str, activity: Attributes, kind: str, start: float, end: float, line: int) -> None:
-        if kind.endswith(" interaction"):
+        if is_transfer(kind):
             self.skipped["changes of vehicle"] += 1
         elif (place := _place(activity)) is None:
             self.skipped["activities with no place"] += 1

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from graphopt.loaders.files.sources import Source
-from graphopt.loaders.formats.matsim.activities import OPEN, Activities, Attributes
+from graphopt.loaders.formats.matsim.activities import OPEN, Activities, Attributes, is_transfer
 from graphopt.loaders.formats.matsim.listed import Listed
 
 
@@ -63,13 +63,15 @@ class Plans(Activities):
         now = 0.0
         for at, step in enumerate(self._plan):
             start = now if step.start is None else step.start
-            following = self._plan[at + 1] if at + 1 < len(self._plan) else None
+            kind = (step.activity or {}).get("type", "")
+            is_last = at + 1 == len(self._plan)
             if step.end is not None:
                 end = step.end
-            elif step.activity is None or (step.length is not None and following):
+            elif step.activity is None or is_transfer(kind) or (step.length is not None and not is_last):
                 end = start + (step.length or 0)
             else:
-                end = OPEN if following is None or following.start is None else following.start
+                later = self._plan[at + 1 : at + 3]
+                end = next((other.start for other in later if other.start is not None), OPEN)
             if step.activity is not None:
-                self.add(self._person, step.activity, step.activity.get("type", ""), start, end, step.line)
+                self.add(self._person, step.activity, kind, start, end, step.line)
             now = max(start, end)

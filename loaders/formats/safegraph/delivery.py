@@ -40,7 +40,7 @@ def load(contents: Contents, job: Job) -> Draft | None:
     groups = pd.Index(counts["person"].unique())
     residents = block_groups(groups, others, job)
     phones = panel_phones(residents.frame.set_index("id")["headcount"], others, job)
-    visits = counts.groupby(["facility", "person"], as_index=False)["minutes"].sum()
+    visits = counts.groupby(["facility", "person"]).sum().reset_index()
     visits["time"] = visits.pop("minutes") / (visits["person"].map(phones) * days * 24 * 60)
     _fit_into_a_day(visits, job)
 

@@ -44,6 +44,8 @@ def minutes_by_group(sheet: Sheet, key: str, job: Job) -> tuple[pd.DataFrame, in
     if np.isnan(dwell[has_homes]).any():
         dwell = np.where(np.isnan(dwell), [_middle(buckets) for buckets in _objects(sheet, _BUCKETS)], dwell)
     start, end = (_dates(sheet, name, has_homes, job) for name in (_START, _END))
+    # Where the clocks change, a period may begin an hour before midnight, or be an hour short.
+    start, end = np.floor(start + 1 / 12), np.floor(start + 1 / 12) + np.rint(end - start)
     sheet.reject(
         end <= start, named(sheet.columns, _END) or "", "is not after the start", "Correct the dates."
     )
@@ -126,9 +128,7 @@ def _dates(sheet: Sheet, name: str, needed: npt.NDArray[np.bool_], job: Job) -> 
     column = named(sheet.columns, name) or ""
     read = moments(sheet.columns[column], job.options.date_format)
     # The data is American, and so are the spreadsheets that rewrite its dates.
-    days = np.where(
-        read.dated, np.rint(read.under(orders([read], job.options.date_format)[-1]) / DAY), np.nan
-    )
+    days = np.where(read.dated, read.under(orders([read], job.options.date_format)[-1]) / DAY, np.nan)
     sheet.reject(needed & np.isnan(days), column, "is not a date", "Write it like 2020-09-07T00:00:00-05:00.")
     return days
 

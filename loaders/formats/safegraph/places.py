@@ -10,8 +10,10 @@ from graphopt.loaders.names import named
 from graphopt.model.parts import Part
 from graphopt.model.schema import FACILITIES
 
-DESCRIPTIONS = ("location_name", "top_category", "sub_category", "naics_code", "latitude", "longitude")
-DESCRIPTIONS += ("street_address", "city", "region", "brands")
+DESCRIPTIONS = (
+    *("location_name", "top_category", "sub_category", "naics_code", "latitude", "longitude"),
+    *("street_address", "city", "region", "brands"),
+)
 # Industries that are protected, by the start of their NAICS code and of its name.
 _PROTECTED = {
     "hospital": ("622", r".*\bhospitals\b"),
@@ -37,7 +39,7 @@ def categorised(part: Part) -> Part:
         by_title = code.isna() & industry.str.match(title, case=False, na=False)
         category = category.mask(code.str.startswith(start, na=False) | by_title, name)
     frame["category"] = frame.get("category", nothing).fillna(category)
-    return Part(frame if "name" in frame else frame.rename(columns={"location_name": "name"}), part.origin)
+    return Part(frame, part.origin)
 
 
 def warn_of_unknown(places: Part, lists: list[Part], job: Job) -> None:
