@@ -51,8 +51,10 @@ def _finish(record: Record, tree: Tree, options: Options, effort: Effort) -> Non
     asked = exact or options.gap is not None
     most_visits = _HIGHS_IS_QUICKER if asked or not record.is_within(_WIDE_GAP) else _HIGHS_IS_QUICK
     if not record.is_within(gap) and (exact or visits <= most_visits):
-        from graphopt.solver.exact import prove_with_highs
+        from graphopt.solver.exact import PROOF_ONLY, prove_with_highs
 
-        prove_with_highs(record, gap, effort, most_nodes=None if asked else _UNASKED_NODES)
+        prove_with_highs(
+            record, gap, effort, PROOF_ONLY if asked else PROOF_ONLY | {"mip_max_nodes": _UNASKED_NODES}
+        )
     if asked:
         tree.grow(gap)

@@ -29,8 +29,7 @@ _COMPILE = "import sys; sys.path[:] = sys.argv[1:]; import graphopt.solver.compi
 @functools.cache
 def cache_folder() -> Path:
     """Where compiled code is kept: in the user's cache, or for this run alone if that cannot be written."""
-    cache = os.environ.get("GRAPHOPT_CACHE") or platformdirs.user_cache_dir("graphopt", appauthor=False)
-    folder = Path(cache).expanduser().resolve() / "kernels" / fingerprint(_SOURCES)
+    folder = _lasting_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -38,6 +37,11 @@ def cache_folder() -> Path:
         folder = Path(tempfile.mkdtemp(prefix="graphopt-kernels-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+def _lasting_folder() -> Path:
+    cache = os.environ.get("GRAPHOPT_CACHE") or platformdirs.user_cache_dir("graphopt", appauthor=False)
+    return Path(cache).expanduser().resolve() / "kernels" / fingerprint(_SOURCES)
 
 
 def fingerprint(sources: Path) -> str:
@@ -59,7 +63,7 @@ def compile_in_background() -> None:
     The process may outlive this one, so that the next command finds its work. If it fails,
     :func:`load_kernels` compiles what is missing.
     """
-    if is_compiled() or cache_folder().parent.name != "kernels":
+    if is_compiled() or cache_folder() != _lasting_folder():
         return
     with contextlib.suppress(OSError):
         process = subprocess.Popen(

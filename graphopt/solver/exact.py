@@ -28,16 +28,26 @@ _ACCURATE = 1e-6
 _VISIBLE = 1e-3  # If its tolerances add up to more of the risk than this, HiGHS is not asked.
 _CHECK_EVERY = 0.05  # Seconds.
 
+# Given a plan that is all but optimal, HiGHS has only the proof to find. These make that several times
+# quicker.
+PROOF_ONLY = {
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
 _News = tuple[float, Flags | None]
 
 
-def prove_with_highs(record: Record, gap: float, effort: Effort, most_nodes: int | None = None) -> None:
+def prove_with_highs(record: Record, gap: float, effort: Effort, settings: dict[str, Any]) -> None:
     """Improve the record's plan and bound until they are within ``gap``, or HiGHS has done what it can."""
     programme, unit = Programme.of(record.problem, record.budget), record.risk / _RISK_IN_UNITS
     doubt = highs.TOLERANCE * float(programme.objective.sum())
     if doubt >= _VISIBLE * record.risk:
         return
-    settings = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     job = (tuple(programme.matrix(unit)), programme.point(record.choice), settings)
     with contextlib.closing(_news_of(job, effort)) as news:
         for bound, choice in news:

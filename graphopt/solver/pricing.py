@@ -28,6 +28,7 @@ from graphopt.solver.squeeze import Prices, squeezed
 
 _MOST_STAGES = 24
 _WIDEST = 8.0  # A window reaches from price ÷ e^width to price × e^width.
+_HIGHEST_PRICE = 1e300  # A window around it still fits in a float.
 _NARROWING = 3
 _PATIENCE = 4  # Steps on the edge of a window before it is given up.
 _ROUNDING = 1e-13  # Of the sums that are subtracted from each other, this share is taken off the bound.
@@ -44,8 +45,8 @@ class Stage(NamedTuple):
 Schedule = tuple[Stage, ...]
 
 FROM_SCRATCH = (
-    Stage(0.15, 20, 2.0, 0.7, 3e-3),
-    Stage(0.04, 30, 0.7, 0.15, 3e-4),
+    Stage(0.25, 20, 2.0, 0.7, 3e-3),
+    Stage(0.05, 30, 0.7, 0.15, 3e-4),
     Stage(0.01, 40, 0.15, 0.02, 3e-5),
 )
 FROM_NEARBY = (Stage(0.06, 14, 0.7, 0.2, 1e-3), Stage(0.015, 26, 0.2, 0.02, 3e-5))
@@ -90,10 +91,11 @@ class Pricing:
         windows = [(Prices(0.0, math.inf), part)]
         bound, stages, width = part.settled_risk, list(schedule), schedule[0].width
         for _ in range(_MOST_STAGES):
+            price = min(max(price, 1 / _HIGHEST_PRICE), _HIGHEST_PRICE)
             prices = Prices(price * math.exp(-width), price * math.exp(width))
             while not windows[-1][0].low <= prices.low <= prices.high <= windows[-1][0].high:
                 windows.pop()
-            core = squeezed(windows[-1][1], prices, self._effort)
+            core = squeezed(windows[-1][1], prices, self._team, self._effort)
             windows.append((prices, core))
             outcome = self._run(core, prices, stages[0], enough)
             money_is_idle = outcome.price < price and price * part.purse.left < 1e-12 * enough

@@ -10,16 +10,18 @@ Testing least gains against the highest tag and greatest gains against the lowes
 a whole range of prices. They say nothing of the best plan within a budget, and serve only the bound.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from graphopt.model.problem import Floats
 from graphopt.solver.effort import Effort
-from graphopt.solver.jit import inner, kernel
+from graphopt.solver.jit import Team, inner, kernel
 from graphopt.solver.network import (
     LEFT,
     TAKEN,
+    UNDECIDED,
     Crowd,
     Decisions,
     Network,
@@ -38,82 +40,94 @@ class Prices(NamedTuple):
     high: float
 
 
-def squeezed(part: Part, prices: Prices, effort: Effort) -> Part:
+class _Round(NamedTuple):
+    prices: Prices
+    decisions: Decisions
+    gain: Floats  # For each visit, first the least and then the most that isolation can gain there.
+    margin: Floats  # For each person, their highest tag minus their least gain.
+
+
+def squeezed(part: Part, prices: Prices, team: Team, effort: Effort) -> Part:
     """What is left of ``part`` to decide at any of the ``prices``. A round takes O(size) time."""
+    gain = np.empty(len(part.network.person))
     while True:
         effort.spend(2 * part.size)
-        decisions, size = part.undecided(), part.size
-        least, most = np.zeros((2, part.network.people))
-        _decide(part.network, prices, least, most, decisions)
-        part = part.given(decisions)
+        size = part.size
+        part = part.given(_decide(part, prices, gain, team))
         if part.size >= _WORTH_A_ROUND * size:
             return part
 
 
+def _decide(part: Part, prices: Prices, gain: Floats, team: Team) -> Decisions:
+    network, cost = part.network, part.network.cost[: part.network.people]
+    this = _Round(prices, part.undecided(), gain, margin=prices.high * cost)
+    team.share_out(partial(_decide_facilities, network, this), network.first)
+    _subtract_by_person(network, gain, this.margin)
+    team.share_out(partial(_find_greatest_gains, network, this), network.first)
+    shortfall = prices.low * cost
+    _subtract_by_person(network, gain, shortfall)
+    this.decisions[: network.people] = np.where(
+        this.margin < 0, TAKEN, np.where(shortfall > 0, LEFT, UNDECIDED)
+    )
+    return this.decisions
+
+
 @kernel
-def _decide(network: Network, prices: Prices, least: Floats, most: Floats, decisions: Decisions) -> None:
-    for facility in range(len(network.base)):
-        item = network.people + facility
-        if crowd_at(network.base, facility).risk > prices.high * network.cost[item]:
-            decisions[item] = TAKEN
-        elif (
-            network.cost[item] == np.inf
-            or _everyone(network, facility).risk < prices.low * network.cost[item]
-        ):
-            decisions[item] = LEFT
-            _add_least_gains(network, facility, least)
-    for facility in range(len(network.base)):
-        decision = decisions[network.people + facility]
-        if decision != TAKEN:
-            _add_greatest_gains(network, facility, decision == LEFT, prices.high, least, most)
-    for person in range(network.people):
-        if least[person] > prices.high * network.cost[person]:
-            decisions[person] = TAKEN
-        elif most[person] < prices.low * network.cost[person]:
-            decisions[person] = LEFT
+def _subtract_by_person(network: Network, by_visit: Floats, by_person: Floats) -> None:
+    for visit in range(len(network.person)):
+        by_person[network.person[visit]] -= by_visit[visit]
+
+
+@kernel
+def _decide_facilities(network: Network, this: _Round, start: int, stop: int) -> None:
+    """Decide the facilities that can be, and find the least gains: none, unless a facility is surely open."""
+    for facility in range(start, stop):
+        item, visits = network.people + facility, range(network.first[facility], network.first[facility + 1])
+        base = everyone = crowd_at(network.base, facility)
+        for visit in visits:
+            everyone = joined(everyone, crowd_at(network.visits, visit))
+        surely_open = everyone.risk < this.prices.low * network.cost[item]
+        if surely_open:
+            this.decisions[item] = LEFT
+        elif base.risk > this.prices.high * network.cost[item]:
+            this.decisions[item] = TAKEN
+        for visit in visits:
+            this.gain[visit] = added_risk(base, crowd_at(network.visits, visit)) if surely_open else 0.0
+
+
+@kernel
+def _find_greatest_gains(network: Network, this: _Round, start: int, stop: int) -> None:
+    for facility in range(start, stop):
+        if this.decisions[network.people + facility] != TAKEN:
+            _greatest_gains_if_open(network, this, facility)
 
 
 @inner
-def _everyone(network: Network, facility: int) -> Crowd:
-    crowd = crowd_at(network.base, facility)
-    for visit in range(network.first[facility], network.first[facility + 1]):
-        crowd = joined(crowd, crowd_at(network.visits, visit))
-    return crowd
+def _greatest_gains_if_open(network: Network, this: _Round, facility: int) -> None:
+    """Isolation gains nothing at a facility unless it is open, so suppose that it is.
 
-
-@inner
-def _add_least_gains(network: Network, facility: int, least: Floats) -> None:
-    base = crowd_at(network.base, facility)
-    for visit in range(network.first[facility], network.first[facility + 1]):
-        least[network.person[visit]] += added_risk(base, crowd_at(network.visits, visit))
-
-
-@inner
-def _add_greatest_gains(
-    network: Network, facility: int, surely_open: bool, price: float, least: Floats, most: Floats
-) -> None:
-    """Add the most that each visitor's isolation can gain here.
-
-    It gains nothing unless the facility is open, so suppose that it is. Then whoever would be isolated for
-    the least gain here and at the surely open facilities is absent, and the risk is at most the facility's
-    tag.
+    Then whoever would be isolated for the least gain here and at the surely open facilities is absent, and
+    the risk is at most the facility's tag.
     """
+    item, visits = network.people + facility, range(network.first[facility], network.first[facility + 1])
     base = everyone = crowd_at(network.base, facility)
-    visits = range(network.first[facility], network.first[facility + 1])
     for visit in visits:
-        person, visitor = network.person[visit], crowd_at(network.visits, visit)
-        here = 0.0 if surely_open else added_risk(base, visitor)
-        if least[person] + here <= price * network.cost[person]:
-            everyone = joined(everyone, visitor)
+        if _may_stay(network, this, base, visit):
+            everyone = joined(everyone, crowd_at(network.visits, visit))
 
-    emitting, receiving = _extreme_crowds(base, everyone, price * network.cost[network.people + facility])
+    emitting, receiving = _extreme_crowds(base, everyone, this.prices.high * network.cost[item])
     for visit in visits:
-        person, visitor = network.person[visit], crowd_at(network.visits, visit)
+        visitor = crowd_at(network.visits, visit)
         gain = max(added_risk(emitting, visitor), added_risk(receiving, visitor))
-        here = 0.0 if surely_open else added_risk(base, visitor)
-        if least[person] + here <= price * network.cost[person]:
+        if _may_stay(network, this, base, visit):
             gain = min(gain, most_added_risk(everyone, visitor))
-        most[person] += gain
+        this.gain[visit] = gain
+
+
+@inner
+def _may_stay(network: Network, this: _Round, base: Crowd, visit: int) -> bool:
+    not_yet_counted = added_risk(base, crowd_at(network.visits, visit)) - this.gain[visit]
+    return bool(not_yet_counted <= this.margin[network.person[visit]])
 
 
 @inner

@@ -13,14 +13,16 @@ def without_waste(problem: Problem, choice: Flags) -> Flags:
     one pass is enough. Facilities do not affect each other, but people do: of two who meet only each other,
     either may be released, but not both.
     """
-    choice, people = choice.copy(), slice(problem.people)
-    idle = choice & (problem.gains(choice) <= 0)
-    if idle[people].any():
-        idle[problem.people :] = False
+    choice, facilities = choice.copy(), slice(problem.people, None)
+    gains = problem.gains(choice)
+    idle = choice & (gains <= 0)
+    idle[facilities] = False
+    if idle.any():
         harmless = idle & (problem.gains(choice & ~idle) <= 0)
         choice &= ~harmless
         _release_in_turn(problem, choice, np.flatnonzero(idle & ~harmless))
-    choice[problem.people :] &= problem.burdens(choice) > 0
+        gains[facilities] = problem.burdens(choice)
+    choice[facilities] &= gains[facilities] > 0
     return choice
 
 

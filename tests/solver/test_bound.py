@@ -110,11 +110,11 @@ def test_folding_decisions_into_the_network_keeps_the_risk():
         assert end.settled_risk == pytest.approx(case.risk(choice), rel=1e-12, abs=case.rounding), case
 
 
-def test_the_squeeze_keeps_a_minimiser_at_every_price_of_its_window():
+def test_the_squeeze_keeps_a_minimiser_at_every_price_of_its_window(team):
     rng, decided = np.random.default_rng(1), 0
     for case, root in with_a_choice(random_cases(4000, 2000)):
         price, reach = telling_price(case, rng), rng.choice([1, 1.3])
-        core = squeezed(root, Prices(price / reach, price * reach), Effort())
+        core = squeezed(root, Prices(price / reach, price * reach), team, Effort())
 
         taken = core.completed(np.zeros(len(core.network.cost), bool), len(case.problem.cost))
         open_to_choice = core.completed(np.isfinite(core.network.cost), len(case.problem.cost)) & ~taken

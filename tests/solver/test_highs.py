@@ -48,7 +48,7 @@ def test_highs_proves_nothing_false_and_nearly_always_finds_the_optimum(monkeypa
     for case in random_cases(0, 1200):
         record = empty_record(case.problem, case.budget)
 
-        exact.prove_with_highs(record, 0, Effort())
+        exact.prove_with_highs(record, 0, Effort(), exact.PROOF_ONLY)
 
         assert case.allows(record.choice), case
         assert case.at_most(record.bound, case.optimum), case
@@ -61,7 +61,7 @@ def test_highs_in_its_own_process_agrees_with_branching(monkeypatch):
     budget = 0.1 * problem.cost_of_all_closures()
     record = empty_record(problem, budget)
 
-    exact.prove_with_highs(record, 0, Effort())
+    exact.prove_with_highs(record, 0, Effort(), exact.PROOF_ONLY)
 
     monkeypatch.setattr(exact, "prove_with_highs", lambda *_, **__: None)
     assert record.is_within(0)
@@ -83,7 +83,9 @@ def test_highs_is_ended_when_the_search_stops(monkeypatch, stop):
     monkeypatch.setattr(Effort, "check_time", check_time)
 
     with pytest.raises(stop):
-        exact.prove_with_highs(empty_record(problem, 0.05 * problem.cost_of_all_closures()), 0, Effort())
+        exact.prove_with_highs(
+            empty_record(problem, 0.05 * problem.cost_of_all_closures()), 0, Effort(), exact.PROOF_ONLY
+        )
 
     assert processes[0].returncode not in (None, 0)
 
