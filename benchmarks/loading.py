@@ -2,6 +2,7 @@
 
     python benchmarks/loading.py [--rows 5000000] [--repeats 3] [--logs iso nssac ...]
 
+Rows are shuffled, the hardest order, unless the log says otherwise.
 Each reading runs in a process of its own, so that its peak memory is its own. Imports are not timed. The
 best of the repeats is shown. The exit status is 1 if any log takes more than three times as long as pandas.
 """
@@ -30,18 +31,19 @@ STAYS_A_DAY, DAYS = 4, 7
 MONDAY = np.datetime64("2024-05-13T00:00:00")
 LOGS = {
     "iso": "text ids, ISO starts and ends",
-    "offsets": "the same with offsets from UTC",
+    "sorted": "the same, sorted by person and start",
+    "offsets": "ISO with offsets from UTC",
     "european": "semicolons, 13.05.2024 08:00:00, minutes with decimal commas",
-    "overlapping": "as iso, with each stay running into the next",
-    "nssac": "integers only, which pandas reads fastest",
+    "overlapping": "ISO, with stays that overlap throughout",
+    "nssac": "NSSAC, integers only",
 }
 
 
-def stays(rows: int) -> dict[str, Any]:
-    """A week in which each person has a home, a workplace and four other places. The rows are shuffled."""
+def stays(rows: int, *, shuffled: bool) -> dict[str, Any]:
+    """A week in which each person has a home, a workplace and four other places."""
     random = np.random.default_rng(0)
     people = rows // (STAYS_A_DAY * DAYS) + 1
-    person, slot = np.divmod(random.permutation(rows), STAYS_A_DAY * DAYS)
+    person, slot = np.divmod(random.permutation(rows) if shuffled else np.arange(rows), STAYS_A_DAY * DAYS)
     haunts = people // 2 + (random.random((people, 6)) ** 2 * (people // 5 + 1)).astype(int)
     haunts[:, 0] = np.arange(people) // 3
     haunt = np.where(slot % STAYS_A_DAY == 2, random.integers(2, 6, rows), slot % STAYS_A_DAY == 1)
@@ -53,7 +55,7 @@ def stays(rows: int) -> dict[str, Any]:
 
 
 def write(log: str, rows: int, path: Path) -> None:
-    made = stays(rows)
+    made = stays(rows, shuffled=log != "sorted")
 
     def text(*parts: Any) -> pa.Array:
         texts = [part if isinstance(part, str) else pa.array(part).cast(pa.string()) for part in parts]

@@ -26,7 +26,8 @@ def apply_co_presence(data: Data, overlap: pd.DataFrame) -> None:
 
 def suggest_co_presence(data: Data, overlap: pd.DataFrame) -> None:
     homes = data.facilities["id"][in_categories(data.facilities, RESIDENCES)]
-    venues = overlap[(overlap["modelled"] > 0) & (positions(overlap.index.to_series(), homes.to_frame()) < 0)]
+    overlap = overlap[overlap["modelled"] > 0]
+    venues = overlap[positions(overlap.index.to_series(), homes.to_frame()) < 0]
     if len(venues) < _FEWEST_VENUES:
         return
     ratio, unmet = venues["observed"].sum() / venues["modelled"].sum(), (venues["observed"] == 0).mean()

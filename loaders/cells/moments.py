@@ -16,6 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.loaders import threads
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.cells.spelling import YEARS, after_hour, date_in, date_order
 from graphopt.loaders.cells.text import NOTHING
@@ -56,7 +57,7 @@ class Moments:
             return self.values
         days = {date: date_in(date, order) if date else 0 for date in set(self.dates)}
         midnights: Floats = np.array([days[date] for date in self.dates], dtype=float) * DAY
-        return np.asarray(self.values + midnights[self.date_codes])
+        return np.asarray(self.values + midnights.take(self.date_codes))
 
 
 def looks_like_moments(cells: pa.ChunkedArray) -> bool:
@@ -97,9 +98,16 @@ def orders(columns: list[Moments], pattern: str | None) -> list[str]:
 
 
 def _micros(stamps: pa.ChunkedArray) -> Floats:
-    whole = stamps.cast(pa.timestamp("us", stamps.type.tz), safe=False).cast(pa.int64())
-    values = np.asarray(whole).astype(float)
-    values[(values < _EARLIEST) | (values >= _LATEST)] = np.nan
+    return _read_as(stamps, pa.timestamp("us", stamps.type.tz), safe=False)
+
+
+def _read_as(cells: pa.ChunkedArray, kind: pa.DataType, *, safe: bool = True) -> Floats:
+    """Cast to timestamps a chunk at a time, so that only the result takes memory."""
+    values, at = np.empty(len(cells)), 0
+    for chunk in cells.chunks:
+        piece = values[at : (at := at + len(chunk))]
+        piece[:] = chunk.cast(kind, safe=safe).view(pa.int64()).to_numpy(zero_copy_only=False)
+        piece[(piece < _EARLIEST) | (piece >= _LATEST)] = np.nan
     return values
 
 
@@ -116,16 +124,17 @@ def _iso(texts: pa.ChunkedArray) -> Moments | None:
     for zone in (None, "UTC"):
         try:
             texts[:_SAMPLE].cast(pa.timestamp("us", zone))  # Failing is slow, so fail on a few.
-            instants = _micros(texts.cast(pa.timestamp("us", zone)))
+            instants = _read_as(texts, pa.timestamp("us", zone))
         except pa.ArrowInvalid:
             continue
         dated = np.ones(len(texts), dtype=bool)
         if zone is None:
-            return Moments(instants, dated, has_clock=(pc.max(pc.binary_length(texts)).as_py() or 0) > 10)
+            longest = (pc.max(pc.binary_length(chunk)).as_py() or 0 for chunk in texts.chunks)
+            return Moments(instants, dated, has_clock=any(length > len("2024-03-31") for length in longest))
         last = re.search(r"(Z|[+-]\d\d:\d\d)$", texts[-1].as_py() or "")
         if last and pc.all(pc.ends_with(texts, last[0])).as_py():
-            offsets = np.full(len(texts), after_hour(f"00{last[0]}")[2])
-            return Moments(instants + offsets, dated, offsets=offsets)
+            offsets = np.broadcast_to(after_hour(f"00{last[0]}")[2], len(texts))
+            return Moments(np.add(instants, offsets, out=instants), dated, offsets=offsets)
         ends = Coded.of(pc.binary_slice(texts.cast(pa.binary()), -6).cast(pa.string()))
         zones = (re.search(r"Z$|[+-][\d:]+$|$", end) for end in ends.names.to_pylist())
         offsets = np.array([after_hour(f"00{zone[0] if zone else ''}")[2] for zone in zones])[ends.codes]
@@ -146,28 +155,41 @@ def _patterned(texts: pa.ChunkedArray, pattern: str) -> Moments | None:
     return None
 
 
+def _cut(texts: pa.ChunkedArray) -> tuple[Coded, Coded, npt.NDArray[np.bool_]]:
+    """What is before and after each first colon, and which cells have one. The others are given midnight."""
+    colon = pc.find_substring(texts, ":")
+    first, last = (end.as_py() for end in pc.min_max(colon).values())
+    clocked = np.asarray(pc.greater_equal(colon, 0))
+    if first is not None and first == last >= 0:
+        raw = texts.cast(pa.binary())
+        pieces = [pc.binary_slice(raw, *ends).cast(pa.string()) for ends in ((0, first), (first + 1, 2**30))]
+    else:
+        texts = pc.if_else(clocked, texts, pc.binary_join_element_wise(texts, " 0:00", ""))
+        split = pc.split_pattern(texts, ":", max_splits=1)
+        pieces = [pc.list_element(split, at) for at in (0, 1)]
+    before, after = threads.each(Coded.of, pieces)
+    return before, after, clocked
+
+
 def _spelt(texts: pa.ChunkedArray) -> Moments:
     texts = texts.fill_null("")
     for form, rewritten in _REWRITES.items():
         if pc.any(pc.match_substring_regex(texts[:_SAMPLE], form)).as_py():
             texts = pc.replace_substring_regex(texts, form, rewritten)
-    clocked = pc.match_substring(texts, ":")
-    if not pc.all(clocked).as_py():
-        texts = pc.if_else(clocked, texts, pc.binary_join_element_wise(texts, " 0:00", ""))
-    pieces = pc.split_pattern(texts, ":", max_splits=1)
-    before, after = (Coded.of(pc.list_element(pieces, at)) for at in (0, 1))
+    before, after, clocked = _cut(texts)
 
     heads = [_DATE_AND_HOUR.fullmatch(head.strip()[:80]) for head in before.names.to_pylist()]
     dates = [head[1].strip() if head else "" for head in heads]
     dated = before.where([bool(date) for date in dates])
-    hour = np.array([int(head[2]) if head else math.nan for head in heads])[before.codes]
+    hour = np.array([int(head[2]) if head else math.nan for head in heads], dtype=float).take(before.codes)
     tails = np.array([after_hour(tail) for tail in after.names.to_pylist()]).reshape(-1, 3)
     past, half, offsets = tails.T
     if not np.isnan(half).all():
         half = half[after.codes]
         hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, np.nan))
-    values = hour * HOUR + past[after.codes]
+    values = np.multiply(hour, HOUR, out=hour)
+    values += past.take(after.codes)
     # Timetables write 25:00 for an hour past midnight.
-    values[(values > np.where(dated, DAY, 2 * DAY)) | ~(dated | np.asarray(clocked))] = np.nan
+    values[(values > 2 * DAY) | (dated & (values > DAY)) | ~(dated | clocked)] = np.nan
     offsets = None if np.isnan(offsets).all() else offsets[after.codes]
-    return Moments(values, dated, bool(pc.any(clocked).as_py()), offsets, dates, before.codes)
+    return Moments(values, dated, bool(clocked.any()), offsets, dates, before.codes)

@@ -3,6 +3,7 @@
 import codecs
 import mmap
 
+import numpy as np
 import pyarrow as pa
 
 from graphopt.errors import InputError
@@ -62,6 +63,8 @@ def as_utf8(content: Content, name: str, given: str | None) -> tuple[Content, li
 
 
 def _is_utf8(content: Content) -> bool:
+    if np.frombuffer(content, dtype=np.uint8).max(initial=0) < 128:
+        return True
     offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
     try:
         pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(

@@ -1,11 +1,13 @@
 """Stay logs: a person, a place, and a start with an end or a length; or only a length."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 
+from graphopt.loaders import threads
 from graphopt.loaders.cells import lengths, text
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.files.sheet import Sheet
@@ -62,10 +64,13 @@ def as_stays(sheet: Sheet, roles: Roles, times: Times, job: Job) -> tuple[Stays,
     person, facility = text.ids(sheet, roles["person"]), text.ids(sheet, roles["facility"])
     category = _categories(sheet, roles["category"][0]) if "category" in roles else None
     good = job.good_rows(sheet)
-    start = _whole(times.start, good)
-    end = start if times.end is None else _whole(times.end, good)
-    offset = None if times.offset is None else _whole(times.offset, good)
-    stays = Stays(person, facility, start, end, category, offset, calendar=times.calendar)
+    columns = [times.start, times.start if times.end is None else times.end, times.offset]
+    start, end, *offset = threads.each(
+        partial(_whole, good), (column for column in columns if column is not None)
+    )
+    stays = Stays(
+        person, facility, start, end, category, offset[0] if offset else None, calendar=times.calendar
+    )
     return stays.take(good), sheet.origin({role: roles[role][0] for role in ("person", "facility")}, good)
 
 
@@ -90,5 +95,5 @@ def _categories(sheet: Sheet, column: str) -> Coded:
     return coded.renamed(pa.array([spelling[name.casefold()] for name in names], pa.string()))
 
 
-def _whole(times: Floats, good: npt.NDArray[np.bool_]) -> Ints:
+def _whole(good: npt.NDArray[np.bool_], times: Floats) -> Ints:
     return (times if good.all() else np.where(good, times, 0)).astype(np.int64)

@@ -42,18 +42,18 @@ def averaged(stays: Stays, origin: Origin, job: Job) -> Draft:
                 "stays)."
             )
         pairs = pairing.result()
-        summing = threads.started(lambda: pairs.sums(shares.time))
+        measuring = threads.started(lambda: _measure_meetings(stays, shares.time, days, origin.name, job))
         categories = _main_categories(stays, shares.time, job)
-        _measure_meetings(stays, shares.time, days, origin.name, job)
         people, facilities = Coded(pairs.minor, stays.person.names), Coded(pairs.major, stays.facility.names)
         visits = pd.DataFrame(
             {
                 "person": people.column(),
                 "facility": facilities.column(),
-                "time": _shares_of_day(people, summing.result(), days, stays, origin.name),
+                "time": _shares_of_day(people, pairs.sums(shares.time), days, stays, origin.name),
             },
             copy=False,
         )
+        measuring.result()
         part = Part(visits, _FirstMention(origin, visits, mentions))
         return Draft(part, categories=categories, days=days)
 

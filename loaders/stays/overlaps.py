@@ -84,6 +84,6 @@ def _split(person: npt.NDArray[np.int32], start: Ints, end: Ints) -> Ints:
     times = np.concatenate([start, end])
     order = sort(timeline(np.concatenate([person, person]) - person[0], times))[1]
     running = np.cumsum(np.where(order[:-1] < count, 1, -1))
-    clock = np.zeros(2 * count, dtype=np.int64)
+    clock: Ints = np.zeros(2 * count, dtype=np.int64)
     clock[order[1:]] = np.cumsum(np.diff(times.take(order)) // np.maximum(running, 1))
-    return clock[count:] - clock[:count]
+    return np.subtract(clock[count:], clock[:count], out=clock[count:])

@@ -32,7 +32,8 @@ def selected(stays: Stays, name: str, job: Job) -> tuple[Stays, int]:
             raise InputError(f"{name} spans {days:,} days. The limit is {limits.DAYS:,}. Check its times.")
         covers = f"the {(last - first) / HOUR:.6g} hours that the log spans, rounded up"
         if stays.calendar:
-            dates = f"{_date(stays.local(stays.start).min())} to {_date(stays.local(stays.start).max())}"
+            ends = stays.take(np.array([stays.start.argmin(), stays.start.argmax()]))
+            dates = " to ".join(map(_date, ends.local(ends.start)))
             covers = f"{covers}, {dates}" if stays.timed else dates
         elif not stays.timed and not stays.start.any():
             covers = "the log has no dates"

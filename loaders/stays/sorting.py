@@ -33,14 +33,16 @@ def sort(keys: Ints) -> tuple[Ints, Ints]:
 
 def timeline(groups: npt.NDArray[Any], times: Ints) -> Ints:
     """Keys that sort by group, and within a group by time."""
-    ticks: Ints = times - times.min()
-    pieces = np.array_split(ticks, len(ticks) // _PIECE + 1)
-    if all((piece // SECOND * SECOND == piece).all() for piece in pieces):
-        ticks //= SECOND
-    if (int(ticks.max()) + 1) * (int(groups.max()) + 1) >> 63:
-        ticks = np.unique(ticks, return_inverse=True)[1]
-    ticks += groups * np.int64(ticks.max() + 1)
-    return ticks
+    pieces = [slice(start, start + _PIECE) for start in range(0, len(times), _PIECE)]
+    tick = SECOND if all((times[rows] // SECOND * SECOND == times[rows]).all() for rows in pieces) else 1
+    first = int(times.min())
+    span = (int(times.max()) - first) // tick + 1
+    if span * (int(groups.max()) + 1) >> 63:
+        times, first, tick, span = np.unique(times, return_inverse=True)[1], 0, 1, len(times)
+    keys = np.empty(len(times), dtype=np.int64)
+    for rows in pieces:
+        keys[rows] = (times[rows] - first) // tick + groups[rows] * np.int64(span)
+    return keys
 
 
 def firsts(ordered: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:

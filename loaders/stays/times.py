@@ -12,6 +12,7 @@ from graphopt.loaders import limits, names
 from graphopt.loaders.cells import lengths, numbers, text
 from graphopt.loaders.cells.moments import Moments, is_empty, looks_like_moments, moments, orders
 from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.cells.spelling import date_in
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY, HOUR, SECOND
@@ -68,7 +69,7 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
     elif any(re.match(r"\d\d?\D\d", date) for column in read.values() for date in column.moments.dates):
         job.notes.understood.append(f"Dates are read {_ORDER_NAMES[possible[0]]} (--date-format).")
     for column in read.values():
-        if column.moments.dates:
+        if any(date and date_in(date, possible[0]) is None for date in set(column.moments.dates)):
             sheet.reject(np.isnan(column.moments.under(possible[0])), column.name, "is not a date", _ADVICE)
 
     start, end = readings[0]
@@ -114,7 +115,8 @@ def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
     is_unix = not is_serial and _UNIX_TIMES[0] < typical < _UNIX_TIMES[1]
     if is_serial:
         values = np.rint((values - _SERIAL_1970) / SECOND) * SECOND
-    sheet.reject(np.abs(values) > 2 * limits.DAYS * DAY, name, "is centuries away", "Check its --time-unit.")
+    far = (values > 2 * limits.DAYS * DAY) | (values < -limits.DAYS * DAY)
+    sheet.reject(far, name, "is centuries away", "Check its --time-unit.")
     # Numbers that stay within a day may be times of day, for which another column has the dates.
     within_a_day = bool(np.nanmax(values) <= DAY)
     found = Moments(values, np.full(len(values), not within_a_day))

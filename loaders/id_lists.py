@@ -1,0 +1,39 @@
+"""A file that names some people or facilities: an id to a line, or a table with a column of ids."""
+
+import os
+import re
+
+from graphopt.errors import InputError
+from graphopt.loaders import roles
+from graphopt.loaders.cells import text
+from graphopt.loaders.files import encoding, sources
+from graphopt.loaders.files.contents import opened
+from graphopt.loaders.names import named
+from graphopt.loaders.options import Options
+
+_FLAGS = {"person": "isolated", "facility": "closed"}
+_HEADING = re.compile(r"(\w+[ _.])?ids?|person|people|facility|facilities", re.IGNORECASE)  # "shop" is an id.
+_SEPARATED_OR_BINARY = re.compile(rb"[,;\t|\0{]")
+
+
+def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
+    """The ids of a ``person`` or ``facility`` list. Of an export's table, only those that its plan takes."""
+    found = sources.find(path)
+    if len(found) != 1:
+        raise InputError(f"{path} holds {len(found)} files. Give one that lists ids.")
+    content = bytes(encoding.as_utf8(found[0].mapped(), found[0].name, None)[0])
+    if not _SEPARATED_OR_BINARY.search(content):
+        lines = [cell for line in content.decode().splitlines() if (cell := line.strip().strip('"'))]
+        return lines[1:] if lines and _HEADING.fullmatch(lines[0]) else lines
+
+    tables = opened(path, Options(), "").tables
+    columns = tables[0].columns if tables else []
+    column = named(columns, "id") or roles.usual(columns, noun)
+    if column is None:
+        raise InputError(f'{path} has no column of ids. Head it "id", or write one id to a line.')
+    sheet = tables[0].read()
+    ids = text.ids(sheet, [column]).text()
+    if flag := named(sheet.columns, _FLAGS[noun]):
+        ids = ids[text.flags(sheet, flag).fillna(False).to_numpy(bool)]
+    sheet.require_no_faults()
+    return ids.tolist()
