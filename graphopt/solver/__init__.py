@@ -4,7 +4,7 @@
 
 =============  ==========================================================================
 The bound      ``pricing``, ``squeeze``, ``split``, ``facility``, ``cones``,
-               ``whole_visitors``, ``branching``
+               ``whole_visitors``, ``counting``, ``branching``
 The plan       ``baselines``, ``planner``, ``moves``, ``greedy``, ``annealing``, ``waste``
 HiGHS          ``programme``, ``exact``, ``highs``, ``export``
 What they use  ``network``, ``purse``, ``record``, ``effort``, ``ranking``, ``options``

@@ -1,6 +1,7 @@
 """The search, from first plan to last proof. Each step is taken only if the gap is still open."""
 
 from graphopt.solver.branching import Tree
+from graphopt.solver.counting import count_people
 from graphopt.solver.effort import Effort
 from graphopt.solver.jit import Team
 from graphopt.solver.network import Part
@@ -9,8 +10,11 @@ from graphopt.solver.planner import Planner
 from graphopt.solver.pricing import FROM_SCRATCH, Pricing
 from graphopt.solver.record import Record
 
+_NARROW_GAP = 1e-4  # Unasked, no work is spent on a narrower one.
+_WORTH_COUNTING = 5e-4
+
 # Pairs of a gap and the work that branching may add to reach it. A wide gap is worth more work.
-_BRANCHING = ((4e-3, 400e6), (1e-3, 60e6), (1e-4, 20e6))
+_BRANCHING = ((4e-3, 400e6), (1e-3, 60e6), (_NARROW_GAP, 20e6))
 
 # Up to the first number of visits HiGHS proves the optimum in about a second, and is used unasked. Up to the
 # second it is still quicker than branching, and is used when a gap is asked for or is still wide.
@@ -36,6 +40,8 @@ def improve(record: Record, options: Options, effort: Effort) -> None:
             return
         planner.round_every_way(relaxation)
         planner.polish(relaxation)
+        if not record.is_within(_WORTH_COUNTING if options.gap is None else options.gap):
+            count_people(root, relaxation, pricing, planner, record, options.gap or _NARROW_GAP)
 
         tree, risk, work = Tree(root, relaxation, pricing, planner, record, effort), record.risk, effort.work
         for gap, more_work in _BRANCHING:

@@ -63,9 +63,7 @@ class Tree:
         if not part.movable.any():
             self._record.offer(part.completed(part.movable, len(self._record.choice)))
             return
-        relaxation = self._pricing.relax(
-            part, parent.price, FROM_NEARBY, self._record.enough(0), lambda _: None
-        )
+        relaxation = self._pricing.relax(part, parent.price, FROM_NEARBY, self._record.enough(0))
         if relaxation.bound < self._record.enough(0):
             self._planner.round(relaxation)
             self._add(fixed, part, relaxation, parent.bound)

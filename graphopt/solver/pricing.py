@@ -82,7 +82,12 @@ class Pricing:
         self._shares[root.origins.visits] = added / np.bincount(network.person, added)[network.person] + 1e-6
 
     def relax(
-        self, part: Part, price: float, schedule: Schedule, enough: float, report: Callable[[float], None]
+        self,
+        part: Part,
+        price: float,
+        schedule: Schedule,
+        enough: float,
+        report: Callable[[float], None] = lambda _bound: None,
     ) -> Relaxation:
         """Bound the risk of the affordable choices in ``part``, starting from a guess of the price.
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from solver_cases import problem_of, random_cases, subsets
+from solver_cases import Case, problem_of, random_cases, subsets
 
 from graphopt.solver import facility
 from graphopt.solver.branching import Tree
+from graphopt.solver.counting import count_people
 from graphopt.solver.effort import Effort
 from graphopt.solver.jit import Team
 from graphopt.solver.network import LEFT, TAKEN, UNDECIDED, Crowd, Part
@@ -88,7 +89,7 @@ def test_the_bound_of_a_knapsack_is_its_linear_relaxation(team):
     problem = problem_of(visits, isolation=[100], closure=[2, 2, 2])
     root = Part.of(problem, 3)
 
-    relaxation = Pricing(root, root.network.base, 4, team, Effort()).relax(root, 1, FROM_SCRATCH, 14, float)
+    relaxation = Pricing(root, root.network.base, 4, team, Effort()).relax(root, 1, FROM_SCRATCH, 14)
 
     assert 3 - 1e-5 < relaxation.bound <= 3
     assert relaxation.price == pytest.approx(2, rel=1e-4)
@@ -166,6 +167,33 @@ def test_a_facility_sends_away_the_one_who_emits_most():
     least = facility.least_when_open(Crowd(0, 0, 0), np.array([[3.0, 1, 3], [1, 1, 1]]), np.inf, 1e-6, desk)
 
     assert (least, desk.away.tolist()) == (5, [1, 0])
+
+
+def test_counting_people_proves_nothing_false(team):
+    raised = 0
+    for case, root in with_a_choice(random_cases(9000, 800)):
+        relaxation, pricing, record, effort = relaxed(case, root, team)
+        planner = Planner(root, record, effort, seed=0)
+        planner.round(relaxation)
+
+        count_people(root, relaxation, pricing, planner, record, gap=0)
+
+        assert case.at_most(record.bound, case.optimum), case
+        raised += record.bound > relaxation.bound * 1.001
+    assert raised > 20
+
+
+def test_counting_people_rules_out_half_a_person(team):
+    # Four people are each alone with a risk of 1, and cost 2. A budget of 3 buys one and a half in the bound,
+    # which leaves 2.5, but only one in a plan, which leaves 3.
+    problem = problem_of([(u, u, 1, 1) for u in range(4)], isolation=[2] * 4, closure=[9] * 4)
+    root = Part.of(problem, 3)
+    relaxation, pricing, record, effort = relaxed(Case(0, problem, 3), root, team)
+
+    count_people(root, relaxation, pricing, Planner(root, record, effort, seed=0), record, gap=0)
+
+    assert relaxation.bound == pytest.approx(2.5, rel=1e-3)
+    assert record.bound == pytest.approx(3, rel=1e-3)
 
 
 def test_branching_alone_reaches_the_optimum_with_valid_bounds_on_the_way(team):
