@@ -31,9 +31,12 @@ __all__ = [
     "METHODS",
     "Options",
     "Solution",
+    "Stopped",
     "compile_in_background",
     "largest_first",
+    "load_kernels",
     "search",
+    "without_waste",
     "write_model",
 ]
 
