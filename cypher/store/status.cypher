@@ -3,5 +3,8 @@ OPTIONAL MATCH (d:Dataset {_graphopt: true})
 RETURN properties(d) AS dataset,
        COUNT { (:Person) } AS people,
        COUNT { (:Facility) } AS facilities,
-       COUNT { (:_StagedPerson) } + COUNT { (:_StagedFacility) } + COUNT { (:_StagedPlan) } AS staged
+       COUNT { (:Person)-[:CONTACT]->() } AS contacts,
+       COUNT { (:_StagedPerson) } + COUNT { (:_StagedFacility) } + COUNT { (:_StagedPlan) }
+         + COUNT { (:_StagedMeasure) } + COUNT { (:_StagedSeparation) } + COUNT { (:_StagedComponents) }
+         + COUNT { (:_Discarded) } AS staged
 LIMIT 1

@@ -1,6 +1,6 @@
-// Delete some relationships of nodes that were staged and never committed. Repeat until none is left.
+// Delete some relationships of the nodes that sweep_nodes will delete. Repeat until none is left.
 // :param {size: 1000}
-MATCH (:_StagedPerson|_StagedPlan)-[r]->()
+MATCH (:_StagedPerson|_StagedPlan|_StagedSeparation|_Discarded)-[r]->()
 WITH r LIMIT $size
 DELETE r
 RETURN count(*) AS done

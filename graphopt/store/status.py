@@ -8,6 +8,10 @@ from graphopt.store.connection import Connection
 
 FORMAT_VERSION = 1
 EMPTY = "The database is empty. Load your data with: graphopt load PATH\nOr try: graphopt demo"
+_NO_VISITS = (
+    "The database holds contacts between people, but no visits to facilities, which this command needs.\n"
+    "For contacts, try: graphopt separate size --budget 10%"
+)
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,7 @@ class Status:
     dataset: dict[str, Any]  # The properties of graphopt's :Dataset node. Empty if there is none.
     people: int
     facilities: int
+    contacts: int
     staged: int
 
     @classmethod
@@ -34,14 +39,28 @@ class Status:
 
     @property
     def revision(self) -> tuple[Any, Any]:
-        """Changes with every commit of new data or of a plan."""
+        """Changes with every commit of new data, of a plan or of a separation."""
         return self.dataset.get("loaded"), self.dataset.get("revision")
 
     @property
     def has_nodes(self) -> bool:
         return self.people + self.facilities > 0
 
+    @property
+    def has_contacts(self) -> bool:
+        return self.contacts > 0 or "contacts" in self.dataset
+
+    @property
+    def has_only_contacts(self) -> bool:
+        return self.has_contacts and not self.facilities
+
     def require_data(self) -> None:
+        """For a job that needs visits."""
+        self.require_people()
+        if self.has_only_contacts:
+            raise InputError(_NO_VISITS)
+
+    def require_people(self) -> None:
         if not self.has_nodes:
             raise InputError(EMPTY)
         if not self.dataset:

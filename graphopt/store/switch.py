@@ -4,8 +4,9 @@ A change is first *staged* under labels that no query looks at. One small transa
 setting ``Dataset.state`` to ``switching`` and naming the next step. The steps run in batches and can each be
 repeated, so whoever holds the lock next can finish what a dead command began::
 
-    new data:  clear -> promote -> score -> ready
-    a plan:    flag -> score -> ready
+    new data:      clear -> promote -> score -> ready
+    a plan:        flag -> score -> ready
+    a separation:  withdraw -> group -> ready
 """
 
 import time
@@ -80,13 +81,17 @@ def finish(connection: Connection, seconds: dict[str, float] | None = None) -> S
 
 def _clear(connection: Connection, status: Status) -> None:
     connection.write("store/discard_plans")
+    connection.write("contacts/discard_separation")
     connection.drain("store/delete_people", "Deleting the old people", status.people)
     connection.drain("store/delete_facilities", "Deleting the old facilities", status.facilities)
+    connection.drain("contacts/delete_measures", "Deleting the old measures")
 
 
 def _promote(connection: Connection, status: Status) -> None:
     connection.drain("store/promote_people", "Indexing people", status.dataset["people"])
     connection.drain("store/promote_facilities", "Indexing facilities", status.dataset["facilities"])
+    if measures := status.dataset.get("measures"):
+        connection.drain("contacts/promote_measures", "Indexing measures", measures)
 
 
 def _flag(connection: Connection, status: Status) -> None:
@@ -94,9 +99,24 @@ def _flag(connection: Connection, status: Status) -> None:
     connection.pages("store/flag_facilities", "Flagging facilities", status.facilities, write=True)
 
 
+def _withdraw(connection: Connection, _status: Status) -> None:
+    connection.drain("contacts/discard_derived", "Withdrawing the old measures")
+
+
+def _group(connection: Connection, status: Status) -> None:
+    connection.drain("contacts/promote_measures", "Indexing measures")
+    measures = connection.read("contacts/count_measures")["measures"]
+    connection.pages("contacts/flag_measures", "Flagging measures", measures, write=True)
+    with progress.step("Numbering the groups", status.people) as advance:
+        while done := connection.write("contacts/number_people")["done"]:
+            advance(done)
+
+
 _STEPS = {
     "clear": (_clear, "promote"),
     "promote": (_promote, "score"),
     "flag": (_flag, "score"),
     "score": (risk.write, None),
+    "withdraw": (_withdraw, "group"),
+    "group": (_group, None),
 }

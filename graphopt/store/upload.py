@@ -8,16 +8,19 @@ import numpy.typing as npt
 import pandas as pd
 
 from graphopt import progress
-from graphopt.errors import DatabaseError, InputError
+from graphopt.contacts.tables import ContactData
+from graphopt.errors import InputError
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.model.tables import Data, positions
-from graphopt.store import lock, switch
+from graphopt.store import contact_upload, lock, switch
 from graphopt.store.connection import Connection, Row
 from graphopt.store.properties import property_maps
+from graphopt.store.staging import send_all
 from graphopt.store.status import FORMAT_VERSION, Status
 from graphopt.wording import counted, listed, quoted
 
 LONGEST_ID = 2000  # Characters. At four bytes each, that fits Neo4j's limit on an index key.
+_LATER_RESULTS = {PEOPLE: "component", FACILITIES: "open_share"}  # Tables from the database may have these.
 
 
 def check_replace(connection: Connection, status: Status, *, replace: bool) -> None:
@@ -40,11 +43,13 @@ def check_replace(connection: Connection, status: Status, *, replace: bool) -> N
 
 def load(connection: Connection, data: Data, *, replace: bool, force: bool, seconds: dict[str, float]) -> int:
     """Make tables in standard form the stored data. Return the number of plans that this deleted."""
-    for table, frame in ((PEOPLE, data.people), (FACILITIES, data.facilities)):
-        if (too_long := frame["id"].str.len() > LONGEST_ID).any():
-            long_id = quoted(frame["id"][too_long].iloc[0])
-            raise InputError(f"The {table.noun} id {long_id} is over {LONGEST_ID:,} characters. Shorten it.")
+    _check_ids(PEOPLE.noun, data.people)
+    _check_ids(FACILITIES.noun, data.facilities)
     check_replace(connection, switch.settled(connection), replace=replace)  # Before anything is created.
+    if isinstance(data, ContactData):
+        _check_ids("measure", data.measures)
+        contact_upload.refuse_foreign_measures(connection)
+        lock.constrain(connection, "contacts/constrain_measures")
     lock.constrain(connection, "store/constrain_people")
     lock.constrain(connection, "store/constrain_facilities")
 
@@ -66,6 +71,12 @@ def load(connection: Connection, data: Data, *, replace: bool, force: bool, seco
     return plans
 
 
+def _check_ids(noun: str, nodes: pd.DataFrame) -> None:
+    if (too_long := nodes["id"].str.len() > LONGEST_ID).any():
+        long_id = quoted(nodes["id"][too_long].iloc[0])
+        raise InputError(f"The {noun} id {long_id} is over {LONGEST_ID:,} characters. Shorten it.")
+
+
 def _check_attachments(connection: Connection) -> None:
     with progress.step("Looking for relationships of your own"):
         foreign = connection.read("store/foreign_relationships")
@@ -77,7 +88,8 @@ def _check_attachments(connection: Connection) -> None:
 
 
 def _stage(connection: Connection, data: Data) -> None:
-    person = _stage_nodes(connection, PEOPLE, data.people)[positions(data.visits["person"], data.people)]
+    people = _stage_nodes(connection, PEOPLE, data.people)
+    person = people[positions(data.visits["person"], data.people)]
     facilities = _stage_nodes(connection, FACILITIES, data.facilities)
     facility = facilities[positions(data.visits["facility"], data.facilities)]
     order = np.argsort(person, kind="stable")  # Each batch then rewrites few people's records.
@@ -86,18 +98,14 @@ def _stage(connection: Connection, data: Data) -> None:
         "facility": facility[order],
         "time": data.visits["time"].to_numpy()[order],
     }
-
-    def visits(rows: slice) -> Row:
-        return {name: values[rows].tolist() for name, values in columns.items()}
-
-    batches = connection.send("store/stage_visits", "Writing visits", len(person), visits)
-    if sum(batch["done"] for batch in batches) != len(person):
-        raise DatabaseError("Something else deleted nodes while they were being written. Load again.")
+    send_all(connection, "store/stage_visits", "Writing visits", **columns)
+    if isinstance(data, ContactData):
+        contact_upload.stage(connection, data, people)
 
 
 def _stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -> npt.NDArray[np.int64]:
     """Create the nodes, and return their internal ids."""
-    extras = frame.drop(columns=[*table.columns, *table.results], errors="ignore")
+    extras = frame.drop(columns=[*table.columns, *table.results, _LATER_RESULTS[table]], errors="ignore")
 
     def nodes(rows: slice) -> Row:
         columns = {name: _values(frame[name].iloc[rows]) for name in table.columns}

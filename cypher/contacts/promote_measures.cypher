@@ -1,0 +1,7 @@
+// Give some staged measures their real label. Repeat until none is left.
+// :param {size: 1000}
+MATCH (m:_StagedMeasure)
+WITH m LIMIT $size
+REMOVE m:_StagedMeasure
+SET m:Measure
+RETURN count(*) AS done

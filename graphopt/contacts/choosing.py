@@ -1,0 +1,132 @@
+"""Choosing the measures: search, then prove the result where that is in reach."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphopt import progress
+from graphopt.contacts import search
+from graphopt.contacts.cuts import cuts_of
+from graphopt.contacts.exact import Proof
+from graphopt.contacts.groups import Groups
+from graphopt.contacts.numbers import Flags, Indices
+from graphopt.contacts.problem import Problem
+from graphopt.contacts.record import OutOfTimeError, Record
+from graphopt.contacts.request import Request
+from graphopt.errors import InputError, UnreachableError
+from graphopt.model.budget import spending_limit
+from graphopt.wording import counted
+
+MOST_FOR_EXACT = 100  # Measures.
+
+# "auto" tries for a proof up to this size, and gives up after so many proposals.
+_SMALL_MEASURES, _SMALL_CONTACTS, _PROPOSALS = 30, 20_000, 25
+_TINY_MEASURES = 16  # Up to here it does not give up.
+
+
+@dataclass(frozen=True)
+class State:
+    roots: Indices  # For each person, one who stands for their group.
+    contacts: Indices  # The two people of each contact that is not cut.
+
+
+@dataclass(frozen=True)
+class Choice:
+    applied: Flags  # By the problem's rows.
+    before: State
+    after: State
+    optimal: bool
+    method: str
+    stopped: str | None
+
+
+def choose(problem: Problem, request: Request, budget: float | None) -> Choice:
+    goal, limit = request.goal, math.inf if budget is None else spending_limit(budget)
+    with progress.step("Preparing the search"):  # The first time, this compiles it.
+        cuts, rows = cuts_of(problem, request.threshold, limit)
+        groups, nothing = Groups(cuts, goal), np.zeros(len(rows), dtype=bool)
+        floor = groups.best_between(nothing, ~nothing)
+        before = State(groups.apply(nothing).roots(), groups.contacts())
+        groups.appraise(rows[:0])
+    record = Record(limit, -math.inf if request.target is None else goal.score_of(request.target))
+    if not record.has_budget and floor > record.enough:
+        raise _unreachable(request, floor)
+    record.offer(groups)
+    record.offer(groups.apply(~nothing))
+
+    def is_plainly_best() -> bool:
+        return (
+            record.score <= floor if record.has_budget else record.score <= record.enough and not record.cost
+        )
+
+    proved, stopped = False, None
+    if request.method == "exact" and len(rows) > MOST_FOR_EXACT and not is_plainly_best():
+        raise InputError(
+            f"The exact method takes up to {MOST_FOR_EXACT} measures, and {len(rows):,} could be of use. "
+            "Leave out --method to search for a good plan."
+        )
+    record.deadline = time.monotonic() + (request.time_limit or math.inf)
+    try:
+        heuristic = search.Search(groups, record, request.seed)
+        with progress.step("Making a first plan"):
+            heuristic.start()
+        with progress.step("Improving the plan", search.WORK) as advance:
+            heuristic.improve(floor, advance)
+        if (proposals := _proposals(request.method, groups)) and not is_plainly_best():
+            with progress.step("Proving that it is the best"):
+                proved = Proof(groups, record).complete(proposals)
+            heuristic.tidy()
+    except OutOfTimeError:
+        stopped = "time limit"
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+
+    if not record.has_budget and record.score > record.enough:
+        raise _not_found(request, proved)
+    applied = np.zeros(len(problem.measures), dtype=bool)
+    applied[rows[record.applied]] = True
+    after = State(groups.apply(record.applied).roots(), groups.contacts())
+    method = "exact" if proved or (request.method == "exact" and is_plainly_best()) else "heuristic"
+    return Choice(applied, before, after, proved or is_plainly_best(), method, stopped)
+
+
+def _proposals(method: str, groups: Groups) -> float:
+    """How many proposals the exact method may make."""
+    if method != "auto":
+        return math.inf if method == "exact" else 0
+    measures = len(groups.applied)
+    if measures > _SMALL_MEASURES or len(groups.cuts.a) > _SMALL_CONTACTS:
+        return 0
+    return math.inf if measures <= _TINY_MEASURES else _PROPOSALS
+
+
+def _unreachable(request: Request, floor: int) -> UnreachableError:
+    reason = {
+        "count": f"even with every measure applied there {'is' if floor == -1 else 'are'} only "
+        f"{counted(-floor, 'group')}",
+        "size": f"even with every measure applied the largest group has {floor:,} people",
+        "mixing": f"whatever is applied, a limit is broken by at least {counted(floor, 'group')}",
+    }[request.goal.name]
+    hint = ""
+    if not request.threshold:
+        hint = " At the threshold 0, a contact is cut only if nothing at all is left of it."
+    return UnreachableError(
+        f"The target {request.target:,} cannot be reached: {reason}.\n"
+        f"Ease the target{' or the limits' * (request.goal.name == 'mixing')}, add measures, or raise "
+        f"--threshold.{hint}"
+    )
+
+
+def _not_found(request: Request, proved: bool) -> UnreachableError:
+    """Only for mixing can every measure together fall short while the bound leaves hope."""
+    if proved:
+        return UnreachableError(
+            f"The target {request.target:,} cannot be reached: every choice of measures leaves more "
+            "groups that break a limit.\nEase the target or the limits, or add measures."
+        )
+    return UnreachableError(
+        f"No plan was found that reaches the target {request.target:,}, though it is not proved that there "
+        "is none.\nEase the target or the limits, or try another --seed."
+    )

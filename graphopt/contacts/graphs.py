@@ -1,0 +1,111 @@
+"""Contact data from a networkx graph."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from graphopt.contacts import defaults
+from graphopt.contacts.tables import (
+    COLUMNS,
+    ContactData,
+    checked_contacts,
+    checked_pairs,
+    require_few_pairs,
+    without_visits,
+)
+from graphopt.errors import InputError
+from graphopt.model.checks import check_nodes
+from graphopt.model.defaults import PREVALENCE
+from graphopt.model.origin import NamedRows, Origin
+from graphopt.model.schema import PEOPLE
+from graphopt.model.tables import sorted_by_id
+from graphopt.wording import listed, quoted
+
+Measures = Iterable[Mapping[str, Any]] | pd.DataFrame
+
+_EXAMPLE = '{"id": "choir", "kind": "closure", "cost": 3, "factor": 0, "members": ["ann", "bob"]}'
+
+
+class _Edges:
+    """Points at an edge by its ends."""
+
+    name = "The graph"
+
+    def __init__(self, contacts: pd.DataFrame, attribute: str) -> None:
+        self._contacts, self._attribute = contacts, attribute
+
+    def row(self, row: int) -> str:
+        return " to ".join(map(quoted, self._contacts.iloc[row, :2]))
+
+    def cell(self, row: int, column: str) -> str:
+        return (
+            f"The graph: edge {self.row(row)}, {self._attribute} {quoted(self._contacts[column].iloc[row])}"
+        )
+
+
+def as_data(graph: "nx.Graph[Any]", measures: Measures | None) -> ContactData:
+    """The graph as tables in standard form."""
+    if not len(graph):
+        raise InputError("The graph has no nodes. At least one person is needed.")
+    require_few_pairs(graph.number_of_edges(), "The graph")
+    people, assumptions = _people(graph)
+    contacts = _contacts(graph, people, assumptions)
+    if measures is None:
+        table, members, made = defaults.default_measures(people, contacts)
+    else:
+        table, members, made = _measures(measures)
+    data = without_visits(people, assumptions=assumptions + made, source="a networkx graph")
+    origins: dict[str, Origin] = {
+        "measures": NamedRows("The measures", table, "id"),
+        "members": NamedRows("The measures", members, "measure"),
+    }
+    return checked_contacts(
+        ContactData(**vars(data), contacts=contacts, measures=table, members=members), origins
+    )
+
+
+def _people(graph: "nx.Graph[Any]") -> tuple[pd.DataFrame, list[str]]:
+    people = pd.DataFrame({"id": pd.Series([str(node) for node in graph], dtype="str")})
+    for name in (*PEOPLE.columns[1:], *defaults.GROUPINGS):
+        values = [attributes.get(name) for attributes in graph.nodes.values()]
+        if any(value is not None for value in values):
+            people[name] = pd.Series(values, dtype=object)
+    check_nodes(PEOPLE, people, NamedRows("The graph", people, "id"), if_empty=None)
+    return defaults.filled_people(sorted_by_id(people), PREVALENCE)
+
+
+def _contacts(graph: "nx.Graph[Any]", people: pd.DataFrame, assumptions: list[str]) -> pd.DataFrame:
+    edges = list(graph.edges(data=True))
+    name = next((name for name in ("probability", "weight") if any(name in edge[2] for edge in edges)), "")
+    if name != "probability":
+        assumptions.append("The weight of an edge is its probability." if name else defaults.CERTAIN)
+    rows = [(str(a), str(b), attributes.get(name) if name else 1.0) for a, b, attributes in edges]
+    contacts = pd.DataFrame(rows, columns=COLUMNS["contacts"])
+    return checked_pairs(contacts, people, _Edges(contacts, name))
+
+
+def _measures(given: Measures) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    records: Iterable[Mapping[Any, Any]] = (
+        given.to_dict("records") if isinstance(given, pd.DataFrame) else given
+    )
+    rows, members, assumptions = [], [], []
+    for number, record in enumerate(records if isinstance(records, Iterable) else [records], 1):
+        if not isinstance(record, Mapping):
+            raise InputError(
+                f"Measure {number} is {quoted(record)}. Give a list of mappings such as {_EXAMPLE}."
+            )
+        if lacking := [key for key in ("id", "kind", "cost", "members") if key not in record]:
+            raise InputError(f"Measure {number} lacks {listed(lacking)}. Write it as {_EXAMPLE}.")
+        if isinstance(record["members"], str) or not isinstance(record["members"], Iterable):
+            raise InputError(f"The members of measure {number} are not a list. Write it as {_EXAMPLE}.")
+        if "factor" not in record:
+            assumptions = ["A measure with no factor removes the contacts that it acts on."]
+        rows.append((str(record["id"]), record["kind"], record["cost"], record.get("factor", 0.0)))
+        members += [(str(record["id"]), str(person)) for person in record["members"]]
+    return (
+        pd.DataFrame(rows, columns=COLUMNS["measures"]),
+        pd.DataFrame(members, columns=COLUMNS["members"]),
+        assumptions,
+    )

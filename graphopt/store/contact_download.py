@@ -1,0 +1,82 @@
+"""Pulling the stored contacts and measures into tables."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.contacts.tables import COLUMNS, ContactData, checked_contacts, require_few_pairs, without_visits
+from graphopt.errors import InputError
+from graphopt.model.origin import Origin
+from graphopt.model.schema import PEOPLE
+from graphopt.store import download
+from graphopt.store.connection import Connection
+from graphopt.store.properties import visible
+from graphopt.store.status import Status
+from graphopt.wording import counted
+
+_FACTS = ("days", "assumptions", "source", "unit", "understood", "warnings")
+
+
+def pull(connection: Connection, status: Status, *, extras: bool) -> ContactData:
+    """The stored people, contacts and measures in standard form, checked as a file's would be. No visits."""
+    require_few_pairs(status.contacts, "The database")
+    people, nodes = download._nodes(connection, PEOPLE, status.people, extras)
+    contacts = _contacts(connection, people, nodes)
+    measures, members = _measures(connection, people, nodes)
+    origins: dict[str, Origin] = {
+        "people": download._Stored(":Person", people),
+        "contacts": download._Stored(":CONTACT from", contacts, ("person_a", "person_b")),
+        "measures": download._Stored(":Measure", measures),
+    }
+    data = without_visits(people, **{key: status.dataset[key] for key in _FACTS})
+    return checked_contacts(
+        ContactData(**vars(data), contacts=contacts, measures=measures, members=members), origins
+    )
+
+
+def _contacts(connection: Connection, people: pd.DataFrame, nodes: "pd.Index[int]") -> pd.DataFrame:
+    pages = connection.pages("contacts/pull_contacts", "Reading contacts", len(people))
+    own, b = _flattened(download._joined(pages, "others"), nodes)
+    a = nodes.get_indexer(pd.Index(download._joined(pages, "person"), dtype=np.int64))[own]
+    probability = download._column(list(chain.from_iterable(download._joined(pages, "probabilities"))))
+    known, ids = (a >= 0) & (b >= 0), people["id"].array  # Others' nodes may have contacts too.
+    return pd.DataFrame(
+        {
+            "person_a": ids.take(a[known]),
+            "person_b": ids.take(b[known]),
+            "probability": np.asarray(probability)[known],
+        }
+    )
+
+
+def _measures(
+    connection: Connection, people: pd.DataFrame, nodes: "pd.Index[int]"
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    count = connection.read("contacts/count_measures")["measures"]
+    pages = connection.pages("contacts/pull_measures", "Reading measures", count)
+    maps = [visible(properties) for properties in download._joined(pages, "properties")]
+    if len(maps) < count:  # Pages go by id, and so miss a node whose id is not text.
+        raise InputError(
+            f"In the database, the id of {counted(count - len(maps), ':Measure node')} is missing or "
+            "not text. Find them with:\n  MATCH (m:Measure) WHERE NOT coalesce(m.id > '', false) RETURN m"
+        )
+    others = sorted({key for properties in maps for key in properties} - set(COLUMNS["measures"]))
+    measures = pd.DataFrame(
+        {key: download._column([each.get(key) for each in maps]) for key in COLUMNS["measures"]}
+        | {key: download._property([each.get(key) for each in maps]) for key in others}
+    ).astype({"id": "str"})
+    measure, person = _flattened(download._joined(pages, "members"), nodes)
+    members = {
+        "measure": measures["id"].array.take(measure[person >= 0]),
+        "person": people["id"].array.take(person[person >= 0]),
+    }
+    return measures, pd.DataFrame(members)
+
+
+def _flattened(lists: list[list[int]], nodes: "pd.Index[int]") -> tuple[npt.NDArray[Any], npt.NDArray[Any]]:
+    """For each internal id in these lists: which list has it, and its row among the nodes or -1."""
+    owner = np.repeat(np.arange(len(lists)), [len(each) for each in lists])
+    return owner, nodes.get_indexer(pd.Index(np.fromiter(chain.from_iterable(lists), np.int64)))

@@ -1,0 +1,47 @@
+"""Staging contacts and measures. Whatever writes here needs the lock."""
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.contacts.tables import COLUMNS, ContactData
+from graphopt.errors import InputError
+from graphopt.model.tables import positions
+from graphopt.store.connection import Connection, Row
+from graphopt.store.properties import property_maps
+from graphopt.store.staging import send_all
+from graphopt.wording import counted
+
+Nodes = npt.NDArray[np.int64]  # Internal ids.
+
+
+def refuse_foreign_measures(connection: Connection) -> None:
+    """They would be taken for measures of the new data."""
+    if foreign := connection.read("contacts/count_measures")["foreign"]:
+        raise InputError(
+            f"The database has {counted(foreign, ':Measure node')} that graphopt did not create, and it "
+            "never deletes those. Use an empty database (--home NEW_FOLDER), or remove them:\n"
+            "  MATCH (m:Measure) WHERE m._graphopt IS NULL DETACH DELETE m"
+        )
+
+
+def stage(connection: Connection, data: ContactData, people: Nodes) -> None:
+    """Add contacts and measures to the staged ``people``."""
+    a, b = (people[positions(data.contacts[end], data.people)] for end in ("person_a", "person_b"))
+    probability = data.contacts["probability"].to_numpy()
+    send_all(connection, "contacts/stage_contacts", "Writing contacts", a=a, b=b, probability=probability)
+    measures = stage_measures(connection, data.measures, derived=False)
+    person = people[positions(data.members["person"], data.people)]
+    measure = measures[positions(data.members["measure"], data.measures)]
+    send_all(connection, "contacts/stage_members", "Writing members", person=person, measure=measure)
+
+
+def stage_measures(connection: Connection, measures: pd.DataFrame, *, derived: bool) -> Nodes:
+    extras = measures.drop(columns=[*COLUMNS["measures"], "applied"], errors="ignore")
+
+    def nodes(rows: slice) -> Row:
+        columns = {name: measures[name].iloc[rows].tolist() for name in COLUMNS["measures"]}
+        return columns | {"extras": property_maps(extras.iloc[rows], "measures"), "derived": derived or None}
+
+    batches = connection.send("contacts/stage_measures", "Writing measures", len(measures), nodes)
+    return np.array([node for batch in batches for node in batch["nodes"]], dtype=np.int64)
