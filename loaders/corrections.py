@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.errors import InputError
 from graphopt.model.defaults import in_categories
 from graphopt.model.schema import RESIDENCES
 from graphopt.model.tables import Data, positions
@@ -41,6 +42,8 @@ def suggest_co_presence(data: Data, overlap: pd.DataFrame) -> None:
 
 def apply_sample_share(data: Data, share: float) -> None:
     """Sampling a share s of households keeps s of their risk, but s² of a venue's. This evens that out."""
+    if _is_scaled(data):
+        raise InputError("This export was loaded with --sample-share already. Load it without the flag.")
     venues = ~in_categories(data.facilities, RESIDENCES)
     data.facilities["transmission"] /= np.where(venues, share, 1)
     data.assumptions.append(
@@ -51,7 +54,7 @@ def apply_sample_share(data: Data, share: float) -> None:
 
 def suggest_sample_share(data: Data, facility: "pd.Series[str]") -> None:
     """``facility`` has a row for each visit."""
-    if (data.people["headcount"] != 1).any() or any("--sample-share" in line for line in data.assumptions):
+    if (data.people["headcount"] != 1).any() or _is_scaled(data):
         return
     visitors = np.bincount(positions(facility, data.facilities), minlength=len(data.facilities))
     visitors = visitors[(visitors > 0) & ~in_categories(data.facilities, RESIDENCES)]
@@ -60,6 +63,10 @@ def suggest_sample_share(data: Data, facility: "pd.Series[str]") -> None:
             f"{percent(alone)} of the {len(visitors):,} visited venues have one visitor. If the data is a "
             "sample of a population, their risk is understated against that of homes: pass --sample-share."
         )
+
+
+def _is_scaled(data: Data) -> bool:
+    return any("--sample-share" in line for line in data.assumptions)
 
 
 def warn_of_look_alikes(data: Data) -> None:

@@ -57,11 +57,11 @@ def read_nodes(table: NodeTable, parts: list[Table], job: Job) -> Part:
         )
     part = as_nodes(table, job.read(parts), key, job)
     read = [column for column in table.columns[1:] if column in part.frame]
-    if others := [quoted(column) for column in part.frame if column not in table.columns]:
-        read.append(f"the properties {listed(others, 6)}")
+    others = [quoted(column) for column in part.frame if column not in table.columns]
     job.notes.understood.append(
         f"{part.origin.name} lists {table.name} by {' + '.join(map(quoted, key))}"
         + (f", with {', '.join(read)}." if read else ".")
+        + (f" Kept as properties: {listed(others, 6)}." if others else "")
     )
     return part
 

@@ -24,6 +24,7 @@ class Options:
     """As :func:`graphopt.read` documents them. Lengths of time, and times since 1970, are in microseconds."""
 
     columns: dict[str, str] = field(default_factory=dict)
+    header: tuple[str, ...] = ()
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -45,12 +46,14 @@ class Options:
         return (self.since, self.until, self.weekdays) != (None, None, None)
 
     def for_side_tables(self) -> "Options":
-        """``--sheet`` names a sheet of the source only."""
-        return replace(self, sheet=None)
+        """``--header`` and ``--sheet`` describe the source only."""
+        return replace(self, header=(), sheet=None)
 
 
 def roles(columns: Mapping[str, str]) -> dict[str, str]:
     known = {plain(role): role for role in (*ROLES, "id")} | _ROLE_ALIASES
+    if not isinstance(columns, Mapping):
+        raise InputError(f'columns is {columns!r}. Give a column for each role: {{"person": "Badge"}}.')
     given = {}
     for role, name in columns.items():
         if plain(role) in TIME_UNITS:
@@ -62,6 +65,10 @@ def roles(columns: Mapping[str, str]) -> dict[str, str]:
             raise InputError(f"There is no role {quoted(role)}.{hint} The roles are: {listed(ROLES, 99)}.")
         given[known[plain(role)]] = str(name).strip()
     return given
+
+
+def header(names: str | Iterable[str]) -> tuple[str, ...]:
+    return tuple(str(name).strip() for name in (names.split(",") if isinstance(names, str) else names))
 
 
 def encoding(name: str) -> str:
@@ -131,7 +138,7 @@ def weekdays(days: str | Iterable[str]) -> frozenset[int]:
     >>> sorted(weekdays("fri-mon, Wed"))
     [0, 2, 4, 5, 6]
     """
-    text = days if isinstance(days, str) else ",".join(map(str, days))
+    text = ",".join(map(str, days)) if isinstance(days, Iterable) and not isinstance(days, str) else str(days)
     spans = text.casefold().replace("weekends", "weekend").replace("weekend", "sat-sun")
     chosen: set[int] = set()
     for span in re.split(r"\s*,\s*|(?<=\w)\s+(?=\w)", spans.strip()):

@@ -35,6 +35,7 @@ def read(
     columns: Mapping[str, str] | None = None,
     prevalence: float | str = PREVALENCE,
     fill_missing: bool = False,
+    header: str | Sequence[str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -73,6 +74,8 @@ def read(
         The infection probability of people who have none of their own.
     fill_missing
         Give defaults to the gaps in a column that is otherwise filled, and do not refuse them.
+    header
+        The names of the columns of a text file that has no header.
     sheet, encoding, decimal, date_format
         How the file is written, where it cannot show that: ``"Week 1"``, ``"cp1251"``, ``"comma"``,
         ``"DD/MM/YYYY"``.
@@ -112,6 +115,7 @@ def read(
     job = Job(
         Options(
             columns=options.roles(columns or {}),
+            header=options.header(header or ()),
             sheet=sheet,
             encoding=None if encoding is None else options.encoding(encoding),
             decimal=None if decimal is None else options.decimal(decimal),

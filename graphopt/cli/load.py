@@ -60,6 +60,9 @@ def load(
             "closure_cost and so on. facility=floor+zone joins two. Repeatable.",
         ),
     ] = None,
+    header: Annotated[
+        str | None, _option(_FILE, "--header", "NAME,NAME,...", "For a text file that has no header.")
+    ] = None,
     sheet: Annotated[
         str | None, _option(_FILE, "--sheet", "NAME", "Read only this sheet of a workbook.")
     ] = None,
@@ -151,6 +154,7 @@ def load(
             columns=_pairs(column, "--column", "ROLE=NAME, such as person=Badge"),
             prevalence=PREVALENCE if prevalence is None else prevalence,
             fill_missing=fill_missing,
+            header=header,
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,

@@ -28,7 +28,14 @@ from graphopt.model.ids import Coded
 _MICROSECOND = dt.timedelta(microseconds=1)
 _EARLIEST, _LATEST = ((dt.datetime(year, 1, 1) - EPOCH) / _MICROSECOND for year in (YEARS.start, YEARS.stop))
 _SAMPLE = 200
-_DATE_AND_HOUR = re.compile(r"(.*?)(?:^|[\s,_-]+|(?<=\d)T)(\d\d?)", re.DOTALL | re.IGNORECASE)
+_TIMELY = re.compile(
+    r"""\d:\d\d | \dh\d\d | \d\ ?[ap]\.?m            # A clock time,
+    | \d[-/.]\d\d?[-/.]\d | \d{8}t\d | \d年         # a date in figures,
+    | \d\W{0,2}[^\W\d]{3}.*\d | [a-z]{3}\.?\ \d+.*\d  # or one with the month's name.
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_DATE_AND_HOUR = re.compile(r"(?:(\D*\d.*?)(?:[\s,_-]+|(?<=\d)T))?(\d\d?)", re.DOTALL | re.IGNORECASE)
 # Forms that are rewritten into "date hour:minutes..." where a column's first cells have them.
 _REWRITES = {
     r"^(\w+ \w+ +\d+) (\d\d:.*) (\d{4})$": r"\1 \3 \2",  # Tue Apr 03 18:00:09 +0000 2012
@@ -64,13 +71,10 @@ def looks_like_moments(cells: pa.ChunkedArray) -> bool:
     """Whether a column's first values are mostly dates or clock times, not bare numbers."""
     if pa.types.is_temporal(cells.type):
         return not pa.types.is_duration(cells.type)
-    top = [cell.strip() for cell in as_text(cells[: 50 * _SAMPLE]).to_pylist() if cell and cell.strip()]
-    timely = (
-        r"\d:\d\d|\d[-/.]\d+[-/.]\d|\d[ -]?[a-z]{3}.*\d|[a-z]{3}\.? \d+.*\d|\d ?[ap]\.?m|\dh\d\d|\d{8}t\d|年"
-    )
-    return 2 * sum(bool(re.search(timely, cell[:80], re.IGNORECASE)) for cell in top[:_SAMPLE]) > len(
-        top[:_SAMPLE]
-    )
+    top = [cell.strip()[:80] for cell in as_text(cells[: 50 * _SAMPLE]).to_pylist() if cell and cell.strip()]
+    timely = sum(bool(_TIMELY.search(cell)) for cell in top[:_SAMPLE])
+    bare = sum(bool(re.fullmatch(r"[\d.,e+-]+", cell)) and not _TIMELY.search(cell) for cell in top[:_SAMPLE])
+    return timely >= max(bare, 1)
 
 
 def moments(cells: pa.ChunkedArray, pattern: str | None) -> Moments:
@@ -86,15 +90,17 @@ def is_empty(cells: pa.ChunkedArray) -> npt.NDArray[np.bool_]:
 
 
 def orders(columns: list[Moments], pattern: str | None) -> list[str]:
-    """The orders of day and month under which most dates of these columns exist: one, or both."""
+    """The orders of day, month and year under which most of these dates exist, and read differently."""
     if pattern:
         return [date_order(pattern) or "ymd"]
     dates = {date for column in columns for date in column.dates if date}
-    read = {order: [date_in(date, order) for date in dates] for order in ("dmy", "mdy")}
-    lead = read["mdy"].count(None) - read["dmy"].count(None)
-    if lead == 0 and read["dmy"] != read["mdy"] and not all("." in date for date in dates):
-        return ["dmy", "mdy"]
-    return ["mdy" if lead < 0 else "dmy"]  # Nobody who writes dates with points puts the month first.
+    year_may_lead = any(re.fullmatch(r"\d\d-\d\d-\d\d", date) for date in dates)
+    readings: dict[tuple[int | None, ...], str] = {}
+    for order in ("dmy", "mdy", "ymd") if year_may_lead else ("dmy", "mdy"):
+        readings.setdefault(tuple(date_in(date, order) for date in dates), order)
+    fewest = min(days.count(None) for days in readings)
+    best = [order for days, order in readings.items() if days.count(None) == fewest]
+    return best[:1] if all("." in date for date in dates) else best  # With points, the day comes first.
 
 
 def _micros(stamps: pa.ChunkedArray) -> Floats:
@@ -179,7 +185,7 @@ def _spelt(texts: pa.ChunkedArray) -> Moments:
     before, after, clocked = _cut(texts)
 
     heads = [_DATE_AND_HOUR.fullmatch(head.strip()[:80]) for head in before.names.to_pylist()]
-    dates = [head[1].strip() if head else "" for head in heads]
+    dates = [(head[1] or "").strip() if head else "" for head in heads]
     dated = before.where([bool(date) for date in dates])
     hour = np.array([int(head[2]) if head else math.nan for head in heads], dtype=float).take(before.codes)
     tails = np.array([after_hour(tail) for tail in after.names.to_pylist()]).reshape(-1, 3)
@@ -191,5 +197,7 @@ def _spelt(texts: pa.ChunkedArray) -> Moments:
     values += past.take(after.codes)
     # Timetables write 25:00 for an hour past midnight.
     values[(values > 2 * DAY) | (dated & (values > DAY)) | ~(dated | clocked)] = np.nan
+    if dated.any() and 2 * dated.sum() < np.sum(~np.isnan(values)):  # Strays in a column of clock times.
+        values[dated], dated, dates = np.nan, np.zeros_like(dated), [""] * len(dates)
     offsets = None if np.isnan(offsets).all() else offsets[after.codes]
     return Moments(values, dated, bool(clocked.any()), offsets, dates, before.codes)

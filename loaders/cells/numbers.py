@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
+from graphopt.loaders import roles
 from graphopt.loaders.cells.text import NOTHING
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.job import Job
@@ -116,6 +117,13 @@ def _evidence(texts: pa.Array) -> str | None:
     return "." if lead > 0 else "," if lead < 0 else None
 
 
+def _is_label(column: str, job: Job) -> bool:
+    """Room 2.05 says nothing of how numbers are written."""
+    return any(roles.column_for([column], role, job.options) for role in ("person", "facility")) or bool(
+        named([column], "id")
+    )
+
+
 def _decimal_mark(texts: pa.Array, coded: Coded, sheet: Sheet, column: str, job: Job) -> str:
     """As the user says; or else as the column shows; or else as the rest of the file does."""
     if mark := job.options.decimal or _evidence(texts):
@@ -123,7 +131,7 @@ def _decimal_mark(texts: pa.Array, coded: Coded, sheet: Sheet, column: str, job:
     open_to_doubt = coded.where(pc.match_substring_regex(texts, _EITHER))
     if not open_to_doubt.any():
         return "."
-    others = [cells for name, cells in sheet.columns.items() if not named([name], "id", "person", "facility")]
+    others = [cells for name, cells in sheet.columns.items() if not _is_label(name, job)]
     tops = [_folded(as_text(cells[:_EVIDENCE_ROWS])) for cells in others]
     figures = [pc.replace_substring_regex(top, rf" ?({_CURRENCY}|%) ?", "") for top in tops]
     marks = {_evidence(_ungrouped(top)) for top in figures} - {None}

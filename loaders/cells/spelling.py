@@ -9,8 +9,17 @@ from graphopt.loaders.names import DAY, HOUR, MINUTE, SECOND, TIME_UNITS
 
 YEARS = range(1900, 2200)
 
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\b(of|at)\b|(?<=\d)(st|nd|rd|th)\b")
+_MONTHS = [
+    (name, number)
+    for language in (
+        "january february march april may june july august september october november december",
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    )
+    for number, name in enumerate(language.split(), 1)
+]
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\b(of|at|de)\b|(?<=\d)(st|nd|rd|th)\b")
 _AFTER_HOUR = re.compile(
     r"(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?|h|uhr)?\s*"
     r"(?P<zone>z|[a-z]{3,4})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
@@ -50,10 +59,10 @@ def date_in(text: str, order: str) -> int | None:
         return None
     names = [at for at, part in enumerate(parts) if part.isalpha()]
     if names:
-        months = [at for at, month in enumerate(_MONTHS.split(), 1) if month.startswith(parts[names[0]])]
+        months = {number for name, number in _MONTHS if name.startswith(parts[names[0]])}
         if len(months) != 1:
             return None
-        parts[names[0]] = str(months[0])
+        parts[names[0]] = str(months.pop())
         order = "mdy" if names[0] == 0 else "ymd" if order == "ymd" else "dmy"
     fields = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
     try:

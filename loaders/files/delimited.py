@@ -46,6 +46,8 @@ def tables(source: Source, options: Options) -> list[Table]:
         raise InputError(f"{source.name} is not a table. graphopt reads CSV, Excel, Parquet and JSON Lines.")
     with _long_fields():
         dialect = _sniffed(text, layout.wanted_names(options.columns.values()))
+        if dialect and options.header and layout.header_score(dialect.header, ()) < 2:
+            dialect = _headless(text, list(options.header), source.name)
     if dialect is None:
         raise InputError(f"{source.name} is empty.")
     names = layout.column_names(dialect.header, source.name)
@@ -69,9 +71,24 @@ def _sniffed(text: str, wanted: Collection[str]) -> _Dialect | None:
             continue
         rank = (score, (len(header) > 1) * widths[len(header)] / widths.total(), len(header))
         if rank > best:
-            padded = separator == " " or f'{separator} "' in text
-            best, found = rank, _Dialect(separator, header, at + 1, sample[at][1], padded)
+            best, found = (
+                rank,
+                _Dialect(separator, header, at + 1, sample[at][1], _is_padded(text, separator)),
+            )
     return found
+
+
+def _headless(text: str, header: list[str], name: str) -> _Dialect:
+    """The dialect under which the first row is as wide as the header that the user gives."""
+    for separator in _SEPARATORS:
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+        if len(next((row for row in reader if row and not row[0].startswith("# ")), [])) == len(header):
+            return _Dialect(separator, header, 0, 0, _is_padded(text, separator))
+    raise InputError(f"--header names {len(header)} columns, and {name} has more or fewer. Name every one.")
+
+
+def _is_padded(text: str, separator: str) -> bool:
+    return separator == " " or f'{separator} "' in text
 
 
 def _read(source: Source, dialect: _Dialect, names: list[str], options: Options) -> Sheet:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -16,11 +17,13 @@ from graphopt.loaders.files.values import text_column
 from graphopt.loaders.options import Options
 
 _BATCH = 50_000
+_LIST = re.compile(rb'\s*(\[|\{\s*"[^"]*"\s*:\s*\[\s*\{)')  # Bare, or as in {"stays": [...]}.
+_NEXT_LINE = re.compile(rb"\}\s*\n\{")
 
 
 def tables(source: Source, options: Options) -> list[Table]:
     content, remarks = encoding.as_utf8(source.content(), source.name, options.encoding)
-    is_list = content[:1000].lstrip().startswith(b"[")
+    is_list = bool(_LIST.match(content)) and not _NEXT_LINE.search(content)
     records = _items(content, source.name) if is_list else _lines(content)
     batches = []
     while batch := list(islice(records, _BATCH)):
@@ -59,6 +62,7 @@ def _lines(content: encoding.Content) -> Iterator[tuple[int, object]]:
 
 def _items(content: encoding.Content, name: str) -> Iterator[tuple[int, object]]:
     try:
-        return enumerate(json.loads(bytes(content)), 1)
+        document = json.loads(bytes(content))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}.") from None
+    return enumerate(document if isinstance(document, list) else next(iter(document.values())), 1)

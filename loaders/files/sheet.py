@@ -198,7 +198,7 @@ class Table:
         return all(named(self.columns, name) for name in names)
 
     def shown_columns(self) -> str:
-        return listed(map(quoted, self.columns), 30)
+        return listed(map(quoted, self.columns), 30) or "none"
 
 
 def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -78,7 +78,13 @@ def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
     kind = cells.type
-    if pa.types.is_struct(kind) or pa.types.is_map(kind):
+    if pa.types.is_fixed_size_binary(kind):
+        return text_column(cell and cell.hex() for cell in cells.to_pylist())
+    if (
+        getattr(kind, "extension_name", "") == "arrow.uuid"
+        or pa.types.is_struct(kind)
+        or pa.types.is_map(kind)
+    ):
         return text_column(cells.to_pylist(maps_as_pydicts="lossy"))
     if kind in (pa.float16(), pa.float32()):
         return cells.cast(pa.string()).cast(pa.float64())  # 0.1 stays 0.1.

@@ -75,7 +75,8 @@ def _repeats(stays: Stays, rows: Ints, starts_anew: npt.NDArray[np.bool_]) -> In
     ]
     kept_first = [] if stays.category is None else [-stays.category.codes[rows]]
     order = np.lexsort((*kept_first, *columns))
-    return among[order[~np.any([firsts(column[order]) for column in columns], axis=0)]]
+    is_new = np.any([firsts(column[order]) for column in columns], axis=0)
+    return np.compress(~is_new, among[order])
 
 
 def _split(person: npt.NDArray[np.int32], start: Ints, end: Ints) -> Ints:
@@ -86,4 +87,5 @@ def _split(person: npt.NDArray[np.int32], start: Ints, end: Ints) -> Ints:
     running = np.cumsum(np.where(order[:-1] < count, 1, -1))
     clock: Ints = np.zeros(2 * count, dtype=np.int64)
     clock[order[1:]] = np.cumsum(np.diff(times.take(order)) // np.maximum(running, 1))
-    return np.subtract(clock[count:], clock[:count], out=clock[count:])
+    credited: Ints = clock[count:] - clock[:count]
+    return credited

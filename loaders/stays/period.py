@@ -30,11 +30,11 @@ def selected(stays: Stays, name: str, job: Job) -> tuple[Stays, int]:
         days = max(math.ceil((last - first) / DAY), 1)
         if days > limits.DAYS:
             raise InputError(f"{name} spans {days:,} days. The limit is {limits.DAYS:,}. Check its times.")
-        covers = f"the {(last - first) / HOUR:.6g} hours that the log spans, rounded up"
+        covers = f"a span of {(last - first) / HOUR:.6g} hours, rounded up"
         if stays.calendar:
             ends = stays.take(np.array([stays.start.argmin(), stays.start.argmax()]))
             dates = " to ".join(map(_date, ends.local(ends.start)))
-            covers = f"{covers}, {dates}" if stays.timed else dates
+            covers = f"{dates}, {covers}" if stays.timed else dates
         elif not stays.timed and not stays.start.any():
             covers = "the log has no dates"
         _warn_of_gaps(stays, first, days, job)

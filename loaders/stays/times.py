@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from graphopt.errors import InputError
 from graphopt.loaders import limits, names
@@ -23,7 +24,7 @@ _ADVICE = "Write it like 2024-03-31 08:30, or describe it with --date-format."
 _UNIX_TIMES = (1e8 * SECOND, 7e9 * SECOND)  # From 1973 to 2191.
 _SERIAL_DAYS = (20_000 * DAY, 80_000 * DAY)  # As spreadsheets count them, from 1954 to 2119.
 _SERIAL_1970 = 25_569 * DAY
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_PATTERNS = {"dmy": "DD/MM/YYYY", "mdy": "MM/DD/YYYY", "ymd": "YYYY/MM/DD"}
 
 
 @dataclass(frozen=True)
@@ -62,17 +63,18 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
     for column in read.values():
         _reject_unread(sheet, column)
 
-    possible = orders([column.moments for column in read.values()], job.options.date_format)
-    readings = [_combined(read, order) for order in possible]
-    if len(readings) > 1:
-        _require_same(sheet, read, readings, job)
-    elif any(re.match(r"\d\d?\D\d", date) for column in read.values() for date in column.moments.dates):
-        job.notes.understood.append(f"Dates are read {_ORDER_NAMES[possible[0]]} (--date-format).")
+    order, *others = orders([column.moments for column in read.values()], job.options.date_format)
+    for other in others:
+        _require_same(sheet, read, order, other, job)
+    if not others and any(
+        re.match(r"\d\d?\D\d", date) for column in read.values() for date in column.moments.dates
+    ):
+        job.notes.understood.append(f"Dates are read as {_PATTERNS[order]} (--date-format).")
     for column in read.values():
-        if any(date and date_in(date, possible[0]) is None for date in set(column.moments.dates)):
-            sheet.reject(np.isnan(column.moments.under(possible[0])), column.name, "is not a date", _ADVICE)
+        if any(date and date_in(date, order) is None for date in set(column.moments.dates)):
+            sheet.reject(np.isnan(column.moments.under(order)), column.name, "is not a date", _ADVICE)
 
-    start, end = readings[0]
+    start, end = _combined(read, order)
     day = read.get("date", read["start"])
     clock_only = all(column.is_time_of_day for column in read.values())
     start, end, offset = _on_one_clock(
@@ -96,6 +98,10 @@ def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
         dated = bool(found.dated.any())
         is_utc = dated and found.offsets is None and "utc" in names.words(name)
         return _Column(name, found, dated, is_utc, is_time_of_day=not dated)
+    if pa.types.is_duration(sheet.columns[name].type):
+        values = lengths.lengths(sheet, name, job)
+        found = Moments(values, np.full(len(values), (values > DAY).any()))
+        return _Column(name, found, calendar=False, is_time_of_day=not found.dated.any())
     values = numbers.parse(sheet, name, job).values
     if np.isnan(values).all():
         return _Column(name, Moments(values, np.ones(len(values), dtype=bool)), calendar=False)
@@ -184,25 +190,30 @@ def _combined(read: dict[str, _Column], order: str) -> tuple[Floats, Floats | No
     return start, np.where(end < start, end + DAY, end) if wraps else end
 
 
-def _require_same(
-    sheet: Sheet, read: dict[str, _Column], readings: list[tuple[Floats, Floats | None]], job: Job
-) -> None:
-    """Dates that fit both orders will do only if both give the same visits."""
-    (start, end), (other_start, other_end) = readings
-    same_lengths = (
-        end is None or other_end is None or np.array_equal(end - start, other_end - other_start, True)
-    )
+def _require_same(sheet: Sheet, read: dict[str, _Column], one: str, other: str, job: Job) -> None:
+    """Dates that fit two orders will do only if both give the same visits."""
+
+    def starts_and_lengths(order: str) -> tuple[Floats, Floats]:
+        start, end = _combined(read, order)
+        ends = [start, start if end is None else end]
+        if zone := job.options.timezone:
+            ends = [_localised(times, zone, first=True) for times in ends]
+        return ends[0], ends[1] - ends[0]
+
+    (start, length), (other_start, other_length) = map(starts_and_lengths, (one, other))
     shifts = (other_start - start)[~np.isnan(other_start - start)]
     same_days = job.options.days is not None or (shifts == shifts[:1]).all()
-    if same_lengths and same_days and not (job.options.has_window or job.options.timezone):
-        job.notes.understood.append("Dates are read day first. Month first would give the same visits.")
+    if same_days and np.array_equal(length, other_length, equal_nan=True) and not job.options.has_window:
+        job.notes.understood.append(
+            f"Dates read as {_PATTERNS[one]} or {_PATTERNS[other]} give the same visits."
+        )
         return
     for column in read.values():
-        if (differs := np.abs(column.moments.under("dmy") - column.moments.under("mdy")) > 0).any():
+        if (differs := np.abs(column.moments.under(one) - column.moments.under(other)) > 0).any():
             raise InputError(
-                f"{sheet.cell(int(np.argmax(differs)), column.name)} may have the day or the month first, "
-                "and no date in the file shows which.\nPass --date-format DD/MM/YYYY or --date-format "
-                "MM/DD/YYYY."
+                f"{sheet.cell(int(np.argmax(differs)), column.name)} can be read in two ways, and no date in "
+                f"the file shows which.\nPass --date-format {_PATTERNS[one]} or --date-format "
+                f"{_PATTERNS[other]}."
             )
 
 

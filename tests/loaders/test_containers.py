@@ -4,6 +4,7 @@ import gzip
 import io
 import lzma
 import sys
+import uuid
 import zipfile
 
 import openpyxl
@@ -54,6 +55,7 @@ CONTAINERS = {
     "log.parquet": FRAME.to_parquet(),
     "log.jsonl": FRAME.to_json(orient="records", lines=True),
     "log.json": FRAME.to_json(orient="records", indent=2),
+    "wrapped.json": f'{{"stays": {FRAME.to_json(orient="records")}}}',
     "log.xlsx": workbook(Notes=[["Read me first"]], Data=[["Title"], [], *ROWS, ["Total", None, 3.5]]),
 }
 
@@ -77,6 +79,10 @@ def test_a_folder_of_parts_may_order_and_spell_its_columns_differently(tmp_path)
     data = graphopt.read(tmp_path)
     assert hours(data) == HOURS
     assert "Not used: README.txt" in said(data)
+
+
+def test_a_log_may_be_named_like_a_list(tmp_path):
+    assert hours(graphopt.read(write(tmp_path, {"user_locations.csv": CSV, "README.txt": "Hello"}))) == HOURS
 
 
 def test_a_part_that_lacks_a_column_is_pointed_out(tmp_path):
@@ -184,6 +190,17 @@ def test_an_id_as_a_number_in_parquet_and_as_text_elsewhere_is_one_person(tmp_pa
         write(tmp_path, {"visits.parquet": visits.to_parquet(), "people.csv": "id,age\n12,30\n"})
     )
     assert column(data.people, "age") == {"12": 30}
+
+
+def test_uuids_are_their_usual_text():
+    log = FRAME.assign(person=[uuid.UUID(int=1), uuid.UUID(int=2)])
+    assert graphopt.read(log).people["id"].tolist() == list(map(str, log["person"]))
+
+
+def test_times_of_day_as_lengths_since_midnight():
+    start = pd.to_timedelta([8, 23], unit="h")
+    log = FRAME.drop(columns="hours").assign(start=start, end=pd.to_timedelta([9.5, 1], unit="h"))
+    assert hours(graphopt.read(log)) == HOURS
 
 
 def test_an_id_that_floating_point_has_rounded_is_refused():

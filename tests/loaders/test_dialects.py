@@ -57,6 +57,12 @@ def test_an_assumed_encoding_is_stated_and_can_be_named():
     assert hours(read_text(content, encoding="cp1251")) == {("Яна", "зал"): 1}
 
 
+def test_a_file_with_no_header():
+    assert hours(read_text(BODY.replace(",", "\t"), header="person,place,hours")) == HOURS
+    assert 'row 1, column "hours"' in refusal("ann,gym,soon\n", header=["person", "place", "hours"])
+    assert "Name every one" in refusal(BODY, header="person,place")
+
+
 def test_ids_stay_as_they_are_written():
     data = read_text("person,place,hours\n007,NA,1\n7,null,2\n9007199254740993,NA,3\n1E5,None,4\n")
     assert hours(data) == {
@@ -90,7 +96,7 @@ def test_rows_are_counted_as_a_spreadsheet_counts_them():
         ("\n \n", "is empty"),
         ("person,place,hours\n", "has a header but no rows"),
         ("person,place,hours", "has a header but no rows"),
-        ("ann,gym,1\nbob,gym,2\n", "The first row of a table must name its columns"),
+        ("ann,gym,1\nbob,gym,2\n", "name its columns with --header"),
         ("person,place,colour\nann,gym,red\n", "no column for the time"),
         ("person,place,hours,hours\nann,gym,1,2\n", 'two columns named "hours"'),
         ("person,place,hours\nann,gym,1,5\nbob,gym,2\n", "row 2 has more cells than the 3 of the header"),

@@ -106,6 +106,7 @@ def test_flags(tmp_path):
         ("13 Mar 2024 22:00", "14-MAR-24 00:30"),
         ("March 13th, 2024 10pm", "Thursday, March 14, 2024 at 12:30 a.m."),
         ("Wed Mar 13 22:00:00 +0000 2024", "Thu Mar 14 00:30:00 +0000 2024"),
+        ("13. März 2024 22:00", "14 mars 2024 00:30"),
         ("20240313T220000", "20240314T003000"),
         ("2024-03-13 21:30", "2024-03-13 24:00"),
         ("2024-03-13 22:00", "00:30"),
@@ -167,8 +168,24 @@ def test_an_order_that_changes_the_result_is_asked_for():
     assert read_text(log, date_format="%m/%d/%Y").days == 32  # 3 January to 3 February.
 
 
+def test_a_year_of_two_digits_may_come_first():
+    log = dated("24-03-13", "24-03-14")
+    assert "--date-format YYYY/MM/DD" in refusal(log)
+    assert read_text(log, date_format="YYYY/MM/DD").days == 2
+
+
+def test_times_are_told_from_numbers_however_many_are_missing():
+    log = "person,place,start,end\n" + "ann,gym,08:00,NA\n" * 3 + "bob,gym,08:00,09:00\n" * 2
+    log += "cy,gym,08:00,17\n"
+    assert hours(read_text(log, skip_bad_rows=True)) == {("bob", "gym"): 1}
+
+
+def test_a_room_number_is_no_evidence_of_the_decimal_mark():
+    assert "--decimal" in refusal("person;room;seconds\nann;2.05;1.200\n")
+
+
 def test_an_order_that_changes_nothing_is_not_asked_for():
-    assert "would give the same" in said(read_text(dated("01/03/2024")))
+    assert "give the same visits" in said(read_text(dated("01/03/2024")))
 
 
 def test_the_night_that_the_clocks_go_forward():

@@ -120,6 +120,13 @@ def test_a_delivery_with_its_panel_places_and_population(tmp_path):
     assert data.skipped["repeated rows of a place and period"] == 1
 
 
+def test_a_places_file_may_cover_more_than_the_patterns():
+    core = pd.DataFrame({"placekey": ["ward", "far away"], "naics_code": [622110, 445110]})
+    data = graphopt.read(WEEK, facilities=core)
+    assert column(data.facilities, "protected") == {"gym": False, "kiosk": False, "ward": True}
+    assert 'match nothing, left out: 1 ("far away")' in said(data)
+
+
 def test_a_month_with_buckets_for_dwell():
     month = patterns(("gym", 10, 10, None, {A: 10}), start="2020-10-01", end="2020-11-01")
     data = graphopt.read(month.assign(bucketed_dwell_times='{"<5":1,"21-60":8,">240":1}'), panel_share=0.01)

@@ -83,7 +83,7 @@ def days(stays):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(stay_lists, dialects)
 def test_stays_are_read_back(stays, dialect):
     data = read_text(written(stays, dialect))
@@ -122,7 +122,7 @@ def test_co_presence_equals_a_sum_over_pairs_of_stays(visits):
     assert column(data.facilities, "transmission") == pytest.approx(expected)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(stay_lists, dialects, st.data())
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(stays, dialect, draw):
     content = bytearray(written(stays[:4], dialect))

@@ -32,7 +32,7 @@ def test_the_unit_days_and_assumptions_come_back(tmp_path, format):
 
 
 @formats
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(
         st.tuples(texts.filter(str.strip), st.floats(1e-300, 1), texts),

@@ -7,7 +7,7 @@ from graphopt.loaders import folders, nodes
 from graphopt.loaders.files.contents import Contents
 from graphopt.loaders.formats.safegraph.panel import GROUP_KEYS, block_groups, panel_phones
 from graphopt.loaders.formats.safegraph.patterns import COLUMNS, HOMES, minutes_by_group, require_columns
-from graphopt.loaders.formats.safegraph.places import DESCRIPTIONS, categorised, described, warn_of_unknown
+from graphopt.loaders.formats.safegraph.places import DESCRIPTIONS, described, joined, warn_of_unknown
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import named
 from graphopt.model.assembly import Draft
@@ -51,7 +51,9 @@ def load(contents: Contents, job: Job) -> Draft | None:
         listing = job.read(folders.one_copy(core), [key, *DESCRIPTIONS])
         draft.lists[FACILITIES].append(described(listing, key, job))
     if FACILITIES in job.joined and not nodes.is_by_category(FACILITIES, job.joined[FACILITIES][0], job):
-        draft.joined[FACILITIES] = categorised(nodes.read_nodes(FACILITIES, job.joined[FACILITIES], job))
+        draft.joined[FACILITIES] = joined(
+            nodes.read_nodes(FACILITIES, job.joined[FACILITIES], job), places, job
+        )
     warn_of_unknown(places, [*draft.lists[FACILITIES], *filter(None, [draft.joined.get(FACILITIES)])], job)
     return draft
 

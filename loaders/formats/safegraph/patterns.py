@@ -127,8 +127,9 @@ def _dates(sheet: Sheet, name: str, needed: npt.NDArray[np.bool_], job: Job) -> 
     """Days since 1970, in the place's own time."""
     column = named(sheet.columns, name) or ""
     read = moments(sheet.columns[column], job.options.date_format)
+    possible = orders([read], job.options.date_format)
     # The data is American, and so are the spreadsheets that rewrite its dates.
-    days = np.where(read.dated, read.under(orders([read], job.options.date_format)[-1]) / DAY, np.nan)
+    days = np.where(read.dated, read.under("mdy" if "mdy" in possible else possible[0]) / DAY, np.nan)
     sheet.reject(needed & np.isnan(days), column, "is not a date", "Write it like 2020-09-07T00:00:00-05:00.")
     return days
 

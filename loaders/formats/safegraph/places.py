@@ -9,6 +9,7 @@ from graphopt.loaders.job import Job
 from graphopt.loaders.names import named
 from graphopt.model.parts import Part
 from graphopt.model.schema import FACILITIES
+from graphopt.wording import listed, quoted
 
 DESCRIPTIONS = (
     *("location_name", "top_category", "sub_category", "naics_code", "latitude", "longitude"),
@@ -27,10 +28,21 @@ def described(sheet: Sheet, key: str, job: Job) -> Part:
     described = sheet.only([key, *DESCRIPTIONS])
     rows = np.flatnonzero(~sheet.bad_rows())
     part = nodes.as_nodes(FACILITIES, described.take(rows), [named(sheet.columns, key) or ""], job)
-    return categorised(part.only(~part.frame["id"].duplicated(keep="last").to_numpy()))
+    return _categorised(part.only(~part.frame["id"].duplicated(keep="last").to_numpy()))
 
 
-def categorised(part: Part) -> Part:
+def joined(given: Part, places: Part, job: Job) -> Part:
+    """The rows of ``--facilities`` that the patterns have. A places file may cover the whole country."""
+    matching = given.frame["id"].isin(places.frame["id"]).to_numpy()
+    if len(strays := given.frame["id"][~matching]):
+        job.notes.warnings.append(
+            f"Ids in {given.origin.name} that match nothing, left out: {len(strays):,} "
+            f"({listed(map(quoted, strays), 5)})."
+        )
+    return _categorised(given.only(matching))
+
+
+def _categorised(part: Part) -> Part:
     frame = part.frame.rename(columns={named(part.frame.columns, name): name for name in DESCRIPTIONS})
     nothing = pd.Series(None, index=frame.index, dtype="str")
     code, industry = (frame.get(name, nothing).astype("str") for name in ("naics_code", "top_category"))
