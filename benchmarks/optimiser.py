@@ -29,7 +29,7 @@ import graphopt
 from graphopt.model.problem import Problem
 from graphopt.model.tables import checked
 from graphopt.model.variant import Model
-from graphopt.solver import Options, largest_first, search
+from graphopt.solver import Options, RulesOfThumb, search
 from graphopt.solver.compiling import load_kernels
 from graphopt.solver.effort import Effort, OutOfTimeError
 from graphopt.solver.exact import prove_with_highs
@@ -101,7 +101,7 @@ def measure(name: str, problem: Problem, budget: float, repeats: int, patience: 
         problem.people,
         budget / problem.cost_of_all_closures(),
         paper=problem.risk(search(problem, budget, Options("paper")).choice) / before,
-        largest=problem.risk(largest_first(problem, budget)) / before,
+        largest=problem.risk(RulesOfThumb(problem).largest_first(budget)) / before,
         best=after / before,
         gap=1 - (solution.lower_bound or 0) / after if after else 0,
         seconds=min(times),

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from graphopt.errors import InputError
@@ -63,3 +64,21 @@ def fraction(given: float | str, name: str) -> float:
 def spending_limit(budget: float) -> float:
     """The largest sum of costs that is still the amount ``budget``."""
     return budget * _SAME_AMOUNT
+
+
+def left_of(budget: float, spent: float) -> float:
+    """The budget for the rest. Its spending limit is that of the whole, less what is spent."""
+    return max(spending_limit(budget) - spent, 0) / _SAME_AMOUNT if spent else budget
+
+
+def split_list(given: str | Iterable[float | str]) -> list[float | str]:
+    """Numbers that were typed as one text. Where semicolons or spaces part them, commas are theirs.
+
+    >>> split_list("1%,2%, 5 %"), split_list("0,25; 0,5"), split_list("1,200 2,400"), split_list("0,5")
+    (['1%', '2%', '5%'], ['0,25', '0,5'], ['1,200', '2,400'], ['0', '5'])
+    """
+    if not isinstance(given, str):
+        return list(given) if isinstance(given, Iterable) else [given]
+    text = re.sub(r"\s+(?=%)", "", given).strip()
+    has_other_separator = re.search(r";|(?<![,\s])\s+(?![,\s])", text)
+    return [part for part in re.split(r",?[;\s]+" if has_other_separator else r"[,\s]+", text) if part]

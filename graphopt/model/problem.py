@@ -18,7 +18,8 @@ and what a measure removes only shrinks as others are taken.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import numpy.typing as npt
@@ -52,6 +53,8 @@ class Problem:
     protected: Flags
     cases: Floats  # For each person: headcount × infection probability.
     facility_risk: Floats  # R(v) with nothing chosen.
+    # Set where facilities are stacked as the layers of a cap. One of depth d needs the d before it closed.
+    depth: Indices | None = None
 
     @classmethod
     def of(cls, data: Data, model: Model = PAPER, facility_risk: Floats | None = None) -> "Problem":
@@ -94,27 +97,62 @@ class Problem:
     def cost_of_all_closures(self) -> float:
         return math.fsum(self.cost[self.people :][~self.protected[self.people :]])
 
+    def scaled(self, emitting: Floats | float = 1.0, receiving: Floats | float = 1.0) -> "Problem":
+        """The problem with each visit's a and b multiplied by factors."""
+        emits, receives = self.emits * emitting, self.receives * receiving
+        product = self.emits * self.receives
+        own_share = np.divide(self.own, product, out=np.zeros(len(product)), where=product > 0)
+        return replace(self, emits=emits, receives=receives, own=emits * receives * own_share)
+
+    def with_capacity(self, capacity: Floats) -> "Problem":
+        """Each facility keeps this share of every visit, and so the square of it of its risk."""
+        share = capacity[self.facility]
+        return replace(self.scaled(share, share), facility_risk=self.facility_risk * capacity)
+
+    def next_in_order(self, choice: Flags) -> Flags:
+        """The items that could join a choice: those not in it, and of a stack only the top open layer."""
+        possible = ~choice
+        if self.depth is not None:
+            possible[self.people :] &= (self.depth == 0) | np.roll(choice[self.people :], 1)
+        return possible
+
+    def in_order(self, choice: Flags) -> Flags:
+        """The choice with the money for each stack spent on its layers from the top."""
+        layers = choice[self.people :]
+        if self.depth is None or not (layers & (self.depth > 0) & ~np.roll(layers, 1)).any():
+            return choice
+        stack, cost = np.cumsum(self.depth == 0, dtype=np.int32) - 1, self.cost[self.people :]
+        down_to = cost.copy()
+        for depth in range(1, self.depth.max() + 1):
+            deeper = np.flatnonzero(self.depth == depth)
+            down_to[deeper] += down_to[deeper - 1]
+        spent, taken = (np.bincount(stack, weights)[stack] for weights in (cost * layers, layers))
+        return np.concatenate([choice[: self.people], (down_to <= spent * (1 + 1e-15)) & (taken > 0)])
+
     def kept(self, choice: Flags) -> Flags:
         """The visits that isolation leaves."""
-        return ~choice[self.person] | self.fixed
+        return ~choice.take(self.person) | self.fixed
 
     def loads(self, choice: Flags) -> tuple[Floats, Floats]:
         """Σ a and Σ b at each facility over the visits that isolation leaves, as if it were open."""
         kept = self.kept(choice)
-        return (
-            sums(self.facility, self.emits * kept, self.facilities),
-            sums(self.facility, self.receives * kept, self.facilities),
-        )
+        return self._by_facility(self.emits * kept), self._by_facility(self.receives * kept)
 
     def burdens(self, choice: Flags) -> Floats:
         """Each facility's part of the total risk, as if it were open."""
         emitted, received = self.loads(choice)
-        own = sums(self.facility, self.own * self.kept(choice), self.facilities)
+        own = self._by_facility(self.own * self.kept(choice)) if self.own.any() else 0
         return np.maximum(emitted * received - own, 0)
 
     def risk(self, choice: Flags) -> float:
         """The total risk that a choice leaves."""
         return float(np.sum(self.burdens(choice)[~choice[self.people :]]))
+
+    def exposures(self, choice: Flags) -> Floats:
+        """Each person's part of that total: headcount · vulnerability · r(u)."""
+        a, b, v = self.emits, self.receives, self.facility
+        by_visit = b * (self.loads(choice)[0][v] - a) + (a * b - self.own)
+        return sums(self.person, by_visit * (self.kept(choice) & ~choice[self.people :][v]), self.people)
 
     def gains(self, choice: Flags) -> Floats:
         """For each item, the risk without it in the choice minus the risk with it."""
@@ -123,6 +161,16 @@ class Problem:
         with_others = a * (received[v] - b * kept) + b * (emitted[v] - a * kept)
         by_visit = (with_others + (a * b - self.own)) * ~(choice[self.people :][v] | self.fixed)
         return np.concatenate([sums(self.person, by_visit, self.people), self.burdens(choice)])
+
+    def _by_facility(self, values: Floats) -> Floats:
+        totals = np.zeros(self.facilities)
+        totals[self.facility[self._starts]] = np.add.reduceat(values, self._starts)
+        return totals
+
+    @cached_property
+    def _starts(self) -> npt.NDArray[np.intp]:
+        """The first visit to each facility that has one."""
+        return np.flatnonzero(np.diff(self.facility, prepend=-1))
 
 
 def sums(group: Indices, values: Floats, groups: int) -> Floats:

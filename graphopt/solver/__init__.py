@@ -6,6 +6,7 @@
 The bound      ``pricing``, ``squeeze``, ``split``, ``facility``, ``cones``,
                ``whole_visitors``, ``counting``, ``branching``
 The plan       ``baselines``, ``planner``, ``moves``, ``greedy``, ``annealing``, ``waste``
+Many budgets   ``sweep``, ``quick``
 HiGHS          ``programme``, ``exact``, ``highs``, ``export``
 What they use  ``network``, ``purse``, ``record``, ``effort``, ``ranking``, ``options``
 Compiled code  ``jit``, ``compiling``, ``rehearsal``
@@ -19,21 +20,24 @@ from pathlib import Path
 
 from graphopt import progress
 from graphopt.errors import InputError
-from graphopt.model.problem import Problem
-from graphopt.solver.baselines import algorithm_1, largest_first
+from graphopt.model.problem import Flags, Problem
+from graphopt.solver.baselines import RulesOfThumb, fitting
 from graphopt.solver.compiling import compile_in_background, load_kernels
 from graphopt.solver.effort import Effort, OutOfTimeError
 from graphopt.solver.options import METHODS, Options, Solution, Stopped
 from graphopt.solver.record import Record
+from graphopt.solver.sweep import Sweep
 from graphopt.solver.waste import without_waste
 
 __all__ = [
     "METHODS",
     "Options",
+    "RulesOfThumb",
     "Solution",
     "Stopped",
+    "Sweep",
     "compile_in_background",
-    "largest_first",
+    "fitting",
     "load_kernels",
     "search",
     "without_waste",
@@ -43,13 +47,14 @@ __all__ = [
 MOST_EXACT_VISITS = 250_000
 
 
-def search(problem: Problem, budget: float, options: Options) -> Solution:
+def search(problem: Problem, budget: float, options: Options, starts: Sequence[Flags] = ()) -> Solution:
     """Choose items that cost at most ``budget`` and leave little risk.
 
     Every chosen item removes some risk, and none is protected. Unless the method is ``paper``, the choice is
-    no worse than Algorithm 1's or than closing the largest first, and the least risk that any affordable
-    choice leaves lies between ``lower_bound`` and that of the choice. Those two rules of thumb always run.
-    After them, the time limit or Ctrl-C ends the search with the plan and the bound in hand.
+    no worse than Algorithm 1's, than closing the largest first or than any of ``starts`` that is affordable,
+    and the least risk that any affordable choice leaves lies between ``lower_bound`` and that of the choice.
+    The two rules of thumb always run. After them, the time limit or Ctrl-C ends the search with the plan and
+    the bound in hand.
     """
     if options.method == "exact" and len(problem.person) > MOST_EXACT_VISITS:
         raise InputError(
@@ -58,16 +63,15 @@ def search(problem: Problem, budget: float, options: Options) -> Solution:
         )
     effort, record = Effort(options.time_limit), Record(problem, budget)
     with progress.step("Applying the paper's heuristic"):
-        paper = algorithm_1(problem, budget)
+        rules = RulesOfThumb(problem)
+        paper = rules.paper(budget)
         if options.method == "paper":
             return Solution(paper, None)
-        record.offer(paper)
-        record.offer(largest_first(problem, budget))
+        for choice in (paper, rules.largest_first(budget), *starts):
+            record.offer(choice)
         record.prove(problem.risk(~problem.protected))
     stopped = None if record.is_within(0) else _improve(record, options, effort)
-    choice = without_waste(problem, record.choice)
-    risk = problem.risk(choice)
-    return Solution(choice, risk if record.is_within(0) else min(record.bound, risk), stopped)
+    return record.solution(stopped)
 
 
 def _improve(record: Record, options: Options, effort: Effort) -> Stopped | None:

@@ -3,8 +3,9 @@
 Neither proves anything, and neither needs compiled code.
 """
 
+import math
 from collections.abc import Iterator
-from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -16,63 +17,89 @@ from graphopt.solver.waste import without_waste
 _SPLITS = np.arange(101) / 100
 
 
-def algorithm_1(problem: Problem, budget: float) -> Flags:
-    """The heuristic of Popa's paper.
+class RulesOfThumb:
+    """Both rules for one problem. Their rankings are made once, and serve every budget."""
 
-    People are ranked by cost ÷ expected cases, and facilities by cost ÷ R(v) with nobody isolated. For each
-    split from 0% to 100%, people are isolated with that share of the budget, and facilities closed with all
-    that is left. Each list stops at the first item that does not fit. The split that leaves the least risk
-    wins, and whatever removes no risk is then taken out of it.
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
 
-    Takes O(E + N log N) time for E visits and N items.
+    def paper(self, budget: float) -> Flags:
+        """The heuristic of Popa's paper.
+
+        People are ranked by cost ÷ expected cases, and facilities by cost ÷ R(v) with nobody isolated. For
+        each split from 0% to 100%, people are isolated with that share of the budget, and facilities closed
+        with all that is left. Each list stops at the first item that does not fit. The split that leaves the
+        least risk wins, and whatever removes no risk is then taken out of it.
+
+        Takes O(E + N log N) time for E visits and N items.
+        """
+        problem, limit = self._problem, spending_limit(budget)
+        (people, on_people), (facilities, on_facilities) = self._by_efficiency
+        isolated = np.searchsorted(on_people, _SPLITS * limit, side="right") - 1
+        closed = [
+            np.searchsorted(spent + on_facilities, limit, side="right") - 1 for spent in on_people[isolated]
+        ]
+
+        risks = np.empty(len(_SPLITS))
+        for split, burdens in _burdens_by_split(problem, people, isolated):
+            burdens[facilities[: closed[split]] - problem.people] = 0
+            risks[split] = burdens.sum()
+        split = int(np.argmax(risks <= risks.min() * (1 + TIE)))
+
+        choice = problem.nothing()
+        bought = np.concatenate([people[: isolated[split]], facilities[: closed[split]]])
+        choice[bought] = True
+        for item in bought[::-1]:  # Adding the two running totals may have rounded down.
+            if problem.cost_of(choice) <= limit:
+                break
+            choice[item] = False
+        return without_waste(problem, choice)
+
+    def largest_first(self, budget: float) -> Flags:
+        """Close facilities in order of the hours spent there, skipping those that the budget left cannot buy.
+
+        Hours are counted as the model weighs them, by headcount and vulnerability.
+        """
+        choice = self._problem.nothing()
+        choice[self._by_size[fitting(self._problem.cost[self._by_size], budget)]] = True
+        return choice
+
+    @cached_property
+    def _by_size(self) -> Order:
+        problem, nothing = self._problem, self._problem.nothing()
+        hours, burdens = problem.loads(nothing)[1], problem.burdens(nothing)
+        order = ranked(-hours, -burdens)
+        items = problem.people + order[burdens[order] > 0]
+        return items[~problem.protected[items]]
+
+    @cached_property
+    def _by_efficiency(self) -> list[tuple[Order, Floats]]:
+        """The people and the facilities that may be chosen, least cost per risk first, with running costs."""
+        problem = self._problem
+        risk = np.concatenate([problem.cases, problem.facility_risk])
+        with np.errstate(over="ignore"):
+            ratio = np.divide(problem.cost, risk, out=np.full(len(risk), np.inf), where=risk > 0)
+        order = ranked(ratio, -problem.gains(problem.nothing()))
+        order = order[~problem.protected[order]]
+        lists = order[order < problem.people], order[order >= problem.people]
+        return [(items, running_totals(problem.cost[items])) for items in lists]
+
+
+def fitting(costs: Floats, budget: float) -> Flags:
+    """Which costs are paid, going down the list and skipping each that no longer fits.
+
+    >>> fitting(np.array([3.0, 5, 1, 2]), 4).tolist()
+    [True, False, True, False]
     """
-    limit = spending_limit(budget)
-    people, facilities = _by_efficiency(problem)
-    on_people, on_facilities = running_totals(problem.cost[people]), running_totals(problem.cost[facilities])
-    isolated = np.searchsorted(on_people, _SPLITS * limit, side="right") - 1
-    closed = [
-        np.searchsorted(spent + on_facilities, limit, side="right") - 1 for spent in on_people[isolated]
-    ]
-
-    risks = np.empty(len(_SPLITS))
-    for split, burdens in _burdens_by_split(problem, people, isolated):
-        burdens[facilities[: closed[split]] - problem.people] = 0
-        risks[split] = burdens.sum()
-    split = int(np.argmax(risks <= risks.min() * (1 + TIE)))
-
-    choice = problem.nothing()
-    bought = np.concatenate([people[: isolated[split]], facilities[: closed[split]]])
-    choice[bought] = True
-    for item in bought[::-1]:  # Adding the two running totals may have rounded down.
-        if problem.cost_of(choice) <= limit:
-            break
-        choice[item] = False
-    return without_waste(problem, choice)
-
-
-def largest_first(problem: Problem, budget: float) -> Flags:
-    """Close facilities in order of the hours spent there, skipping those that the budget left cannot buy.
-
-    Hours are counted as the model weighs them, by headcount and vulnerability.
-    """
-    choice, limit, spent = problem.nothing(), spending_limit(budget), Fraction()
-    hours, burdens = problem.loads(choice)[1], problem.burdens(choice)
-    order = ranked(-hours, -burdens)
-    items = problem.people + order[burdens[order] > 0]
-    for item in items[~problem.protected[items]]:
-        if float(total := spent + Fraction(problem.cost[item])) <= limit:
-            choice[item], spent = True, total
-    return choice
-
-
-def _by_efficiency(problem: Problem) -> tuple[Order, Order]:
-    """The people and the facilities that may be chosen, as items, with the least cost per risk first."""
-    risk = np.concatenate([problem.cases, problem.facility_risk])
-    with np.errstate(over="ignore"):
-        ratio = np.divide(problem.cost, risk, out=np.full(len(risk), np.inf), where=risk > 0)
-    order = ranked(ratio, -problem.gains(problem.nothing()))
-    order = order[~problem.protected[order]]
-    return order[order < problem.people], order[order >= problem.people]
+    paid, waiting, limit = np.zeros(len(costs), dtype=bool), np.arange(len(costs)), spending_limit(budget)
+    spent = 0.0
+    while len(waiting := waiting[spent + costs[waiting] <= limit]):
+        count = int(np.searchsorted(spent + running_totals(costs[waiting])[1:], limit, side="right"))
+        paid[waiting[:count]] = True
+        while (spent := math.fsum(costs[paid])) > limit:  # Adding to what was spent may have rounded down.
+            paid[np.flatnonzero(paid)[-1]] = False
+        waiting = waiting[count:]
+    return paid
 
 
 def _burdens_by_split(problem: Problem, people: Order, isolated: Order) -> Iterator[tuple[int, Floats]]:

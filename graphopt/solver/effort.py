@@ -27,6 +27,10 @@ class Effort:
         self.work += work + _CALL
         self.check_time()
 
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0.0)
+
     def check_time(self) -> None:
         if time.monotonic() >= self._deadline:
             raise OutOfTimeError

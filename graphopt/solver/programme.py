@@ -14,6 +14,7 @@ to the risk, where ρ(v) is the share of R that is left, N = a·T₀ + b·R₀ +
                 ρ(v) + Σ s·x(u) ≥ 1
                 w(u, v) − c·ρ(v) + (1 − o − c·s)·x(u) + (1 − o)·y(v) ≥ 1 − c − o
                 open(v) + y(v) ≥ 1
+                y(v − 1) − y(v) ≥ 0,  where v is a layer of a cap below v − 1
 
 with every variable from 0 to 1. The budget row is divided by the budget, so every coefficient is at most 1.
 """
@@ -65,6 +66,8 @@ class Programme:
         every, each, buyable = np.arange(facilities), np.arange(len(movable)), np.flatnonzero(allowed)
         y, rho, is_open, w = problem.people, items, items + facilities, items + 2 * facilities
         load_row, open_row, visit_row = 1, 1 + facilities, 1 + 2 * facilities
+        lower = np.flatnonzero([] if problem.depth is None else problem.depth)
+        order_rows = visit_row + len(movable) + np.arange(len(lower))
         blocks = [
             (np.zeros_like(buyable), buyable, -problem.cost[buyable] / (limit or 1)),
             (load_row + every, rho + every, np.ones(facilities)),
@@ -75,13 +78,15 @@ class Programme:
             (visit_row + each, rho + v, -c),
             (visit_row + each, u, 1 - o - c * share),
             (visit_row + each, y + v, 1 - o),
+            (order_rows, y + lower - 1, np.ones(len(lower))),
+            (order_rows, y + lower, -np.ones(len(lower))),
         ]
         return cls(
             facilities=facilities,
             objective=np.concatenate([np.zeros(items + facilities), problem.burdens(allowed), scale]),
             allowed=allowed,
             terms=_without_tiny(_Terms(*map(np.concatenate, zip(*blocks, strict=True)))),
-            at_least=np.concatenate([[-1.0], np.ones(2 * facilities), 1 - c - o]),
+            at_least=np.concatenate([[-1.0], np.ones(2 * facilities), 1 - c - o, np.zeros(len(lower))]),
         )
 
     def point(self, choice: Flags) -> Floats:

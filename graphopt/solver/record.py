@@ -3,8 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from graphopt.model.budget import spending_limit
 from graphopt.model.problem import Flags, Problem
+from graphopt.solver.options import Solution, Stopped
+from graphopt.solver.waste import without_waste
 
 PROVED = 1e-9  # A gap this small is rounding: the plan counts as optimal.
 
@@ -32,7 +36,7 @@ class Record:
 
     def offer(self, choice: Flags) -> None:
         """Keep a choice if the model itself finds it allowed, affordable and better."""
-        problem = self.problem
+        problem, choice = self.problem, self.problem.in_order(choice)
         if (choice & problem.protected).any() or problem.cost_of(choice) > spending_limit(self.budget):
             return
         if (risk := problem.risk(choice)) < self.risk:
@@ -48,3 +52,8 @@ class Record:
 
     def is_within(self, gap: float) -> bool:
         return self.bound >= self.enough(gap)
+
+    def solution(self, stopped: Stopped | None) -> Solution:
+        choice = without_waste(self.problem, self.choice)
+        risk = self.risk if np.array_equal(choice, self.choice) else self.problem.risk(choice)
+        return Solution(choice, risk if self.is_within(0) else min(self.bound, risk), stopped)

@@ -9,7 +9,7 @@ import graphopt
 from graphopt.model.problem import Problem
 from graphopt.model.tables import checked
 from graphopt.model.variant import Model
-from graphopt.solver import Options, largest_first, search
+from graphopt.solver import Options, RulesOfThumb, search
 
 SMALL = ["small-60", "small-190", "small-1000"]
 PAPER_SIZE = ["paper-sigma04", "paper-sigma05", "paper-cheap-isolation"]
@@ -86,4 +86,9 @@ def test_real_populations_are_proved_to_half_a_percent(shared, folder, shares, m
         solution = search(problem, budget, Options())
 
         risk = problem.risk(solution.choice)
-        assert 0.995 * risk <= solution.lower_bound <= risk <= problem.risk(largest_first(problem, budget))
+        assert (
+            0.995 * risk
+            <= solution.lower_bound
+            <= risk
+            <= problem.risk(RulesOfThumb(problem).largest_first(budget))
+        )

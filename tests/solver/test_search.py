@@ -16,7 +16,7 @@ from graphopt.errors import InputError
 from graphopt.model.problem import Problem
 from graphopt.model.tables import checked
 from graphopt.model.variant import Model
-from graphopt.solver import Options, best, jit, largest_first, search
+from graphopt.solver import Options, RulesOfThumb, best, jit, search
 from graphopt.solver.compiling import load_kernels
 from graphopt.solver.effort import Effort, OutOfTimeError
 
@@ -61,7 +61,7 @@ def test_bound_then_optimum_then_best_then_the_rules_of_thumb():
         default, exact, paper = (
             search(problem, budget, Options(method)) for method in ("best", "exact", "paper")
         )
-        largest = largest_first(problem, budget)
+        largest = RulesOfThumb(problem).largest_first(budget)
 
         assert case.at_most(default.lower_bound, case.optimum), case
         assert case.at_most(case.risk(exact.choice), case.optimum), case
