@@ -10,32 +10,55 @@ from typing import TYPE_CHECKING, Any
 from graphopt.errors import DatabaseError, GraphoptError, InputError, UnreachableError
 
 if TYPE_CHECKING:
+    from graphopt.contacts.separation import Separation
+    from graphopt.contacts.solving import separate
+    from graphopt.contacts.tables import ContactData
     from graphopt.database import Database, connect
     from graphopt.loaders import read
     from graphopt.model.plan import Plan
     from graphopt.model.tables import Data
     from graphopt.model.variant import Model
-    from graphopt.planning import solve
+    from graphopt.planning import CurvePoint, Evaluation, Explanation, burden, curve, evaluate, explain, solve
     from graphopt.synthetic.paper import generate
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ContactData",
+    "CurvePoint",
     "Data",
     "Database",
     "DatabaseError",
+    "Evaluation",
+    "Explanation",
     "GraphoptError",
     "InputError",
     "Model",
     "Plan",
+    "Separation",
     "UnreachableError",
+    "burden",
     "connect",
+    "curve",
+    "evaluate",
+    "explain",
     "generate",
     "read",
+    "separate",
     "solve",
 ]
 
 _MODULES = {
+    "ContactData": "contacts.tables",
+    "Separation": "contacts.separation",
+    "separate": "contacts.solving",
+    "CurvePoint": "planning",
+    "Evaluation": "planning",
+    "Explanation": "planning",
+    "burden": "planning",
+    "curve": "planning",
+    "evaluate": "planning",
+    "explain": "planning",
     "Data": "model.tables",
     "Database": "database",
     "Model": "model.variant",

@@ -3,20 +3,30 @@
 import math
 
 from graphopt.model.plan import Plan
-from graphopt.wording import amount, counted, percent
+from graphopt.wording import amount, at_least, counted, percent
+
+POLICIES = {"paper": "paper", "largest_first": "largest first", "uniform_cap": "same cap", "random": "random"}
 
 _PROVED = 1e-9  # A gap this small is rounding.
+_CUT_SHORT = {"time limit": "Time ran out. ", "interrupted": "The search was interrupted. "}
+_OBJECTIVES = {"l2": "The l2 norm of people's risks", "max": "The highest risk of any person"}
 
 
 def decision(plan: Plan) -> str:
-    measures = [
-        f"close {counted(len(plan.closed), 'facility', 'facilities')}" if plan.closed else "close nothing",
-        f"isolate {counted(len(plan.isolated), 'person', 'people') if plan.isolated else 'nobody'}",
-    ]
-    return (
-        f"{' and '.join(measures).capitalize()}, "
-        f"at a cost of {amount(plan.cost)} from a budget of {amount(plan.budget)} {plan.unit}."
-    )
+    if plan.target is not None:
+        money = f"{plan.unit}, to leave at most {percent(plan.target)}"
+    elif plan.method == "manual":
+        money = plan.unit
+    else:
+        money = f"from a budget of {amount(plan.budget)} {plan.unit}"
+    return f"{_measures(plan).capitalize()}, at a cost of {amount(plan.cost)} {money}."
+
+
+def _measures(plan: Plan) -> str:
+    closures = counted(len(plan.closed), "facility", "facilities") if plan.closed else "nothing"
+    caps = f", cap {counted(len(plan.capped), 'facility', 'facilities')}" if plan.capped else ""
+    isolations = counted(len(plan.isolated), "person", "people") if plan.isolated else "nobody"
+    return f"close {closures}{caps} and isolate {isolations}"
 
 
 def isolation(plan: Plan) -> list[str]:
@@ -42,7 +52,7 @@ def outcome(plan: Plan) -> list[str]:
             f"That is {percent(share)} of what any budget could remove: "
             f"{percent(plan.risk_floor / before)} of the risk is out of reach."
         )
-    if plan.risk_after_displaced is not None and plan.risk_after_displaced > after:
+    if plan.risk_after_displaced is not None and plan.risk_after_displaced > after + 5e-4 * before:
         sentences.append(
             f"If people spend the lost hours at home, {percent(plan.risk_after_displaced / before)} is left."
         )
@@ -50,17 +60,48 @@ def outcome(plan: Plan) -> list[str]:
 
 
 def proof(plan: Plan) -> str:
-    cut_short = {"time limit": "Time ran out. ", "interrupted": "The search was interrupted. "}
-    preface = cut_short.get(plan.stopped or "", "")
-    if plan.lower_bound is None or plan.gap is None:
-        return f"{preface}This method does not prove how near the best its plan is."
-    if plan.gap <= _PROVED:
-        return f"{preface}It is proved that no plan within this budget leaves less risk."
-    # Rounded so that the sentence stays true: the bound down, and the gap up.
-    least = math.floor(1e4 * plan.lower_bound / plan.risk_before) / 100
-    step = 10 ** (math.floor(math.log10(plan.gap)) - 1)
-    return (
-        f"{preface}No plan within this budget can leave less than {least:g}% of the risk, "
-        f"so this one is within {100 * step * math.ceil(plan.gap / step):.7f}".rstrip("0").rstrip(".")
-        + "% of the best."
+    return _CUT_SHORT.get(plan.stopped or "", "") + (_of_total if plan.objective == "total" else _of_other)(
+        plan
     )
+
+
+def _of_total(plan: Plan) -> str:
+    if plan.lower_bound is None or plan.gap is None:
+        return "This method does not prove how near the best its plan is."
+    if plan.gap <= _PROVED:
+        return "It is proved that no plan within this budget leaves less risk."
+    step = 10 ** (math.floor(math.log10(plan.gap)) - 1)  # Rounded up, so that the sentence stays true.
+    gap = f"{100 * step * math.ceil(plan.gap / step):.8f}".rstrip("0").rstrip(".")
+    return (
+        f"No plan within this budget can leave less than {at_least(plan.lower_bound / plan.risk_before)} "
+        f"of the risk, so this one is within {gap}% of the best."
+    )
+
+
+def _of_other(plan: Plan) -> str:
+    before, after, bound = plan.objective_before or 1, plan.objective_value, plan.objective_bound or 0
+    fall = f"{_OBJECTIVES[plan.objective]} goes from {amount(plan.objective_before)} to {amount(after)}"
+    if bound >= after * (1 - _PROVED):
+        return f"{fall}, and it is proved that no plan within this budget does better."
+    least = at_least(bound / before)
+    return f"{fall}: {percent(after / before)} is left, and no plan can leave less than {least}."
+
+
+def comparison(own: Plan, optimised: Plan) -> str:
+    if optimised.risk_after >= own.risk_after * (1 - _PROVED):
+        return "The optimiser finds nothing better for the same cost."
+    return (
+        f"For the same cost, the optimiser would {_measures(optimised)}, and leave "
+        f"{percent(optimised.risk_after / own.risk_before)} of the risk "
+        f"where yours leaves {percent(own.risk_after / own.risk_before)}."
+    )
+
+
+def rules(plan: Plan) -> str:
+    """The plan's rules as the flags that set them. Empty if it has none."""
+    flags = []
+    for name, rule in plan.rules.items():
+        flag = f"--{name.replace('_', '-')}"
+        values = [",".join(f"{cap:g}" for cap in rule)] if name == "caps" else rule
+        flags += [flag] if rule is True else [f"{flag} {value}" for value in values]
+    return " ".join(flags)

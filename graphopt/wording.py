@@ -1,6 +1,7 @@
 """How numbers and users' values are written in messages."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 INDEX = "Risk is a relative index from a simple model, not a forecast."
@@ -42,6 +43,19 @@ def percent(share: float) -> str:
         return f"{share:.0%}"
     decimals = next((d for d in range(1, 7) if round(100 * share, d) not in (0, 100)), 1)
     return f"{share:.{decimals}%}"
+
+
+def at_least(share: float, decimals: int = 2) -> str:
+    """A lower bound as a percentage, rounded down so that it stays one.
+
+    >>> at_least(0.81789), at_least(0.81789, decimals=1), at_least(1)
+    ('81.78%', '81.7%', '100%')
+    """
+    return (
+        f"{math.floor(share * 10 ** (decimals + 2)) / 10**decimals:.{decimals}f}%"
+        if 0 < share < 1
+        else percent(share)
+    )
 
 
 def listed(values: Iterable[object], most: int = 10) -> str:

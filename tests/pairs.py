@@ -14,7 +14,7 @@ MODELS = [
 ]
 
 
-def personal_risks(data, model, closed=(), isolated=()):
+def personal_risks(data, model, closed=(), isolated=(), capped=None):
     """r(u) for each person: what every visitor of their facilities exposes them to."""
     people = {row.id: row for row in data.people.itertuples()}
     facilities = {row.id: row for row in data.facilities.itertuples()}
@@ -33,12 +33,13 @@ def personal_risks(data, model, closed=(), isolated=()):
             source = people[theirs.person]
             others = source.headcount - (mine.person == theirs.person and not model.self_exposure)
             rate = facilities[mine.facility].transmission / max(size[mine.facility], 1) ** model.mixing
+            rate *= (capped or {}).get(mine.facility, 1) ** 2
             risks[mine.person] += rate * others * source.infection_probability * theirs.time * mine.time
     return risks
 
 
-def total_risk(data, model, closed=(), isolated=()):
-    risks = personal_risks(data, model, closed, isolated)
+def total_risk(data, model, closed=(), isolated=(), capped=None):
+    risks = personal_risks(data, model, closed, isolated, capped)
     return sum(row.headcount * row.vulnerability * risks[row.id] for row in data.people.itertuples())
 
 

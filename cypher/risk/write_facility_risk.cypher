@@ -14,6 +14,6 @@ WITH f, emitted, emitted_after, CASE WHEN size > 1 AND $mixing > 0 THEN size ^ $
 WITH f, emitted, emitted_after, divisor,
      coalesce(toFloatOrNull(f.transmission), 1.0) / coalesce(divisor, 1.0) AS transmission
 SET f.risk = transmission * emitted,
-    f.risk_after = CASE WHEN f.closed = true THEN 0.0 ELSE transmission * emitted_after END,
+    f.risk_after = f.open_share * transmission * emitted_after,
     f._graphopt_divisor = divisor
 RETURN max(f.id) AS last, count(f) AS done

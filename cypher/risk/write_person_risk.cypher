@@ -13,7 +13,7 @@ WITH p, f, time,
                / CASE WHEN headcount > 1 THEN headcount ELSE 1.0 END
      END AS own
 WITH p, sum(time * (f.risk - own)) AS risk,
-     sum(CASE WHEN f.closed = false AND (p.isolated = false OR f.category IN $stay_homes)
-              THEN time * (f.risk_after - own) END) AS risk_after
+     sum(CASE WHEN p.isolated = false OR f.category IN $stay_homes
+              THEN f.open_share * time * (f.risk_after - f.open_share * own) END) AS risk_after
 SET p.risk = toFloat(risk), p.risk_after = toFloat(risk_after)
 RETURN max(p.id) AS last, count(p) AS done

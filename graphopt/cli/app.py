@@ -5,7 +5,23 @@ from typing import Annotated
 import typer
 
 from graphopt import __version__
-from graphopt.cli import db, demo, export, generate, load, optimise, plans, query, risk, terminal
+from graphopt.cli import (
+    curve,
+    db,
+    demo,
+    evaluate,
+    explain,
+    export,
+    generate,
+    load,
+    optimise,
+    plans,
+    query,
+    report,
+    risk,
+    separate,
+    terminal,
+)
 from graphopt.cli.options import Before, HomeFolder, Uri
 
 app = typer.Typer(
@@ -46,6 +62,11 @@ app.command(rich_help_panel=_DATA)(export.export)
 app.command(rich_help_panel=_DECIDE)(risk.risk)
 app.command(rich_help_panel=_DECIDE)(optimise.optimise)
 app.command("optimize", hidden=True)(optimise.optimise)
+app.command(rich_help_panel=_DECIDE)(curve.curve)
+app.command(rich_help_panel=_DECIDE)(evaluate.evaluate)
+app.command(rich_help_panel=_DECIDE)(explain.explain)
+app.command(rich_help_panel=_DECIDE)(report.report)
+app.command(rich_help_panel=_DECIDE)(separate.separate)
 app.command(rich_help_panel=_LOOK)(query.query)
 app.add_typer(plans.app, name="plans", rich_help_panel=_LOOK)
 app.add_typer(db.app, name="db", rich_help_panel=_LOOK)

@@ -5,36 +5,34 @@ from typing import Annotated
 
 from typer import Option
 
+from graphopt.cli import options as shared
 from graphopt.cli import terminal
-from graphopt.cli.options import (
-    HomeFolder,
-    IsolateAtHome,
-    Json,
-    Mixing,
-    ModelName,
-    SelfExposure,
-    Uri,
-    connect,
-)
 from graphopt.cli.plan_text import show_plan
 from graphopt.model.budget import fraction
-from graphopt.model.variant import Model
 
 _SEARCH = "Search"
 
 
 def optimise(
     budget: Annotated[
-        str,
+        str | None,
         Option(
             metavar="B",
             help="An amount, or a share of the cost of closing every unprotected facility, such as 5%.",
-            show_default=False,
         ),
-    ],
+    ] = None,
+    target: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE", help="In place of a budget: the cheapest plan that leaves this, such as 25%."
+        ),
+    ] = None,
+    objective: Annotated[
+        str, Option(metavar="total|l2|max", help="What to minimise. l2 and max favour the worst-off.")
+    ] = "total",
     name: Annotated[str | None, Option(help="The plan's name. Default: plan-1, plan-2, ...")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the plan, and store nothing.")] = False,
-    json: Json = False,
+    json: shared.Json = False,
     method: Annotated[
         str,
         Option(
@@ -55,31 +53,57 @@ def optimise(
         float | None,
         Option(metavar="S", help="Stop searching after S seconds, as Ctrl-C does.", rich_help_panel=_SEARCH),
     ] = None,
-    seed: Annotated[int, Option(help="The same seed gives the same plan.", rich_help_panel=_SEARCH)] = 0,
     write_model: Annotated[
         Path | None,
         Option(metavar="FILE.mps", help="Also write the integer programme.", rich_help_panel=_SEARCH),
     ] = None,
-    model: ModelName = "paper",
-    self_exposure: SelfExposure = None,
-    isolate_at_home: IsolateAtHome = None,
-    mixing: Mixing = None,
-    uri: Uri = None,
-    home: HomeFolder = None,
+    stability: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="Solve N times more with perturbed costs and probabilities, and under each mixing.",
+            rich_help_panel=_SEARCH,
+        ),
+    ] = 0,
+    seed: shared.Seed = 0,
+    model: shared.ModelName = "paper",
+    self_exposure: shared.SelfExposure = None,
+    isolate_at_home: shared.IsolateAtHome = None,
+    mixing: shared.Mixing = None,
+    protect: shared.Protect = None,
+    must_close: shared.MustClose = None,
+    no_isolation: shared.NoIsolation = False,
+    no_closure: shared.NoClosure = False,
+    caps: shared.Caps = None,
+    uri: shared.Uri = None,
+    home: shared.HomeFolder = None,
 ) -> None:
     """Choose what to close and whom to isolate, and store it as the current plan."""
-    chosen = Model.of(model, self_exposure=self_exposure, isolate_at_home=isolate_at_home, mixing=mixing)
-    with connect(uri, home) as db:
+    setting = shared.setting(
+        model,
+        self_exposure,
+        isolate_at_home,
+        mixing,
+        protect,
+        must_close,
+        no_isolation,
+        no_closure,
+        caps,
+        seed,
+    )
+    with shared.connect(uri, home) as db:
         plan = db.optimise(
             budget,
-            method=method.casefold(),
-            model=chosen,
             name=name,
-            seed=seed,
+            dry_run=dry_run,
+            **setting,
+            target=target,
+            objective=objective.casefold(),
+            method=method.casefold(),
             time_limit=time_limit,
             gap=None if gap is None else fraction(gap, "gap"),
+            stability=stability,
             write_model=write_model,
-            dry_run=dry_run,
         )
         show_plan(db, plan, json=json)
     if write_model:

@@ -5,11 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from graphopt.model.variant import Model
+
 if TYPE_CHECKING:
     from graphopt.database import Database
+    from graphopt.planning.request import Setting
 
 _DATABASE = "Database"
 _MODEL = "Model"
+_RULES = "Rules"
 
 Uri = Annotated[
     str | None,
@@ -60,6 +64,61 @@ Mixing = Annotated[
         rich_help_panel=_MODEL,
     ),
 ]
+
+Protect = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="CONDITION",
+        help="Leave these alone, such as category=hospital or 'age>=65'. Repeatable.",
+        rich_help_panel=_RULES,
+    ),
+]
+MustClose = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ID_OR_CONDITION", help="Close these, out of the budget. Repeatable.", rich_help_panel=_RULES
+    ),
+]
+NoIsolation = Annotated[bool, typer.Option("--no-isolation", help="Isolate nobody.", rich_help_panel=_RULES)]
+NoClosure = Annotated[
+    bool, typer.Option("--no-closure", help="Close and cap nothing but --must-close.", rich_help_panel=_RULES)
+]
+Caps = Annotated[
+    str | None,
+    typer.Option(
+        metavar="K,K,...",
+        help="Also allow these capacities, such as 0.25,0.5,0.75 or 50%.",
+        rich_help_panel=_RULES,
+    ),
+]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+PlanName = Annotated[
+    str | None, typer.Option("--plan", metavar="NAME", help="A stored plan. Default: the current one.")
+]
+
+
+def setting(
+    model: str,
+    self_exposure: bool | None,
+    isolate_at_home: bool | None,
+    mixing: str | None,
+    protect: list[str] | None,
+    must_close: list[str] | None,
+    no_isolation: bool,
+    no_closure: bool,
+    caps: str | None,
+    seed: int,
+) -> "Setting":
+    """The model's flags and the rules', as the keywords of the Python API."""
+    return {
+        "model": Model.of(model, self_exposure=self_exposure, isolate_at_home=isolate_at_home, mixing=mixing),
+        "protect": protect or (),
+        "must_close": must_close or (),
+        "no_isolation": no_isolation,
+        "no_closure": no_closure,
+        "caps": caps or (),
+        "seed": seed,
+    }
 
 
 class Before:

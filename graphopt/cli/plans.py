@@ -1,6 +1,6 @@
 """``graphopt plans``."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,9 @@ from graphopt.cli.options import HomeFolder, Json, Uri, connect
 from graphopt.cli.plan_text import show_plan
 from graphopt.model.plan import Plan
 from graphopt.wording import amount, listed, percent, quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 app = typer.Typer(help="List, show, switch, compare or delete stored plans.", no_args_is_help=True)
 
@@ -33,13 +36,22 @@ def list_plans(json: Json = False, uri: Uri = None, home: HomeFolder = None) -> 
 @app.command()
 def show(
     name: Annotated[str | None, typer.Argument(help="The plan's name. Default: the current plan.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Add who gains and who pays, by age, district, ...")
+    ] = None,
     json: Json = False,
     uri: Uri = None,
     home: HomeFolder = None,
 ) -> None:
     """Show one plan."""
     with connect(uri, home) as db:
-        show_plan(db, db.plan(name), json=json)
+        if by is None:
+            show_plan(db, db.plan(name), json=json)
+            return
+        groups = db.burden(by, plan=name)
+        show_plan(db, db.plan(name), json=json, groups=groups.to_dict("records"))
+    if not json:
+        _show_groups(by, groups)
 
 
 @app.command()
@@ -78,6 +90,7 @@ def compare(
         }
         for kind, mine, theirs in (
             ("closed", one.closed, other.closed),
+            ("capped", one.capped, other.capped),
             ("isolated", one.isolated, other.isolated),
         )
     }
@@ -94,6 +107,8 @@ def compare(
     for differs, warning in (
         (one.budget != other.budget, "The budgets differ."),
         (one.model != other.model, "The models differ, so the risks are not on one scale."),
+        (one.rules != other.rules, "The rules differ."),
+        (one.objective != other.objective, "The objectives differ."),
         (one.fingerprint != other.fingerprint, "The plans were made from different data."),
     ):
         if differs:
@@ -122,7 +137,7 @@ def _show_plans(plans: list[Plan]) -> None:
             plan.model,
             amount(plan.budget),
             amount(plan.cost),
-            f"{len(plan.closed):,}",
+            f"{len(plan.closed):,}" + (f" + {len(plan.capped):,} capped" if plan.capped else ""),
             f"{len(plan.isolated):,}",
             percent(plan.risk_after / plan.risk_before if plan.risk_before else 0),
             "" if plan.gap is None else percent(round(plan.gap, 7)),
@@ -131,3 +146,15 @@ def _show_plans(plans: list[Plan]) -> None:
     )
     terminal.show_table(("name", "state", "method", "model", *_NUMBERS), rows, _NUMBERS)
     terminal.say(f"Budgets and costs are in {plans[0].unit}.", "dim")
+
+
+def _show_groups(by: str, groups: "pd.DataFrame") -> None:
+    numbers = {
+        "people": groups["people"].map("{:,.0f}".format),
+        "risk removed": groups["risk_removed"].map(amount),
+        "of their risk": (groups["risk_removed"] / groups["risk_before"]).fillna(0).clip(0, 1).map(percent),
+        "hours lost a day": groups["hours_lost"].map(amount),
+        "isolated": groups["share_isolated"].map(percent),
+    }
+    terminal.say()
+    terminal.show_table([by, *numbers], zip(groups["group"], *numbers.values(), strict=True), numbers)

@@ -3,13 +3,15 @@
 import os
 
 from graphopt.database.decisions import Decisions
+from graphopt.database.questions import Questions
+from graphopt.database.separations import Separations
 from graphopt.database.tables import Tables
 from graphopt.errors import InputError
 from graphopt.server.home import Home
 from graphopt.store.address import Address
 
 
-class Database(Tables, Decisions):
+class Database(Tables, Decisions, Questions, Separations):
     """A Neo4j database that holds one population and its plans. Get one from :func:`connect`.
 
     Each thread needs its own.

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from types import TracebackType
-from typing import Self
+from typing import Self, TypeVar
 
-from graphopt import progress
-from graphopt.errors import InputError
+from graphopt import progress, solver
+from graphopt.errors import DatabaseError, InputError
 from graphopt.model.fingerprint import fingerprint
-from graphopt.model.variant import Model
-from graphopt.planning import Study
+from graphopt.model.plan import Plan
+from graphopt.planning import study_behind
+from graphopt.planning.request import Request
+from graphopt.planning.study import Study
 from graphopt.server.home import Home
-from graphopt.store import download, risk, switch
+from graphopt.store import download, plans, risk, switch
 from graphopt.store.address import Address
 from graphopt.store.connection import Connection
 from graphopt.store.status import EMPTY, Status
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 class Base:
@@ -36,13 +41,41 @@ class Base:
             self._opened.close()
             self._opened = None
 
-    def _study(self, status: Status, model: Model) -> Study:
+    def _study(self, status: Status, request: Request, *, extras: bool = False) -> Study:
+        if request.options.method != "paper":
+            solver.compile_in_background()
         seconds: dict[str, float] = {}
         with progress.timed(seconds, "pull"):
-            data = download.pull(self._stored(), status)
+            data = download.pull(self._stored(), status, extras=extras or request.rules.needs_properties)
         with progress.timed(seconds, "risk"):
-            risks = risk.of_facilities(self._stored(), status, model)["risk"]
-        return Study(data, model, risks.reindex(data.facilities["id"]).to_numpy(float), seconds)
+            risks = risk.of_facilities(self._stored(), status, request.model)["risk"]
+        facility_risk = risks.reindex(data.facilities["id"]).to_numpy(float)
+        return Study(data, request.model, request.rules, facility_risk, seconds)
+
+    def _read_study(self, request: Request, *, extras: bool = False) -> Study:
+        """The same for a job that writes nothing, and so takes no lock."""
+        return switch.reading(self._stored(), lambda status: self._study(status, request, extras=extras))
+
+    def _plan_and_study(self, name: str | None) -> tuple[Plan, Study]:
+        """A stored plan that is not stale, with all the properties of its data."""
+        connection = self._stored()
+
+        def read(status: Status) -> tuple[Plan, Study]:
+            data = download.pull(connection, status, extras=True)
+            plan = plans.one(connection, name, fingerprint(data))
+            return plan, study_behind(plan, data)
+
+        return switch.reading(connection, read)
+
+    def _store(self, plan: AnyPlan, name: str) -> AnyPlan:
+        """Write a plan back, unless its inputs were edited meanwhile. Needs the lock."""
+        connection = self._stored()
+        plan = replace(plan, name=name, created=plans.now(), current=True)
+        with progress.timed(plan.seconds, "write"):
+            if self._fingerprint(Status.of(connection)) != plan.fingerprint:
+                raise DatabaseError("The data was edited while the plan was being made. Optimise again.")
+            plans.add(connection, plan)
+        return plan
 
     def _fingerprint(self, status: Status) -> str:
         """That of the stored data. Data that an edit has made invalid matches no plan's."""

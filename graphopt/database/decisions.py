@@ -1,21 +1,20 @@
 """Making plans and keeping them."""
 
-import os
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from graphopt import progress, solver
 from graphopt.database.base import Base
-from graphopt.errors import DatabaseError, InputError
-from graphopt.model.budget import Budget
+from graphopt.errors import InputError
 from graphopt.model.cautions import cautions
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Problem
 from graphopt.model.tables import Data
 from graphopt.model.variant import Model
-from graphopt.planning import Request
+from graphopt.planning import decide
+from graphopt.planning.request import Request, Search
 from graphopt.store import download, plans, risk, switch
 from graphopt.store.status import Status
 from graphopt.wording import quoted
@@ -44,31 +43,22 @@ class Decisions(Base):
 
     def optimise(
         self,
-        budget: float | str,
+        budget: float | str | None = None,
         *,
-        method: str = "best",
-        model: Model | str = "paper",
         name: str | None = None,
-        seed: int = 0,
-        time_limit: float | None = None,
-        gap: float | None = None,
-        write_model: str | os.PathLike[str] | None = None,
         dry_run: bool = False,
+        **options: Unpack[Search],
     ) -> Plan:
         """Solve the stored data as :func:`graphopt.solve` does, store the plan and make it current.
 
         With ``dry_run`` nothing in the database changes.
         """
-        request = Request(Budget.parse(budget), solver.Options(method, seed, time_limit, gap), write_model)
-        model = Model.of(model)
-        if method != "paper":
-            solver.compile_in_background()
-        connection = self._stored()
+        request = Request.of(budget, **options)
         if dry_run:
-            return switch.reading(connection, lambda status: self._study(status, model)).optimise(request)
+            return decide(self._read_study(request), request)
         with self._writing() as status:
-            name = plans.new_name(connection, name)
-            return self._store(self._study(status, model).optimise(request), name)
+            name = plans.new_name(self._stored(), name)
+            return self._store(decide(self._study(status, request), request), name)
 
     optimize = optimise
 
@@ -105,13 +95,3 @@ class Decisions(Base):
         """Delete a plan. If it was current, none is. ``force`` deletes others' relationships to it too."""
         with self._writing():
             plans.delete(self._stored(), name, force=force)
-
-    def _store(self, plan: Plan, name: str) -> Plan:
-        """Write a plan back, unless its inputs were edited meanwhile. Needs the lock."""
-        connection = self._stored()
-        plan = replace(plan, name=name, created=plans.now(), current=True)
-        with progress.timed(plan.seconds, "write"):
-            if self._fingerprint(Status.of(connection)) != plan.fingerprint:
-                raise DatabaseError("The data was edited while the plan was being made. Optimise again.")
-            plans.add(connection, plan)
-        return plan

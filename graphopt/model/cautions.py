@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphopt.model.problem import Flags, Problem, sums
+from graphopt.model.measures import Measures
+from graphopt.model.problem import Problem, sums
 from graphopt.model.tables import Data
 from graphopt.model.variant import Model
 from graphopt.wording import counted, percent
@@ -14,14 +15,14 @@ _LARGEST = 0.1  # The largest facilities are those that hold this share of all h
 _OUTWEIGHS = 3  # They dominate when they carry this many times their share of the hours.
 
 
-def cautions(data: Data, model: Model, problem: Problem, choice: Flags | None = None) -> list[str]:
-    """What to say of the risk under this model, and of a choice if one has been made."""
+def cautions(data: Data, model: Model, problem: Problem, measures: Measures | None = None) -> list[str]:
+    """What to say of the risk under this model, and of measures if some have been chosen."""
     total = problem.risk(problem.nothing())
     if total == 0:
-        return []
+        return list(data.warnings)
     found = [
         _self_exposure(data, problem, total) if model.self_exposure else None,
-        _homelessness(data, model, problem, choice) if choice is not None else None,
+        _homelessness(data, model, problem, measures) if measures is not None else None,
         _size(data, problem, total) if model.mixing == 0 else None,
     ]
     return [caution for caution in found if caution] + data.warnings
@@ -38,12 +39,12 @@ def _self_exposure(data: Data, problem: Problem, total: float) -> str | None:
     )
 
 
-def _homelessness(data: Data, model: Model, problem: Problem, choice: Flags) -> str | None:
-    if model.isolate_at_home or not choice[: problem.people].any():
+def _homelessness(data: Data, model: Model, problem: Problem, measures: Measures) -> str | None:
+    if model.isolate_at_home or not measures.isolated.any():
         return None
-    after = problem.risk(choice)
+    after = measures.risk(problem)
     removed = problem.risk(problem.nothing()) - after
-    at_home = Problem.of(data, replace(model, isolate_at_home=True)).risk(choice) - after
+    at_home = measures.risk(Problem.of(data, replace(model, isolate_at_home=True))) - after
     if at_home <= _NOTABLE * removed:
         return None
     return (

@@ -1,12 +1,11 @@
 """What follows from knowing where people live."""
 
-from dataclasses import replace
-
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
 from graphopt.model.defaults import in_categories
+from graphopt.model.measures import Measures
 from graphopt.model.problem import Flags, Problem, sums
 from graphopt.model.schema import RESIDENCES, plain
 from graphopt.model.tables import Data
@@ -22,28 +21,24 @@ def home_visits(data: Data, problem: Problem, among: Flags | None = None) -> npt
     return visits[np.unique(problem.person[visits], return_index=True)[1]]
 
 
-def risk_with_displacement(data: Data, problem: Problem, choice: Flags) -> float | None:
-    """The risk that a choice leaves if people spend the hours that it takes from them at home.
+def risk_with_displacement(data: Data, problem: Problem, measures: Measures) -> float | None:
+    """The risk that measures leave if people spend the hours taken from them at home.
 
     People with no open residence lose the hours, and so do those whom the model isolates away from home.
     Facilities keep the sizes that they had before. None if the data shows nobody's home.
     """
     if not in_categories(data.facilities, RESIDENCES)[problem.facility].any():
         return None
-    time, closed = data.visits["time"].to_numpy(), choice[problem.people :]
-    lost = sums(problem.person, time * (closed[problem.facility] | ~problem.kept(choice)), problem.people)
-    at_home = home_visits(data, problem, ~closed)
+    time = data.visits["time"].to_numpy()
+    lost = sums(problem.person, time * measures.lost(problem), problem.people)
+    at_home = home_visits(data, problem, measures.open_share == 1)
     longer = np.ones(len(time))
     longer[at_home] += lost[problem.person[at_home]] / time[at_home]
-    displaced = replace(
-        problem, emits=problem.emits * longer, receives=problem.receives * longer, own=problem.own * longer**2
-    )
-    return displaced.risk(choice)
+    return measures.risk(problem.scaled(longer, longer))
 
 
-def isolated_by(data: Data, problem: Problem, choice: Flags) -> dict[str, dict[str, float]]:
+def isolated_by(data: Data, problem: Problem, isolated: Flags) -> dict[str, dict[str, float]]:
     """How many people are isolated, by kind of residence and by age, as far as those are known."""
-    isolated = choice[: problem.people]
     if not isolated.any():
         return {}
     groupings: dict[str, pd.Series[str]] = {}

@@ -1,6 +1,7 @@
 """A plan: what to close, whom to isolate, what that costs and how much risk it leaves."""
 
-from dataclasses import asdict, dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -19,6 +20,8 @@ class Plan:
     self_exposure: bool
     isolate_at_home: bool
     mixing: float
+    rules: dict[str, Any]  # Those of protect, must_close, no_isolation, no_closure and caps that were set.
+    target: float | None = None  # The share that might be left, if that was asked in place of a budget.
     budget: float
     cost: float
     unit: str
@@ -27,10 +30,16 @@ class Plan:
     risk_after_displaced: float | None  # With the lost hours spent at home. None where homes are unknown.
     risk_floor: float
     lower_bound: float | None
+    objective: str  # For "total", the next three are risk_before, risk_after and lower_bound again.
+    objective_before: float
+    objective_value: float
+    objective_bound: float | None
     closed: list[str] = field(repr=False)
+    capped: dict[str, float] = field(repr=False)  # Id → the share of its capacity that stays open.
     isolated: list[str] = field(repr=False)
     isolated_by: dict[str, dict[str, float]] = field(repr=False)  # "residence" or "age" → group → people.
     warnings: list[str] = field(repr=False)  # Where the model's assumptions sway this plan.
+    stability: dict[str, Any] | None = field(default=None, repr=False)
     seed: int
     stopped: str | None = None  # "time limit" or "interrupted", if the search was cut short.
     seconds: dict[str, float] = field(repr=False, compare=False)
@@ -48,4 +57,4 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as ``--json`` prints it."""
-        return asdict(self) | {"gap": self.gap}
+        return deepcopy(vars(self)) | {"gap": self.gap}

@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import dataclass, replace
 
 from graphopt.errors import InputError
+from graphopt.model.plan import Plan
 from graphopt.wording import quoted
 
 _MIXINGS = {"density": 0.0, "frequency": 1.0}
@@ -55,6 +56,11 @@ class Model:
             isolate_at_home=base.isolate_at_home if isolate_at_home is None else isolate_at_home,
             mixing=base.mixing if mixing is None else _exponent(mixing),
         )
+
+    @classmethod
+    def behind(cls, plan: Plan) -> "Model":
+        """The model that a plan was made under."""
+        return cls(self_exposure=plan.self_exposure, isolate_at_home=plan.isolate_at_home, mixing=plan.mixing)
 
     @property
     def name(self) -> str:

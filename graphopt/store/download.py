@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from graphopt.errors import InputError
 from graphopt.model.ids import Coded
-from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable
 from graphopt.model.tables import Data, checked
 from graphopt.store.connection import Connection, Row
 from graphopt.store.properties import visible
@@ -86,8 +86,9 @@ def _nodes(
     frame = frame.astype({name: "str" for name in ("id", "category") if name in frame})
     if extras:
         maps = [visible(properties) for properties in _joined(pages, "extras")]
-        others = sorted({key for properties in maps for key in properties} - {*table.columns, *table.results})
-        rest = {key: _property([each.get(key) for each in maps]) for key in (*others, *table.results)}
+        keys = {key for properties in maps for key in properties} - set(table.columns)
+        in_order = sorted(keys, key=lambda key: (key in RESERVED, key))  # graphopt's results come last.
+        rest = {key: _property([each.get(key) for each in maps]) for key in in_order}
         frame = pd.concat([frame, pd.DataFrame(rest)], axis="columns")
     elif table is PEOPLE:
         frame["age"] = _property(_joined(pages, "age"))

@@ -13,8 +13,8 @@ from graphopt.store.connection import Connection
 from graphopt.wording import counted, listed, quoted, suggestion
 
 LONGEST_NAME = 200
-_AS_JSON = ("seconds", "isolated_by")  # A property cannot be a map.
-_DERIVED = ("closed", "isolated", "stale")
+_AS_JSON = ("seconds", "isolated_by", "rules", "stability")  # A property cannot be a map.
+_NOT_PROPERTIES = ("closed", "capped", "isolated", "stale")
 
 
 def names(connection: Connection) -> list[str]:
@@ -48,11 +48,14 @@ def one(connection: Connection, name: str | None, fingerprint: str) -> Plan:
 
 def add(connection: Connection, plan: Plan) -> None:
     """Store a named plan, and make it current."""
-    properties = {key: value for key, value in plan.to_dict().items() if key not in _DERIVED}
-    properties |= {key: json.dumps(properties[key]) for key in _AS_JSON}
+    properties = {
+        field.name: getattr(plan, field.name) for field in fields(Plan) if field.name not in _NOT_PROPERTIES
+    }
+    properties |= {key: json.dumps(properties[key]) for key in _AS_JSON} | {"gap": plan.gap}
     connection.write("store/stage_plan", plan=properties)
-    _attach(connection, "store/stage_closures", plan.closed)
-    _attach(connection, "store/stage_isolations", plan.isolated)
+    _attach(connection, "store/stage_closures", id=plan.closed)
+    _attach(connection, "store/stage_caps", id=list(plan.capped), open_share=list(plan.capped.values()))
+    _attach(connection, "store/stage_isolations", id=plan.isolated)
     connection.write("store/commit_plan", name=plan.name)
     switch.finish(connection)
 
@@ -80,9 +83,15 @@ def now() -> str:
     return datetime.now(UTC).isoformat()
 
 
-def _attach(connection: Connection, query: str, ids: list[str]) -> None:
-    batches = connection.send(query, "Writing the plan", len(ids), lambda rows: {"id": ids[rows]})
-    if sum(batch["done"] for batch in batches) != len(ids):
+def _attach(connection: Connection, query: str, **columns: list[Any]) -> None:
+    def part(rows: slice) -> dict[str, Any]:
+        return {name: values[rows] for name, values in columns.items()}
+
+    total = len(columns["id"])
+    if (
+        total
+        and sum(batch["done"] for batch in connection.send(query, "Writing the plan", total, part)) != total
+    ):
         raise DatabaseError("Something else deleted nodes while the plan was being written. Run it again.")
 
 
@@ -105,6 +114,7 @@ def _plan(connection: Connection, stored: dict[str, Any], fingerprint: str) -> P
     values: dict[str, Any] = {field.name: stored.get(field.name) for field in fields(Plan)}
     values |= {key: json.loads(stored[key]) for key in _AS_JSON}
     values |= {key: sorted(measures[key]) for key in ("closed", "isolated")}
+    values["capped"] = dict(sorted(measures["capped"]))
     values["created"] = stored["created"].to_native().astimezone(UTC).isoformat()
     values["stale"] = stored["fingerprint"] != fingerprint
     return Plan(**values)

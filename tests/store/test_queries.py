@@ -9,6 +9,7 @@ from support import gym_and_shop
 # With Ann isolated and the shop closed. See gym_and_shop for R; Bob is left with 0.2 · 0.5 at the gym.
 READY = {
     "closed_facilities": ({}, {"id": ["shop"], "risk": [0.25], "visitors": [2]}),
+    "capped_facilities": ({}, {"id": []}),  # The tests of caps have some.
     "isolated_people": ({}, {"id": ["ann"], "infection_probability": [0.8]}),
     "riskiest_open": ({}, {"id": ["gym"], "risk_after": [0.1]}),
     "most_exposed": ({"top": "1"}, {"id": ["bob"], "risk": [0.25], "risk_after": [0.05]}),

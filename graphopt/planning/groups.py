@@ -1,0 +1,73 @@
+"""Who gains from a plan, and who bears it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphopt.errors import InputError
+from graphopt.model import homes
+from graphopt.model.measures import Measures
+from graphopt.model.problem import sums
+from graphopt.model.schema import FACILITIES, PEOPLE, plain
+from graphopt.planning.rules import column_of
+from graphopt.planning.study import Study
+from graphopt.wording import listed, quoted, suggestion
+
+_MOST_NUMBERS = 12  # A number with more values than this is cut into bands.
+_BANDS = 5
+
+
+def by_group(study: Study, measures: Measures, column: str) -> pd.DataFrame:
+    """A row for each value of a property of people or, failing that, of their homes."""
+    data, problem = study.data, study.problem
+    headcount = data.people["headcount"].to_numpy()
+    lost = sums(problem.person, data.visits["time"].to_numpy() * measures.lost(problem), problem.people)
+    people = pd.DataFrame(
+        {
+            "people": headcount,
+            "risk_before": Measures.none(problem).exposures(problem),
+            "risk_after": measures.exposures(problem),
+            "hours_lost": 24 * headcount * lost,
+            "isolated": headcount * measures.isolated,
+        }
+    )
+    table = people.groupby(_groups(study, column), observed=True).sum().rename_axis("group").reset_index()
+    table.insert(4, "risk_removed", table["risk_before"] - table["risk_after"])
+    table["share_isolated"] = (table["isolated"] / table["people"]).fillna(0)
+    return table.astype({"group": "str"})
+
+
+def _groups(study: Study, column: str) -> "pd.Series[Any]":
+    data = study.data
+    values = column_of(data, PEOPLE, column)
+    at_home = homes.home_visits(data, study.problem)
+    if values is None and len(at_home) and (of_homes := column_of(data, FACILITIES, column)) is not None:
+        values = of_homes.iloc[study.problem.facility[at_home]].set_axis(study.problem.person[at_home])
+        values = values.reindex(data.people.index)
+    if values is None:
+        known = [str(name) for name in data.people.columns if name != "id"]
+        hint = suggestion(column, known) or f" There are: {listed(known, 30)}."
+        raise InputError(f"No person or home has a property {quoted(column)}.{hint}")
+
+    is_number = pd.api.types.is_any_real_numeric_dtype(values)
+    if plain(column) == "age":
+        labels = homes.age_bands(values)
+    elif is_number and values.nunique() > _MOST_NUMBERS and not _are_codes(values):
+        bands = values.groupby(pd.qcut(values.astype(float), _BANDS, labels=False, duplicates="drop"))
+        labels = (
+            bands.transform("min").map("{:g}".format, "ignore")
+            + " to "
+            + bands.transform("max").map("{:g}".format, "ignore")
+        )
+    else:
+        labels = values.convert_dtypes().astype("str") if is_number else values.astype("str")
+    order = labels[values.sort_values().index] if is_number else labels.sort_values()
+    categories = list(dict.fromkeys([*order.dropna().unique(), "unknown"]))
+    return labels.fillna("unknown").astype(pd.CategoricalDtype(categories))
+
+
+def _are_codes(values: "pd.Series[Any]") -> bool:
+    """Whole numbers that many people share name districts or classes; they are not amounts."""
+    known = values.dropna().to_numpy(float)
+    return bool((known == np.round(known)).all()) and values.nunique() <= max(len(known) / 20, _MOST_NUMBERS)

@@ -1,0 +1,65 @@
+"""How sure a closure is: solving again with other costs, probabilities and mixing."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphopt import progress
+from graphopt.model.plan import Plan
+from graphopt.model.problem import Floats
+from graphopt.model.tables import Data
+from graphopt.model.variant import REALISTIC
+from graphopt.planning.optimisation import Optimiser
+from graphopt.planning.request import Request
+from graphopt.planning.study import Study
+
+SPREAD = 0.25  # Of the logarithm: two factors in three lie between 0.78 and 1.28.
+MIXINGS = {"density": 0.0, "realistic": REALISTIC.mixing, "frequency": 1.0}
+
+
+def stability(study: Study, request: Request, plan: Plan) -> dict[str, Any]:
+    """For each facility that any run closed or capped, the share of perturbed runs and the mixings that did.
+
+    Every run has the plan's budget, rules and objective. Closures that are forced keep their costs.
+    """
+    seeds = np.random.SeedSequence(request.options.seed).spawn(request.stability)
+    counts, mixings = Counter(dict.fromkeys([*plan.closed, *plan.capped], 0)), {}
+    with progress.step("Solving again under other assumptions", len(seeds) + len(MIXINGS)) as advance:
+        for seed in seeds:
+            data = perturbed(study, np.random.default_rng(seed))
+            counts.update(_restricted(Study(data, study.model, study.rules), request, plan.budget))
+            advance(1)
+        for name, mixing in MIXINGS.items():
+            other = Study(study.data, replace(study.model, mixing=mixing), study.rules)
+            mixings[name] = _restricted(other, request, plan.budget)
+            advance(1)
+    shares = {name: count / len(seeds) for name, count in sorted(counts.items(), key=lambda c: (-c[1], c[0]))}
+    return {"runs": len(seeds), "spread": SPREAD, "chosen": shares, "by_mixing": mixings}
+
+
+def perturbed(study: Study, rng: np.random.Generator) -> Data:
+    """The data with each cost and probability multiplied by a log-normal factor of its own, of mean 1."""
+    people, facilities = study.data.people, study.data.facilities
+
+    def factors(count: int) -> Floats:
+        return rng.lognormal(-(SPREAD**2) / 2, SPREAD, count)
+
+    return replace(
+        study.data,
+        people=people.assign(
+            infection_probability=(people["infection_probability"] * factors(len(people))).clip(upper=1),
+            isolation_cost=people["isolation_cost"] * factors(len(people)),
+        ),
+        facilities=facilities.assign(
+            closure_cost=facilities["closure_cost"] * np.where(study.forced, 1, factors(len(facilities)))
+        ),
+    )
+
+
+def _restricted(study: Study, request: Request, budget: float) -> list[str]:
+    found = Optimiser(study, request.objective, request.options).search(study.space.left(budget), [])[1]
+    if found.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return study.data.facilities["id"][study.space.measures(found.choice).open_share < 1].tolist()
