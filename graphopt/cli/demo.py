@@ -1,14 +1,19 @@
 """``graphopt demo``."""
 
+from pathlib import Path
+
 from graphopt.cli import terminal
 from graphopt.cli.options import Before, HomeFolder, Uri, connect
 from graphopt.cli.plan_text import show_plan
 from graphopt.errors import InputError
 
 _BUDGET = "5%"
+_REPORT = "graphopt-demo.html"
 _NEXT = (
     ("risk --top 5", "the riskiest facilities"),
     ("optimise --budget 10% --model realistic", "a plan for a larger budget"),
+    ("curve", "what more money would buy"),
+    ("evaluate --close-where category=bar", "an idea of your own"),
     ("query risk_by_category", "a ready query; --list names them all"),
     ('query "MATCH (f:Facility {closed: true}) RETURN f.name, f.risk"', "your own Cypher"),
     ("load YOUR_FILE --replace", "your own data in place of the town"),
@@ -16,7 +21,7 @@ _NEXT = (
 
 
 def demo(uri: Uri = None, home: HomeFolder = None) -> None:
-    """Make a small town, load it, optimise, and show the result."""
+    """Make a small town, load it, optimise, and write a report."""
     from graphopt import solver
     from graphopt.cli.load import show_summary
     from graphopt.synthetic import town
@@ -38,6 +43,8 @@ def demo(uri: Uri = None, home: HomeFolder = None) -> None:
         ):
             terminal.say(f"\nA budget of {_BUDGET} under {heading}", "bold cyan")
             show_plan(db, db.optimise(_BUDGET, model=model, name=f"demo-{model}"))
+        db.report(_REPORT, plan="demo-realistic")
+    terminal.say_verbatim(f"\nA report on the realistic plan: {Path(_REPORT).resolve().as_uri()}")
 
     folder, server = home or Before.home, uri or Before.uri
     where = f" --uri {terminal.argument(server)}" if server else ""

@@ -46,10 +46,10 @@ _KINDS = (
     _Kind("high_school", ("High School",), 1, (12, 17), 1.0, 5.0),
     _Kind("work", ("Works", "Offices", "Depot", "Bakery", "Print Shop"), 60, (18, 64), 0.75, 5.5),
     _Kind("shop", ("Supermarket", "Stores", "Pharmacy"), 12, (16, 99), 0.9, 0.35, 0.7),
-    _Kind("bar", ("Arms", "Tavern", "Inn"), 9, (18, 79), 0.35, 0.8, 3.0),
-    _Kind("restaurant", ("Kitchen", "Café", "Grill"), 12, (5, 89), 0.45, 0.4, 2.0),
-    _Kind("gym", ("Gym", "Sports Hall"), 4, (14, 69), 0.2, 0.6, 3.0),
-    _Kind("worship", ("Chapel", "Meeting House"), 3, (0, 99), 0.15, 0.3, 2.5),
+    _Kind("bar", ("Arms", "Tavern", "Inn"), 8, (18, 79), 0.4, 0.8, 6.0),
+    _Kind("restaurant", ("Kitchen", "Café", "Grill"), 12, (5, 89), 0.45, 0.4, 4.0),
+    _Kind("gym", ("Gym", "Sports Hall"), 4, (14, 69), 0.2, 0.6, 6.0),
+    _Kind("worship", ("Chapel", "Meeting House"), 3, (0, 99), 0.15, 0.4, 5.0),
     _Kind("hospital", ("Hospital",), 1, (18, 99), 0.06, 1.5),
 )
 
@@ -88,7 +88,7 @@ def _homes(rng: np.random.Generator) -> pd.DataFrame:
             "id": [f"home-{number}" for number in range(1, len(district) + 1)],
             "name": pd.Series([None] * _HOUSEHOLDS + ["Larch House Care Home"], dtype="str"),
             "category": ["home"] * _HOUSEHOLDS + ["care_home"],
-            "transmission": [1.0] * _HOUSEHOLDS + [0.3],
+            "transmission": [1.0] * _HOUSEHOLDS + [0.15],
             "district": np.array(list(_DISTRICTS))[district],
             "north": north,
             "east": east,
@@ -108,11 +108,11 @@ def _people(rng: np.random.Generator, homes: pd.DataFrame) -> pd.DataFrame:
 
     people = homes.loc[home, ["id", "district", "north", "east"]].rename(columns={"id": "home"})
     probability = np.where(people["district"] == _OUTBREAK, 0.02, 0.005)
-    is_known_case = rng.random(len(home)) < probability / 2
+    is_known_case = rng.random(len(home)) < probability / 4
     return people.reset_index(drop=True).assign(
         id=[f"person-{number}" for number in range(1, len(home) + 1)],
         age=age,
-        infection_probability=np.where(is_known_case, 0.6, probability),
+        infection_probability=np.where(is_known_case, 0.5, probability),
         vulnerability=np.where(age >= 65, 3.0, 1.0),
     )
 

@@ -58,11 +58,13 @@ def test_plans_are_listed_compared_switched_and_deleted(db, cli):
     ]
 
 
-def test_the_demo_runs_twice_and_never_replaces_other_data(db, cli):
+def test_the_demo_runs_twice_and_never_replaces_other_data(db, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     first, second = cli("demo"), cli("demo")
     assert (first.code, second.code) == (0, 0)
     assert "realistic model" in first.out
     assert first.out == second.out
+    assert "A plan for the demo town" in (tmp_path / "graphopt-demo.html").read_text(encoding="utf-8")
 
     db.load(gym_and_shop(), replace=True)
     refused = cli("demo")
