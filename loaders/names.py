@@ -94,6 +94,13 @@ ROLES: dict[str, tuple[list[str], ...]] = {
     "vulnerability": (["vulnerability"],),
     "headcount": (["headcount"],),
     "transmission": (["transmission"],),
+    "person_a": (["persona", "person1", "personi", "personaid", "person1id", "usera", "user1"],),
+    "person_b": (["personb", "person2", "personj", "personbid", "person2id", "userb", "user2"],),
+    "probability": (["probability", "contactprobability", "prob"],),
+    "measure": (["measure", "measureid"],),
+    "kind": (["kind", "type"],),
+    "cost": (["cost"],),
+    "factor": (["factor"],),
 }
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")

@@ -12,7 +12,7 @@ from graphopt.loaders import corrections, folders, nodes, options, roles
 from graphopt.loaders.files.contents import Contents, Input, opened
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.files.sources import REJECTS_ENDING
-from graphopt.loaders.formats import activitysim, fred, matsim, rows, safegraph
+from graphopt.loaders.formats import activitysim, contacts, fred, matsim, rows, safegraph
 from graphopt.loaders.job import Job
 from graphopt.loaders.options import Options
 from graphopt.loaders.writing import write_rejects
@@ -58,7 +58,7 @@ def read(
 
     The format is worked out from the content: visits, a log of stays or of check-ins, an NSSAC, MATSim,
     RTI/FRED or ActivitySim population, or SafeGraph patterns. Each keyword is the flag of ``graphopt load``
-    with the same name.
+    with the same name. A table of contacts or a SocioPatterns log gives :class:`ContactData`, a kind of Data.
 
     Parameters
     ----------
@@ -145,17 +145,27 @@ def read(
     for table, given in ((PEOPLE, people), (FACILITIES, facilities)):
         if given is not None:
             job.joined[table] = _side_table(given, table.name, job)
-    draft = next(filter(None, (form.load(contents, job) for form in _FORMATS)), None) or rows.load(
-        contents, job
-    )
-    _join(draft, [_side_table(given, "categories", job) for given in by_category], job)
-    _account_for_all(contents, job)
-
-    with step("Checking the tables"):
-        draft.notes = job.notes
-        name = "a DataFrame" if isinstance(source, pd.DataFrame) else contents.name
-        data = assemble(draft, name, probability, fill_missing)
-        _correct(data, draft, sampled, job)
+    category_tables = [_side_table(given, "categories", job) for given in by_category]
+    name = "a DataFrame" if isinstance(source, pd.DataFrame) else contents.name
+    data: Data
+    if (met := contacts.take(contents, job)) and not met.has_visits:
+        if sampled is not None:
+            raise InputError(f"--sample-share needs visits, and {name} is contacts between people.")
+        complete = contacts.alone(met, job, category_tables, probability, fill_missing)
+        _account_for_all(contents, job)
+        with step("Checking the tables"):
+            data = complete(name)
+    else:
+        drafts = (form.load(contents, job) for form in _FORMATS)
+        draft = next(filter(None, drafts), None) or rows.load(contents, job)
+        _join(draft, category_tables, job)
+        add_contacts = contacts.beside_visits(met, draft, job) if met else None
+        _account_for_all(contents, job)
+        with step("Checking the tables"):
+            draft.notes = job.notes
+            data = assemble(draft, name, probability, fill_missing)
+            _correct(data, draft, sampled, job)
+            data = add_contacts(data) if add_contacts else data
     if job.rejects and rejects is not None:
         write_rejects(pd.concat(job.rejects), Path(rejects))
         data.warnings.append(f"{counted(data.skipped['bad rows'], 'bad row')} left out: see {rejects}.")

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from graphopt.contacts.tables import COLUMNS, ContactData
 from graphopt.errors import InputError
 from graphopt.loaders import manifest
 from graphopt.loaders.files.values import written
@@ -40,18 +41,22 @@ _TYPES: dict[str, tuple[type, ...]] = {
 def write_tables(
     data: Data, folder: str | os.PathLike[str], *, format: str = "csv", replace: bool = False
 ) -> list[Path]:
-    """Write people, facilities and visits, and a manifest of the unit, days and assumptions.
+    """Write people, facilities, visits and any contacts, and a manifest of the unit, days and assumptions.
 
     Returns the paths. All are written under other names first, so a failure leaves the files that were
-    there. With ``replace``, the three tables in the other format are removed: the folder would otherwise
-    hold two data sets.
+    there. With ``replace``, tables of these names that are not written are removed: the folder would
+    otherwise hold two data sets.
     """
     if format not in FORMATS:
         raise InputError(f"There is no format {quoted(format)}. Choose csv or parquet.")
     folder = Path(folder)
     frames = {"people": data.people, "facilities": data.facilities, "visits": data.visits}
+    every = [*frames, *COLUMNS]
+    if isinstance(data, ContactData):
+        frames = {"people": data.people} if data.visits.empty else frames
+        frames |= {name: getattr(data, name) for name in COLUMNS}
     with _writing(folder):
-        names = [*(f"{name}.{ending}" for name in frames for ending in FORMATS), manifest.NAME]
+        names = [*(f"{name}.{ending}" for name in every for ending in FORMATS), manifest.NAME]
         present = [folder / name for name in names if (folder / name).exists()]
         if present and not replace:
             names = [path.name for path in present]

@@ -138,7 +138,8 @@ def load(
     """Load mobility data into Neo4j, after checking all of it.
 
     The content shows the format: the three tables, a log of stays or of
-    check-ins, NSSAC, MATSim, RTI/FRED, ActivitySim or SafeGraph. Tables may
+    check-ins, NSSAC, MATSim, RTI/FRED, ActivitySim or SafeGraph; or, for
+    graphopt separate, contacts.csv or a SocioPatterns log. Tables may
     be CSV, Excel, Parquet or JSON Lines, packed or in parts.
     """
     from graphopt.loaders import read
@@ -178,13 +179,10 @@ def load(
         raise InputError(f"{error}\nNothing was loaded.") from None
 
     if not as_json:
+        following = "separate size --budget 10%" if data.visits.empty else "optimise --budget 5%"
         show_summary(data)
         say()
-        say(
-            "This was a dry run: nothing was loaded."
-            if dry_run
-            else "Loaded. Next: graphopt optimise --budget 5%"
-        )
+        say("This was a dry run: nothing was loaded." if dry_run else f"Loaded. Next: graphopt {following}")
     for warning in data.warnings:
         warn(warning)
     if deleted:
@@ -195,15 +193,18 @@ def load(
 
 def show_summary(data: "Data") -> None:
     """Print the counts, how the files were read, every assumption, and what was left out."""
+    from graphopt.contacts.tables import ContactData
+
     sizes = [
         counted(len(data.people), "person", "people"),
         counted(len(data.facilities), "facility", "facilities"),
         counted(len(data.visits), "visit"),
     ]
-    say(
-        f"{', '.join(sizes)}: {amount(data.hours_per_day)} hours a day, over {counted(data.days, 'day')}",
-        "bold",
-    )
+    hours = f"{amount(data.hours_per_day)} hours a day, over {counted(data.days, 'day')}"
+    parts = [sizes[0] if data.visits.empty else f"{', '.join(sizes)}: {hours}"]
+    if isinstance(data, ContactData):
+        parts += [counted(len(data.contacts), "contact"), counted(len(data.measures), "measure")]
+    say(", ".join(parts) if data.visits.empty else "; ".join(parts), "bold")
     skipped = [f"{reason}: {count:,}" for reason, count in data.skipped.items()]
     for heading, lines in (
         ("Understood", data.understood),

@@ -117,11 +117,13 @@ def separate(
 
 
 def _show(result: "Separation", *, stored: bool) -> None:
-    within = "" if result.budget is None else f" of a budget of {amount(result.budget)}"
+    within = "" if result.budget is None else f", within a budget of {amount(result.budget)}"
     measures = counted(len(result.applied), "measure") if result.applied else "no measure"
-    terminal.say(f"Apply {measures}, for {amount(result.cost)}{within} {result.unit}.", "bold")
+    terminal.say(f"Apply {measures}, for {amount(result.cost)} {result.unit}{within}.", "bold")
     if result.applied:
         terminal.say(listed(result.applied, _LISTED))
+    if len(result.applied) > _LISTED:
+        terminal.say(f"All of them: {'graphopt query separation_measures' if stored else '--json'}", "dim")
     rows = [
         ("groups", result.components_before, result.components),
         ("people in the largest", result.largest_before, result.largest),

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphopt import progress
-from graphopt.contacts import search
 from graphopt.contacts.cuts import cuts_of
 from graphopt.contacts.exact import Proof
 from graphopt.contacts.groups import Groups
@@ -15,6 +14,7 @@ from graphopt.contacts.numbers import Flags, Indices
 from graphopt.contacts.problem import Problem
 from graphopt.contacts.record import OutOfTimeError, Record
 from graphopt.contacts.request import Request
+from graphopt.contacts.search import Search
 from graphopt.errors import InputError, UnreachableError
 from graphopt.model.budget import spending_limit
 from graphopt.wording import counted
@@ -52,7 +52,7 @@ def choose(problem: Problem, request: Request, budget: float | None) -> Choice:
         groups.appraise(rows[:0])
     record = Record(limit, -math.inf if request.target is None else goal.score_of(request.target))
     if not record.has_budget and floor > record.enough:
-        raise _unreachable(request, floor)
+        raise _unreachable(problem, request, floor)
     record.offer(groups)
     record.offer(groups.apply(~nothing))
 
@@ -69,10 +69,10 @@ def choose(problem: Problem, request: Request, budget: float | None) -> Choice:
         )
     record.deadline = time.monotonic() + (request.time_limit or math.inf)
     try:
-        heuristic = search.Search(groups, record, request.seed)
+        heuristic = Search(groups, record, request.seed)
         with progress.step("Making a first plan"):
             heuristic.start()
-        with progress.step("Improving the plan", search.WORK) as advance:
+        with progress.step("Improving the plan", heuristic.most_work) as advance:
             heuristic.improve(floor, advance)
         if (proposals := _proposals(request.method, groups)) and not is_plainly_best():
             with progress.step("Proving that it is the best"):
@@ -102,7 +102,10 @@ def _proposals(method: str, groups: Groups) -> float:
     return math.inf if measures <= _TINY_MEASURES else _PROPOSALS
 
 
-def _unreachable(request: Request, floor: int) -> UnreachableError:
+def _unreachable(problem: Problem, request: Request, floor: int) -> UnreachableError:
+    if -floor == len(problem.people):
+        people = counted(-floor, "person", "people")
+        return UnreachableError(f"The target {request.target:,} cannot be reached with only {people}.")
     reason = {
         "count": f"even with every measure applied there {'is' if floor == -1 else 'are'} only "
         f"{counted(-floor, 'group')}",
@@ -110,8 +113,8 @@ def _unreachable(request: Request, floor: int) -> UnreachableError:
         "mixing": f"whatever is applied, a limit is broken by at least {counted(floor, 'group')}",
     }[request.goal.name]
     hint = ""
-    if not request.threshold:
-        hint = " At the threshold 0, a contact is cut only if nothing at all is left of it."
+    if not request.threshold and (problem.measures["factor"] > 0).any():
+        hint = " At the threshold 0, only a measure with the factor 0 cuts a contact."
     return UnreachableError(
         f"The target {request.target:,} cannot be reached: {reason}.\n"
         f"Ease the target{' or the limits' * (request.goal.name == 'mixing')}, add measures, or raise "

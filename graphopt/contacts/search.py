@@ -7,6 +7,7 @@ look for the cheapest plan that reaches a score. With a budget, that score is on
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,11 +18,11 @@ from graphopt.contacts.numbers import Flags, Floats, Indices, Longs
 from graphopt.contacts.record import Record
 from graphopt.progress import Advance
 
-WORK = 400_000_000  # For all rounds together. See ``Groups.work``.
-
+_WORK = 400_000_000  # See ``Groups.work``.
+_CACHED = 200_000  # With more contacts, each takes longer to reach, so half the work is done.
 _PATIENCE, _PATIENCE_PER_MEASURE = 60, 20  # Rounds without progress before the search gives up.
 _FOR_THE_SCORE = 0.8  # With a budget, the share of the work that seeks a better score, not a lower cost.
-_OVERSHOOTS = (1.0, 1.25, 2.0)  # The multiples of a ranking's plan that are trimmed at the start.
+_OVERSHOOTS = (1.25, 2.0, 1.0)  # The multiples of a ranking's plan that are trimmed at the start.
 _BATCH = 8  # One measure in so many is withdrawn before all are appraised again.
 _NOISE = 0.6  # The most by which a round blurs the order of withdrawal, as a deviation of its logarithm.
 _HEAT = 0.1  # A round may cost about this share of a measure more than the last, and still be built on.
@@ -42,33 +43,40 @@ class Search:
     def __init__(self, groups: Groups, record: Record, seed: int) -> None:
         self._groups, self._record = groups, record
         self._cuts, self._measures = groups.cuts, len(groups.applied)
+        self.most_work = _WORK if len(groups.cuts.a) <= _CACHED else _WORK // 2
         self._random = np.random.default_rng(seed)
         self._price = ranking.prices(groups.cuts)
         # Between equal harms, the measure that acts on fewer contacts goes first.
         self._nudge = 0.1 * groups.reach / groups.reach.max(initial=1)
 
     def start(self) -> None:
-        """Try the rankings' plans, as they are and trimmed, and then all measures trimmed."""
+        """Offer the rankings' plans. Then trim all measures and, while work is left, those plans enlarged."""
         cuts, groups, record = self._cuts, self._groups, self._record
-        ample = record.limit * max(_OVERSHOOTS)
-        for order in (ranking.by_own_cuts(cuts), ranking.by_further_cuts(cuts, ample)):
-            length = 0 if record.has_budget else self._shortest_start(order)
-            for multiple in _OVERSHOOTS:
+        orders = ranking.by_further_cuts(cuts, record.limit), ranking.by_own_cuts(cuts)
+        lengths = [0 if record.has_budget else self._shortest_start(order) for order in orders]
+
+        def plans(multiple: float) -> Iterator[Flags]:
+            for order, length in zip(orders, lengths, strict=True):
                 if record.has_budget:
-                    plan = ranking.affordable(cuts, order, record.limit * multiple)
+                    yield ranking.affordable(cuts, order, record.limit * multiple)
                 else:
-                    plan = np.isin(np.arange(self._measures), order[: math.ceil(length * multiple)])
-                record.offer(groups.apply(plan))
-                self._settle()
+                    yield self._flags(order[: math.ceil(length * multiple)])
+
+        for plan in plans(1):
+            record.offer(groups.apply(plan))
         groups.apply(np.ones(self._measures, dtype=bool))
         self._settle()
+        for plan in (plan for multiple in _OVERSHOOTS for plan in plans(multiple)):
+            if groups.work < self.most_work:
+                groups.apply(plan)
+                self._settle()
 
     def improve(self, floor: int, advance: Advance) -> None:
-        """Run rounds until ``WORK`` is done or they stop paying. No plan scores below ``floor``."""
-        record, begun = self._record, self._groups.work
-        if record.has_budget:
-            self._rounds(begun + _FOR_THE_SCORE * WORK, advance, floor=floor)
-        self._rounds(begun + WORK, advance)
+        """Run rounds until ``most_work`` is done or they stop paying. No plan scores below ``floor``."""
+        advance(self._groups.work)
+        if self._record.has_budget:
+            self._rounds(_FOR_THE_SCORE * self.most_work, advance, floor=floor)
+        self._rounds(self.most_work, advance)
         self.tidy()
 
     def tidy(self) -> None:
@@ -85,6 +93,8 @@ class Search:
     def _settle(self) -> None:
         """Trim what is applied to the budget, then as far as its score allows, and offer it."""
         groups, record = self._groups, self._record
+        if groups.goal.name == "mixing":  # Once one group breaks a limit, the rest would be merged into it.
+            self._trim(self._price, groups.score, record.limit)
         self._trim(self._price, math.inf, record.limit)
         record.offer(groups)
         self._trim(self._price, max(groups.score, record.enough))
@@ -174,7 +184,12 @@ class Search:
 
     def _trim(self, price: Floats, level: float, limit: float = -math.inf) -> None:
         """Withdraw measures while the score stays within ``level``, until the cost is within ``limit``."""
-        groups = self._groups
+        while self._sweep(price, level, limit) and self._groups.goal.name == "mixing":
+            pass  # There, a withdrawal that was not possible may have become so.
+
+    def _sweep(self, price: Floats, level: float, limit: float) -> bool:
+        """One pass, in which a measure that proves to be needed stays. Returns whether any went."""
+        groups, before = self._groups, self._groups.applied.sum()
         candidates, tolerance = np.flatnonzero(groups.applied), 0.1
         while len(candidates) and (excess := groups.cost - limit) > 0:
             self._record.seconds_left()
@@ -191,7 +206,5 @@ class Search:
             bearable[0] = np.inf
             groups.withdraw(batch, bearable, level, excess)
             tolerance = 4 * tolerance if groups.applied[batch].mean() > 0.75 else 0.1
-            if groups.goal.name == "mixing":  # What was not possible may have become so.
-                candidates = np.flatnonzero(groups.applied)
-            else:
-                candidates = candidates[groups.applied[candidates]]
+            candidates = candidates[groups.applied[candidates]]
+        return bool(groups.applied.sum() < before)

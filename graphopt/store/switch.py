@@ -5,10 +5,12 @@ setting ``Dataset.state`` to ``switching`` and naming the next step. The steps r
 repeated, so whoever holds the lock next can finish what a dead command began::
 
     new data:      clear -> promote -> score -> ready
+    an import:     adopt -> score -> ready
     a plan:        flag -> score -> ready
     a separation:  withdraw -> group -> ready
 """
 
+import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -27,19 +29,19 @@ _READ_ATTEMPTS = 5
 
 
 @contextmanager
-def writing(connection: Connection, *, wait: bool = True) -> Iterator[Status]:
+def writing(connection: Connection) -> Iterator[Status]:
     """Hold the lock over a database that is whole and clean."""
-    with lock.holding(connection, wait=wait):
+    with lock.holding(connection):
         yield finish(connection)
 
 
-def settled(connection: Connection) -> Status:
+def settled(connection: Connection, seconds: dict[str, float] | None = None) -> Status:
     """Wait for a switch that is under way, or finish one that was abandoned."""
     deadline = time.monotonic() + _LONGEST_SWITCH_SECONDS
     status = Status.of(connection)
     while status.is_switching or status.staged:
-        with suppress(lock.BusyError), writing(connection, wait=False) as status:
-            break
+        with suppress(lock.BusyError), lock.holding(connection, wait=False):
+            return finish(connection, seconds)
         status = Status.of(connection)
         if not status.is_switching:
             break  # A live command is staging, which hides nothing and changes nothing.
@@ -94,6 +96,14 @@ def _promote(connection: Connection, status: Status) -> None:
         connection.drain("contacts/promote_measures", "Indexing measures", measures)
 
 
+def _adopt(connection: Connection, status: Status) -> None:
+    with progress.step("Indexing people and facilities"):
+        lock.constrain(connection, "store/constrain_people")
+        lock.constrain(connection, "store/constrain_facilities")
+    if imported := status.dataset.get("_graphopt_imported"):
+        connection.write("store/adopt_import", dataset=json.loads(imported))
+
+
 def _flag(connection: Connection, status: Status) -> None:
     connection.pages("store/flag_people", "Flagging people", status.people, write=True)
     connection.pages("store/flag_facilities", "Flagging facilities", status.facilities, write=True)
@@ -115,6 +125,7 @@ def _group(connection: Connection, status: Status) -> None:
 _STEPS = {
     "clear": (_clear, "promote"),
     "promote": (_promote, "score"),
+    "adopt": (_adopt, "score"),
     "flag": (_flag, "score"),
     "score": (risk.write, None),
     "withdraw": (_withdraw, "group"),

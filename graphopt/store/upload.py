@@ -1,5 +1,6 @@
 """Putting a population into the database."""
 
+import dataclasses
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,9 +11,10 @@ import pandas as pd
 from graphopt import progress
 from graphopt.contacts.tables import ContactData
 from graphopt.errors import InputError
-from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable
 from graphopt.model.tables import Data, positions
-from graphopt.store import contact_upload, lock, switch
+from graphopt.server import local, stores
+from graphopt.store import bulk, contact_upload, lock, switch
 from graphopt.store.connection import Connection, Row
 from graphopt.store.properties import property_maps
 from graphopt.store.staging import send_all
@@ -20,7 +22,6 @@ from graphopt.store.status import FORMAT_VERSION, Status
 from graphopt.wording import counted, listed, quoted
 
 LONGEST_ID = 2000  # Characters. At four bytes each, that fits Neo4j's limit on an index key.
-_LATER_RESULTS = {PEOPLE: "component", FACILITIES: "open_share"}  # Tables from the database may have these.
 
 
 def check_replace(connection: Connection, status: Status, *, replace: bool) -> None:
@@ -43,6 +44,8 @@ def check_replace(connection: Connection, status: Status, *, replace: bool) -> N
 
 def load(connection: Connection, data: Data, *, replace: bool, force: bool, seconds: dict[str, float]) -> int:
     """Make tables in standard form the stored data. Return the number of plans that this deleted."""
+    people, facilities = _without_results(PEOPLE, data.people), _without_results(FACILITIES, data.facilities)
+    data = dataclasses.replace(data, people=people, facilities=facilities)
     _check_ids(PEOPLE.noun, data.people)
     _check_ids(FACILITIES.noun, data.facilities)
     check_replace(connection, switch.settled(connection), replace=replace)  # Before anything is created.
@@ -58,17 +61,44 @@ def load(connection: Connection, data: Data, *, replace: bool, force: bool, seco
         if status.dataset and not force:
             _check_attachments(connection)
         plans = len(connection.read("store/plans")["plans"])
+        dataset = {key: value for key, value in data.summary().items() if key != "skipped"}
+        dataset |= {"format_version": FORMAT_VERSION, "source": data.source}
         with progress.timed(seconds, "stage"):
-            _stage(connection, data)
-        dataset = {
-            **{key: value for key, value in data.summary().items() if key != "skipped"},
-            "format_version": FORMAT_VERSION,
-            "source": data.source,
-            "loaded": datetime.now(UTC),
-        }
-        connection.write("store/commit_data", dataset=dataset)
-        switch.finish(connection, seconds)
+            imported = _import(connection, data, dataset, force=force)
+            if not imported:
+                _stage(connection, data)
+        if not imported:
+            connection.write("store/commit_data", dataset=dataset | {"loaded": datetime.now(UTC)})
+            switch.finish(connection, seconds)
+    if imported:  # The lock ended with the old server. Whoever takes it next finishes the switch.
+        connection.revive()
+        switch.settled(connection, seconds)
     return plans
+
+
+def _import(connection: Connection, data: Data, dataset: Row, *, force: bool) -> bool:
+    """Swap in a store from the offline importer if that is quicker and loses nothing, and say if so."""
+    home = connection.address.home
+    if not home or isinstance(data, ContactData) or len(data.visits) < bulk.FEWEST_VISITS:
+        return False
+    if not bulk.loses_nothing(connection) or not (tables := bulk.tables_for(data)):
+        return False
+    with stores.draft(home) as folder:
+        bulk.build(folder, tables, dataset)
+        if not force:  # The user may have written meanwhile.
+            _check_attachments(connection)
+        if not bulk.loses_nothing(connection):
+            return False
+        with local.paused(home):
+            stores.commit(home, folder)
+    return True
+
+
+def _without_results(table: NodeTable, frame: pd.DataFrame) -> pd.DataFrame:
+    """Tables from the database have graphopt's results, which are made afresh. Others keep such columns."""
+    if all(result in frame for result in table.results):
+        return frame.drop(columns=[name for name in frame.columns if name in RESERVED])
+    return frame.rename(columns={name: f"source_{name}" for name in RESERVED})
 
 
 def _check_ids(noun: str, nodes: pd.DataFrame) -> None:
@@ -105,7 +135,7 @@ def _stage(connection: Connection, data: Data) -> None:
 
 def _stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -> npt.NDArray[np.int64]:
     """Create the nodes, and return their internal ids."""
-    extras = frame.drop(columns=[*table.columns, *table.results, _LATER_RESULTS[table]], errors="ignore")
+    extras = frame.drop(columns=list(table.columns))
 
     def nodes(rows: slice) -> Row:
         columns = {name: _values(frame[name].iloc[rows]) for name in table.columns}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphopt.errors import InputError
 from graphopt.loaders import manifest
-from graphopt.loaders.files import delimited, encoding, excel, json_lines, sources, typed
+from graphopt.loaders.files import delimited, encoding, excel, json_lines, sociopatterns, sources, typed
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.options import Options
@@ -73,4 +73,4 @@ def _add(source: Source, contents: Contents, options: Options) -> None:
     elif _JSON.match(text) and not _TABLE_BELOW_JSON.match(text):
         contents.tables += json_lines.tables(source, options)
     else:
-        contents.tables += delimited.tables(source, options)
+        contents.tables += sociopatterns.tables(source, text, options) or delimited.tables(source, options)

@@ -121,7 +121,13 @@ def find(where: str | os.PathLike[str]) -> list[Source]:
             _check_count(str(where), len(found))
     # An archive that lies beside its own unpacked files would count them twice.
     loose = [source for source in found if not source.name.casefold().endswith(".zip")]
-    return loose or [member for source in found for member in _expanded(source, f"{source.name}/")]
+    # SocioPatterns publishes a log as an archive, and its metadata beside that.
+    logs = [source for source in found if re.search(r"(?i)tij.*\.zip$", source.name)]
+    names = {PurePosixPath(source.name).name for source in loose}
+    packed = [
+        member for source in (logs if loose else found) for member in _expanded(source, f"{source.name}/")
+    ]
+    return loose + [member for member in packed if PurePosixPath(member.name).name not in names]
 
 
 def rejects_name(where: str) -> str:

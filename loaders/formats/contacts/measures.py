@@ -1,0 +1,107 @@
+"""The tables of measures and of their members."""
+
+from typing import Any
+
+import pandas as pd
+
+from graphopt.contacts import defaults
+from graphopt.contacts.tables import CLOSURE, COST, FACTOR, ISOLATION, KIND_ADVICE
+from graphopt.errors import InputError
+from graphopt.loaders import roles
+from graphopt.loaders.cells import numbers, properties, text
+from graphopt.loaders.files.sheet import Sheet, Table
+from graphopt.loaders.formats.contacts.finding import Found
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import named
+from graphopt.model.parts import Part
+from graphopt.model.schema import plain
+from graphopt.wording import listed, quoted
+
+_KINDS = dict.fromkeys(("closure", "close", "closing"), CLOSURE) | dict.fromkeys(
+    ("isolation", "isolate", "quarantine", "bubble"), ISOLATION
+)
+
+
+def read(found: Found, job: Job) -> tuple[Part, Part] | None:
+    """The measures and the members. None if the source has neither."""
+    if not found.measures and not found.members:
+        return None
+    for given, other, lacking in (
+        (found.measures, found.members, "members.csv, with the columns measure and person"),
+        (found.members, found.measures, "measures.csv, with the columns id, kind, cost and factor"),
+    ):
+        if not other:
+            raise InputError(
+                f"{given[0].name} needs a {lacking}. Add that, or remove both for default measures."
+            )
+    measures, members = _measures(found.measures, job), _members(found.members, job)
+    if len(empty := measures.frame["id"][~measures.frame["id"].isin(members.frame["measure"])]):
+        job.notes.warnings.append(f"Measures with no members do nothing: {listed(map(quoted, empty), 5)}.")
+    return measures, members
+
+
+def _measures(parts: list[Table], job: Job) -> Part:
+    header = parts[0].columns
+    names = {
+        "id": _required(parts[0], "measure", job, first=("id",), last=("name",)),
+        "kind": _required(parts[0], "kind", job),
+    }
+    sheet = _sheet(parts, job)
+    kind = text.labels(sheet, names["kind"]).text().map(lambda word: _KINDS.get(plain(word)))
+    sheet.reject(kind.isna(), names["kind"], "is neither closure nor isolation", KIND_ADVICE)
+    values: dict[str, Any] = {"id": text.ids(sheet, [names["id"]]).text(), "kind": kind}
+    for number, default, assumption in ((COST, 1.0, defaults.EQUAL_COSTS), (FACTOR, 0.0, defaults.COMPLETE)):
+        if column := roles.column_for(header, number.name, job.options):
+            names[number.name] = column
+            values[number.name] = numbers.numbers(sheet, column, job, number.advice, money=number is COST)
+        else:
+            values[number.name] = default
+            job.notes.assumptions.append(assumption)
+    kinds = job.manifest.types.get("measures", {}) if job.manifest else {}
+    further = [column for column in sheet.columns if column not in names.values()]
+    for column in further:
+        if column != "applied" or "applied" not in kinds:  # An export's own result is not data.
+            name = f"source_{column}" if column.casefold() in (*values, "applied") else column
+            values[name] = properties.values(sheet, column, job, kinds.get(column))
+    if further and len(names) < len(("id", "kind", "cost", "factor")):
+        job.notes.warnings.append(
+            f"{listed(map(quoted, further))} of {sheet.name}: kept as a mere property. "
+            "If that is the cost or the factor, pass --column cost=NAME or --column factor=NAME."
+        )
+    sheet.require_no_faults()
+    _tell(sheet, "measures", names, job)
+    return Part(pd.DataFrame(values), sheet.origin(names))
+
+
+def _members(parts: list[Table], job: Job) -> Part:
+    names = {role: _required(parts[0], role, job) for role in ("measure", "person")}
+    sheet = _sheet(parts, job)
+    frame = pd.DataFrame({role: text.ids(sheet, [column]).text() for role, column in names.items()})
+    sheet.require_no_faults()
+    _tell(sheet, "their members", names, job)
+    return Part(frame, sheet.origin(names))
+
+
+def _sheet(parts: list[Table], job: Job) -> Sheet:
+    sheet = job.read(parts)
+    sheet.exported = job.manifest is not None
+    return sheet
+
+
+def _required(
+    table: Table, role: str, job: Job, first: tuple[str, ...] = (), last: tuple[str, ...] = ()
+) -> str:
+    """The column for a role. The names ``first`` come before its usual ones, and ``last`` after them."""
+    given = roles.given(table.columns, role, job.options)
+    column = given[0] if given else named(table.columns, *first) or roles.usual(table.columns, role)
+    if column := column or named(table.columns, *last):
+        return column
+    raise InputError(
+        f"{table.name} has no column for the {role}. Name it with --column {role}=NAME.\n"
+        f"Its columns are {table.shown_columns()}."
+    )
+
+
+def _tell(sheet: Sheet, what: str, names: dict[str, str], job: Job) -> None:
+    columns = roles.in_words({role: [column] for role, column in names.items()})
+    job.notes.understood.append(f"{sheet.name} lists {what}: {columns}.")

@@ -1,0 +1,139 @@
+"""The contacts themselves: a table with a probability for each pair, or a log of meetings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.contacts import defaults
+from graphopt.contacts.tables import PROBABILITY
+from graphopt.errors import InputError
+from graphopt.loaders import roles
+from graphopt.loaders.cells import moments, numbers, text
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.formats.contacts.finding import Found
+from graphopt.loaders.job import Job
+from graphopt.loaders.names import DAY, SECOND, named, time_unit
+from graphopt.model.parts import Part
+from graphopt.wording import counted, listed, quoted
+
+_GROUPS = (("group_i", "group_j"), ("ci", "cj"), ("group_a", "group_b"), ("class_i", "class_j"))
+_TOO_LATE = 1e11  # In seconds, that is over 3,000 years.
+
+
+@dataclass(frozen=True)
+class Pairs:
+    contacts: Part  # A pair may still be listed twice, or be of one person.
+    groups: "pd.Series[str] | None" = None  # By person, where a log gives them.
+    days: int = 1
+
+
+def read(found: Found, job: Job) -> Pairs:
+    sheet = job.read(found.contacts)
+    if not len(sheet) and job.manifest is None:
+        raise InputError(f"{sheet.name} has a header but no rows, so there are no contacts.")
+    sheet.exported = job.manifest is not None
+    names = dict(zip(("person_a", "person_b"), found.ends, strict=True))
+    rows = pd.DataFrame({role: text.ids(sheet, [column]).text() for role, column in names.items()})
+    free = [column for column in sheet.columns if column not in found.ends]
+    probability = roles.column_for(free, "probability", job.options) or named(free, "p", "weight")
+    when = roles.column_for(free, "time", job.options) or named(free, "t")
+    when = when or roles.column_for(free, "date", job.options) or roles.column_for(free, "start", job.options)
+    if when and not probability:
+        names["time"] = when
+        pairs, used = _log(sheet, rows, names, job)
+    else:
+        names |= {"probability": probability} if probability else {}
+        pairs, used = _table(sheet, rows, names, job), []
+    form = "a log of contacts" if "time" in names else "contacts"
+    columns = roles.in_words({role: [column] for role, column in names.items()})
+    job.notes.understood.insert(0, f"{sheet.name} is {form}: {columns}.")
+    if unused := listed(quoted(column) for column in free if column not in (*names.values(), *used)):
+        job.notes.understood.append(f"Columns that are not used: {unused}.")
+        if not when and not probability:
+            job.notes.warnings.append(
+                f"{sheet.name} has no probabilities. If they are in {unused}, pass --column probability=NAME."
+            )
+    return pairs
+
+
+def _table(sheet: Sheet, rows: pd.DataFrame, names: dict[str, str], job: Job) -> Pairs:
+    if column := names.get("probability"):
+        rows["probability"] = values = numbers.numbers(sheet, column, job, PROBABILITY.advice)
+        sheet.reject(np.isnan(values), column, "is empty or not a number", PROBABILITY.advice)
+        sheet.reject(values < 0, column, "is negative", PROBABILITY.advice)
+        sheet.reject(values > 1, column, "is above 1", PROBABILITY.advice)
+    else:
+        rows["probability"] = 1.0
+        job.notes.assumptions.append(defaults.CERTAIN)
+    good = job.good_rows(sheet)
+    return Pairs(Part(rows[good].reset_index(drop=True), sheet.origin(names, good)))
+
+
+def _log(sheet: Sheet, rows: pd.DataFrame, names: dict[str, str], job: Job) -> tuple[Pairs, list[str]]:
+    """A pair's probability is the share of the observed days on which it met."""
+    day = _days(sheet, names["time"], job)
+    good = job.good_rows(sheet)
+    a, b = rows["person_a"], rows["person_b"]
+    met = pd.DataFrame({"person_a": a.where(a < b, b), "person_b": b.where(a < b, a), "day": day})[good]
+    days = observed = int(met["day"].nunique())
+    which = f"{counted(days, 'day')} with any contact"
+    if job.options.days is not None:
+        job.used.add("--days")
+        days, which = job.options.days, counted(job.options.days, "day")
+        if days < observed:
+            raise InputError(f"--days is {days}, but {sheet.name} has contacts on {observed} days.")
+    job.notes.assumptions.append(
+        f"A pair's probability is the share of the {which} (--days) on which it met, however briefly."
+    )
+    pair = met.drop_duplicates().reset_index(names="row").groupby(["person_a", "person_b"])["row"]
+    contacts = pair.agg(["min", "size"]).sort_values("min").reset_index()
+    contacts["probability"] = contacts.pop("size") / days
+    first = np.zeros(len(sheet), dtype=bool)
+    first[contacts.pop("min")] = True
+    contacts[["person_a", "person_b"]] = rows[first].reset_index(drop=True)  # As its first row has them.
+
+    found = ([named(sheet.columns, name) for name in pair] for pair in _GROUPS)
+    columns = next(([one, other] for one, other in found if one and other), [])
+    groups = _groups(sheet, rows, columns, good, job) if columns else None
+    return Pairs(Part(contacts, sheet.origin(names, first)), groups, days), columns
+
+
+def _days(sheet: Sheet, column: str, job: Job) -> npt.NDArray[np.float64]:
+    """The day of each row. Days begin at midnight on the log's own clock, or at multiples of 24 hours."""
+    advice = "Give seconds, or a date with or without its time."
+    if moments.looks_like_moments(sheet.columns[column]):
+        times = moments.moments(sheet.columns[column], job.options.date_format)
+        # Either order of day and month puts the same rows on one day.
+        values = np.where(
+            times.dated, times.under(moments.orders([times], job.options.date_format)[0]), np.nan
+        )
+    else:
+        unit = job.options.time_unit or time_unit(sheet.heading(column))
+        job.used.add("--time-unit")
+        values = numbers.numbers(sheet, column, job, advice)
+        if unit is None and (named([column], "date") or (values > _TOO_LATE).all()):
+            raise InputError(
+                f"{sheet.cell(0, column)} does not look like seconds. Give its unit: --time-unit ms or days."
+            )
+        if unit is None:
+            job.notes.assumptions.append(f"{quoted(column)} counts seconds from a midnight (--time-unit).")
+        values = values * (unit or SECOND)
+    sheet.reject(np.isnan(values), column, "is not a day or a time on one", advice)
+    return np.floor(values / DAY)
+
+
+def _groups(
+    sheet: Sheet, rows: pd.DataFrame, columns: list[str], good: npt.NDArray[np.bool_], job: Job
+) -> "pd.Series[str]":
+    sides = [
+        pd.DataFrame({"id": rows[end], "group": text.texts(sheet, column)})[good]
+        for end, column in zip(("person_a", "person_b"), columns, strict=True)
+    ]
+    seen = pd.concat(sides).dropna().sort_index(kind="stable").drop_duplicates()
+    if len(moved := seen["id"][seen["id"].duplicated()].unique()):
+        job.notes.warnings.append(
+            f"{sheet.name} gives more than one group for {listed(map(quoted, moved), 5)}. The first counts."
+        )
+    return seen.drop_duplicates("id").set_index("id")["group"]
