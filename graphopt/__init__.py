@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from graphopt.contacts.solving import separate
     from graphopt.contacts.tables import ContactData
     from graphopt.database import Database, connect
+    from graphopt.experiments import Claim, Experiment, experiment
     from graphopt.loaders import read
     from graphopt.model.plan import Plan
     from graphopt.model.tables import Data
@@ -24,12 +25,14 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Claim",
     "ContactData",
     "CurvePoint",
     "Data",
     "Database",
     "DatabaseError",
     "Evaluation",
+    "Experiment",
     "Explanation",
     "GraphoptError",
     "InputError",
@@ -41,6 +44,7 @@ __all__ = [
     "connect",
     "curve",
     "evaluate",
+    "experiment",
     "explain",
     "generate",
     "read",
@@ -59,6 +63,9 @@ _MODULES = {
     "curve": "planning",
     "evaluate": "planning",
     "explain": "planning",
+    "Claim": "experiments",
+    "Experiment": "experiments",
+    "experiment": "experiments",
     "Data": "model.tables",
     "Database": "database",
     "Model": "model.variant",

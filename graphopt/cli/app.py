@@ -10,6 +10,7 @@ from graphopt.cli import (
     db,
     demo,
     evaluate,
+    experiment,
     explain,
     export,
     generate,
@@ -67,6 +68,7 @@ app.command(rich_help_panel=_DECIDE)(evaluate.evaluate)
 app.command(rich_help_panel=_DECIDE)(explain.explain)
 app.command(rich_help_panel=_DECIDE)(report.report)
 app.command(rich_help_panel=_DECIDE)(separate.separate)
+app.command(rich_help_panel="Check")(experiment.experiment)
 app.command(rich_help_panel=_LOOK)(query.query)
 app.add_typer(plans.app, name="plans", rich_help_panel=_LOOK)
 app.add_typer(db.app, name="db", rich_help_panel=_LOOK)

@@ -34,17 +34,10 @@ class RulesOfThumb:
         Takes O(E + N log N) time for E visits and N items.
         """
         problem, limit = self._problem, spending_limit(budget)
-        (people, on_people), (facilities, on_facilities) = self._by_efficiency
-        isolated = np.searchsorted(on_people, _SPLITS * limit, side="right") - 1
-        closed = [
-            np.searchsorted(spent + on_facilities, limit, side="right") - 1 for spent in on_people[isolated]
-        ]
-
-        risks = np.empty(len(_SPLITS))
-        for split, burdens in _burdens_by_split(problem, people, isolated):
-            burdens[facilities[: closed[split]] - problem.people] = 0
-            risks[split] = burdens.sum()
+        risks = self.risk_by_split(budget)
         split = int(np.argmax(risks <= risks.min() * (1 + TIE)))
+        (people, _), (facilities, _) = self._by_efficiency
+        isolated, closed = self._bought(budget, _SPLITS)
 
         choice = problem.nothing()
         bought = np.concatenate([people[: isolated[split]], facilities[: closed[split]]])
@@ -55,6 +48,19 @@ class RulesOfThumb:
             choice[item] = False
         return without_waste(problem, choice)
 
+    def risk_by_split(self, budget: float, splits: Floats = _SPLITS) -> Floats:
+        """The risk that the paper's heuristic leaves at each split: by default 0%, 1%, ... 100%.
+
+        ``splits`` has at most 255 shares of the budget for isolation, in rising order.
+        """
+        (people, _), (facilities, _) = self._by_efficiency
+        isolated, closed = self._bought(budget, splits)
+        risks = np.empty(len(splits))
+        for split, burdens in _burdens_by_split(self._problem, people, isolated):
+            burdens[facilities[: closed[split]] - self._problem.people] = 0
+            risks[split] = burdens.sum()
+        return risks
+
     def largest_first(self, budget: float) -> Flags:
         """Close facilities in order of the hours spent there, skipping those that the budget left cannot buy.
 
@@ -63,6 +69,16 @@ class RulesOfThumb:
         choice = self._problem.nothing()
         choice[self._by_size[fitting(self._problem.cost[self._by_size], budget)]] = True
         return choice
+
+    def _bought(self, budget: float, splits: Floats) -> tuple[Order, Order]:
+        """How many people, and how many facilities, each split takes from the top of their lists."""
+        (_, on_people), (_, on_facilities) = self._by_efficiency
+        limit = spending_limit(budget)
+        isolated = np.searchsorted(on_people, splits * limit, side="right") - 1
+        closed = [
+            np.searchsorted(spent + on_facilities, limit, side="right") - 1 for spent in on_people[isolated]
+        ]
+        return isolated, np.array(closed)
 
     @cached_property
     def _by_size(self) -> Order:
@@ -107,13 +123,14 @@ def _burdens_by_split(problem: Problem, people: Order, isolated: Order) -> Itera
 
     In that direction visits are only ever added, so each is read once and no sum loses digits.
     """
-    isolated_from = np.full(problem.people, len(_SPLITS), dtype=np.uint8)
+    splits = len(isolated)
+    isolated_from = np.full(problem.people, splits, dtype=np.uint8)
     isolated_from[people] = np.searchsorted(isolated, np.arange(len(people)), side="right")
-    absent_from = np.where(problem.fixed, np.uint8(len(_SPLITS)), isolated_from[problem.person])
-    ends = np.cumsum(np.bincount(absent_from, minlength=len(_SPLITS) + 1))
+    absent_from = np.where(problem.fixed, np.uint8(splits), isolated_from[problem.person])
+    ends = np.cumsum(np.bincount(absent_from, minlength=splits + 1))
     groups = np.split(np.argsort(absent_from, kind="stable"), ends[:-1])
     emitted, received, own = np.zeros((3, problem.facilities))
-    for split in reversed(range(len(_SPLITS))):
+    for split in reversed(range(splits)):
         back = groups[split + 1]
         for total, weights in ((emitted, problem.emits), (received, problem.receives), (own, problem.own)):
             total += sums(problem.facility[back], weights[back], problem.facilities)

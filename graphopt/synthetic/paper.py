@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from graphopt.errors import InputError
@@ -59,7 +60,7 @@ def generate(
             )
 
     rng = np.random.default_rng(seed)
-    sizes = np.rint(_power_law(rng, alpha, min_size, max_size, facilities)).astype(np.int64)
+    sizes = draw_sizes(rng, facilities, min_size, max_size, alpha)
     if sizes.sum() > MOST_VISITS:
         raise InputError(
             f"That would make {sizes.sum():,} visits, and the limit is {MOST_VISITS:,}. "
@@ -84,6 +85,13 @@ def generate(
     )
     draft = Draft(Part.made("visits", visits), Part.made("people", people), Part.made("facilities", places))
     return assemble(draft, f"the paper's generator, seed {seed}")
+
+
+def draw_sizes(
+    rng: np.random.Generator, facilities: int, min_size: int, max_size: int, alpha: float
+) -> npt.NDArray[np.int64]:
+    """Each facility's number of visitors."""
+    return np.rint(_power_law(rng, alpha, min_size, max_size, facilities)).astype(np.int64)
 
 
 def _power_law(rng: np.random.Generator, exponent: float, least: float, most: float, count: int) -> Floats:

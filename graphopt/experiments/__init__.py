@@ -1,0 +1,134 @@
+"""The experiments of Popa's paper, run again with graphopt beside its Algorithm 1.
+
+Each is a module that measures one run, judges the paper's claims by all the runs, and draws them.
+``design`` says what such a module offers, and ``trial``, ``claims``, ``plotting`` and ``files`` serve them all.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from graphopt import progress
+from graphopt.errors import InputError
+from graphopt.experiments import activities, alpha2, exposure, files, readings, scale, sizes, split
+from graphopt.experiments.claims import Claim
+from graphopt.experiments.design import Design
+from graphopt.wording import listed, quoted, suggestion
+
+__all__ = ["Claim", "Experiment", "experiment"]
+
+Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+
+DESIGNS = {
+    "sizes": sizes.DESIGN,
+    "activities": activities.DESIGN,
+    "exposure": exposure.DESIGN,
+    "scale": scale.DESIGN,
+    "split": split.DESIGN,
+    "alpha2": alpha2.DESIGN,
+    "readings": readings.DESIGN,
+}
+RUNS, QUICK_RUNS, MOST_RUNS = 30, 2, 1000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Experiment:
+    """The outcome of one experiment. ``table`` has the rows of its CSV file."""
+
+    name: str
+    title: str
+    runs: int
+    claims: list[Claim]
+    files: list[Path]
+    table: pd.DataFrame = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The experiment as ``--json`` prints it: all but the table."""
+        return {
+            "name": self.name,
+            "title": self.title,
+            "runs": self.runs,
+            "claims": [asdict(claim) for claim in self.claims],
+            "files": [str(path) for path in self.files],
+        }
+
+
+def experiment(
+    name: str | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    quick: bool = False,
+    replace: bool = False,
+    map: Map = map,
+) -> list[Experiment]:
+    """Run one of the paper's experiments, or all of them. No database is needed.
+
+    Parameters
+    ----------
+    name
+        ``sizes``, ``activities``, ``exposure``, ``scale``, ``split``, ``alpha2`` or ``readings``.
+    out
+        A folder for ``<name>.csv`` and ``<name>.png``. Files that no experiment wrote need ``replace``.
+    runs, seed
+        Each setting is run on the populations of the seeds from ``seed`` on: by default 30 of them.
+    quick
+        Default to 2 runs, and search less. That shows the pictures' shapes, but settles few claims.
+    map
+        Called as ``map(function, jobs)`` for the outcomes in order. The jobs are independent and picklable,
+        so an executor's ``map`` spreads them over processes, with the same outcome.
+
+    Examples
+    --------
+    >>> (sizes,) = experiment("sizes", runs=3)
+    >>> sizes.table.columns.tolist(), len(sizes.table)
+    (['seed', 'rank', 'size'], 3000)
+    """
+    designs, seeds = _named(name), _seeds(seed, (QUICK_RUNS if quick else RUNS) if runs is None else runs)
+    if out is not None:
+        files.prepare(Path(out), designs, replace=replace)
+    done = []
+    for each, design in designs.items():
+        jobs, outcomes = design.jobs(seeds, quick=quick), []
+        with progress.step(design.title, len(jobs)) as advance:
+            for outcome in map(design.measure, jobs):
+                outcomes.append(outcome)
+                advance(1)
+            table = design.table(jobs, outcomes)
+            written = [] if out is None else files.write(Path(out), each, design, table)
+        done.append(
+            Experiment(
+                name=each,
+                title=design.title,
+                runs=len(seeds),
+                claims=design.judge(table),
+                files=written,
+                table=table,
+            )
+        )
+    return done
+
+
+def _named(name: str | None) -> dict[str, Design]:
+    if name is None:
+        return DESIGNS
+    if name not in DESIGNS:
+        raise InputError(
+            f"There is no experiment {quoted(name)}.{suggestion(str(name), DESIGNS)} "
+            f"Choose one of {listed(DESIGNS)}, or name none to run them all."
+        )
+    return {name: DESIGNS[name]}
+
+
+def _seeds(first: int, runs: int) -> range:
+    if not (isinstance(runs, Integral) and 2 <= runs <= MOST_RUNS):
+        raise InputError(f"--runs is {quoted(runs)}. Give a whole number from 2 to {MOST_RUNS:,}.")
+    if not (isinstance(first, Integral) and 0 <= first < 2**62):
+        raise InputError(f"The seed is {quoted(first)}. Give a whole number from 0 to 2^62 - 1.")
+    return range(first, first + runs)

@@ -1,0 +1,67 @@
+"""An experiment's two files. Earlier ones of graphopt's own may be overwritten, and no others unasked."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from graphopt.drawing import styled
+from graphopt.errors import InputError
+from graphopt.experiments.design import Design
+
+_SOFTWARE = "graphopt experiment"
+
+
+def prepare(folder: Path, designs: dict[str, Design], *, replace: bool) -> None:
+    """Make the folder, and find out before the runs whether their files can be written."""
+    with _writing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Give a folder for the pictures and tables.")
+        for name, design in designs.items():
+            for path, mark in zip(_paths(folder, name), (",".join(design.columns), _SOFTWARE), strict=True):
+                if path.is_dir():
+                    raise InputError(f"{path} is a folder, and cannot be overwritten. Name another --out.")
+                if path.exists() and not replace and mark.encode() not in _start_of(path):
+                    raise InputError(
+                        f"{path} exists, and is not from an experiment. Pass --replace to overwrite it."
+                    )
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"{folder} cannot be written: Permission denied.")
+
+
+def write(folder: Path, name: str, design: Design, table: pd.DataFrame) -> list[Path]:
+    """Write each file whole or not at all."""
+    picture = io.BytesIO()
+    with styled():
+        design.draw(table).savefig(picture, format="png", dpi=110, metadata={"Software": _SOFTWARE})
+    rows = table.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()
+    for path, content in zip(paths := _paths(folder, name), (rows, picture.getvalue()), strict=True):
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        with _writing(path):
+            try:
+                draft.write_bytes(content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+    return paths
+
+
+def _paths(folder: Path, name: str) -> list[Path]:
+    return [folder / f"{name}.csv", folder / f"{name}.png"]
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(200)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
