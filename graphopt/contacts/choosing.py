@@ -21,9 +21,8 @@ from graphopt.wording import counted
 
 MOST_FOR_EXACT = 100  # Measures.
 
-# "auto" tries for a proof up to this size, and gives up after so many proposals.
-_SMALL_MEASURES, _SMALL_CONTACTS, _PROPOSALS = 30, 20_000, 25
-_TINY_MEASURES = 16  # Up to here it does not give up.
+# "auto" tries for a proof up to this size, and gives up after some seconds' worth of work.
+_SMALL_MEASURES, _SMALL_CONTACTS, _WORK_FOR_A_PROOF = 30, 20_000, 600_000_000
 
 
 @dataclass(frozen=True)
@@ -74,9 +73,9 @@ def choose(problem: Problem, request: Request, budget: float | None) -> Choice:
             heuristic.start()
         with progress.step("Improving the plan", heuristic.most_work) as advance:
             heuristic.improve(floor, advance)
-        if (proposals := _proposals(request.method, groups)) and not is_plainly_best():
+        if (work := _work_for_proof(request.method, groups)) and not is_plainly_best():
             with progress.step("Proving that it is the best"):
-                proved = Proof(groups, record).complete(proposals)
+                proved = Proof(groups, record).complete(work)
             heuristic.tidy()
     except OutOfTimeError:
         stopped = "time limit"
@@ -92,14 +91,9 @@ def choose(problem: Problem, request: Request, budget: float | None) -> Choice:
     return Choice(applied, before, after, proved or is_plainly_best(), method, stopped)
 
 
-def _proposals(method: str, groups: Groups) -> float:
-    """How many proposals the exact method may make."""
-    if method != "auto":
-        return math.inf if method == "exact" else 0
-    measures = len(groups.applied)
-    if measures > _SMALL_MEASURES or len(groups.cuts.a) > _SMALL_CONTACTS:
-        return 0
-    return math.inf if measures <= _TINY_MEASURES else _PROPOSALS
+def _work_for_proof(method: str, groups: Groups) -> float:
+    is_small = len(groups.applied) <= _SMALL_MEASURES and len(groups.cuts.a) <= _SMALL_CONTACTS
+    return math.inf if method == "exact" else _WORK_FOR_A_PROOF if method == "auto" and is_small else 0
 
 
 def _unreachable(problem: Problem, request: Request, floor: int) -> UnreachableError:

@@ -7,6 +7,8 @@ cut or a limit is broken. This is logic-based Benders decomposition, or the impl
 """
 
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import numpy as np
@@ -21,6 +23,12 @@ _SAME_COST = 1e-9  # A saving of less than this share of a cost is not looked fo
 _SETTINGS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_effort": 0.0}
 _SHORT_OF_ONE = 0.01  # Leaves a count room for HiGHS's tolerances.
 _WALKS = 12  # For each proposal, the searches for further conflicts near it.
+_WORK_PER_ENTRY = 40  # What one entry of the matrix costs HiGHS at one node. See ``Groups.work``.
+_NODES_FOR_A_START = 20
+
+
+class _GaveUpError(Exception):
+    """HiGHS has searched as many nodes as it may."""
 
 
 class Proof:
@@ -37,12 +45,16 @@ class Proof:
             self._highs.setOptionValue(name, value)
         self._highs.addBinaries(len(self._cost))
         self._count = add_count(self._highs, groups) if groups.goal.name == "count" else None
+        self._stop = stop = threading.Event()
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
 
-    def complete(self, most_proposals: float = math.inf) -> bool:
-        """Whether the record is proved to be the best within this many proposals."""
-        record, proposals = self._record, 0
-        while proposals < most_proposals:
-            proposals += 1
+    def complete(self, most_work: float = math.inf) -> bool:
+        """Whether the record is proved to be the best before so much more work is done."""
+        record, highs = self._record, self._highs
+        left = most_work + self._groups.work
+        while (allowed := left - self._groups.work) > 0:
+            node_work = _WORK_PER_ENTRY * (highs.getNumNz() + 100)
+            highs.setOptionValue("mip_max_nodes", int(min(allowed / node_work + 1, 2**31 - 1)))
             # Conflicts stay valid, because the level never rises.
             level = record.score - 1 if record.has_budget else record.enough
             if record.has_budget:
@@ -51,7 +63,11 @@ class Proof:
                 cap = record.cost * (1 - _SAME_COST) if record.score <= level else math.inf
             if self._count is not None:
                 self._highs.changeRowBounds(self._count, -level - _SHORT_OF_ONE, math.inf)
-            plan = self._proposal(cap)
+            try:
+                plan = self._proposal(cap)
+            except _GaveUpError:
+                return False
+            left -= node_work * (_NODES_FOR_A_START + max(highs.getInfo().mip_node_count, 0))
             if plan is None or self._cost @ plan > cap:
                 return True
             if self._groups.apply(plan).true_score() > level:
@@ -72,10 +88,17 @@ class Proof:
         highs.changeColsBounds(count, self._columns, np.zeros(count), fits.astype(float))
         highs.setOptionValue("objective_bound", 1.001 * _SCALE)
         highs.setOptionValue("time_limit", self._record.seconds_left())
-        highs.run()
+        with ThreadPoolExecutor(1) as other:  # This thread stays free to receive Ctrl-C.
+            try:
+                other.submit(highs.run).result()
+            except KeyboardInterrupt:
+                self._stop.set()
+                raise
         status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
         if status == statuses.kTimeLimit:
             raise OutOfTimeError
+        if status == statuses.kSolutionLimit:
+            raise _GaveUpError
         if status in (statuses.kInfeasible, statuses.kObjectiveBound):
             return None
         if status != statuses.kOptimal:

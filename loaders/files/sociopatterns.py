@@ -24,7 +24,7 @@ _COMMENT = ("#", "%")
 def tables(source: Source, text: str, options: Options) -> list[Table]:
     """The file as a table, if its name or its first lines, ``text``, show it to be one of these."""
     lines = [line for each in text.splitlines()[:_SAMPLE] if _is_data(line := each.strip())]
-    if not lines:
+    if not lines or options.header:
         return []
     separator = next((mark for mark in "\t;," if mark in lines[0]), " ")
     is_metadata = "metadata" in source.stem.casefold()

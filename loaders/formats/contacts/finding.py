@@ -39,7 +39,7 @@ def take(contents: Contents, job: Job) -> Found | None:
     others = [table for table in contents.tables if table not in ends]
     has_visits = bool(contents.documents) or any(_is_visits(table, job) for table in others)
     if not ends:
-        if not has_visits or any(_title(table) == "members" for table in others):
+        if not has_visits or any(_title(table) == "measures" for table in others):
             _refuse_near_misses(contents, job)
         return None
     parts = [table for table in ends if len(_home(table)) == min(len(_home(other)) for other in ends)]
@@ -73,16 +73,21 @@ def _ends(table: Table, job: Job) -> tuple[str, str] | None:
     a, b = (roles.column_for(table.columns, role, job.options) for role in _ENDS)
     if a and b:
         return a, b
-    if not _is_visits(table, job):
+    if not _has_visit_columns(table, job):
         for pair in (*_PAIRS, *(_VAGUE_PAIRS if _title(table) == "contacts" else ())):
             if (a := named(table.columns, pair[0])) and (b := named(table.columns, pair[1])):
                 return a, b
     return None
 
 
+def _has_visit_columns(table: Table, job: Job) -> bool:
+    return all(roles.column_for(table.columns, role, job.options) for role in ("person", "facility"))
+
+
 def _is_visits(table: Table, job: Job) -> bool:
-    has_both = all(roles.column_for(table.columns, role, job.options) for role in ("person", "facility"))
-    return folders.title(table) == "visits" or (has_both and not folders.title(table) and not _title(table))
+    if title := folders.title(table):
+        return title == "visits"
+    return _title(table) in (None, "contacts") and _has_visit_columns(table, job)
 
 
 def _home(table: Table) -> tuple[str, ...]:
