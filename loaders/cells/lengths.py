@@ -31,10 +31,10 @@ def lengths(sheet: Sheet, column: str, job: Job, default_unit: int | None = None
     else:
         unit = unit_of(sheet, column, job) or default_unit
         parsed = numbers.parse(sheet, column, job)
-        if unit is None and (bare := ~np.isnan(parsed.values) & (parsed.values != 0)).any():
+        if unit is None and (bare := sheet.first_cell(np.abs(parsed.values) > 0, column)):
             raise InputError(
-                f"{sheet.cell(int(np.argmax(bare)), column)} has no unit.\nPass --time-unit seconds, minutes "
-                f"or hours, or put the unit in the column's name: {quoted(column + '_minutes')}."
+                f"{bare} has no unit.\nPass --time-unit seconds, minutes or hours, or put the unit in the "
+                f"column's name: {quoted(column + '_minutes')}."
             )
         values = np.rint(parsed.values * (unit or 0))
         if parsed.bad.any():

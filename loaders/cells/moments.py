@@ -17,10 +17,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.loaders import threads
+from graphopt.loaders.agreement import agreed, anywhere, everywhere, outnumber
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.cells.spelling import YEARS, after_hour, date_in, date_order
 from graphopt.loaders.cells.text import NOTHING
-from graphopt.loaders.files.sheet import as_text
+from graphopt.loaders.files.sheet import TOP, as_text
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.options import EPOCH
 from graphopt.model.ids import Coded
@@ -71,18 +72,19 @@ def looks_like_moments(cells: pa.ChunkedArray) -> bool:
     """Whether a column's first values are mostly dates or clock times, not bare numbers."""
     if pa.types.is_temporal(cells.type):
         return not pa.types.is_duration(cells.type)
-    top = [cell.strip()[:80] for cell in as_text(cells[: 50 * _SAMPLE]).to_pylist() if cell and cell.strip()]
+    top = [cell.strip()[:80] for cell in as_text(cells[:TOP]).to_pylist() if cell and cell.strip()]
     timely = sum(bool(_TIMELY.search(cell)) for cell in top[:_SAMPLE])
     bare = sum(bool(re.fullmatch(r"[\d.,e+-]+", cell)) and not _TIMELY.search(cell) for cell in top[:_SAMPLE])
     return timely >= max(bare, 1)
 
 
-def moments(cells: pa.ChunkedArray, pattern: str | None) -> Moments:
+def moments(cells: pa.ChunkedArray, pattern: str | None, top: pa.ChunkedArray | None = None) -> Moments:
+    """``top`` has the first cells of the whole column, if ``cells`` are a piece of it."""
     if pa.types.is_timestamp(cells.type):
         return _stamps(cells)
     texts = as_text(cells)
     found = _patterned(texts, pattern) if pattern and "%" in pattern else None
-    return found or _iso(texts) or _spelt(texts)
+    return found or _iso(texts) or _spelt(texts, texts if top is None else as_text(top))
 
 
 def is_empty(cells: pa.ChunkedArray) -> npt.NDArray[np.bool_]:
@@ -93,7 +95,11 @@ def orders(columns: list[Moments], pattern: str | None) -> list[str]:
     """The orders of day, month and year under which most of these dates exist, and read differently."""
     if pattern:
         return [date_order(pattern) or "ymd"]
-    dates = {date for column in columns for date in column.dates if date}
+    return agreed(_fitting_orders, {date for column in columns for date in column.dates if date})
+
+
+def _fitting_orders(pieces: list[set[str]]) -> list[str]:
+    dates = set().union(*pieces)
     year_may_lead = any(re.fullmatch(r"\d\d-\d\d-\d\d", date) for date in dates)
     readings: dict[tuple[int | None, ...], str] = {}
     for order in ("dmy", "mdy", "ymd") if year_may_lead else ("dmy", "mdy"):
@@ -120,7 +126,8 @@ def _read_as(cells: pa.ChunkedArray, kind: pa.DataType, *, safe: bool = True) ->
 def _stamps(cells: pa.ChunkedArray) -> Moments:
     instants, dated = _micros(cells), np.ones(len(cells), dtype=bool)
     if cells.type.tz is None:
-        return Moments(instants, dated, has_clock=bool(np.nansum(instants[:100_000] % DAY)))
+        has_clock = any(np.nansum(some % DAY) for some in (instants[:TOP], instants))
+        return Moments(instants, dated, has_clock=anywhere(has_clock))
     local = _micros(pc.local_timestamp(cells))
     return Moments(local, dated, offsets=local - instants)
 
@@ -128,15 +135,16 @@ def _stamps(cells: pa.ChunkedArray) -> Moments:
 def _iso(texts: pa.ChunkedArray) -> Moments | None:
     """The quick way, for a column that is ISO 8601 throughout."""
     for zone in (None, "UTC"):
-        try:
+        instants = None
+        with contextlib.suppress(pa.ArrowInvalid):
             texts[:_SAMPLE].cast(pa.timestamp("us", zone))  # Failing is slow, so fail on a few.
             instants = _read_as(texts, pa.timestamp("us", zone))
-        except pa.ArrowInvalid:
+        if not everywhere(instants is not None) or instants is None:
             continue
         dated = np.ones(len(texts), dtype=bool)
         if zone is None:
             longest = (pc.max(pc.binary_length(chunk)).as_py() or 0 for chunk in texts.chunks)
-            return Moments(instants, dated, has_clock=any(length > len("2024-03-31") for length in longest))
+            return Moments(instants, dated, anywhere(any(length > len("2024-03-31") for length in longest)))
         last = re.search(r"(Z|[+-]\d\d:\d\d)$", texts[-1].as_py() or "")
         if last and pc.all(pc.ends_with(texts, last[0])).as_py():
             offsets = np.broadcast_to(after_hour(f"00{last[0]}")[2], len(texts))
@@ -151,24 +159,26 @@ def _iso(texts: pa.ChunkedArray) -> Moments | None:
 def _patterned(texts: pa.ChunkedArray, pattern: str) -> Moments | None:
     """By the user's own pattern, if it fits most cells. It may be meant for another column."""
     coded = Coded.of(pc.utf8_trim_whitespace(texts))
-    with contextlib.suppress(ValueError, re.error):
-        stamps = pd.to_datetime(coded.names.to_pandas(), format=pattern, errors="coerce")
-        if "%z" not in pattern and 2 * stamps.notna().sum() > len(stamps):
+    values = np.full(len(texts), np.nan)
+    if "%z" not in pattern:
+        with contextlib.suppress(ValueError, re.error):
+            stamps = pd.to_datetime(coded.names.to_pandas(), format=pattern, errors="coerce")
             values = _micros(pa.chunked_array([pa.array(stamps)]))[coded.codes]
-            dated = bool(re.search("%[djcxF]", pattern))
-            has_clock = bool(re.search("%[HIc]", pattern))
-            return Moments(values if dated else values % DAY, np.full(len(values), dated), has_clock)
-    return None
+    unread = np.isnan(values)
+    if not outnumber(np.sum(~unread), np.sum(unread & ~coded.where(is_empty(coded.names)))):
+        return None
+    dated, has_clock = bool(re.search("%[djcxF]", pattern)), bool(re.search("%[HIc]", pattern))
+    return Moments(values if dated else values % DAY, np.full(len(values), dated), has_clock)
 
 
 def _cut(texts: pa.ChunkedArray) -> tuple[Coded, Coded, npt.NDArray[np.bool_]]:
     """What is before and after each first colon, and which cells have one. The others are given midnight."""
     colon = pc.find_substring(texts, ":")
-    first, last = (end.as_py() for end in pc.min_max(colon).values())
+    least, most = (end.as_py() for end in pc.min_max(colon).values())
     clocked = np.asarray(pc.greater_equal(colon, 0))
-    if first is not None and first == last >= 0:
+    if least is not None and least == most >= 0:
         raw = texts.cast(pa.binary())
-        pieces = [pc.binary_slice(raw, *ends).cast(pa.string()) for ends in ((0, first), (first + 1, 2**30))]
+        pieces = [pc.binary_slice(raw, *ends).cast(pa.string()) for ends in ((0, least), (least + 1, 2**30))]
     else:
         texts = pc.if_else(clocked, texts, pc.binary_join_element_wise(texts, " 0:00", ""))
         split = pc.split_pattern(texts, ":", max_splits=1)
@@ -177,11 +187,11 @@ def _cut(texts: pa.ChunkedArray) -> tuple[Coded, Coded, npt.NDArray[np.bool_]]:
     return before, after, clocked
 
 
-def _spelt(texts: pa.ChunkedArray) -> Moments:
-    texts = texts.fill_null("")
+def _spelt(texts: pa.ChunkedArray, top: pa.ChunkedArray) -> Moments:
+    texts, top = texts.fill_null(""), top[:_SAMPLE]
     for form, rewritten in _REWRITES.items():
-        if pc.any(pc.match_substring_regex(texts[:_SAMPLE], form)).as_py():
-            texts = pc.replace_substring_regex(texts, form, rewritten)
+        if pc.any(pc.match_substring_regex(top, form)).as_py():
+            texts, top = (pc.replace_substring_regex(cells, form, rewritten) for cells in (texts, top))
     before, after, clocked = _cut(texts)
 
     heads = [_DATE_AND_HOUR.fullmatch(head.strip()[:80]) for head in before.names.to_pylist()]
@@ -197,7 +207,7 @@ def _spelt(texts: pa.ChunkedArray) -> Moments:
     values += past.take(after.codes)
     # Timetables write 25:00 for an hour past midnight.
     values[(values > 2 * DAY) | (dated & (values > DAY)) | ~(dated | clocked)] = np.nan
-    if dated.any() and 2 * dated.sum() < np.sum(~np.isnan(values)):  # Strays in a column of clock times.
+    if outnumber(np.sum(~np.isnan(values)), 2 * dated.sum()):  # Strays in a column of clock times.
         values[dated], dated, dates = np.nan, np.zeros_like(dated), [""] * len(dates)
-    offsets = None if np.isnan(offsets).all() else offsets[after.codes]
-    return Moments(values, dated, bool(clocked.any()), offsets, dates, before.codes)
+    offsets = None if everywhere(np.isnan(offsets)) else offsets[after.codes]
+    return Moments(values, dated, anywhere(clocked), offsets, dates, before.codes)

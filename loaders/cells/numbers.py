@@ -1,5 +1,6 @@
 """Numbers as people write them: 1,200.50, 1.200,50, 12%, € 30."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow.compute as pc
 
 from graphopt.errors import InputError
 from graphopt.loaders import roles
+from graphopt.loaders.agreement import agreed, anywhere, everywhere
 from graphopt.loaders.cells.text import NOTHING
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.job import Job
@@ -44,7 +46,7 @@ def numbers(sheet: Sheet, column: str, job: Job, advice: str, *, money: bool = F
 def parse(sheet: Sheet, column: str, job: Job, *, money: bool = False, percent: bool = False) -> Parsed:
     cells = sheet.columns[column]
     scale = 100 if percent and set(PERCENT) & set(words(sheet.heading(column))) else 1
-    if (values := _plain(sheet, cells, job)) is not None:
+    if (values := _plain(sheet, column, job)) is not None:
         infinite = np.isinf(values)
         values = np.where(infinite, np.nan, values) if infinite.any() else values
         return Parsed(values / scale if scale != 1 else values, infinite)
@@ -66,21 +68,23 @@ def parse(sheet: Sheet, column: str, job: Job, *, money: bool = False, percent: 
     return Parsed(values[coded.codes], coded.where(np.isnan(values) & ~empty))
 
 
-def _plain(sheet: Sheet, cells: pa.ChunkedArray, job: Job) -> Floats | None:
+def _plain(sheet: Sheet, column: str, job: Job) -> Floats | None:
     """The values, if all are written as programs write them and a point can only be a decimal point."""
+    cells = sheet.columns[column]
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         return np.asarray(cells.cast(pa.float64(), safe=False))
-    texts = as_text(cells)
-    try:
+    texts, values = as_text(cells), None
+    with contextlib.suppress(pa.ArrowInvalid):
         texts[:_EVIDENCE_ROWS].cast(pa.float64())  # Failing is slow, so fail on a few.
         values = np.asarray(texts.cast(pa.float64()))
-    except pa.ArrowInvalid:
+    if not everywhere(values is not None):
         return None
     commas_likely = job.options.decimal == "," or (
         sheet.separator in (";", "\t", "|") and not job.options.decimal
     )
-    if commas_likely and pc.any(pc.match_substring(texts, ".")).as_py():
-        return values if not job.options.decimal and _evidence(texts[:_EVIDENCE_ROWS]) == "." else None
+    if commas_likely and anywhere(bool(pc.any(pc.match_substring(texts, ".")).as_py())):
+        top = as_text(sheet.top(column)[:_EVIDENCE_ROWS])
+        return values if not job.options.decimal and _leading([_lead(top)]) == "." else None
     return values
 
 
@@ -108,13 +112,16 @@ def _without_currency(texts: pa.Array, sheet: Sheet, column: str) -> pa.Array:
     return pc.replace_substring_regex(bare, r"(\d)[.,]-$", r"\1")
 
 
-def _evidence(texts: pa.Array) -> str | None:
-    """The decimal mark that most of those values show that can be read in only one way."""
+def _lead(texts: pa.Array, rows: npt.ArrayLike = 1) -> int:
+    """How many more values need a decimal point than a comma. Each text stands for so many ``rows``."""
     point, comma = (
         np.asarray(pc.match_substring_regex(texts, _VALID[mark]).fill_null(False)) for mark in ".,"
     )
-    lead = int(np.sum(point & ~comma)) - int(np.sum(comma & ~point))
-    return "." if lead > 0 else "," if lead < 0 else None
+    return int(np.sum((point.astype(int) - comma) * rows))
+
+
+def _leading(leads: list[int]) -> str | None:
+    return "." if sum(leads) > 0 else "," if sum(leads) < 0 else None
 
 
 def _is_label(column: str, job: Job) -> bool:
@@ -126,24 +133,25 @@ def _is_label(column: str, job: Job) -> bool:
 
 def _decimal_mark(texts: pa.Array, coded: Coded, sheet: Sheet, column: str, job: Job) -> str:
     """As the user says; or else as the column shows; or else as the rest of the file does."""
-    if mark := job.options.decimal or _evidence(texts):
+    if mark := job.options.decimal or agreed(
+        _leading, _lead(texts, np.bincount(coded.codes, minlength=len(texts)))
+    ):
         return mark
     open_to_doubt = coded.where(pc.match_substring_regex(texts, _EITHER))
-    if not open_to_doubt.any():
+    if not anywhere(open_to_doubt):
         return "."
-    others = [cells for name, cells in sheet.columns.items() if not _is_label(name, job)]
+    others = [sheet.top(name) for name in sheet.columns if not _is_label(name, job)]
     tops = [_folded(as_text(cells[:_EVIDENCE_ROWS])) for cells in others]
     figures = [pc.replace_substring_regex(top, rf" ?({_CURRENCY}|%) ?", "") for top in tops]
-    marks = {_evidence(_ungrouped(top)) for top in figures} - {None}
-    row = int(np.argmax(open_to_doubt))
-    has_commas = pc.any(pc.match_substring(texts, ",")).as_py()
+    marks = {_leading([_lead(_ungrouped(top))]) for top in figures} - {None}
+    has_commas = anywhere(bool(pc.any(pc.match_substring(texts, ",")).as_py()))
     # Spreadsheets separate cells with commas only where the decimal mark is a point.
     if not marks and (sheet.separator == "," or (sheet.separator != ";" and not has_commas)):
         marks = {"."}
     if len(marks) != 1:
         raise InputError(
-            f"{sheet.cell(row, column)} may have a decimal mark or a thousands separator, and nothing in "
-            "the file shows which.\nName the decimal mark: --decimal point or --decimal comma."
+            f"{sheet.first_cell(open_to_doubt, column)} may have a decimal mark or a thousands separator, "
+            "and nothing in the file shows which.\nName the decimal mark: --decimal point or --decimal comma."
         )
     mark = str(marks.pop())
     if has_commas or mark == ",":

@@ -1,10 +1,11 @@
 """CSV, TSV and their dialects. Every cell is read as text."""
 
+import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -16,18 +17,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from graphopt.cluster import Map
 from graphopt.errors import InputError
 from graphopt.loaders import limits
+from graphopt.loaders.agreement import agreed, anywhere, everywhere
 from graphopt.loaders.files import encoding, layout
 from graphopt.loaders.files.sheet import WHOLE_ROW, Sheet, Span, Table
 from graphopt.loaders.files.sources import Source
+from graphopt.loaders.files.stretches import LINE_END, Stretch, stretches
 from graphopt.loaders.options import Options
 
 _SEPARATORS = ",;\t| "
 _SAMPLE = 2**18
 _BLOCK = 2**20  # Bytes. A file with a longer row is read as a ragged one.
 _BATCH = 2_000
-_LINE_END = re.compile(rb"\r\n|\r|\n")
+_MARK = "\x1e"  # A character that no table begins a row with.
 _OPEN_QUOTE = "Look for a quotation mark that is never closed."
 
 
@@ -51,7 +55,9 @@ def tables(source: Source, options: Options) -> list[Table]:
     if dialect is None:
         raise InputError(f"{source.name} is empty.")
     names = layout.column_names(dialect.header, source.name)
-    return [Table(source.name, source.stem, names, partial(_read, source, dialect, names, options))]
+    read = partial(_read, source, dialect, names, options)
+    cut = partial(_cut, source, dialect, names, options)
+    return [Table(source.name, source.stem, names, read, source.path, cut)]
 
 
 def _sniffed(text: str, wanted: Collection[str]) -> _Dialect | None:
@@ -91,26 +97,76 @@ def _is_padded(text: str, separator: str) -> bool:
     return separator == " " or f'{separator} "' in text
 
 
-def _read(source: Source, dialect: _Dialect, names: list[str], options: Options) -> Sheet:
-    content, remarks = encoding.as_utf8(source.mapped(), source.name, options.encoding)
-    start = 0
-    for _ in range(dialect.lines_above):
-        start = found.end() if (found := _LINE_END.search(content, start)) else len(content)
+def _read(
+    source: Source, dialect: _Dialect, names: list[str], options: Options, stretch: Stretch | None = None
+) -> Sheet:
+    """The whole file, or one stretch of it."""
+    raw = source.mapped() if stretch is None else _under_header(source, dialect, stretch)
+    stretch = stretch or Stretch(0, source.size)
+    content, remarks = encoding.as_utf8(raw, source.name, options.encoding)
+    start = _below_header(content, dialect)
     body, quoted = pa.py_buffer(content)[start:], content.find(b'"', start) >= 0
-    regular = None if dialect.padded else _regular(body, dialect, names, quoted)
-    columns, overlong = (regular, []) if regular else _ragged(body, dialect, source.name)
+    columns, overlong = _columns(body, dialect, names, quoted, source.name, stretch)
 
-    first, count = dialect.rows_above + 1, len(columns[0])
-    span = Span(source.name, pd.RangeIndex(first, first + count))
+    top, count = dialect.rows_above + stretch.rows_before + 1, len(columns[0])
+    if stretch.rows not in (None, count):
+        raise InputError(f"{source.name} changed while it was read, or cannot be cut. Leave out --cluster.")
+    span = Span(source.name, pd.RangeIndex(top, top + count))
     sheet = Sheet(dict(zip(names, columns, strict=True)), [span], dialect.separator, remarks=remarks)
     _check_lengths(sheet)
-    if quoted and _count(body, "\n") > count - (content[-1:] != b"\n"):
-        _check_quotes(sheet, dialect, unpaired=_count(body, '"') % 2 == 1)
+    if anywhere(quoted and _count(body, "\n") > count - (content[-1:] != b"\n")):
+        _check_quotes(sheet, dialect, unpaired=agreed(_is_odd, _count(body, '"')))
     if overlong:
         advice = f'If a value contains "{dialect.separator}", put that value in quotation marks.'
         fault = f"has more cells than the {len(names)} of the header"
         sheet.reject(np.bincount(overlong, minlength=count), WHOLE_ROW, fault, advice)
-    return layout.tidied(sheet, dialect.header)
+    return layout.tidied(sheet, dialect.header, begins=not stretch.rows_before, ends=stretch.rows is None)
+
+
+def _cut(
+    source: Source, dialect: _Dialect, names: list[str], options: Options, size: int, spread: Map
+) -> list[Callable[[], Sheet]]:
+    """Readers of the file's pieces. One that is packed, or in UTF-16 or the like, is a single piece."""
+    read = partial(_read, source, dialect, names, options)
+    head = source.head(_SAMPLE)
+    if not source.is_plain() or "\n".encode(encoding.declared(head, options.encoding) or "ascii") != b"\n":
+        return [read]
+    count = partial(_rows_in, source, dialect, names, options)
+    found = stretches(source, _below_header(head, dialect), size, count, spread)
+    return [partial(read, stretch) for stretch in found]
+
+
+def _rows_in(
+    source: Source, dialect: _Dialect, names: list[str], options: Options, stretch: Stretch
+) -> int | None:
+    """The rows of a stretch. None if it ends within a cell, which swallows a row that is put after it."""
+    content, _ = encoding.as_utf8(_under_header(source, dialect, stretch), source.name, options.encoding)
+    last = dialect.separator.join(_MARK * len(names)).encode()
+    body = content[_below_header(content, dialect) :] + last
+    columns, _ = _columns(pa.py_buffer(body), dialect, names, b'"' in body, source.name, stretch)
+    return len(columns[0]) - 1 if columns[0][-1].as_py() == _MARK else None
+
+
+def _under_header(source: Source, dialect: _Dialect, stretch: Stretch) -> bytes:
+    head = source.head(_SAMPLE)
+    return head[: _below_header(head, dialect)] + source.between(stretch.start, stretch.end)
+
+
+def _below_header(content: encoding.Content, dialect: _Dialect) -> int:
+    start = len(codecs.BOM_UTF8) if content[:3] == codecs.BOM_UTF8 else 0
+    for _ in range(dialect.lines_above):
+        start = found.end() if (found := LINE_END.search(content, start)) else len(content)
+    return start
+
+
+def _columns(
+    body: pa.Buffer, dialect: _Dialect, names: list[str], quoted: bool, name: str, stretch: Stretch
+) -> tuple[list[pa.Array], list[int]]:
+    """The columns, and the rows that have too many cells."""
+    regular = None if dialect.padded else _regular(body, dialect, names, quoted)
+    if everywhere(regular is not None) and regular is not None:
+        return regular, []
+    return _ragged(body, dialect, name, dialect.rows_above + stretch.rows_before)
 
 
 def _regular(body: pa.Buffer, dialect: _Dialect, names: list[str], quoted: bool) -> list[pa.Array] | None:
@@ -129,7 +185,7 @@ def _regular(body: pa.Buffer, dialect: _Dialect, names: list[str], quoted: bool)
     return list(table.columns)
 
 
-def _ragged(body: pa.Buffer, dialect: _Dialect, name: str) -> tuple[list[pa.Array], list[int]]:
+def _ragged(body: pa.Buffer, dialect: _Dialect, name: str, above: int) -> tuple[list[pa.Array], list[int]]:
     """The columns, with short rows filled out, and the rows that have too many cells."""
     width, separator = len(dialect.header), dialect.separator
     overlong: list[int] = []
@@ -156,13 +212,17 @@ def _ragged(body: pa.Buffer, dialect: _Dialect, name: str) -> tuple[list[pa.Arra
                 for column, cells in zip(chunks, zip(*batch, strict=True), strict=True):
                     column.append(pa.array(cells, pa.string()))
     except csv.Error:
-        raise _too_long(f"{name}, row {dialect.rows_above + count + 1}") from None
+        raise _too_long(f"{name}, row {above + count + 1}") from None
     return [pa.chunked_array(column, pa.string()) for column in chunks], overlong
 
 
 def _count(body: pa.Buffer, character: str) -> int:
     pieces = np.array_split(np.frombuffer(body, dtype=np.uint8), body.size // _SAMPLE + 1)
     return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def _is_odd(counts: list[int]) -> bool:
+    return sum(counts) % 2 == 1
 
 
 def _check_lengths(sheet: Sheet) -> None:
@@ -185,8 +245,7 @@ def _check_quotes(sheet: Sheet, dialect: _Dialect, unpaired: bool) -> None:
     if width > 2 or unpaired:
         for name, cells in sheet.columns.items():
             swallowed = np.asarray(pc.match_substring_regex(cells, a_row if unpaired else a_row * 2))
-            if swallowed.any():
-                where = sheet.cell(int(np.argmax(swallowed)), name)
+            if where := sheet.first_cell(swallowed, name):
                 raise InputError(f"{where} runs on into the next rows.\n{_OPEN_QUOTE}")
 
 

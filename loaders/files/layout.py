@@ -1,10 +1,12 @@
 """Finding the table on a page: below titles, between blank rows and repeated headers, above totals."""
 
+import contextlib
 import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import numpy.typing as npt
@@ -13,6 +15,7 @@ import pyarrow.compute as pc
 
 from graphopt.errors import InputError
 from graphopt.loaders import limits, threads
+from graphopt.loaders.agreement import agreed, everywhere, first
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.names import CURRENCY_CODES, HEADINGS, PERCENT, TIME_UNITS, spellings
 from graphopt.model.schema import plain
@@ -62,8 +65,11 @@ def column_names(header: Sequence[str], source: str) -> list[str]:
     return list(names)
 
 
-def tidied(sheet: Sheet, header: Sequence[str]) -> Sheet:
-    """A sheet of text without the rows that are not data, and the columns that have no name or value."""
+def tidied(sheet: Sheet, header: Sequence[str], *, begins: bool = True, ends: bool = True) -> Sheet:
+    """A sheet of text without the rows that are not data, and the columns that have no name or value.
+
+    Of the pieces of a file, one ``begins`` it and one ``ends`` it.
+    """
     columns = list(sheet.columns.values())
     blank = threads.started(lambda: _blank(columns))
     repeated = _repeats(columns, header)
@@ -76,26 +82,27 @@ def tidied(sheet: Sheet, header: Sequence[str]) -> Sheet:
     def cells(row: int) -> list[str]:
         return [column[row].as_py().strip() for column in columns]
 
-    if keep.sum() > 1 and _is_units(units := cells(first := int(np.argmax(keep)))):
+    if begins and keep.sum() > ends and _is_units(units := cells(top := int(np.argmax(keep)))):
         sheet.units = {
             name: unit.strip("()[]") for name, unit in zip(sheet.columns, units, strict=True) if unit
         }
-        keep[first] = False
-    for row in reversed(range(max(len(keep) - HEADER_WITHIN, 0), len(keep))):
-        if not keep[row]:
-            continue
-        keep[row] = False
-        if _is_remark(cells(row), after_gap=row > 0 and not keep[row - 1]):
+        keep[top] = False
+    tail = [row for row in range(max(len(keep) - HEADER_WITHIN, 0), len(keep)) if ends and keep[row]]
+    while True:
+        while tail and _is_remark(cells(tail[-1]), after_gap=tail[-1] > 0 and not keep[tail[-1] - 1]):
+            keep[tail.pop()] = False
             sheet.dropped["notes below the table"] += 1
-        elif _is_total(cells(row), columns, keep):
-            sheet.dropped["rows of totals"] += 1
-        else:
-            keep[row] = True
+        last = agreed(first, cells(tail[-1]) if tail and _is_labelled_total(cells(tail[-1])) else None)
+        above = keep.copy()
+        above[tail[-1:]] = False
+        if last is None or not agreed(partial(_is_total, last), _sums(columns, above)):
             break
+        sheet.dropped["rows of totals"] += bool(tail)
+        keep, tail = above, tail[:-1]
 
     sheet.dropped = +sheet.dropped
     for name, heading in zip(list(sheet.columns), header, strict=True):
-        if not heading.strip() and _blank([sheet.columns[name]]).all():
+        if not heading.strip() and everywhere(_blank([sheet.columns[name]])):
             del sheet.columns[name]
     return sheet if keep.all() else _filtered(sheet, keep)
 
@@ -132,22 +139,32 @@ def _is_remark(cells: Sequence[str], after_gap: bool) -> bool:
     return alone and bool(_REMARK.match(cells[0]) or (after_gap and cells[0].count(" ") > 1))
 
 
-def _is_total(cells: Sequence[str], columns: Sequence[pa.ChunkedArray], above: npt.NDArray[np.bool_]) -> bool:
-    """Whether a row sums those above it. Total is also the name of a filling station."""
+def _is_labelled_total(cells: Sequence[str]) -> bool:
     label, *figures = [cell for cell in cells if cell] or [""]
-    if not (_TOTAL.fullmatch(label.rstrip(": ")) and all(map(_FIGURE.fullmatch, figures)) and above.any()):
-        return False
-    for cell, column in zip(cells, columns, strict=True):
-        others = pc.utf8_trim_whitespace(column.filter(above))
-        if not cell and pc.all(pc.not_equal(others, "")).as_py():
+    return bool(_TOTAL.fullmatch(label.rstrip(": "))) and all(map(_FIGURE.fullmatch, figures))
+
+
+def _sums(columns: Sequence[pa.ChunkedArray], rows: npt.NDArray[np.bool_]) -> list[tuple[bool, float]]:
+    """For each column, whether it is filled in these rows, and its sum or NaN. Nothing if there are none."""
+    found = []
+    for column in columns if rows.any() else ():
+        cells = pc.utf8_trim_whitespace(column.filter(rows))
+        try:
+            total = pc.sum(pc.replace_substring(cells, ",", ".").cast(pa.float64())).as_py()
+        except ValueError:
+            total = math.nan
+        found.append((pc.all(pc.not_equal(cells, "")).as_py(), total))
+    return found
+
+
+def _is_total(cells: Sequence[str], above: list[list[tuple[bool, float]]]) -> bool:
+    """Whether a row sums the pieces above it. Total is also the name of a filling station."""
+    for cell, pieces in zip(cells, zip(*filter(None, above), strict=True), strict=False):
+        if not cell and all(filled for filled, _ in pieces):
             return True
-        if cell in figures:
-            try:
-                total = pc.sum(pc.replace_substring(others, ",", ".").cast(pa.float64())).as_py()
-                if math.isclose(total, float(cell.replace(",", ".")), rel_tol=1e-3):
-                    return True
-            except ValueError:
-                continue
+        with contextlib.suppress(ValueError):
+            if math.isclose(sum(total for _, total in pieces), float(cell.replace(",", ".")), rel_tol=1e-3):
+                return True
     return False
 
 

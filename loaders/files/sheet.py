@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 
+from graphopt.cluster import Map
 from graphopt.errors import InputError
+from graphopt.loaders.agreement import agreed, first
 from graphopt.loaders.names import named
 from graphopt.model.ids import Coded
 from graphopt.model.origin import Origin, SomeRows, described
@@ -19,7 +22,8 @@ from graphopt.model.schema import plain
 from graphopt.wording import counted, listed, quoted
 
 WHOLE_ROW = ""  # In place of a column's name.
-_FAULTS_SHOWN = 10
+TOP = 10_000  # The rows from which the kind of a column's values is told.
+FAULTS_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,14 @@ class Fault:
     advice: str
 
 
+@dataclass(frozen=True)
+class Whole:
+    """The table of which a sheet holds only some rows."""
+
+    first_file: str
+    files: int
+
+
 @dataclass
 class Sheet:
     """Columns under the user's own names: text as written, or values where the container has types."""
@@ -51,6 +63,8 @@ class Sheet:
     dropped: Counter[str] = field(default_factory=Counter)
     remarks: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    whole: Whole | None = None
+    head: dict[str, pa.ChunkedArray] | None = None  # The first rows of the whole, if this is a piece of it.
     coding: dict[str, "Future[Coded]"] = field(default_factory=dict, init=False)  # See ``cells.text``.
 
     @classmethod
@@ -84,8 +98,12 @@ class Sheet:
 
     @property
     def name(self) -> str:
-        more = f" and {counted(len(self.spans) - 1, 'more file')}" if len(self.spans) > 1 else ""
-        return self.spans[0].name + more
+        whole = self._whole()
+        return whole.first_file + (f" and {counted(whole.files - 1, 'more file')}" if whole.files > 1 else "")
+
+    def top(self, column: str) -> pa.ChunkedArray:
+        """The first cells of a column in the whole table."""
+        return (self.head or self.columns)[column][:TOP]
 
     def only(self, names: Sequence[str]) -> "Sheet":
         kept = {name if name in self.columns else named(self.columns, name) for name in names}
@@ -94,12 +112,13 @@ class Sheet:
     def take(self, rows: npt.NDArray[np.intp]) -> "Sheet":
         """Some rows that have no faults, given in ascending order."""
         starts = np.cumsum([0, *(len(span.labels) for span in self.spans)])
+        pieces = np.split(rows, np.searchsorted(rows, starts[1:-1]))
         spans = [
-            replace(span, labels=span.labels[rows[(rows >= start) & (rows < end)] - start])
-            for span, start, end in zip(self.spans, starts[:-1], starts[1:], strict=True)
+            replace(span, labels=span.labels[piece - start])
+            for span, piece, start in zip(self.spans, pieces, starts[:-1], strict=True)
         ]
         columns = {name: cells.take(rows) for name, cells in self.columns.items()}
-        return replace(self, columns=columns, spans=spans, faults=[])
+        return replace(self, columns=columns, spans=spans, faults=[], head=None)
 
     def heading(self, column: str) -> str:
         """A column's name with its unit, wherever that was written."""
@@ -111,7 +130,7 @@ class Sheet:
 
     def row(self, row: int) -> str:
         span, label = self._locate(row)
-        return f"{label} of {span.name}" if len(self.spans) > 1 else str(label)
+        return f"{label} of {span.name}" if self._whole().files > 1 else str(label)
 
     def cell(self, row: int, column: str) -> str:
         span, label = self._locate(row)
@@ -119,6 +138,10 @@ class Sheet:
             return f"{span.name}, {span.word} {label}"
         value = as_text(self.columns[column][row : row + 1])[0].as_py() or ""
         return f"{span.name}, {span.word} {label}, column {quoted(column)}: {quoted(value)}"
+
+    def first_cell(self, among: npt.ArrayLike, column: str) -> str | None:
+        """The first cell of these rows in the whole table, if there are any."""
+        return agreed(first, self.cell(int(np.argmax(among)), column) if np.any(among) else None)
 
     def origin(self, names: Mapping[str, str], kept: npt.NDArray[np.bool_] | None = None) -> Origin:
         """The way back from a table of the ``kept`` rows, whose columns were renamed from ``names``."""
@@ -142,7 +165,7 @@ class Sheet:
             raise InputError(self.report())
 
     def report(self) -> str:
-        faults = sorted(self.faults, key=lambda fault: fault.rows[0])[:_FAULTS_SHOWN]
+        faults = sorted(self.faults, key=lambda fault: fault.rows[0])[:FAULTS_SHOWN]
         return "\n".join(described(self, f.rows.tolist(), f.column, f.fault, f.advice) for f in faults)
 
     def rejected(self) -> pd.DataFrame:
@@ -160,6 +183,9 @@ class Sheet:
             rejected_from=[self.cell(row, WHOLE_ROW) for row in rows],
             rejected_because=[reasons[row] for row in rows],
         )
+
+    def _whole(self) -> Whole:
+        return self.whole or Whole(self.spans[0].name, len(self.spans))
 
     def _locate(self, row: int) -> tuple[Span, object]:
         for span in self.spans:
@@ -193,6 +219,9 @@ class Table:
     stem: str  # The name of the file or the worksheet, without its folder and endings.
     columns: Sequence[str]
     read: Callable[[], Sheet]
+    path: Path | None = None  # Of its file, if another process can call ``read``.
+    # Given a size in bytes and a way to spread work, the readers of its pieces of about that size.
+    cut: Callable[[int, Map], list[Callable[[], Sheet]]] | None = None
 
     def has(self, *names: str) -> bool:
         return all(named(self.columns, name) for name in names)

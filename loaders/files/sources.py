@@ -67,12 +67,22 @@ class Source:
         with self._unpacked() as stream:
             return bytes(stream.read(size))
 
+    def is_plain(self) -> bool:
+        """Whether it is a file that needs no unpacking, so that it can be read from any point."""
+        with _readable(self.name), self.open() as file:
+            return self.path is not None and not file.read(8).startswith(tuple(_UNPACKERS))
+
+    def between(self, start: int, end: int) -> bytes:
+        """Some of the bytes as they are stored."""
+        with _readable(self.name), self.open() as file:
+            file.seek(start)
+            return file.read(end - start)
+
     def mapped(self) -> bytearray | mmap.mmap:
         """The content, not copied if it is a large file that needs no unpacking."""
-        if self.path and _BLOCK < self.size <= limits.TABLE_BYTES:
+        if _BLOCK < self.size <= limits.TABLE_BYTES and self.is_plain():
             with _readable(self.name), self.open() as file:
-                if not file.read(8).startswith(tuple(_UNPACKERS)):
-                    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         return self.content()
 
     def content(self) -> bytearray:
@@ -82,7 +92,8 @@ class Source:
             if max(self.size, len(content)) > limits.TABLE_BYTES:
                 raise InputError(
                     f"{self.name} is larger than the limit of {limits.TABLE_BYTES // 2**30} GiB for one "
-                    "file, unpacked. Split it into parts, and give their folder."
+                    "file, unpacked. Split it into parts and give their folder, or if it is a log "
+                    "that is not packed, pass --cluster."
                 )
         return content
 
@@ -169,7 +180,8 @@ def _open_member(archive: Source, member: zipfile.ZipInfo) -> IO[bytes]:
 
 
 def _on_disk(path: Path, name: str) -> Source:
-    return Source(name, path.stat().st_size, lambda: path.open("rb"), path)
+    path = path.absolute()
+    return Source(name, path.stat().st_size, partial(path.open, "rb"), path)
 
 
 def _in_memory(name: str, content: bytes) -> Source:

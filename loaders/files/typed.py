@@ -1,8 +1,9 @@
 """Parquet files and DataFrames, whose columns have types already."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any
 from urllib.parse import unquote
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
+from graphopt.cluster import Map
 from graphopt.errors import InputError
 from graphopt.loaders import limits
 from graphopt.loaders.files import layout
@@ -18,19 +20,21 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import text_column
 from graphopt.loaders.options import Options
 
+_CELL_BYTES = 8
+
 
 def parquet_tables(source: Source, _options: Options) -> list[Table]:
     with _parquet(source) as file:
         stored = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        if sum(group.total_byte_size for group in groups) > limits.TABLE_BYTES:
-            size = limits.TABLE_BYTES // 2**30
-            raise InputError(f"{source.name} unpacks to more than {size} GiB, the limit for one file.")
+        groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
     # A partitioned data set keeps some columns in its folders' names: date=2024-03-01/part-0.parquet.
     folders = (folder.partition("=") for folder in source.name.split("/")[:-1])
     partition = {key: unquote(value) for key, sign, value in folders if sign and key not in stored}
     names = layout.column_names([*stored, *partition], source.name)
-    return [Table(source.name, source.stem, names, partial(_read_parquet, source, stored, partition, names))]
+    read = partial(_read_parquet, source, stored, partition, names)
+    # Encoded, a column of few values takes next to no room.
+    sizes = [max(group.total_byte_size, _CELL_BYTES * group.num_rows * len(names)) for group in groups]
+    return [Table(source.name, source.stem, names, read, source.path, partial(_cut, read, sizes))]
 
 
 def frame_table(frame: pd.DataFrame, name: str) -> Table:
@@ -41,22 +45,47 @@ def frame_table(frame: pd.DataFrame, name: str) -> Table:
     return Table(name, "", names, lambda: Sheet(dict(columns), [Span(name, frame.index, "index")]))
 
 
-def _read_parquet(source: Source, stored: list[str], partition: dict[str, str], names: list[str]) -> Sheet:
+def _cut(
+    read: Callable[[range], Sheet], sizes: list[int], size: int, _spread: Map
+) -> list[Callable[[], Sheet]]:
+    """Readers of runs of row groups."""
+    cuts, taken = [0], 0
+    for group, of_group in enumerate(sizes):
+        if taken >= size:
+            cuts.append(group)
+            taken = 0
+        taken += of_group
+    return [partial(read, range(*ends)) for ends in pairwise([*cuts, len(sizes)])]
+
+
+def _read_parquet(
+    source: Source,
+    stored: list[str],
+    partition: dict[str, str],
+    names: list[str],
+    groups: range | None = None,
+) -> Sheet:
     with _parquet(source) as file:
-        table = file.read()
+        groups = groups or range(file.num_row_groups)
+        if sum(file.metadata.row_group(group).total_byte_size for group in groups) > limits.TABLE_BYTES:
+            raise InputError(
+                f"{source.name} unpacks to more than {limits.TABLE_BYTES // 2**30} GiB, the limit for one "
+                "file. If it is a log, pass --cluster."
+            )
+        top = sum(file.metadata.row_group(group).num_rows for group in range(groups.start)) + 1
+        table = file.read_row_groups(groups)
     columns = [_plain(cells) for name, cells in zip(table.column_names, table, strict=True) if name in stored]
     columns += [pa.chunked_array([pa.repeat(value, len(table))]) for value in partition.values()]
     return Sheet(
-        dict(zip(names, columns, strict=True)), [Span(source.name, pd.RangeIndex(1, len(table) + 1))]
+        dict(zip(names, columns, strict=True)), [Span(source.name, pd.RangeIndex(top, top + len(table)))]
     )
 
 
 @contextmanager
 def _parquet(source: Source) -> Iterator[pyarrow.parquet.ParquetFile]:
-    on_disk = source.path and source.path.suffix.casefold() in (".parquet", ".pq")
     try:
         with pyarrow.parquet.ParquetFile(
-            source.path if on_disk else pa.BufferReader(source.content())
+            source.path if source.is_plain() else pa.BufferReader(source.content())
         ) as file:
             yield file
     except (pa.ArrowException, OSError) as error:

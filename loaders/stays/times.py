@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from graphopt.errors import InputError
 from graphopt.loaders import limits, names
+from graphopt.loaders.agreement import agreed, anywhere, everywhere, outnumber
 from graphopt.loaders.cells import lengths, numbers, text
 from graphopt.loaders.cells.moments import Moments, is_empty, looks_like_moments, moments, orders
 from graphopt.loaders.cells.numbers import Floats
@@ -58,7 +59,7 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
         role: _column(sheet, columns[role], job, unit) for role in ("start", "end") if role in columns
     }
     for role, date in (("start", "date"), ("end", "end_date")):
-        if role in read and date in columns and not read[role].moments.dated.any():
+        if role in read and date in columns and not anywhere(read[role].moments.dated):
             read[date] = _days(sheet, columns[date], job)
     for column in read.values():
         _reject_unread(sheet, column)
@@ -66,9 +67,8 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
     order, *others = orders([column.moments for column in read.values()], job.options.date_format)
     for other in others:
         _require_same(sheet, read, order, other, job)
-    if not others and any(
-        re.match(r"\d\d?\D\d", date) for column in read.values() for date in column.moments.dates
-    ):
+    dates = {date for column in read.values() for date in column.moments.dates}
+    if not others and anywhere(any(re.match(r"\d\d?\D\d", date) for date in dates)):
         job.notes.understood.append(f"Dates are read as {_PATTERNS[order]} (--date-format).")
     for column in read.values():
         if any(date and date_in(date, order) is None for date in set(column.moments.dates)):
@@ -82,56 +82,67 @@ def read_times(sheet: Sheet, columns: dict[str, str], job: Job, unit: int | None
     )
     if end is not None:
         advice = "If the stay ran past midnight, give its end the next day's date."
-        if (early := end < start).any():
-            begins = sheet.cell(int(np.argmax(early)), columns["start"]).rpartition('": ')[2]
-            fault = (
-                f"is before the stay's start, {begins}" if early.sum() == 1 else "is before the stay's start"
-            )
-            sheet.reject(early, columns["end"], fault, advice)
+        early, fault = end < start, "is before the stay's start"
+        if agreed(_add_up_to_one, int(early.sum())) and early.any():
+            fault += ", " + sheet.cell(int(np.argmax(early)), columns["start"]).rpartition('": ')[2]
+        sheet.reject(early, columns["end"], fault, advice)
     has_clock = any(read[role].moments.has_clock for role in ("start", "end") if role in read)
     return Times(start, end, offset, day.calendar, has_clock, clock_only)
 
 
+def _add_up_to_one(counts: list[int]) -> bool:
+    return sum(counts) == 1
+
+
 def _column(sheet: Sheet, name: str, job: Job, unit: int | None) -> _Column:
-    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
-        found = moments(sheet.columns[name], job.options.date_format)
-        dated = bool(found.dated.any())
+    if _holds_moments(sheet, name, job):
+        found = moments(sheet.columns[name], job.options.date_format, sheet.top(name))
+        dated = anywhere(found.dated)
         is_utc = dated and found.offsets is None and "utc" in names.words(name)
         return _Column(name, found, dated, is_utc, is_time_of_day=not dated)
     if pa.types.is_duration(sheet.columns[name].type):
         values = lengths.lengths(sheet, name, job)
-        found = Moments(values, np.full(len(values), (values > DAY).any()))
-        return _Column(name, found, calendar=False, is_time_of_day=not found.dated.any())
+        dated = anywhere(values > DAY)
+        found = Moments(values, np.full(len(values), dated))
+        return _Column(name, found, calendar=False, is_time_of_day=not dated)
     values = numbers.parse(sheet, name, job).values
-    if np.isnan(values).all():
+    known = ~np.isnan(values)
+    if not anywhere(known):
         return _Column(name, Moments(values, np.ones(len(values), dtype=bool)), calendar=False)
     unit = lengths.unit_of(sheet, name, job) or unit
     if unit is None and {"unix", "epoch", "unixtime"} & set(names.words(name)):
         unit = SECOND
     if unit is None:
         raise InputError(
-            f"{sheet.cell(int(np.argmax(~np.isnan(values))), name)} is a time with no unit.\nPass "
+            f"{sheet.first_cell(known, name)} is a time with no unit.\nPass "
             "--time-unit seconds (as for Unix time), milliseconds, minutes, hours, or days (as for a "
             "spreadsheet's serial dates). If it is a date or a clock time, describe it with --date-format."
         )
     values = values * unit
     np.rint(values, out=values)
-    typical = float(np.nanmedian(values if np.isnan(values[0]) else values[:: len(values) // 1000 + 1]))
-    is_serial = unit == DAY and _SERIAL_DAYS[0] < typical < _SERIAL_DAYS[1]
-    is_unix = not is_serial and _UNIX_TIMES[0] < typical < _UNIX_TIMES[1]
+
+    def mostly_within(low: float, high: float) -> bool:
+        return outnumber(2 * np.count_nonzero((low < values) & (values < high)), np.count_nonzero(known))
+
+    is_serial = unit == DAY and mostly_within(*_SERIAL_DAYS)
+    is_unix = not is_serial and mostly_within(*_UNIX_TIMES)
     if is_serial:
         values = np.rint((values - _SERIAL_1970) / SECOND) * SECOND
     far = (values > 2 * limits.DAYS * DAY) | (values < -limits.DAYS * DAY)
     sheet.reject(far, name, "is centuries away", "Check its --time-unit.")
     # Numbers that stay within a day may be times of day, for which another column has the dates.
-    within_a_day = bool(np.nanmax(values) <= DAY)
+    within_a_day = not anywhere(values > DAY)
     found = Moments(values, np.full(len(values), not within_a_day))
     return _Column(name, found, is_serial or is_unix, is_unix, is_time_of_day=within_a_day and unit == HOUR)
 
 
+def _holds_moments(sheet: Sheet, name: str, job: Job) -> bool:
+    return looks_like_moments(sheet.top(name)) or _is_compact_date(sheet, name, job)
+
+
 def _is_compact_date(sheet: Sheet, name: str, job: Job) -> bool:
     """Whether digits such as 20240331 or 0830 are a date or a clock time, as the name or the user says."""
-    top = sheet.columns[name][:100]
+    top = sheet.top(name)[:100]
     pattern = job.options.date_format or ""
     if "%" in pattern and not np.isnan(moments(top, pattern).values).all():
         return True
@@ -142,22 +153,22 @@ def _is_compact_date(sheet: Sheet, name: str, job: Job) -> bool:
 def _days(sheet: Sheet, name: str, job: Job) -> _Column:
     """A column that says on which day: by date, by number or by the day of the week."""
     dated = np.ones(len(sheet), dtype=bool)
-    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
-        found = moments(sheet.columns[name], job.options.date_format)
+    if _holds_moments(sheet, name, job):
+        found = moments(sheet.columns[name], job.options.date_format, sheet.top(name))
         found.values = np.where(found.dated, found.values // DAY * DAY, np.nan)
         return _Column(name, found, calendar=True)
     values = numbers.parse(sheet, name, job).values
-    if np.isnan(values).all():
+    if everywhere(np.isnan(values)):
         spelt = text.labels(sheet, name)
         values = np.array([weekday(day) for day in spelt.names.to_pylist()], dtype=float)[spelt.codes]
     values = np.where(np.abs(values) < _SERIAL_DAYS[1] / DAY, np.floor(values) * DAY, np.nan)
-    is_serial = bool((values > _SERIAL_DAYS[0]).any())
+    is_serial = anywhere(values > _SERIAL_DAYS[0])
     return _Column(name, Moments(values - _SERIAL_1970 * is_serial, dated), is_serial)
 
 
 def read_days(sheet: Sheet, name: str, job: Job) -> Times:
     """The days of a log that has no clock times."""
-    if looks_like_moments(sheet.columns[name]) or _is_compact_date(sheet, name, job):
+    if _holds_moments(sheet, name, job):
         return read_times(sheet, {"start": name}, job)
     column = _days(sheet, name, job)
     _reject_unread(sheet, column)
@@ -183,7 +194,7 @@ def _combined(read: dict[str, _Column], order: str) -> tuple[Floats, Floats | No
     end = values["end"]
     if "end_date" in values:
         return start, end + values["end_date"]
-    if read["end"].moments.dated.any() and (read["end"].calendar or "date" not in values):
+    if anywhere(read["end"].moments.dated) and (read["end"].calendar or "date" not in values):
         return start, end
     end = end + (values["date"] if "date" in values else start // DAY * DAY if read["start"].calendar else 0)
     wraps = read["end"].is_time_of_day or "date" in values
@@ -202,19 +213,28 @@ def _require_same(sheet: Sheet, read: dict[str, _Column], one: str, other: str, 
 
     (start, length), (other_start, other_length) = map(starts_and_lengths, (one, other))
     shifts = (other_start - start)[~np.isnan(other_start - start)]
-    same_days = job.options.days is not None or (shifts == shifts[:1]).all()
-    if same_days and np.array_equal(length, other_length, equal_nan=True) and not job.options.has_window:
+    extremes = {float(shifts.min()), float(shifts.max())} if len(shifts) else set()
+    same_days = job.options.days is not None or agreed(_all_equal, extremes)
+    if (
+        same_days
+        and everywhere(np.array_equal(length, other_length, equal_nan=True))
+        and not job.options.has_window
+    ):
         job.notes.understood.append(
             f"Dates read as {_PATTERNS[one]} or {_PATTERNS[other]} give the same visits."
         )
         return
     for column in read.values():
-        if (differs := np.abs(column.moments.under(one) - column.moments.under(other)) > 0).any():
+        differs = np.abs(column.moments.under(one) - column.moments.under(other)) > 0
+        if cell := sheet.first_cell(differs, column.name):
             raise InputError(
-                f"{sheet.cell(int(np.argmax(differs)), column.name)} can be read in two ways, and no date in "
-                f"the file shows which.\nPass --date-format {_PATTERNS[one]} or --date-format "
-                f"{_PATTERNS[other]}."
+                f"{cell} can be read in two ways, and no date in the file shows which.\n"
+                f"Pass --date-format {_PATTERNS[one]} or --date-format {_PATTERNS[other]}."
             )
+
+
+def _all_equal(pieces: list[set[float]]) -> bool:
+    return len(set().union(*pieces)) <= 1
 
 
 def _on_one_clock(
