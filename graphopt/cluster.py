@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 LOCAL = "local"
+RETRIES = 2
 
 _ADDRESS = re.compile(r"((tcp|tls|ws|wss|ucx)://)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}")
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 120
-_RETRIES = 2
 _CALLS_A_THREAD = 2  # Under way at a time, so that no worker waits for the client.
 
 
@@ -56,7 +56,7 @@ def mapper(cluster: str | None) -> Iterator[Map]:
         yield map
     else:
         with connected(cluster) as client:
-            yield partial(_in_order, client)
+            yield partial(in_order, client)
 
 
 @contextmanager
@@ -112,12 +112,16 @@ def _local() -> Iterator[Any]:
 
 
 def _dialled(address: str) -> "Client":
-    from distributed import Client
+    from distributed import Client, Security
 
     advice = f"Give the address that `dask scheduler` prints, such as tcp://10.0.0.5:8786, or {LOCAL}."
     # Given no address, Dask would take one from its own settings.
     if not isinstance(address, str) or not _ADDRESS.fullmatch(address):
         raise InputError(f"--cluster is {quoted(address)}. {advice}")
+    if address.startswith(("tls", "wss")) and not Security().get_connection_args("client")["ssl_context"]:
+        raise InputError(
+            f"{address} needs certificates. Name them in Dask's settings, under distributed.comm.tls."
+        )
     try:
         with step(f"Connecting to {address}"):
             return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -147,13 +151,12 @@ def _check_workers(client: "Client", cluster: str) -> None:
             raise ClusterError(f"The worker {worker} has graphopt {version}. {advice}")
 
 
-def _in_order(
-    client: "Client", function: Callable[..., Result], /, *items: Iterable[Any]
-) -> Iterator[Result]:
+def in_order(client: "Client", function: Callable[..., Result], /, *items: Iterable[Any]) -> Iterator[Result]:
+    """The ``map`` of a client."""
     running: deque[Future[Result]] = deque()
     for arguments in zip(*items, strict=False):
         # Bound to the function, the arguments are not searched for Dask's own tasks and keys.
-        running.append(client.submit(_call, partial(function, *arguments), pure=False, retries=_RETRIES))
+        running.append(client.submit(_call, partial(function, *arguments), pure=False, retries=RETRIES))
         if len(running) > _CALLS_A_THREAD * max(sum(client.nthreads().values()), 1):
             yield running.popleft().result()
     while running:

@@ -1,6 +1,9 @@
 """Columns of a log that describe the person or the place, not the stay: an age, a name, a cost."""
 
+from itertools import chain
+
 import numpy as np
+import numpy.typing as npt
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
@@ -24,22 +27,17 @@ _SURROUNDINGS = ("building", "building id", "floor", "level", "site", "site id",
 
 def carried(sheet: Sheet, used: roles.Roles, job: Job) -> dict[NodeTable, Part]:
     """The people and the facilities of a log, with the columns that have one value for each of them."""
-    free = [column for column in sheet.columns if not any(column in taken for taken in used.values())]
+    free = _free(sheet, used)
     parts = {}
     for table in (PEOPLE, FACILITIES):
-        measures = [roles.column_for(free, measure.name, job.options) for measure in table.measures]
-        properties = [named(free, *names) for names in _PROPERTIES[table]]
-        around = [named(free, name) for name in _SURROUNDINGS if table is FACILITIES]
-        if not (wanted := [column for column in (*measures, *properties, *around) if column]):
+        measures, properties, around = _wanted(table, free, job)
+        if not (wanted := [*measures, *properties, *around]):
             continue
         key = used[table.noun]
-        good = np.flatnonzero(~sheet.bad_rows())
-        ids = text.ids(sheet, key).take(good)
-        first = np.full(len(ids.names), -1)
-        first[ids.codes[::-1]] = good[::-1]
+        good, codes, first = _first_rows(sheet, key)
         kept = []
         for column in wanted:
-            if (row := _first_difference(sheet, column, good, first[ids.codes])) is None:
+            if (row := _first_difference(sheet, column, good, first[codes])) is None:
                 kept.append(column)
             elif column in measures:
                 raise InputError(
@@ -59,6 +57,42 @@ def carried(sheet: Sheet, used: roles.Roles, job: Job) -> dict[NodeTable, Part]:
     if free:
         job.notes.understood.append(f"Columns that are not used: {listed(map(quoted, free))}.")
     return parts
+
+
+def telling_rows(sheet: Sheet, used: roles.Roles, job: Job) -> Ints:
+    """The good rows that first name a person or a facility, or first contradict such a row.
+
+    :func:`carried` finds the same in these rows as in all. So it does in those of a log's pieces, joined.
+    """
+    rows = []
+    for table in (PEOPLE, FACILITIES):
+        good, codes, first = _first_rows(sheet, used[table.noun])
+        rows.append(first[first >= 0])
+        for column in chain(*_wanted(table, _free(sheet, used), job)) if len(good) else ():
+            if (row := _first_difference(sheet, column, good, first[codes])) is not None:
+                rows.append(np.array([row]))
+    return np.unique(np.concatenate(rows))
+
+
+def _free(sheet: Sheet, used: roles.Roles) -> list[str]:
+    return [column for column in sheet.columns if not any(column in taken for taken in used.values())]
+
+
+def _wanted(table: NodeTable, free: list[str], job: Job) -> list[list[str]]:
+    """The columns of measures, of properties, and of what surrounds a facility."""
+    measures = [roles.column_for(free, measure.name, job.options) for measure in table.measures]
+    properties = [named(free, *names) for names in _PROPERTIES[table]]
+    around = [named(free, name) for name in _SURROUNDINGS if table is FACILITIES]
+    return [[column for column in columns if column] for columns in (measures, properties, around)]
+
+
+def _first_rows(sheet: Sheet, key: list[str]) -> tuple[Ints, npt.NDArray[np.int32], Ints]:
+    """The good rows, the code of each one's id, and for each code its first good row or -1."""
+    good = np.flatnonzero(~sheet.bad_rows())
+    ids = text.ids(sheet, key).take(good)
+    first = np.full(len(ids.names), -1)
+    first[ids.codes[::-1]] = good[::-1]
+    return good, ids.codes, first
 
 
 def _first_difference(sheet: Sheet, column: str, rows: Ints, firsts: Ints) -> int | None:

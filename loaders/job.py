@@ -1,5 +1,6 @@
 """The state of one load."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,6 +31,7 @@ class Job:
     used: set[str] = field(
         default_factory=set
     )  # The names of files that were read, and of flags that had a use.
+    cluster: str | None = None  # Where to reduce a log.
     overlap: pd.DataFrame | None = None  # By facility id, for logs with clock times: see ``stays.presence``.
 
     def read(self, tables: list[Table], columns: list[str] | None = None) -> Sheet:
@@ -38,25 +40,33 @@ class Job:
         for table in tables:
             with step(f"Reading {table.name}"):
                 sheet = table.read()
-            self.used.add(table.name)
-            self.tables.append(table)
-            self.notes.skipped.update(sheet.dropped)
-            self.notes.understood.extend(sheet.remarks)
+            self.has_read(table, sheet)
             sheets.append(sheet if columns is None else sheet.only(columns))
         return Sheet.joined(sheets)
+
+    def has_read(self, table: Table, *pieces: Sheet) -> None:
+        self.used.add(table.name)
+        self.tables.append(table)
+        for piece in pieces:
+            self.notes.skipped.update(piece.dropped)
+            self.notes.understood.extend(piece.remarks)
 
     def good_rows(self, sheet: Sheet) -> npt.NDArray[np.bool_]:
         """Which rows of a log have no fault. Unless bad ones are to be skipped, that must be all."""
         bad = sheet.bad_rows()
         if count := int(bad.sum()):
-            if count == len(sheet):
-                raise InputError(sheet.report())
-            if not self.options.skip_bad_rows:
-                are = "is" if count == 1 else "are"
-                raise InputError(
-                    f"{sheet.report()}\n{count:,} of {counted(len(sheet), 'row')} {are} bad. "
-                    "--skip-bad-rows loads the rest, and writes these to a file."
-                )
-            self.notes.skip("bad rows", count)
+            self.skip_bad_rows(count, len(sheet), sheet.report)
             self.rejects.append(sheet.rejected())
         return ~bad
+
+    def skip_bad_rows(self, count: int, rows: int, report: Callable[[], str]) -> None:
+        """Count them as skipped, or refuse them with the report of their faults."""
+        if count == rows:
+            raise InputError(report())
+        if not self.options.skip_bad_rows:
+            are = "is" if count == 1 else "are"
+            raise InputError(
+                f"{report()}\n{count:,} of {counted(rows, 'row')} {are} bad. "
+                "--skip-bad-rows loads the rest, and writes these to a file."
+            )
+        self.notes.skip("bad rows", count)

@@ -53,6 +53,7 @@ def read(
     sample_share: float | str | None = None,
     skip_bad_rows: bool = False,
     rejects: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
 ) -> Data:
     """Read mobility data into the three tables, check it, and fill in what it lacks with stated defaults.
 
@@ -99,6 +100,9 @@ def read(
         The share of a population that the data samples. Transmission outside residences is divided by it.
     skip_bad_rows, rejects
         Leave out the rows of a log that cannot be read; and the CSV file to write them to, if any.
+    cluster
+        The address of a Dask scheduler, or ``"local"``, on which to reduce a log of stays or check-ins. Its
+        workers must see the files at the same path. It needs the extra ``graphopt[dask]``.
 
     Raises
     ------
@@ -131,7 +135,8 @@ def read(
             panel_share=None if panel_share is None else options.share(panel_share, "--panel-share"),
             co_presence=co_presence,
             skip_bad_rows=skip_bad_rows,
-        )
+        ),
+        cluster=cluster,
     )
     probability = options.share(prevalence, "--prevalence", may_be_zero=True)
     sampled = None if sample_share is None else options.share(sample_share, "--sample-share")
@@ -217,6 +222,11 @@ def _account_for_all(contents: Contents, job: Job) -> None:
     }
     for flag in (flag for flag, value in optional.items() if value and flag not in job.used):
         job.notes.warnings.append(f"{flag} has no effect on this data.")
+    if job.cluster is not None and "--cluster" not in job.used:
+        job.notes.warnings.append(
+            f"{contents.name} was read in this process: --cluster spreads only logs of stays or check-ins in "
+            "CSV or Parquet files, outside zip archives."
+        )
     if unread := [name for name in contents.names() if name not in job.used]:
         job.notes.understood.append(f"Not used: {listed(unread)}.")
     for name, error in contents.unreadable.items():

@@ -83,6 +83,10 @@ def load(
         Path | None,
         _option(_FILE, "--rejects", "FILE", "That file. Default: NAME.rejects.csv in this folder."),
     ] = None,
+    cluster: Annotated[
+        str | None,
+        _option(_FILE, "--cluster", "ADDRESS", "Reduce a large log on this Dask scheduler, or on local."),
+    ] = None,
     time_unit: Annotated[
         str | None,
         _option(
@@ -173,6 +177,7 @@ def load(
             sample_share=sample_share,
             skip_bad_rows=skip_bad_rows,
             rejects=rejects or (rejects_name(path) if skip_bad_rows else None),
+            cluster=cluster,
         )
         deleted = None if dry_run else _store(data, uri, home, replace=replace, force=force)
     except InputError as error:

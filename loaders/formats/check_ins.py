@@ -5,19 +5,18 @@ from dataclasses import replace
 import numpy as np
 import numpy.typing as npt
 
+from graphopt.loaders.agreement import everywhere
 from graphopt.loaders.cells import text
 from graphopt.loaders.cells.lengths import in_words
 from graphopt.loaders.files.sheet import Sheet
-from graphopt.loaders.formats.stay_log import as_stays, on_one_day
+from graphopt.loaders.formats.stay_log import good_stays, on_one_day
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays import period
-from graphopt.loaders.stays.averaging import averaged
-from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.log import Records, Stays, bounds
 from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
 from graphopt.loaders.stays.times import read_days, read_times
-from graphopt.model.assembly import Draft
 from graphopt.model.schema import plain
 
 NAME = "a log of check-ins"
@@ -27,19 +26,25 @@ _IN = frozenset({"in", "entry", "enter", "checkin", "clockin", "signin", "arriva
 _OUT = frozenset({"out", "exit", "leave", "checkout", "clockout", "signout", "departure", "depart"})
 
 
-def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
-    job.used.add("--stay")
-    longest = job.options.stay or STAY
+def read_records(sheet: Sheet, roles: Roles, job: Job) -> Records:
     if "time" in roles:
         columns = {"start": roles["time"][0], **({"date": roles["date"][0]} if "date" in roles else {})}
         times = read_times(sheet, columns, job)
     else:
         times = read_days(sheet, roles["date"][0], job)
     leaving = _exits(sheet, roles["direction"][0], job) if "direction" in roles else None
-    records, origin = as_stays(sheet, roles, times, job)
-    if not times.has_clock:
+    stays = good_stays(sheet, roles, times, job)
+    return Records(
+        stays, times.has_clock, times.clock_only, None if leaving is None else leaving[~sheet.bad_rows()]
+    )
+
+
+def as_stays(log: Records, job: Job) -> Stays:
+    job.used.add("--stay")
+    records, leaving, longest = log.stays, log.leaving, job.options.stay or STAY
+    if not log.has_clock:
         job.notes.assumptions.append(f"Records have no clock times: each lasts {in_words(longest)} (--stay).")
-        return averaged(replace(records, end=records.start + longest, timed=False), origin, job)
+        return replace(records, end=records.start + longest, timed=False)
 
     job.notes.assumptions.append(
         f"A stay lasts until that person's next record, and at most {in_words(longest)} (--stay)."
@@ -48,7 +53,6 @@ def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
     gap = np.where(following < 0, longest, records.start[following] - records.start)
     stays = replace(records, end=records.start + np.minimum(gap, longest))
     if leaving is not None:
-        leaving = leaving[~sheet.bad_rows()]
         if job.options.stay is None:
             job.notes.assumptions.append(
                 "An entry whose next record is an exit within a day lasts until then."
@@ -56,9 +60,10 @@ def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
             known = (following >= 0) & np.isin(following, _with_exit(records, leaving)) & (gap <= DAY)
             stays = replace(stays, end=np.where(known, stays.start + gap, stays.end))
         stays = replace(stays, end=np.where(leaving, stays.start, stays.end))
-    if times.clock_only:
-        stays = on_one_day(period.without_repeats(stays, job).clipped(0, max(DAY, stays.start.max())), job)
-    return averaged(stays, origin, job)
+    if log.clock_only:
+        [(_, latest)] = bounds((stays.start, stays.start))
+        stays = on_one_day(period.without_repeats(stays, job).clipped(0, max(DAY, latest)), job)
+    return stays
 
 
 def is_direction(sheet: Sheet, column: str) -> bool:
@@ -86,7 +91,7 @@ def _exits(sheet: Sheet, column: str, job: Job) -> npt.NDArray[np.bool_] | None:
     """Which records say that the person left, if the column tells entries from exits."""
     coded = text.labels(sheet, column)
     kinds = [plain(name) for name in coded.names.to_pylist()]
-    if _IN.isdisjoint(kinds) or _OUT.isdisjoint(kinds):
+    if everywhere(_IN.isdisjoint(kinds)) or everywhere(_OUT.isdisjoint(kinds)):
         return None
     job.notes.understood.append("An exit ends a stay, and starts none.")
     return coded.where([kind in _OUT for kind in kinds])

@@ -7,12 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.loaders.files.sheet import Sheet, Table
-from graphopt.loaders.formats.stay_log import read_stays
+from graphopt.loaders.formats import stay_log
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import SECOND
 from graphopt.loaders.roles import Roles
-from graphopt.loaders.stays.averaging import averaged
-from graphopt.model.assembly import Draft
+from graphopt.loaders.stays.log import Records, Stays
 
 NAME = "a log of stays in the NSSAC layout, in seconds"
 
@@ -23,8 +22,12 @@ def fits(table: Table) -> bool:
     return table.has("pid", "lid", "start_time") and (table.has("duration") or table.has("end_time"))
 
 
-def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
-    stays, origin = read_stays(sheet, roles, job, unit=SECOND)
+def read_records(sheet: Sheet, roles: Roles, job: Job) -> Records:
+    return stay_log.read_records(sheet, roles, job, unit=SECOND)
+
+
+def as_stays(records: Records, job: Job) -> Stays:
+    stays = stay_log.as_stays(records, job)
     if stays.category is not None:
         named = {str(code): name for code, name in enumerate(_ACTIVITIES)}
         names = [named.get(code.removesuffix(".0"), code) for code in stays.category.names.to_pylist()]
@@ -32,7 +35,7 @@ def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
         travel = category.where(pc.equal(category.names, "travel"))
         job.notes.skip("stays that are travel", int(travel.sum()))
         stays = replace(stays, category=category).take(~travel)
-    return averaged(stays, origin, job)
+    return stays
 
 
 def mark_homes_and_hospitals(locations: pd.DataFrame) -> None:

@@ -8,6 +8,7 @@ import numpy.typing as npt
 import pyarrow as pa
 
 from graphopt.loaders import threads
+from graphopt.loaders.agreement import agreed, everywhere
 from graphopt.loaders.cells import lengths, text
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.files.sheet import Sheet
@@ -15,25 +16,18 @@ from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY
 from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays import period
-from graphopt.loaders.stays.averaging import averaged
-from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.loaders.stays.times import Times, read_days, read_times
-from graphopt.model.assembly import Draft
 from graphopt.model.ids import Coded
-from graphopt.model.origin import Origin
 
 NAME = "a log of stays"
 
 _TIME_ROLES = ("start", "end", "date", "end_date")
 
 
-def read(sheet: Sheet, roles: Roles, job: Job) -> Draft:
-    return averaged(*read_stays(sheet, roles, job), job)
-
-
-def read_stays(sheet: Sheet, roles: Roles, job: Job, unit: int | None = None) -> tuple[Stays, Origin]:
-    """The good rows as stays. ``unit`` is that of bare numbers, where the format fixes it."""
+def read_records(sheet: Sheet, roles: Roles, job: Job, unit: int | None = None) -> Records:
+    """``unit`` is that of bare numbers, where the format fixes it."""
     columns = {role: roles[role][0] for role in _TIME_ROLES if role in roles}
     if "start" not in columns and "end" in columns:
         columns = {"start": columns["end"], **({"date": columns["date"]} if "date" in columns else {})}
@@ -51,15 +45,19 @@ def read_stays(sheet: Sheet, roles: Roles, job: Job, unit: int | None = None) ->
     elif not times.has_clock:
         job.notes.assumptions.append("The log has dates but no clock times: stays start and end at 00:00.")
     timed = times.has_clock or times.end is not None
-    stays, origin = as_stays(sheet, roles, replace(times, start=start, end=end), job)
-    if times.clock_only:
-        return on_one_day(stays, job), origin
-    if not timed:
+    stays = good_stays(sheet, roles, replace(times, start=start, end=end), job)
+    return Records(stays, timed, times.clock_only)
+
+
+def as_stays(records: Records, job: Job) -> Stays:
+    if records.clock_only:
+        return on_one_day(records.stays, job)
+    if not records.has_clock:
         job.notes.assumptions.append("The log has no clock times, so all rows are added up, equal ones too.")
-    return replace(stays, timed=timed), origin
+    return replace(records.stays, timed=records.has_clock)
 
 
-def as_stays(sheet: Sheet, roles: Roles, times: Times, job: Job) -> tuple[Stays, Origin]:
+def good_stays(sheet: Sheet, roles: Roles, times: Times, job: Job) -> Stays:
     """Add the ids and the categories to a log's times, and settle its bad rows."""
     person, facility = text.ids(sheet, roles["person"]), text.ids(sheet, roles["facility"])
     category = _categories(sheet, roles["category"][0]) if "category" in roles else None
@@ -71,7 +69,7 @@ def as_stays(sheet: Sheet, roles: Roles, times: Times, job: Job) -> tuple[Stays,
     stays = Stays(
         person, facility, start, end, category, offset[0] if offset else None, calendar=times.calendar
     )
-    return stays.take(good), sheet.origin({role: roles[role][0] for role in ("person", "facility")}, good)
+    return stays.take(good)
 
 
 def on_one_day(stays: Stays, job: Job) -> Stays:
@@ -80,7 +78,7 @@ def on_one_day(stays: Stays, job: Job) -> Stays:
         job.notes.assumptions.append("Nothing says on which day a stay falls, so all rows are added up.")
         return replace(stays, start=np.zeros_like(stays.start), end=stays.end - stays.start, timed=False)
     job.notes.assumptions.append("The log has times of day and no dates, so all of it is one day (--days).")
-    if stays.end.max() <= DAY and stays.start.min() >= 0:
+    if everywhere((stays.start >= 0) & (stays.end <= DAY)):
         return stays
     stays = period.without_repeats(stays, job).by_day()
     midnight = stays.local(stays.start) // DAY * DAY
@@ -91,8 +89,14 @@ def _categories(sheet: Sheet, column: str) -> Coded:
     """With one spelling for those that differ only in case."""
     coded = text.labels(sheet, column)
     names = coded.names.to_pylist()
-    spelling = {name.casefold(): name for name in names}
-    return coded.renamed(pa.array([spelling[name.casefold()] for name in names], pa.string()))
+    spelling = agreed(_respelt, names)
+    return coded.renamed(pa.array([spelling.get(name, name) for name in names], pa.string()))
+
+
+def _respelt(pieces: list[list[str]]) -> dict[str, str]:
+    names = sorted(set().union(*pieces))
+    kept = {name.casefold(): name for name in names}
+    return {name: kept[name.casefold()] for name in names if name != kept[name.casefold()]}
 
 
 def _whole(good: npt.NDArray[np.bool_], times: Floats) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from graphopt.errors import InputError
+from graphopt.loaders.agreement import agreed
 from graphopt.loaders.names import DAY
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.model.ids import Coded
@@ -57,7 +58,7 @@ class Stays:
         """The stays, cut at each local midnight."""
         first = self.local(self.start) // DAY
         pieces = np.maximum((self.local(self.end) - 1) // DAY - first, 0) + 1
-        if pieces.sum() > _MOST_DAYS_A_STAY * len(self) + 10**6:
+        if agreed(_are_too_many, int(pieces.sum()) - _MOST_DAYS_A_STAY * len(self)):
             raise InputError(
                 f"The stays last more than {_MOST_DAYS_A_STAY} days on average, which is the limit for "
                 "cutting them into days. Check their unit, or narrow the log with --from and --to."
@@ -65,3 +66,28 @@ class Stays:
         rows = np.repeat(np.arange(len(self)), pieces)
         day = first[rows] + np.arange(len(rows)) - (np.cumsum(pieces) - pieces)[rows]
         return self.take(rows).clipped(day * DAY, (day + 1) * DAY)
+
+
+@dataclass(frozen=True)
+class Records:
+    """The good rows of a log, each read on its own. What a person's rows mean together is yet to come."""
+
+    stays: Stays
+    has_clock: bool
+    clock_only: bool  # Whether nothing says on which day a row falls.
+    leaving: npt.NDArray[np.bool_] | None = None  # Which check-ins are exits.
+
+
+def bounds(*pairs: tuple[Ints, Ints]) -> list[tuple[int, int]]:
+    """For each pair of columns, the least of the first and the greatest of the second in the whole log."""
+    own = [(int(early.min()), int(late.max())) for early, late in pairs if len(early)]
+    return agreed(_widest, own) or [(0, 0)] * len(pairs)
+
+
+def _widest(pieces: list[list[tuple[int, int]]]) -> list[tuple[int, int]]:
+    by_pair = zip(*filter(None, pieces), strict=True)
+    return [(min(least for least, _ in found), max(most for _, most in found)) for found in by_pair]
+
+
+def _are_too_many(surpluses: list[int]) -> bool:
+    return sum(surpluses) > 10**6

@@ -2,15 +2,17 @@
 
 import datetime as dt
 import math
+from functools import partial
 
 import numpy as np
 
 from graphopt.errors import InputError
 from graphopt.loaders import limits
+from graphopt.loaders.agreement import agreed, anywhere
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.options import EPOCH, WEEKDAYS
-from graphopt.loaders.stays.log import Stays
+from graphopt.loaders.stays.log import Stays, bounds
 from graphopt.loaders.stays.overlaps import shares
 from graphopt.wording import counted, listed
 
@@ -26,16 +28,18 @@ def selected(stays: Stays, name: str, job: Job) -> tuple[Stays, int]:
     if job.options.has_window:
         stays, days, covers = _windowed(stays, name, job)
     else:
-        first, last = int(stays.start.min()), int(stays.end.max() if stays.timed else stays.start.max() + 1)
+        local = stays.local(stays.start)
+        (first, last), starts = bounds(
+            (stays.start, stays.end if stays.timed else stays.start + 1), (local, local)
+        )
         days = max(math.ceil((last - first) / DAY), 1)
         if days > limits.DAYS:
             raise InputError(f"{name} spans {days:,} days. The limit is {limits.DAYS:,}. Check its times.")
         covers = f"a span of {(last - first) / HOUR:.6g} hours, rounded up"
         if stays.calendar:
-            ends = stays.take(np.array([stays.start.argmin(), stays.start.argmax()]))
-            dates = " to ".join(map(_date, ends.local(ends.start)))
+            dates = " to ".join(map(_date, starts))
             covers = f"{dates}, {covers}" if stays.timed else dates
-        elif not stays.timed and not stays.start.any():
+        elif not stays.timed and not any(starts):
             covers = "the log has no dates"
         _warn_of_gaps(stays, first, days, job)
     if job.options.days:
@@ -61,7 +65,7 @@ def _windowed(stays: Stays, name: str, job: Job) -> tuple[Stays, int, str]:
     stays = without_repeats(stays, job)
     start = stays.local(stays.start)
     end = np.maximum(stays.local(stays.end), start + 1) if stays.timed else start + 1
-    first, last = int(start.min()), int(end.max())
+    [(first, last)] = bounds((start, end))
     # The log says nothing of days before its first or after its last, so they do not count as empty.
     since = first if options.since is None else max(options.since, first // DAY * DAY)
     until = last if options.until is None else min(options.until, -(-last // DAY) * DAY)
@@ -75,7 +79,7 @@ def _windowed(stays: Stays, name: str, job: Job) -> tuple[Stays, int, str]:
         inside &= np.any(
             [chosen[(from_day + ahead) % 7] & (from_day + ahead <= to_day) for ahead in range(7)], 0
         )
-    if not inside.any():
+    if not anywhere(inside):
         raise InputError(
             f"No stay of {name} lies within --from, --to and --weekdays, so there are no visits.\n"
             f"Its stays run from {_date(first)} to {_date(last - 1)}."
@@ -94,13 +98,17 @@ def _windowed(stays: Stays, name: str, job: Job) -> tuple[Stays, int, str]:
 def _warn_of_gaps(stays: Stays, first: int, days: int, job: Job) -> None:
     """One mistyped year would thin out every visit."""
     if days > _SUSPICIOUS_GAP and not job.options.days:
-        busy = np.flatnonzero(np.bincount((stays.start - first) // DAY))
-        gap = int(np.diff(busy, append=days).max()) - 1
-        if gap > max(days / 2, _SUSPICIOUS_GAP):
+        busy = np.flatnonzero(np.bincount((stays.start - first) // DAY)).tolist()
+        if gap := agreed(partial(_suspicious_gap, days), busy):
             job.notes.warnings.append(
                 f"No stay starts on {gap:,} days in a row, of the {days:,} that the log spans. If a date is "
                 "wrong, correct it or select with --from and --to; otherwise consider --days."
             )
+
+
+def _suspicious_gap(days: int, busy: list[list[int]]) -> int | None:
+    gap = int(np.diff(sorted(set().union(*busy)), append=days).max(initial=0)) - 1
+    return gap if gap > max(days / 2, _SUSPICIOUS_GAP) else None
 
 
 def _date(time: int) -> str:

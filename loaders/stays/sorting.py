@@ -33,6 +33,8 @@ def sort(keys: Ints) -> tuple[Ints, Ints]:
 
 def timeline(groups: npt.NDArray[Any], times: Ints) -> Ints:
     """Keys that sort by group, and within a group by time."""
+    if not len(times):
+        return np.zeros(0, dtype=np.int64)
     pieces = [slice(start, start + _PIECE) for start in range(0, len(times), _PIECE)]
     tick = SECOND if all((times[rows] // SECOND * SECOND == times[rows]).all() for rows in pieces) else 1
     first = int(times.min())
@@ -63,7 +65,7 @@ class Pairs:
 
     @classmethod
     def of(cls, major: npt.NDArray[np.int32], minor: npt.NDArray[np.int32]) -> "Pairs":
-        bits = int(minor.max()).bit_length()
+        bits = int(minor.max(initial=0)).bit_length()
         keys = np.left_shift(major, bits, dtype=np.int64)
         keys |= minor
         keys, order = sort(keys)

@@ -1,14 +1,20 @@
 """Reading the visits in whichever format they are, and the lists that lie beside them."""
 
-from graphopt.loaders import folders, nodes, roles
+from types import ModuleType
+
+from graphopt.cluster import connected
+from graphopt.loaders import folders, nodes
 from graphopt.loaders.carried import carried
 from graphopt.loaders.cells import text
 from graphopt.loaders.files.contents import Contents
+from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.formats import nssac, three_tables
 from graphopt.loaders.formats.rows.finding import visits_among
-from graphopt.loaders.formats.rows.recognising import format_of
+from graphopt.loaders.formats.rows.recognising import format_of, recognised
 from graphopt.loaders.job import Job
 from graphopt.loaders.manifest import Manifest
+from graphopt.loaders.roles import Roles
+from graphopt.loaders.stays.averaging import averaged
 from graphopt.model.assembly import Draft
 from graphopt.model.ids import Coded, as_series
 from graphopt.model.parts import Part
@@ -25,15 +31,7 @@ def load(contents: Contents, job: Job) -> Draft:
     if job.manifest is None and any(nodes.is_export(t, part.columns) for t in lists for part in lists[t]):
         job.manifest = Manifest(OWN_UNIT, 1, [], {})
 
-    sheet = job.read(parts)
-    sheet.require_rows()
-    form, used = format_of(parts[0], sheet, job)
-    job.notes.understood.insert(0, f"{sheet.name} is {form.NAME}: {roles.in_words(used)}.")
-    job.keys = {table: used[table.noun][:1] if len(used[table.noun]) == 1 else [] for table in lists}
-    sheet.exported = form is three_tables and job.manifest is not None
-    text.begin_labels(sheet, [column for role in _LABELS for column in used.get(role, [])])
-    draft: Draft = form.read(sheet, used, job)
-
+    form, used, sheet, draft = _on_cluster(parts, job) or _here(parts, job)
     own = {table: _visited(part, table.noun, draft) for table, part in carried(sheet, used, job).items()}
     for table, found in lists.items():
         if found and (job.manifest or not nodes.is_by_category(table, found[0], job)):
@@ -47,6 +45,35 @@ def load(contents: Contents, job: Job) -> Draft:
     if found := folders.beside(parts[0], others, "categories"):
         draft.by_category.append(nodes.read_by_category(found, job))
     return draft
+
+
+def _here(parts: list[Table], job: Job) -> tuple[ModuleType, Roles, Sheet, Draft]:
+    sheet = job.read(parts)
+    form, used = recognised(parts[0], sheet, job)
+    sheet.exported = form is three_tables and job.manifest is not None
+    text.begin_labels(sheet, [column for role in _LABELS for column in used.get(role, [])])
+    if form is three_tables:
+        return form, used, sheet, three_tables.read(sheet, used, job)
+    records = form.read_records(sheet, used, job)
+    origin = sheet.origin({role: used[role][0] for role in ("person", "facility")}, ~sheet.bad_rows())
+    return form, used, sheet, averaged(form.as_stays(records, job), origin, job, records.stays)
+
+
+def _on_cluster(parts: list[Table], job: Job) -> tuple[ModuleType, Roles, Sheet, Draft] | None:
+    """The same as :func:`_here`, but with only the telling rows in the sheet. None if it is not to be."""
+    if job.cluster is None or any(part.path is None for part in parts):
+        return None
+    with connected(job.cluster) as client:
+        from graphopt.loaders.spread import Log, reduced  # It imports Dask, which may not be installed.
+
+        log = Log.surveyed(client, parts)
+        if format_of(parts[0], log.head, job)[0] is three_tables:
+            return None
+        job.used.add("--cluster")
+        for part, pieces in zip(parts, log.tops, strict=True):
+            job.has_read(part, *pieces)
+        form, used = recognised(parts[0], log.head, job)
+        return form, used, *reduced(client, log, form, used, job)
 
 
 def _visited(part: Part, noun: str, draft: Draft) -> Part:

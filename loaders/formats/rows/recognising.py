@@ -10,14 +10,24 @@ from graphopt.loaders.formats import check_ins, nssac, stay_log, three_tables
 from graphopt.loaders.job import Job
 from graphopt.loaders.names import named, time_unit
 from graphopt.loaders.roles import Roles
+from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.wording import quoted
 
 _WHEN = ("share", "duration", "start", "end", "time", "date", "end_date")
 ROW_ROLES = ("person", "facility", *_WHEN, "category", "direction")
 
 
+def recognised(table: Table, sheet: Sheet, job: Job) -> tuple[ModuleType, Roles]:
+    """The format and its roles, which the job takes note of. ``sheet`` needs only the first rows."""
+    form, used = format_of(table, sheet, job)
+    job.notes.understood.insert(0, f"{sheet.name} is {form.NAME}: {roles.in_words(used)}.")
+    job.keys = {kind: used[kind.noun] if len(used[kind.noun]) == 1 else [] for kind in (PEOPLE, FACILITIES)}
+    return form, used
+
+
 def format_of(table: Table, sheet: Sheet, job: Job) -> tuple[ModuleType, Roles]:
     """The format, and the roles that it uses. Those that the user has named come first."""
+    sheet.require_rows()
     found = roles.assigned(table.name, list(sheet.columns), ROW_ROLES, job.options)
     chosen = set(job.options.columns)
 
