@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from graphopt.contacts.solving import separate
     from graphopt.contacts.tables import ContactData
     from graphopt.database import Database, connect
+    from graphopt.epidemic import Outcome, Simulation, simulate
     from graphopt.experiments import Claim, Experiment, experiment
     from graphopt.loaders import read
     from graphopt.model.plan import Plan
@@ -37,8 +38,10 @@ __all__ = [
     "GraphoptError",
     "InputError",
     "Model",
+    "Outcome",
     "Plan",
     "Separation",
+    "Simulation",
     "UnreachableError",
     "burden",
     "connect",
@@ -49,6 +52,7 @@ __all__ = [
     "generate",
     "read",
     "separate",
+    "simulate",
     "solve",
 ]
 
@@ -63,6 +67,9 @@ _MODULES = {
     "curve": "planning",
     "evaluate": "planning",
     "explain": "planning",
+    "Outcome": "epidemic",
+    "Simulation": "epidemic",
+    "simulate": "epidemic",
     "Claim": "experiments",
     "Experiment": "experiments",
     "experiment": "experiments",

@@ -21,6 +21,7 @@ from graphopt.cli import (
     report,
     risk,
     separate,
+    simulate,
     terminal,
 )
 from graphopt.cli.options import Before, HomeFolder, Uri
@@ -54,7 +55,7 @@ def _before(
     Before.uri, Before.home = uri, home
 
 
-_DATA, _DECIDE, _LOOK = "Data", "Decide", "Look and manage"
+_DATA, _DECIDE, _CHECK, _LOOK = "Data", "Decide", "Check", "Look and manage"
 
 app.command(rich_help_panel=_DATA)(demo.demo)
 app.command(rich_help_panel=_DATA)(load.load)
@@ -68,7 +69,8 @@ app.command(rich_help_panel=_DECIDE)(evaluate.evaluate)
 app.command(rich_help_panel=_DECIDE)(explain.explain)
 app.command(rich_help_panel=_DECIDE)(report.report)
 app.command(rich_help_panel=_DECIDE)(separate.separate)
-app.command(rich_help_panel="Check")(experiment.experiment)
+app.command(rich_help_panel=_CHECK)(simulate.simulate)
+app.command(rich_help_panel=_CHECK)(experiment.experiment)
 app.command(rich_help_panel=_LOOK)(query.query)
 app.add_typer(plans.app, name="plans", rich_help_panel=_LOOK)
 app.add_typer(db.app, name="db", rich_help_panel=_LOOK)

@@ -44,8 +44,8 @@ def experiment(
         )
         terminal.say()
         terminal.say(
-            f"Figures are means of {done[0].runs} runs, ± the points of their 95% interval. A claim is unclear "
-            "while that interval leaves it open: more --runs narrow it.",
+            f"Figures are means of {done[0].runs} runs, ± the points of their 95% interval. A claim is "
+            "unclear while that interval leaves it open: more --runs narrow it.",
             "dim",
         )
     terminal.say_verbatim(

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -15,6 +15,9 @@ from graphopt.planning.groups import by_group
 from graphopt.planning.request import Request, Setting
 from graphopt.planning.rules import several
 from graphopt.store import plans
+
+if TYPE_CHECKING:
+    from graphopt.epidemic import Keywords
 
 
 class Questions(Base):
@@ -65,14 +68,19 @@ class Questions(Base):
         by: str | Iterable[str] = (),
         name_people: bool = False,
         replace: bool = False,
+        simulate: bool = False,
+        **scenario: Unpack["Keywords"],
     ) -> None:
         """Write a stored plan, by default the current one, as one HTML file.
 
         ``by`` names the properties to group people by. No person or home is named without ``name_people``.
         An earlier report is overwritten; any other file only with ``replace``.
+        ``simulate``, or any keyword of :func:`graphopt.simulate`, adds the curves of an epidemic.
         """
-        from graphopt import report  # matplotlib is slow to import.
+        from graphopt import epidemic, report  # matplotlib and scipy are slow to import.
 
         report.check_path(Path(path), replace=replace)
+        asked = epidemic.Scenario(**scenario) if simulate or scenario else None
         stored, study = self._plan_and_study(plan)
-        report.write(Path(path), report.render(study, stored, by=several(by), name_people=name_people))
+        page = report.render(study, stored, by=several(by), name_people=name_people, scenario=asked)
+        report.write(Path(path), page)

@@ -1,7 +1,7 @@
 """The experiments of Popa's paper, run again with graphopt beside its Algorithm 1.
 
 Each is a module that measures one run, judges the paper's claims by all the runs, and draws them.
-``design`` says what such a module offers, and ``trial``, ``claims``, ``plotting`` and ``files`` serve them all.
+``design`` says what such a module offers. ``trial``, ``claims``, ``plotting`` and ``files`` serve them all.
 """
 
 import os

@@ -38,7 +38,7 @@ class Trial:
 
     @cached_property
     def best(self) -> solver.Solution:
-        """What ``optimise`` finds by default, or for a quick job what the shorter search of ``curve`` does."""
+        """What ``optimise`` finds by default. A quick job gets the shorter search of ``curve``."""
         if self.job.quick:
             return solver.Sweep(self.problem, self.budget, seed=0).solve(self.budget, [self.paper])
         found = solver.search(self.problem, self.budget, solver.Options())

@@ -8,11 +8,11 @@ import os
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
-from graphopt import __version__, narrative, progress, wording
+from graphopt import __version__, epidemic, narrative, progress, wording
+from graphopt.epidemic import policies, telling
 from graphopt.errors import InputError
 from graphopt.model.budget import Budget
 from graphopt.model.plan import Plan
@@ -49,12 +49,20 @@ def write(path: Path, page: str) -> None:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
 
 
-def render(study: Study, plan: Plan, *, by: Sequence[str], name_people: bool, **more: Any) -> str:
+def render(
+    study: Study,
+    plan: Plan,
+    *,
+    by: Sequence[str],
+    name_people: bool,
+    scenario: epidemic.Scenario | None = None,
+) -> str:
     """The page for a plan. ``by`` has the properties to group people by; with none, likely ones are used."""
     data, measures = study.data, study.measures_of(plan)
     groups = facts.groups(study, measures, by, name_people=name_people)
     budgets = [*budget_curve.usual_budgets(study), Budget(plan.budget, is_percentage=False)]
     points = budget_curve.trace(study, budgets, plan.seed, known=measures)
+    simulation = epidemic.compare(study, plan, scenario) if scenario else None
     places = facts.facilities(study, measures, name_people=name_people)
     categories = facts.categories(places)
     censor = str if name_people else privacy.censor_for(data)
@@ -64,6 +72,7 @@ def render(study: Study, plan: Plan, *, by: Sequence[str], name_people: bool, **
             "categories": figures.categories(categories, plan.risk_before),
             "map": figures.town_map(places),
             "network": figures.network(facts.shared_visitors(study, places)),
+            "epidemic": figures.epidemic(simulation) if simulation else None,
         }
     return _template().render(
         plan=plan,
@@ -81,7 +90,9 @@ def render(study: Study, plan: Plan, *, by: Sequence[str], name_people: bool, **
         groups=groups,
         isolated=facts.isolated(study, measures) if name_people else None,
         figures=drawn,
-        **more,
+        simulation=simulation,
+        simulated=policies.LABELS,
+        telling=telling,
     )
 
 

@@ -12,6 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from graphopt.drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED, as_svg, shortened, styled
+from graphopt.epidemic import Simulation
+from graphopt.epidemic.policies import LABELS
 from graphopt.model.plan import Plan
 from graphopt.narrative import POLICIES
 from graphopt.planning import CurvePoint
@@ -23,6 +25,7 @@ _POLICY_LINES = {
     "uniform_cap": (PINK, "-."),
     "random": (GREY, ":"),
 }
+_EPIDEMIC_LINES = {"none": (GREY, "-"), "plan": (BLUE, "-")} | _POLICY_LINES
 _FATES = {"closed": RED, "capped": ORANGE, "open": BLUE}
 _MOST_DOTS = 20_000
 _LINKS_DRAWN = 30
@@ -66,6 +69,28 @@ def curve(points: list[CurvePoint], plan: Plan) -> str:
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.locator_params("x", nbins=5)
     axes.grid(axis="y", color="#e6e8eb")
+    figure.legend(loc="outside lower center", ncols=4, columnspacing=1, handlelength=1.6, fontsize=9)
+    return as_svg(figure)
+
+
+@styled()
+def epidemic(simulation: Simulation) -> str:
+    """The infectious on each day, with the spread of the runs, above the infections so far."""
+    figure = Figure((_WIDTH, 5))
+    daily, total = figure.subplots(2, sharex=True)
+    for name, outcome in simulation.outcomes.items():
+        (colour, style), width = _EPIDEMIC_LINES[name], 2.8 if name == "plan" else 1.4
+        low, high = zip(*outcome.infectious_range, strict=True)
+        daily.fill_between(range(simulation.days), low, high, color=colour, alpha=0.15, lw=0)
+        daily.plot(outcome.infectious, style, color=colour, lw=width, label=LABELS[name])
+        total.plot(outcome.cumulative, style, color=colour, lw=width)
+    for axes, label in ((daily, "People infectious"), (total, "Infections so far")):
+        axes.set(ylabel=label, ylim=(0, None))
+        axes.margins(x=0)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        axes.grid(axis="y", color="#e6e8eb")
+    total.set_xlabel("Day")
+    figure.align_ylabels()
     figure.legend(loc="outside lower center", ncols=4, columnspacing=1, handlelength=1.6, fontsize=9)
     return as_svg(figure)
 

@@ -1,0 +1,108 @@
+"""Setting β, and the figures by which to judge it.
+
+A case who is infectious for D days infects a person whom they expose at rate k with chance 1 − exp(−β·D·k).
+The sum of that over everybody else, averaged over cases, is what R0 means here. The simpler β·D·Σ k would
+count a housemate once for each time that they are infected, which can be half of all infections.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+from scipy import optimize
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from graphopt.epidemic.mixing import Mixing
+from graphopt.model.problem import Floats, sums
+
+_MOST_PAIRS = 10_000_000  # Beyond this, only a sample of the cases is followed.
+_FEWEST_CASES = 100
+_PAIRS_AT_ONCE = 1_000_000
+_STEPS_IN_A_DOUBLING = 32  # Rates this near each other are pooled, which moves R0 by under 0.01%.
+_BINS = 2200 * _STEPS_IN_A_DOUBLING  # From the least positive float to the greatest.
+_NEARLY_ALL = 0.99
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """A case chosen at random exposes, on average, ``people[i]`` others at the daily rate ``rates[i]``."""
+
+    rates: Floats
+    people: Floats
+
+    @classmethod
+    def of(cls, mixing: Mixing) -> "Contacts":
+        if not mixing.to_others.any():
+            return cls(np.zeros(0), np.zeros(0))
+        headcount, problem = mixing.headcount, mixing.everyone_infectious
+        visitors = np.diff(mixing.emitting.indptr).astype(np.float64)
+        work = sums(problem.person, visitors[problem.facility], problem.people)
+        cases, weights = _cases_to_follow(mixing, work)
+        sources, (people, exposure) = mixing.emitting.T.tocsr(), np.zeros((2, _BINS))
+        targets = mixing.receiving.T.tocsr()
+        batches = np.flatnonzero(np.diff(np.cumsum(work[cases]) // _PAIRS_AT_ONCE)) + 1
+        for batch, weight in zip(np.split(cases, batches), np.split(weights, batches), strict=True):
+            pairs = (sources[batch] @ targets).tocoo()
+            others = np.maximum(headcount[pairs.col] - (pairs.col == batch[pairs.row]), 0) * weight[pairs.row]
+            bins = (np.log2(pairs.data) * _STEPS_IN_A_DOUBLING + _BINS / 2).astype(np.int32)
+            people += sums(bins, others, _BINS)
+            exposure += sums(bins, others * pairs.data, _BINS)
+        # The total exposure is known exactly, so a sample need only show how it is spread.
+        scale, used = mixing.to_others.sum() / (exposure.sum() or 1) / headcount.sum(), exposure > 0
+        return cls(exposure[used] / people[used], people[used] * scale)
+
+    @property
+    def count(self) -> float:
+        return float(self.people.sum())
+
+    def infected(self, dose: float) -> float:
+        """How many the case infects, where ``dose`` is β·D."""
+        return float(self.people @ -np.expm1(-dose * self.rates))
+
+    def dose_for(self, r0: float) -> float:
+        """The β·D at which a case infects ``r0`` others, or nearly all that they meet if that is fewer."""
+        if not (wanted := min(r0, _NEARLY_ALL * self.count)):
+            return 0.0
+        too_low = wanted / (self.people @ self.rates) / 2
+        too_high = -2 * math.log(1 - _NEARLY_ALL) / self.rates.min()
+        return math.exp(
+            optimize.brentq(lambda log: self.infected(math.exp(log)) - wanted, *np.log([too_low, too_high]))
+        )
+
+
+def _cases_to_follow(mixing: Mixing, work: Floats) -> tuple[npt.NDArray[np.intp], Floats]:
+    """Rows, and how many people each stands for.
+
+    A sample is drawn at even steps, half by headcount and half by exposure, so that it misses neither the
+    many who meet few nor the few who meet many.
+    """
+    headcount, exposure = mixing.headcount, mixing.to_others
+    if work.sum() <= _MOST_PAIRS:
+        return np.arange(len(headcount)), headcount
+    chance = (headcount / headcount.sum() + exposure / exposure.sum()) / 2
+    draws = max(_FEWEST_CASES, int(_MOST_PAIRS / (chance @ work)))
+    order = np.argsort(exposure, kind="stable")
+    drawn = order[np.searchsorted(np.cumsum(chance[order]), (np.arange(draws) + 0.5) / draws)]
+    rows, times = np.unique(drawn, return_counts=True)
+    return rows, headcount[rows] * times / (draws * chance[rows])
+
+
+def leading_eigenvalue(mixing: Mixing) -> float:
+    """That of the next-generation matrix for β·D = 1, in which every repeated infection counts.
+
+    Its entry for a case in row w and the members of row u is k(u, w) · (headcount(u) − [u = w]). As k is
+    symmetric, sharing the headcounts between the two sides gives a symmetric matrix of the same spectrum.
+    """
+    if not mixing.to_others.any():
+        return 0.0
+    emitting, receiving, root = mixing.emitting, mixing.receiving, np.sqrt(mixing.headcount)
+    own = receiving.multiply(emitting.T).sum(axis=1) * np.minimum(mixing.headcount, 1)
+
+    def next_generation(cases: Floats) -> Floats:
+        return np.asarray(root * (receiving @ (emitting @ (root * cases))) - own * cases)
+
+    if len(root) == 1:
+        return float(next_generation(np.ones(1))[0])
+    matrix = LinearOperator((len(root), len(root)), next_generation, dtype=np.float64)
+    return float(eigsh(matrix, k=1, which="LA", v0=root, tol=1e-6, return_eigenvectors=False)[0])

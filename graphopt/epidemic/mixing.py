@@ -1,0 +1,64 @@
+"""Who exposes whom: the risk model as two sparse matrices.
+
+The model's r(u) is linear in the infected. So with I(w) members of each row w infectious::
+
+    R = emitting @ I        r = receiving @ R
+
+The entries are the model's own a and b for one certain case of ordinary vulnerability. Vulnerability weighs
+the harm of an infection in the total risk, and is no part of r(u).
+
+Only the susceptible can be infected, and they emit nothing. So self-exposure never enters a hazard, whether
+or not the model counts it, and it is left out of the reproduction numbers too.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from graphopt.model.problem import Floats, Problem
+from graphopt.model.tables import Data
+from graphopt.model.variant import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Mixing:
+    everyone_infectious: Problem  # Without self-exposure.
+    headcount: Floats
+
+    @classmethod
+    def of(cls, data: Data, model: Model) -> "Mixing":
+        people = data.people.assign(infection_probability=1.0, vulnerability=1.0)
+        problem = Problem.of(replace(data, people=people), replace(model, self_exposure=False))
+        return cls(problem, people["headcount"].to_numpy(np.float64))
+
+    def thinned(self, kept: Floats) -> "Mixing":
+        """The mixing when this share of each visit takes place."""
+        return replace(self, everyone_infectious=self.everyone_infectious.scaled(kept, kept))
+
+    @cached_property
+    def emitting(self) -> "csr_array[np.float64]":
+        """Facilities × people."""
+        return self._for_one_member(self.everyone_infectious.emits)
+
+    @cached_property
+    def receiving(self) -> "csr_array[np.float64]":
+        """People × facilities."""
+        return self._for_one_member(self.everyone_infectious.receives).T.tocsr()
+
+    @cached_property
+    def to_others(self) -> Floats:
+        """For each row, the exposure that all its members would give to everybody but themselves.
+
+        Exposure is mutual, so this is also what they would receive if everybody else were infectious.
+        """
+        return self.everyone_infectious.exposures(self.everyone_infectious.nothing())
+
+    def _for_one_member(self, weights: Floats) -> "csr_array[np.float64]":
+        problem, counts = self.everyone_infectious, weights > 0
+        person = problem.person[counts]
+        return csr_array(
+            (weights[counts] / self.headcount[person], (problem.facility[counts], person)),
+            shape=(problem.facilities, problem.people),
+        )
