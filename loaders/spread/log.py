@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from distributed import Client
 
 from graphopt.cluster import ClusterError, in_order
@@ -19,6 +21,7 @@ from graphopt.progress import step
 
 PIECE_BYTES = 2**24
 
+_HEAD_CELL = 200  # Characters, which is more than any number or time has.
 _COMPARED = 2**16  # Bytes at each end of a file.
 
 
@@ -117,7 +120,12 @@ def _survey(read: Callable[[], Sheet]) -> tuple[int, Sheet]:
 
 
 def _head(piece: Piece, rows: int) -> Sheet:
-    return _top(piece.sheet(), rows)
+    """The first rows, with long texts cut short: every piece is read with a copy."""
+    sheet = _top(piece.sheet(), rows)
+    for name, cells in sheet.columns.items():
+        if pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type):
+            sheet.columns[name] = pc.utf8_slice_codeunits(cells, 0, _HEAD_CELL)
+    return sheet
 
 
 def _top(sheet: Sheet, rows: int) -> Sheet:

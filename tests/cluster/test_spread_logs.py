@@ -1,0 +1,229 @@
+"""A log on a cluster gives what it gives in one process: the same tables, notes, errors and rejects."""
+
+import datetime as dt
+import gzip
+import os
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import psutil
+import pyarrow as pa
+import pyarrow.csv
+import pytest
+from distributed import Client
+
+import graphopt
+from graphopt import progress
+from graphopt.cluster import ClusterError
+from graphopt.loaders.spread import log, shuffling
+from loading import assert_same_tables, said, write
+
+ROWS = 240
+
+
+@pytest.fixture
+def small_pieces(monkeypatch):
+    monkeypatch.setattr(log, "PIECE_BYTES", 2_500)
+    monkeypatch.setattr(shuffling, "PARTITION_ROWS", ROWS // 3)
+
+
+@pytest.fixture
+def both(address, tmp_path, small_pieces):
+    """Read these files here and on the cluster. Gives the data, or the message, once they are the same."""
+
+    def read(files, **options):
+        write(tmp_path / "log", files)
+        outcomes = []
+        for cluster in (None, address):
+            try:
+                rejects = tmp_path / "rejects.csv"
+                rejects.write_text("")
+                data = graphopt.read(tmp_path / "log", cluster=cluster, rejects=rejects, **options)
+                outcomes.append((data, repr(data.summary()), rejects.read_text()))
+            except graphopt.InputError as error:
+                outcomes.append((None, str(error)))
+        (one, *told), (other, *told_there) = outcomes
+        assert told_there == told
+        if one is None:
+            return told[0]
+        assert_same_tables(one, other)
+        return other
+
+    return read
+
+
+def stays(dates="%Y-%m-%d %H:%M", days=14):
+    """From 1 March, in order of time. Some overlap, and some are repeated far apart."""
+    random = np.random.default_rng(0)
+    minutes = np.sort(random.integers(0, days * 1440, ROWS))
+    start = pd.Series(dt.datetime(2024, 3, 1) + pd.to_timedelta(minutes, "min"))
+    frame = pd.DataFrame(
+        {
+            "person": [f"p{code}" for code in random.integers(0, 9, ROWS)],
+            "place": [f"v{code}" for code in random.integers(0, 14, ROWS)],
+            "start": start.dt.strftime(dates),
+            "end": (start + pd.to_timedelta(random.integers(5, 600, ROWS), "min")).dt.strftime(dates),
+        }
+    )
+    frame.iloc[-3:] = frame.iloc[:3].to_numpy()
+    return frame
+
+
+def csv(frame, **style):
+    return {"stays.csv": frame.to_csv(index=False, **style)}
+
+
+def test_overlaps_categories_and_properties(both):
+    frame = stays()
+    frame["purpose"] = ["Work", "shop"] * (ROWS // 4) + ["work"] * (ROWS // 2)
+    frame["age"] = frame["person"].str[1:].astype(int) + 20
+    frame["floor"] = [1] * (ROWS - 5) + [2] * 5
+    data = both(csv(frame), co_presence=True)
+    assert data.skipped == {"repeated stays": 3}
+    assert data.people["age"].tolist() == list(range(20, 29))
+    assert "more than one" in said(data)
+
+
+def test_a_window_and_a_time_zone(both):
+    data = both(
+        csv(stays()), from_date="2024-03-04", to_date="2024-03-10", weekdays="mon-fri", timezone="CET"
+    )
+    assert data.days == 5
+
+
+def test_only_the_last_piece_shows_the_order_of_dates(both):
+    assert "MM/DD/YYYY" in said(both(csv(stays("%m/%d/%Y %H:%M", days=13))))
+
+
+def test_no_piece_shows_the_order_of_dates(both):
+    assert "can be read in two ways" in both(csv(stays("%m/%d/%Y %H:%M", days=10)))
+
+
+def test_only_one_piece_shows_the_decimal_mark_and_the_first_has_the_unit(both):
+    rows = [f"p{row % 50}\tv{row % 7}\t1,250\t\n" for row in range(3 * ROWS)]
+    rows[-9] = "p1\tv1\t2,5\t\n"
+    text = f"Stays\n\nperson\tplace\tduration\t\n\t\t(min)\t\n{''.join(rows)}Total\t\t901,25\t\nSource: us\n"
+    data = both({"stays.tsv": text})
+    assert data.hours_per_day == pytest.approx(901.25 / 60)
+    assert data.skipped == {"notes below the table": 1, "rows of totals": 1}
+
+
+def test_cells_with_line_ends_are_not_cut(both):
+    frame = stays().assign(note='5" of\nsnow,\n\n"deep"\n')
+    assert both(csv(frame, lineterminator="\r\n")).skipped == {"repeated stays": 3}
+
+
+def test_a_quotation_mark_that_is_never_closed(both):
+    lines = csv(stays())["stays.csv"].splitlines()
+    lines[150] = lines[150].replace(",v", ',"v')
+    assert "stays.csv, row 151" in both({"stays.csv": "\n".join(lines)})
+
+
+def test_check_ins_whose_exits_are_all_in_the_last_piece(both):
+    frame = stays().drop(columns="end").assign(direction=["in"] * (ROWS - 20) + ["out"] * 20)
+    assert "An exit ends a stay" in said(both(csv(frame)))
+
+
+def test_clock_times_alone_with_fewer_people_than_partitions(both):
+    assert both(csv(stays("%H:%M").assign(person="ann"))).days == 1
+
+
+def test_parts_in_several_containers(both):
+    frame = stays()
+    files = {
+        "part-0.csv": frame[:0].to_csv(index=False),
+        "part-1.csv.gz": gzip.compress(frame[:40].to_csv(index=False).encode()),
+        "part-2.csv": frame[40:80].to_csv(index=False).encode("utf-16"),
+        "part-3.parquet": frame[80:].astype({"start": "datetime64[s]"}).to_parquet(row_group_size=30),
+    }
+    assert both(files).skipped == {"repeated stays": 3}
+
+
+@pytest.mark.parametrize("skip", [False, True])
+def test_bad_rows(both, skip):
+    frame = stays()
+    frame.loc[10::15, "start"] = "soon"
+    frame.loc[200, "end"] = "2024-02-01 08:00"
+    lines = frame[100:].to_csv(index=False).splitlines()
+    lines[120] += ",surplus"
+    found = both(
+        {"a-1.csv": frame[:100].to_csv(index=False), "a-2.csv": "\n".join(lines)}, skip_bad_rows=skip
+    )
+    if skip:
+        assert found.skipped["bad rows"] == 18
+    else:
+        assert 'a-1.csv, row 12, column "start": "soon"' in found
+        assert "15 more have this fault" in found
+        assert 'a-2.csv, row 102, column "end"' in found
+
+
+def test_an_id_that_a_table_of_costs_lacks_is_traced_to_its_row(both):
+    frame = stays()
+    frame.loc[[170, 230], "place"] = "new"
+    costs = pd.DataFrame({"id": [f"v{code}" for code in range(14)], "closure_cost": 1})
+    assert 'row 172, column "place": "new" is not in' in both(csv(frame), facilities=costs)
+
+
+def test_a_cost_that_differs_between_pieces(both):
+    frame = stays().assign(closure_cost=[5] * 200 + [6] * (ROWS - 200))
+    assert 'row 202, column "closure_cost": "6" differs' in both(csv(frame))
+
+
+def test_what_is_not_a_log_on_disk_is_read_here_with_a_warning(address, tmp_path):
+    write(tmp_path, {"visits.csv": "person,facility,time\nann,gym,0.5\n"})
+    for source in (tmp_path, stays()):
+        assert "was read in this process" in said(graphopt.read(source, cluster=address))
+
+
+def test_workers_that_see_another_file(address, tmp_path, monkeypatch):
+    real = log._stamp
+    monkeypatch.setattr(log, "_stamp", lambda path: real(path)[::-1])  # In this process only.
+    with pytest.raises(ClusterError, match="does not see the same file"):
+        graphopt.read(write(tmp_path, csv(stays())), cluster=address)
+
+
+def test_a_log_larger_than_a_workers_memory_while_workers_are_killed(
+    dask_cluster, address, tmp_path, monkeypatch
+):
+    random, rows, path = np.random.default_rng(0), 260_000, tmp_path / "stays.csv"
+    start = np.datetime64("2024-05-13T00:00:00") + random.integers(0, 7 * 86_400, rows)
+    table = pa.table(
+        {
+            "person": random.integers(0, 2_000, rows),
+            "place": random.integers(0, 300, rows),
+            "start": start,
+            "end": start + random.integers(60, 7_200, rows),
+            "remark": pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), ["padding " * 250]),
+        }
+    )
+    pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+    workers = dask_cluster.scheduler_info["workers"].values()
+    assert path.stat().st_size > max(worker["memory_limit"] for worker in workers)
+    monkeypatch.setattr(shuffling, "PARTITION_ROWS", rows // 6)
+    killed = {}
+
+    @contextmanager
+    def killing_half_way(label, total):
+        done = []
+
+        def advance(part):
+            done.append(part)
+            if label.endswith("the stays") and label not in killed and sum(done) >= total / 2:
+                with Client(address, set_as_default=False) as client:
+                    killed[label] = min(client.run(os.getpid).values())
+                psutil.Process(killed[label]).kill()
+
+        yield advance
+
+    token = progress.display.set(killing_half_way)
+    try:
+        spread = graphopt.read(path, cluster=address)
+    finally:
+        progress.display.reset(token)
+    alone = graphopt.read(path)
+    path.unlink()
+
+    assert len(set(killed.values())) == 2
+    assert spread.summary() == alone.summary()
+    assert_same_tables(spread, alone)
