@@ -120,11 +120,11 @@ def rows(name: str, data: graphopt.Data) -> Iterator[list[str]]:
         ("mixing", {"target": 0, **limit}),
     ]
     for goal, asked in problems:
-        started = time.perf_counter()
+        started = time.process_time()
         result = graphopt.separate(data, goal, **asked)
-        solved = time.perf_counter()
+        solved = time.process_time()
         score = rival.score(result.applied, goal, asked)
-        evaluation = time.perf_counter() - solved
+        evaluation = time.process_time() - solved
         assert abs(score) == getattr(result, FIGURES[goal])
         if result.budget is not None:
             theirs = min(rival.score(plan, goal, asked) for plan in rival.within(result.budget))
@@ -155,7 +155,9 @@ def main() -> None:
     }
     if arguments.people:
         sets["made up"] = population(arguments.people)
-    print("| data | problem | figure | graphopt | rule of thumb | time |\n|---|---|---|--:|--:|--:|")
+    print(
+        "| data | problem | figure | graphopt | rule of thumb | processor time |\n|---|---|---|--:|--:|--:|"
+    )
     for name, data in sets.items():
         for row in rows(name, data):
             print(f"| {' | '.join(row)} |")

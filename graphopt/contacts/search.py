@@ -6,8 +6,8 @@ the plan in hand, and then *trims*, by withdrawing them in order of harm for eac
 look for the cheapest plan that reaches a score. With a budget, that score is one better than the record's.
 """
 
+import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,26 +50,20 @@ class Search:
         self._nudge = 0.1 * groups.reach / groups.reach.max(initial=1)
 
     def start(self) -> None:
-        """Offer the rankings' plans. Then trim all measures and, while work is left, those plans enlarged."""
+        """Offer the rankings' plans. Then trim larger ones: two at least, and more while work is left."""
         cuts, groups, record = self._cuts, self._groups, self._record
-        orders = ranking.by_further_cuts(cuts, record.limit), ranking.by_own_cuts(cuts)
-        lengths = [0 if record.has_budget else self._shortest_start(order) for order in orders]
-
-        def plans(multiple: float) -> Iterator[Flags]:
-            for order, length in zip(orders, lengths, strict=True):
-                if record.has_budget:
-                    yield ranking.affordable(cuts, order, record.limit * multiple)
-                else:
-                    yield self._flags(order[: math.ceil(length * multiple)])
-
-        for plan in plans(1):
-            record.offer(groups.apply(plan))
+        own, further = ranking.by_own_cuts(cuts), ranking.by_further_cuts(cuts, record.limit)
+        for order in (own, further):
+            record.offer(groups.apply(self._ranked(order, 1)))
+        if record.has_budget:
+            further = ranking.by_further_cuts(cuts, record.limit * max(_OVERSHOOTS))
         groups.apply(np.ones(self._measures, dtype=bool))
         self._settle()
-        for plan in (plan for multiple in _OVERSHOOTS for plan in plans(multiple)):
-            if groups.work < self.most_work:
-                groups.apply(plan)
-                self._settle()
+        for multiple, order in itertools.product(_OVERSHOOTS, (further, own)):
+            groups.apply(self._ranked(order, multiple))
+            self._settle()
+            if groups.work >= self.most_work:
+                break
 
     def improve(self, floor: int, advance: Advance) -> None:
         """Run rounds until ``most_work`` is done or they stop paying. No plan scores below ``floor``."""
@@ -84,11 +78,14 @@ class Search:
         self._groups.apply(self._record.applied)
         self._settle()
 
-    def _shortest_start(self, order: Longs) -> int:
-        """How many of these measures, taken in order, reach the target. All, if no number does."""
+    def _ranked(self, order: Longs, multiple: float) -> Flags:
+        """Measures in order, up to a multiple of the budget, or of the number that reaches the target."""
+        if self._record.has_budget:
+            return ranking.affordable(self._cuts, order, self._record.limit * multiple)
         groups = self._groups.apply(np.ones(self._measures, dtype=bool))
         scores = groups.withdraw(order[::-1].copy(), np.full(len(order), np.inf))[1][::-1]
-        return int(np.argmax(np.append(scores <= self._record.enough, True)))
+        enough = int(np.argmax(np.append(scores <= self._record.enough, True)))
+        return self._flags(order[: math.ceil(enough * multiple)])
 
     def _settle(self) -> None:
         """Trim what is applied to the budget, then as far as its score allows, and offer it."""
