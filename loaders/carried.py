@@ -1,9 +1,11 @@
 """Columns of a log that describe the person or the place, not the stay: an age, a name, a cost."""
 
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 import numpy.typing as npt
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
@@ -59,19 +61,23 @@ def carried(sheet: Sheet, used: roles.Roles, job: Job) -> dict[NodeTable, Part]:
     return parts
 
 
-def telling_rows(sheet: Sheet, used: roles.Roles, job: Job) -> Ints:
+def telling(sheet: Sheet, used: roles.Roles, job: Job) -> Sheet:
     """The good rows that first name a person or a facility, or first contradict such a row.
 
     :func:`carried` finds the same in these rows as in all. So it does in those of a log's pieces, joined.
+    The columns that it does not look at are emptied.
     """
-    rows = []
+    rows, needed = [], [*used["person"], *used["facility"]]
     for table in (PEOPLE, FACILITIES):
         good, codes, first = _first_rows(sheet, used[table.noun])
         rows.append(first[first >= 0])
-        for column in chain(*_wanted(table, _free(sheet, used), job)) if len(good) else ():
-            if (row := _first_difference(sheet, column, good, first[codes])) is not None:
+        for column in chain(*_wanted(table, _free(sheet, used), job)):
+            needed.append(column)
+            if len(good) and (row := _first_difference(sheet, column, good, first[codes])) is not None:
                 rows.append(np.array([row]))
-    return np.unique(np.concatenate(rows))
+    nothing = pa.chunked_array([pa.nulls(len(sheet))])
+    columns = {name: cells if name in needed else nothing for name, cells in sheet.columns.items()}
+    return replace(sheet, columns=columns).take(np.unique(np.concatenate(rows)))
 
 
 def _free(sheet: Sheet, used: roles.Roles) -> list[str]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from distributed import Client
 
-from graphopt.loaders.carried import telling_rows
+from graphopt.loaders.carried import telling
 from graphopt.loaders.cells import text
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.job import Job
@@ -106,8 +106,7 @@ def _read(
     text.begin_labels(sheet, [*roles["person"], *roles["facility"]])
     records = read_records(sheet, roles, job)
     kind = _Kind(records.has_clock, records.clock_only, records.stays.calendar)
-    telling = sheet.take(telling_rows(sheet, roles, job))
-    return job, as_frame(records.stays, leaving=records.leaving), telling, kind
+    return job, as_frame(records.stays, leaving=records.leaving), telling(sheet, roles, job), kind
 
 
 def _add_up(
@@ -141,8 +140,7 @@ def _merged(client: Client, sheets: list[Task], roles: Roles, options: Options) 
 
 
 def _telling(roles: Roles, options: Options, *sheets: Sheet) -> Sheet:
-    sheet = stacked(sheets)
-    return sheet.take(telling_rows(sheet, roles, Job(options)))
+    return telling(stacked(sheets), roles, Job(options))
 
 
 def _meetings(client: Client, frames: list[Task], totals: Totals, facilities: pa.Array) -> pd.DataFrame:

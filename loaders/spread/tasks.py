@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import pyarrow as pa
 from distributed import Client, Future, as_completed
 
 from graphopt.cluster import RETRIES
@@ -39,9 +40,7 @@ def in_agreement(client: Client, groups: Sequence[Sequence[Call]], label: str) -
     while due:
         for group, piece in due:
             function, *arguments = groups[group][piece]
-            runs[group, piece] = submitted(
-                client, partial(heard, tuple(settled[group]), function), *arguments
-            )
+            runs[group, piece] = submitted(client, partial(_run, tuple(settled[group]), function), *arguments)
         asked = [submitted(client, _transcript, runs[key]) for key in due]
         transcripts.update(zip(due, gathered(client, asked, label), strict=True))
         unsettled, due = {group for group, _ in due}, []
@@ -59,6 +58,14 @@ def in_agreement(client: Client, groups: Sequence[Sequence[Call]], label: str) -
 def item(client: Client, runs: Sequence[Task], at: int) -> list[Task]:
     """One item of what each run returned."""
     return [submitted(client, _item, run, at) for run in runs]
+
+
+def _run(settled: Sequence[Any], function: Callable[..., Any], *arguments: Any) -> tuple[Transcript, Any]:
+    try:
+        return heard(settled, function, *arguments)
+    finally:
+        # Dask counts what Arrow keeps for later as in use, and would pause the worker for it.
+        pa.default_memory_pool().release_unused()
 
 
 def _transcript(run: tuple[Transcript, Any]) -> Transcript:

@@ -201,6 +201,7 @@ def test_a_log_larger_than_a_workers_memory_while_workers_are_killed(
     workers = dask_cluster.scheduler_info["workers"].values()
     assert path.stat().st_size > max(worker["memory_limit"] for worker in workers)
     monkeypatch.setattr(shuffling, "PARTITION_ROWS", rows // 6)
+    monkeypatch.setattr(log, "PIECE_BYTES", 2**23)
     killed = {}
 
     @contextmanager
