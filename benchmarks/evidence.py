@@ -1,4 +1,4 @@
-"""The tables of docs/evidence.md for the real populations, with default costs.
+"""The tables of docs/evidence.md: risk and infections on the real populations, with default costs.
 
     python benchmarks/evidence.py [FOLDER]
 
@@ -19,9 +19,9 @@ POPULATIONS = {
     "Jefferson County": "fred-jefferson",
 }
 MODELS = ("paper", "realistic")
-BUDGETS = ("1%", "5%", "10%", "30%")
+BUDGETS = ("1%", "5%", "10%")
 SIMULATED = ("5%", "30%")
-DAYS = 365  # Long enough for every epidemic to end.
+DAYS = 365  # Long enough for the epidemics to end.
 
 
 def show(header: list[str], rows: list[list[str]]) -> None:
@@ -30,47 +30,79 @@ def show(header: list[str], rows: list[list[str]]) -> None:
     print(flush=True)
 
 
-def risks(data: graphopt.Data, plan: graphopt.Plan) -> list[str]:
-    (point,) = graphopt.curve(data, [plan.budget], model=plan.model)
-    left = point.baselines["paper"], point.baselines["largest_first"], plan.risk_after, plan.lower_bound
-    return [f"{risk / plan.risk_before:.1%}" for risk in left]
+def show_risks(populations: dict[str, graphopt.Data]) -> None:
+    rows, gaps = [], []
+    for (name, data), model in product(populations.items(), MODELS):
+        points = graphopt.curve(data, BUDGETS, model=model)
+        rows.append([name, f"`{model}`", *map(risks_left, points)])
+        gaps += [1 - point.lower_bound / point.risk_after for point in points]
+    show(["population", "model", *BUDGETS], rows)
+    print(f"The widest proved gap is {max(gaps):.2%}.\n")
+
+
+def risks_left(point: graphopt.CurvePoint) -> str:
+    risks = point.baselines["paper"], point.baselines["largest_first"], point.risk_after
+    return " / ".join(f"{100 * risk / point.risk_before:.1f}" for risk in risks)
+
+
+def show_epidemics(cases: list[tuple[str, graphopt.Data, str, tuple[str, ...]]]) -> None:
+    settings, outcomes = [], []
+    for name, data, model, budgets in cases:
+        for budget in budgets:
+            simulation, closures_only = (
+                graphopt.simulate(
+                    data, graphopt.solve(data, budget, model=model, no_isolation=rule), days=DAYS
+                )
+                for rule in (False, True)
+            )
+            change = closures_only.plan.infections - simulation.plan.infections
+            outcomes.append([name, f"`{model}`", budget, *infections(simulation), f"{change:+z,.0f}"])
+        settings.append([name, f"`{model}`", *setting(simulation)])
+    show(
+        [
+            "population",
+            "model",
+            "people",
+            "infected with no action",
+            "eigenvalue's R",
+            "household attack rate",
+        ],
+        settings,
+    )
+    falls, rivals = (
+        ["less risk", "fewer infections", "lower peak"],
+        ["paper", "largest first", "`--no-isolation`"],
+    )
+    show(["population", "model", "budget", *falls, *rivals], outcomes)
+
+
+def setting(simulation: graphopt.Simulation) -> list[str]:
+    at_home = simulation.household_attack_rate
+    return [
+        f"{simulation.people:,.0f}",
+        f"{simulation.none.infections:,.0f}",
+        f"{simulation.eigenvalue_r:.1f}",
+        "" if at_home is None else f"{at_home:.0%}",
+    ]
 
 
 def infections(simulation: graphopt.Simulation) -> list[str]:
     """A rival is in bold if it leaves more risk than the plan, and yet gives fewer infections."""
     none, plan = simulation.none, simulation.plan
-    cells = [telling.people(none.infections), telling.people(plan.infections)]
+    left = plan.risk / none.risk, plan.infections / none.infections, plan.peak / none.peak
+    cells = [f"{1 - share:.0%}" for share in left]
     for rival in (simulation.paper, simulation.largest_first):
         is_upset = rival.risk > plan.risk and rival.excess_interval[1] < 0
         cells.append(f"**{telling.excess(rival)}**" if is_upset else telling.excess(rival))
-    return [*cells, f"{1 - plan.risk / none.risk:.0%}", *falls(simulation)]
-
-
-def falls(simulation: graphopt.Simulation) -> list[str]:
-    none, plan = simulation.none, simulation.plan
-    return [f"{1 - plan.infections / none.infections:.0%}", f"{1 - plan.peak / none.peak:.0%}"]
+    return cells
 
 
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"]) / "data"
     populations = {name: graphopt.read(folder / path) for name, path in POPULATIONS.items()}
-    left, calibrations, epidemics = [], [], []
-    for (name, data), model in product(populations.items(), MODELS):
-        plans = {budget: graphopt.solve(data, budget, model=model) for budget in BUDGETS}
-        left.append([name, f"`{model}`", *(" / ".join(risks(data, plans[each])[:3]) for each in BUDGETS[:3])])
-        for budget in SIMULATED:
-            simulation = graphopt.simulate(data, plans[budget], days=DAYS)
-            epidemics.append([name, f"`{model}`", budget, *infections(simulation)])
-        eigenvalue, at_home = simulation.eigenvalue_r, simulation.household_attack_rate
-        calibrations.append(
-            [name, f"`{model}`", f"{simulation.people:,.0f}", f"{eigenvalue:.1f}", f"{at_home:.0%}"]
-        )
-    show(["population", "model", *BUDGETS[:3]], left)
-    show(["population", "model", "people", "eigenvalue's R", "household attack rate"], calibrations)
-    policies = ["no action", "the plan", "paper", "largest first"]
-    show(
-        ["population", "model", "budget", *policies, "less risk", "fewer infections", "lower peak"], epidemics
-    )
+    show_risks(populations)
+    real = [(name, data, model, SIMULATED) for (name, data), model in product(populations.items(), MODELS)]
+    show_epidemics([*real, ("the paper's generator", graphopt.generate(), "paper", ("1%", "5%"))])
 
 
 if __name__ == "__main__":

@@ -79,6 +79,10 @@ def compare(study: Study, plan: Plan, scenario: Scenario) -> Simulation:
                 runs[name].append(outbreak(left, probability, beta, scenario, run))
                 advance(1)
 
+    def outcome(name: str) -> Outcome:
+        cost, risk = rivals[name].cost(study.problem), rivals[name].risk(study.problem)
+        return Outcome.of(runs[name], runs["plan"], cost=cost, risk=risk)
+
     simulation = Simulation(
         plan_name=plan.name,
         model=plan.model,
@@ -90,11 +94,9 @@ def compare(study: Study, plan: Plan, scenario: Scenario) -> Simulation:
         eigenvalue_r=eigenvalue,
         household_attack_rate=housemates.infected(dose) / housemates.count if housemates.count else None,
         warnings=[],
-        **{
-            name: Outcome.of(
-                runs[name], runs["plan"], cost=measures.cost(study.problem), risk=measures.risk(study.problem)
-            )
-            for name, measures in rivals.items()
-        },
+        none=outcome("none"),
+        plan=outcome("plan"),
+        paper=outcome("paper"),
+        largest_first=outcome("largest_first"),
     )
     return replace(simulation, warnings=list(telling.warnings(simulation)))

@@ -22,6 +22,7 @@ _PAIRS_AT_ONCE = 1_000_000
 _STEPS_IN_A_DOUBLING = 32  # Rates this near each other are pooled, which moves R0 by under 0.01%.
 _BINS = 2200 * _STEPS_IN_A_DOUBLING  # From the least positive float to the greatest.
 _NEARLY_ALL = 0.99
+_NEGLIGIBLE = 1e-50  # Rates and R0s below this count as 0, which keeps β within floating point.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,8 @@ class Contacts:
             people += sums(bins, others, _BINS)
             exposure += sums(bins, others * pairs.data, _BINS)
         # The total exposure is known exactly, so a sample need only show how it is spread.
-        scale, used = mixing.to_others.sum() / (exposure.sum() or 1) / headcount.sum(), exposure > 0
+        scale = mixing.to_others.sum() / (exposure.sum() or 1) / headcount.sum()
+        used = exposure > _NEGLIGIBLE * people
         return cls(exposure[used] / people[used], people[used] * scale)
 
     @property
@@ -62,7 +64,7 @@ class Contacts:
 
     def dose_for(self, r0: float) -> float:
         """The β·D at which a case infects ``r0`` others, or nearly all that they meet if that is fewer."""
-        if not (wanted := min(r0, _NEARLY_ALL * self.count)):
+        if (wanted := min(r0, _NEARLY_ALL * self.count)) < _NEGLIGIBLE:
             return 0.0
         too_low = wanted / (self.people @ self.rates) / 2
         too_high = -2 * math.log(1 - _NEARLY_ALL) / self.rates.min()
@@ -96,11 +98,11 @@ def leading_eigenvalue(mixing: Mixing) -> float:
     """
     if not mixing.to_others.any():
         return 0.0
-    emitting, receiving, root = mixing.emitting, mixing.receiving, np.sqrt(mixing.headcount)
-    own = receiving.multiply(emitting.T).sum(axis=1) * np.minimum(mixing.headcount, 1)
+    root = np.sqrt(mixing.headcount)
+    own: Floats = mixing.receiving.multiply(mixing.emitting.T).sum(axis=1) * np.minimum(mixing.headcount, 1)
 
     def next_generation(cases: Floats) -> Floats:
-        return np.asarray(root * (receiving @ (emitting @ (root * cases))) - own * cases)
+        return root * mixing.risks(root * cases) - own * cases
 
     if len(root) == 1:
         return float(next_generation(np.ones(1))[0])

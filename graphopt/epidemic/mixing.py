@@ -55,6 +55,10 @@ class Mixing:
         """
         return self.everyone_infectious.exposures(self.everyone_infectious.nothing())
 
+    def risks(self, infectious: Floats) -> Floats:
+        """r(u) for a susceptible member of each row."""
+        return np.asarray(self.receiving @ (self.emitting @ infectious))
+
     def _for_one_member(self, weights: Floats) -> "csr_array[np.float64]":
         problem, counts = self.everyone_infectious, weights > 0
         person = problem.person[counts]

@@ -39,7 +39,6 @@ def outbreak(mixing: Mixing, probability: Floats, beta: float, scenario: Scenari
     members = _whole(mixing.headcount, rng)
     first = _first_cases(members, probability, rng)
     susceptible = _Susceptible(members - first, beta, rng)
-    emitting, receiving = mixing.emitting, mixing.receiving
 
     rows = np.flatnonzero(first)
     onsets = {0: (rows, first[rows])}
@@ -50,7 +49,7 @@ def outbreak(mixing: Mixing, probability: Floats, beta: float, scenario: Scenari
             infectious[starting[0]] += starting[1]
             now += starting[1].sum()
         if now:
-            rows, cases = susceptible.expose(receiving @ (emitting @ infectious))
+            rows, cases = susceptible.expose(mixing.risks(infectious))
             onsets[day + 1 + scenario.latent_days] = rows, cases
             infected_by_day[day], infectious_by_day[day] = cases.sum(), now
         if ending := onsets.pop(day + 1 - scenario.infectious_days, None):
@@ -84,7 +83,9 @@ class _Susceptible:
 
     def _least_resistance(self, members: Counts) -> Floats:
         rate, draws = self._beta * members, self._rng.standard_exponential(len(members))
-        return np.divide(draws, rate, out=np.full(len(rate), np.inf), where=rate > 0)
+        least = np.full(len(rate), np.inf)
+        np.divide(draws, rate, out=least, where=rate > 0)
+        return least
 
 
 def _whole(headcount: Floats, rng: np.random.Generator) -> Counts:

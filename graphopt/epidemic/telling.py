@@ -25,7 +25,7 @@ def headline(simulation: Simulation) -> str:
     none, plan = simulation.none.infections, simulation.plan.infections
     change = f", or {percent(abs(1 - plan / none))} {'fewer' if plan < none else 'more'}" if none else ""
     return (
-        f"In {counted(simulation.days, 'day')}, {people(none)} of {simulation.people:,.0f} people are "
+        f"In {counted(simulation.days, 'day')}, {people(none)} of {people(simulation.people)} people are "
         f"infected with no action, and {people(plan)} with the plan{change if plan != none else ''}."
     )
 
@@ -46,7 +46,7 @@ def setting(simulation: Simulation) -> list[str]:
 def warnings(simulation: Simulation) -> Iterator[str]:
     if not simulation.first_cases:
         yield "No run had a first case. They are drawn from infection_probability: see load --prevalence."
-    if simulation.secondary_cases < simulation.r0 * (1 - 1e-6):
+    if simulation.secondary_cases < simulation.r0 - 1e-6:
         yield (
             f"People meet too few others for an R0 of {simulation.r0:g}. "
             f"A case infects {simulation.secondary_cases:.3g}, which is nearly all whom they meet."

@@ -23,7 +23,8 @@ def panels(rows: int = 1, columns: int = 1, *, same_scale: bool = True) -> tuple
 def band(axes: Axes, table: pd.DataFrame, x: str, y: str, label: str, colour: str, marker: str = "") -> None:
     runs = table.groupby(x)[y]
     mean = runs.mean()
-    axes.fill_between(mean.index, *(runs.quantile(end) for end in SPREAD), color=colour, alpha=0.18, lw=0)
+    low, high = (runs.quantile(end) for end in SPREAD)
+    axes.fill_between(mean.index, low, high, color=colour, alpha=0.18, lw=0)
     axes.plot(mean.index, mean, color=colour, lw=2.2, marker=marker, label=label)
 
 
@@ -36,7 +37,7 @@ def risks_left(axes: Axes, table: pd.DataFrame, x: str, marker: str = "o") -> No
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.locator_params("y", steps=[1, 2, 5, 10])
     axes.update_datalim([(bound.index[0], 0)])
-    axes.lines[-1].sticky_edges.y.append(0)  # type: ignore[union-attr]
+    axes.lines[-1].sticky_edges.y.append(0)
     if (place := axes.get_subplotspec()) and place.is_first_col():
         axes.set_ylabel("Risk left")
 

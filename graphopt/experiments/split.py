@@ -33,7 +33,7 @@ def judge(table: pd.DataFrame) -> list[Claim]:
     runs = table[(table["budget_share"] == 0.01) & (table["sigma"] == 0.5)]
     by_split = runs.pivot_table("paper", "seed", "split")
     paper, best = by_split.min(axis="columns"), runs.groupby("seed")[["graphopt", "lower_bound"]].first()
-    one_for_all = by_split.mean().idxmin()
+    best_split, one_for_all = by_split.idxmin(axis="columns").astype(float), by_split.mean().idxmin()
     headline = f"A 1% budget leaves under {HEADLINE:.0%} of the risk at σ = 0.5"
     return [
         *(
@@ -47,7 +47,7 @@ def judge(table: pd.DataFrame) -> list[Claim]:
         ),
         Claim(
             "No one split is best, so all must be tried",
-            f"At 1% and σ = 0.5, the best is {span(by_split.idxmin(axis='columns'))}. Always taking "
+            f"At 1% and σ = 0.5, the best is {span(best_split)}. Always taking "
             f"{one_for_all:.0%} leaves {share(by_split[one_for_all] / paper - 1)} more risk than trying all",
             mean_within(by_split[one_for_all] / paper - 1, least=_WORTH_TRYING),
         ),

@@ -71,6 +71,18 @@ def test_one_nursing_home_sets_the_eigenvalue_but_not_beta():
     assert simulation.household_attack_rate is None
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("r0", [5e-324, 0.4, 100])
+def test_extreme_rates_give_a_finite_beta(r0):
+    data = population(
+        [("a", "x", 1), ("b", "x", 1), ("c", "y", 1e-150), ("d", "y", 1e-150)],
+        facilities={"id": ["x", "y"], "transmission": [1e12, 1e-12]},
+    )
+
+    # Half of the people have one contact that counts.
+    assert calibrated(data, r0=r0).secondary_cases == pytest.approx(min(r0, 0.99 * 0.5))
+
+
 def test_a_sample_of_the_cases_gives_the_same_beta(monkeypatch):
     mixing = Mixing.of(graphopt.generate(facilities=300, max_size=200), graphopt.Model.of("realistic"))
     from_all = calibration.Contacts.of(mixing).dose_for(10)

@@ -85,7 +85,7 @@ def test_the_hazard_is_the_models_risk_with_the_infectious_in_place_of_the_proba
         data, people=data.people.assign(infection_probability=infectious / data.people["headcount"])
     )
     expected = personal_risks(now, replace(model, self_exposure=True), ["v0"], ["p0", "p1"], {"v1": 0.5})
-    assert mixing.receiving @ (mixing.emitting @ infectious) == pytest.approx(list(expected.values()))
+    assert mixing.risks(infectious) == pytest.approx(list(expected.values()))
 
 
 def test_the_periods_are_kept_to_the_day():
