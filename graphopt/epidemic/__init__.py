@@ -99,4 +99,4 @@ def compare(study: Study, plan: Plan, scenario: Scenario) -> Simulation:
         paper=outcome("paper"),
         largest_first=outcome("largest_first"),
     )
-    return replace(simulation, warnings=list(telling.warnings(simulation)))
+    return replace(simulation, warnings=list(telling.warnings(simulation, plan_isolates=bool(plan.isolated))))

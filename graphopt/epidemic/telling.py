@@ -43,7 +43,7 @@ def setting(simulation: Simulation) -> list[str]:
     return sentences
 
 
-def warnings(simulation: Simulation) -> Iterator[str]:
+def warnings(simulation: Simulation, *, plan_isolates: bool) -> Iterator[str]:
     if not simulation.first_cases:
         yield "No run had a first case. They are drawn from infection_probability: see load --prevalence."
     if simulation.secondary_cases < simulation.r0 - 1e-6:
@@ -64,9 +64,10 @@ def warnings(simulation: Simulation) -> Iterator[str]:
     for name, rival in simulation.outcomes.items():
         if rival.excess_interval and rival.excess_interval[1] < 0:
             despite = ", though it leaves more risk" if rival.risk > simulation.plan.risk else ""
+            advice = " Try optimise --no-isolation." if plan_isolates else ""
             yield (
                 f'"{LABELS[name].capitalize()}" gives {people(-rival.excess)} fewer infections than this plan'
-                f"{despite}. Risk counts one day's exposure, and not what follows from it."
+                f"{despite}. Risk counts one day's exposure, and not what follows from it.{advice}"
             )
 
 
