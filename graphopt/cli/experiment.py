@@ -15,7 +15,7 @@ def experiment(
     name: Annotated[
         str | None,
         Argument(
-            metavar="[NAME]",
+            metavar="NAME",
             help="sizes, activities, exposure, scale, split, alpha2 or readings. Default: all.",
             show_default=False,
         ),
