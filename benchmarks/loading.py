@@ -80,16 +80,16 @@ def write(log: str, rows: int, path: Path) -> None:
         pyarrow.csv.write_csv(pa.table(columns), file, style)
 
 
-def measure(reader: str, log: str, path: Path) -> tuple[float, float]:
-    """The seconds, and the peak memory in MB."""
+def measure(reader: str, log: str, path: Path) -> tuple[float, float, float]:
+    """The seconds, those that all cores spent outside the kernel, and the peak memory in MB."""
     read = graphopt.read
-    started = time.perf_counter()
+    started, used = time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_utime
     if reader == "graphopt":
         read(path)
     else:
         pd.read_csv(path, **({"sep": ";", "decimal": ","} if log == "european" else {}))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - started, peak / 1e6
+    seconds, usage = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF)
+    return seconds, usage.ru_utime - used, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -106,8 +106,10 @@ def main() -> int:
     parser.add_argument("--logs", nargs="+", choices=LOGS, default=list(LOGS))
     arguments = parser.parse_args()
 
-    print("| log | rows | file | read_csv | graphopt.read | ratio | peak memory (pandas) |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| log | rows | file | read_csv | graphopt.read | ratio | user CPU (pandas) | peak memory (pandas) |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
     worst = 0.0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "stays.csv")
@@ -118,11 +120,12 @@ def main() -> int:
                     [apart(measure, reader, log, path) for reader in ("pandas", "graphopt")]
                     for _ in range(arguments.repeats)
                 ]
-                (plain, plain_memory), (ours, memory) = np.min(runs, axis=0)
+                (plain, plain_cpu, plain_memory), (ours, cpu, memory) = np.min(runs, axis=0)
                 worst = max(worst, ours / plain)
                 print(
                     f"| {LOGS[log]} | {rows:,} | {path.stat().st_size / 1e6:.0f} MB | {plain:.2f} s | "
-                    f"{ours:.2f} s | {ours / plain:.1f} | {memory:,.0f} MB ({plain_memory:,.0f}) |",
+                    f"{ours:.2f} s | {ours / plain:.1f} | {cpu:.2f} s ({plain_cpu:.2f}) | "
+                    f"{memory:,.0f} MB ({plain_memory:,.0f}) |",
                     flush=True,
                 )
     return int(worst > TARGET)

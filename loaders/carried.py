@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 import numpy.typing as npt
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
@@ -75,9 +74,9 @@ def telling(sheet: Sheet, used: roles.Roles, job: Job) -> Sheet:
             needed.append(column)
             if len(good) and (row := _first_difference(sheet, column, good, first[codes])) is not None:
                 rows.append(np.array([row]))
-    nothing = pa.chunked_array([pa.nulls(len(sheet))])
-    columns = {name: cells if name in needed else nothing for name, cells in sheet.columns.items()}
-    return replace(sheet, columns=columns).take(np.unique(np.concatenate(rows)))
+    kept = replace(sheet, columns=dict(sheet.columns))
+    kept.forget(sheet.columns.keys() - needed)
+    return kept.take(np.unique(np.concatenate(rows)))
 
 
 def _free(sheet: Sheet, used: roles.Roles) -> list[str]:

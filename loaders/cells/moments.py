@@ -72,9 +72,10 @@ def looks_like_moments(cells: pa.ChunkedArray) -> bool:
     """Whether a column's first values are mostly dates or clock times, not bare numbers."""
     if pa.types.is_temporal(cells.type):
         return not pa.types.is_duration(cells.type)
-    top = [cell.strip()[:80] for cell in as_text(cells[:TOP]).to_pylist() if cell and cell.strip()]
-    timely = sum(bool(_TIMELY.search(cell)) for cell in top[:_SAMPLE])
-    bare = sum(bool(re.fullmatch(r"[\d.,e+-]+", cell)) and not _TIMELY.search(cell) for cell in top[:_SAMPLE])
+    filled = pc.utf8_trim_whitespace(as_text(cells[:TOP]))
+    top = [cell[:80] for cell in filled.filter(pc.not_equal(filled, ""))[:_SAMPLE].to_pylist()]
+    timely = sum(bool(_TIMELY.search(cell)) for cell in top)
+    bare = sum(bool(re.fullmatch(r"[\d.,e+-]+", cell)) and not _TIMELY.search(cell) for cell in top)
     return timely >= max(bare, 1)
 
 

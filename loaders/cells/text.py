@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.loaders import threads
+from graphopt.loaders.cells import coding
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.files.values import written
 from graphopt.model.checks import NO_ID
@@ -49,15 +50,16 @@ def labels(sheet: Sheet, column: str) -> Coded:
 
 def _coded(sheet: Sheet, column: str) -> Coded:
     cells = sheet.columns[column]
-    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
-        encoded = pc.dictionary_encode(cells, null_encoding="encode").combine_chunks()
-        coded = Coded(np.asarray(encoded.indices), encoded.dictionary)
-        if pa.types.is_integer(cells.type):
-            return coded.renamed(coded.names.cast(pa.string()).fill_null(""))
-        return coded.renamed(pa.array(map(written, coded.names.to_pylist()), pa.string()))
-    coded = Coded.of(cells if pa.types.is_large_string(cells.type) else as_text(cells))
+    if pa.types.is_integer(cells.type):
+        return coding.coded(cells, lambda values: values.cast(pa.string()).fill_null(""))
+    if pa.types.is_floating(cells.type):
+        return coding.coded(cells, lambda values: pa.array(map(written, values.to_pylist()), pa.string()))
+    cells = cells if pa.types.is_large_string(cells.type) else as_text(cells)
     if not sheet.exported:
-        return coded.renamed(trimmed(coded.names))
+        if (words := coding.as_words(cells)) is not None:
+            return coding.coded(words, lambda values: trimmed(coding.from_words(values)))
+        return coding.coded(cells, lambda values: trimmed(values.fill_null("")))
+    coded = Coded.of(cells)
     names = coded.names if sheet.separator is None else pa.array(unescaped(as_series(coded.names)))
     return coded.renamed(names.combine_chunks() if isinstance(names, pa.ChunkedArray) else names)
 

@@ -1,7 +1,7 @@
 """A table of cells that remembers where each row came from, and what is wrong with it."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -119,6 +119,11 @@ class Sheet:
         ]
         columns = {name: cells.take(rows) for name, cells in self.columns.items()}
         return replace(self, columns=columns, spans=spans, faults=[], head=None)
+
+    def forget(self, names: Iterable[str]) -> None:
+        """Empty columns that have been read, so that what comes next can have their memory."""
+        self.columns.update(dict.fromkeys(names, pa.chunked_array([pa.nulls(len(self))])))
+        pa.default_memory_pool().release_unused()
 
     def heading(self, column: str) -> str:
         """A column's name with its unit, wherever that was written."""

@@ -55,6 +55,7 @@ def _here(parts: list[Table], job: Job) -> tuple[ModuleType, Roles, Sheet, Draft
     if form is three_tables:
         return form, used, sheet, three_tables.read(sheet, used, job)
     records = form.read_records(sheet, used, job)
+    sheet.forget({name for role in used for name in used[role]} - {*used["person"], *used["facility"]})
     origin = sheet.origin({role: used[role][0] for role in ("person", "facility")}, ~sheet.bad_rows())
     return form, used, sheet, averaged(form.as_stays(records, job), origin, job, records.stays)
 

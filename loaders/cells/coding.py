@@ -1,0 +1,41 @@
+"""Coding millions of ids, which is the slowest step of a large log."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphopt.model.ids import Coded
+
+_WORD = 8  # Bytes.
+
+
+def coded(cells: pa.ChunkedArray, respelt: Callable[[pa.Array], pa.Array]) -> Coded:
+    """A column in sorted order of its names, which ``respelt`` makes from its distinct values."""
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    values = encoded.chunks[-1].dictionary if encoded.num_chunks else pa.array([], cells.type)
+    ranks = Coded(np.arange(len(values), dtype=np.int32), values).renamed(respelt(values))
+    codes, at = np.empty(len(cells), dtype=np.int32), 0
+    for chunk in encoded.chunks:  # A chunk at a time, so that only the result takes new memory.
+        codes[at : (at := at + len(chunk))] = ranks.codes.take(np.asarray(chunk.indices))
+    return Coded(codes, ranks.names)
+
+
+def as_words(texts: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """Texts of up to eight bytes as numbers, which hash twice as fast. Null bytes fill them out.
+
+    >>> from_words(as_words(pa.chunked_array([["007", "Zoë"]])).chunks[0]).to_pylist()
+    ['007\\x00\\x00\\x00\\x00\\x00', 'Zoë\\x00\\x00\\x00\\x00']
+    """
+    words = []
+    for chunk in filter(len, texts.chunks):
+        if chunk.null_count or pc.max(pc.binary_length(chunk)).as_py() > _WORD:
+            return None
+        padded = pc.ascii_rpad(chunk, _WORD, "\0")
+        words.append(pa.Array.from_buffers(pa.uint64(), len(padded), [None, padded.buffers()[2]]))
+    return pa.chunked_array(words, pa.uint64())
+
+
+def from_words(words: pa.Array) -> pa.Array:
+    return words.view(pa.binary(_WORD)).cast(pa.binary()).cast(pa.string())
