@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import metadata
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 from graphopt.errors import GraphoptError, InputError
 from graphopt.progress import step
@@ -53,7 +53,7 @@ def mapper(cluster: str | None) -> Iterator[Map]:
     [8, 9]
     """
     if cluster is None:
-        yield map
+        yield cast(Map, map)
     else:
         with connected(cluster) as client:
             yield partial(in_order, client)
@@ -70,6 +70,7 @@ def connected(cluster: str) -> Iterator["Client"]:
             "That adds the extra graphopt[dask]."
         ) from None
     with ExitStack() as stack:
+        stack.enter_context(_silenced())
         if cluster == LOCAL:
             client = distributed.Client(stack.enter_context(_local()), set_as_default=False)
         else:
@@ -83,11 +84,25 @@ def connected(cluster: str) -> Iterator["Client"]:
                 f"One piece of work ended several workers of the cluster {quoted(cluster)} in turn. They "
                 "probably ran out of memory: give each worker more, or fewer threads."
             ) from None
-        except (distributed.CancelledError, distributed.comm.CommClosedError):
+        except (distributed.CancelledError, distributed.comm.core.CommClosedError):
             raise ClusterError(
                 f"The cluster {quoted(cluster)} stopped answering, or cancelled the work. Check its "
                 "scheduler, and try again."
             ) from None
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection. What ends the work is raised, in plain words."""
+    logger = logging.getLogger("distributed")
+    loggers = {found: found.level for found in (logger, logger.getChild("client"))}
+    try:
+        for found in loggers:
+            found.setLevel(logging.CRITICAL)
+        yield
+    finally:
+        for found, level in loggers.items():
+            found.setLevel(level)
 
 
 @contextmanager

@@ -181,7 +181,7 @@ def _open_member(archive: Source, member: zipfile.ZipInfo) -> IO[bytes]:
 
 def _on_disk(path: Path, name: str) -> Source:
     path = path.absolute()
-    return Source(name, path.stat().st_size, partial(path.open, "rb"), path)
+    return Source(name, path.stat().st_size, lambda: path.open("rb"), path)
 
 
 def _in_memory(name: str, content: bytes) -> Source:

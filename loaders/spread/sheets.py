@@ -13,10 +13,12 @@ from graphopt.model.origin import described
 _ROWS_NAMED = 11  # One more than a message names, so that it says there are more.
 
 
-@sizeof.register(Sheet)
 def _size(sheet: Sheet) -> int:
     """Dask decides by this when to move a worker's results to disk."""
     return int(sum(cells.nbytes for cells in sheet.columns.values()))
+
+
+sizeof.register(Sheet, _size)
 
 
 def stacked(sheets: Sequence[Sheet]) -> Sheet:
