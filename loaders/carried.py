@@ -66,17 +66,17 @@ def telling(sheet: Sheet, used: roles.Roles, job: Job) -> Sheet:
     :func:`carried` finds the same in these rows as in all. So it does in those of a log's pieces, joined.
     The columns that it does not look at are emptied.
     """
-    rows, needed = [], [*used["person"], *used["facility"]]
+    rows, needed = np.zeros(len(sheet), dtype=bool), [*used["person"], *used["facility"]]
     for table in (PEOPLE, FACILITIES):
         good, codes, first = _first_rows(sheet, used[table.noun])
-        rows.append(first[first >= 0])
+        rows[first[first >= 0]] = True
         for column in chain(*_wanted(table, _free(sheet, used), job)):
             needed.append(column)
             if len(good) and (row := _first_difference(sheet, column, good, first[codes])) is not None:
-                rows.append(np.array([row]))
+                rows[row] = True
     kept = replace(sheet, columns=dict(sheet.columns))
     kept.forget(sheet.columns.keys() - needed)
-    return kept.take(np.unique(np.concatenate(rows)))
+    return kept.take(np.flatnonzero(rows))
 
 
 def _free(sheet: Sheet, used: roles.Roles) -> list[str]:
