@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from graphopt.errors import InputError
 from graphopt.model.defaults import in_categories
-from graphopt.model.schema import RESIDENCES
+from graphopt.model.schema import RESIDENCES, SAMPLE_SHARE
 from graphopt.model.tables import Data, positions
 from graphopt.wording import counted, percent, quoted
 
@@ -45,7 +45,8 @@ def apply_sample_share(data: Data, share: float) -> None:
     if _is_scaled(data):
         raise InputError("This export was loaded with --sample-share already. Load it without the flag.")
     venues = ~in_categories(data.facilities, RESIDENCES)
-    data.facilities["transmission"] /= np.where(venues, share, 1)
+    data.facilities[SAMPLE_SHARE.name] = np.where(venues, share, 1.0)  # Mixing needs their true size.
+    data.facilities["transmission"] /= data.facilities[SAMPLE_SHARE.name]
     data.assumptions.append(
         f"The data is a sample of {percent(share)} of households, so transmission outside residences is "
         f"multiplied by {1 / share:.4g}. Risks and costs remain those of the sample (--sample-share)."

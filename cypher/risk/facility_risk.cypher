@@ -8,7 +8,8 @@ WITH f, p, coalesce(p.headcount, 1.0) AS headcount, coalesce(p.headcount, 1.0) *
 WITH f, headcount, present,
      present * p.infection_probability AS emits,
      present * coalesce(p.vulnerability, 1.0) AS receives
-WITH f, sum(present) AS size, sum(emits) AS emitted, sum(receives) AS received,
+WITH f, sum(present) / coalesce(f.sample_share, 1.0) AS size,
+     sum(emits) AS emitted, sum(receives) AS received,
      sum(emits * receives / CASE WHEN headcount > 1 THEN headcount ELSE 1.0 END) AS own
 WITH f, emitted, emitted * received - CASE WHEN $self_exposure THEN 0.0 ELSE own END AS meetings,
      coalesce(f.transmission, 1.0) / CASE WHEN size > 1 THEN size ^ $mixing ELSE 1.0 END AS transmission

@@ -10,4 +10,5 @@ RETURN page[-1].id AS last, size(page) AS done,
        [f IN page | coalesce(f.protected, false)] AS protected,
        [f IN page | coalesce(f.transmission, 1.0)] AS transmission,
        [f IN page | toStringOrNull(f.category)] AS category,
+       [f IN page | f.sample_share] AS sample_share,
        [f IN page WHERE $extras | properties(f)] AS extras

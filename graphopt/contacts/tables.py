@@ -1,7 +1,6 @@
 """A contact graph and its measures as tables, and the one validator for them."""
 
-from dataclasses import dataclass, fields, replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,8 +38,6 @@ class ContactData(Data):
     ``facilities`` and ``visits`` have no rows unless the source has visits as well.
     """
 
-    __slots__ = tuple(COLUMNS)  # So that ``vars`` gives the fields of Data alone.
-
     contacts: pd.DataFrame
     measures: pd.DataFrame
     members: pd.DataFrame
@@ -51,9 +48,6 @@ class ContactData(Data):
     def __repr__(self) -> str:
         sizes = f"{len(self.people)} people, {len(self.contacts)} contacts, {len(self.measures)} measures"
         return f"<ContactData: {sizes}, {len(self.visits)} visits>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(ContactData, **{field.name: getattr(self, field.name) for field in fields(self)}), ()
 
 
 def without_visits(people: pd.DataFrame, **facts: Any) -> Data:
@@ -82,7 +76,7 @@ def checked_contacts(data: ContactData, origins: dict[str, Origin] | None = None
         types = {"id": "str", "protected": "bool"} | {measure.name: "float64" for measure in PEOPLE.measures}
         data = replace(data, people=sorted_by_id(data.people.astype(types)))
     else:
-        data = replace(data, **vars(checked(data)))
+        data = checked(data)
     if data.people.empty:
         raise InputError("There are no people. At least one is needed.")
     contacts = checked_pairs(data.contacts, data.people, origin["contacts"])

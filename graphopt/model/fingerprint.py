@@ -6,7 +6,7 @@ import numpy as np
 
 from graphopt.model.defaults import in_categories
 from graphopt.model.schema import FACILITIES, PEOPLE, RESIDENCES
-from graphopt.model.tables import Data, positions
+from graphopt.model.tables import Data, positions, sample_shares
 
 
 def fingerprint(data: Data) -> str:
@@ -19,5 +19,6 @@ def fingerprint(data: Data) -> str:
             digest.update(frame[column].to_numpy("<f8").tobytes())
         digest.update(positions(data.visits[table.noun], frame).astype("<i4").tobytes())
     digest.update(in_categories(data.facilities, RESIDENCES).tobytes())
+    digest.update(sample_shares(data).astype("<f8").tobytes())
     digest.update(data.visits["time"].to_numpy("<f8").tobytes())
     return digest.hexdigest()

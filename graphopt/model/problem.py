@@ -26,7 +26,7 @@ import numpy.typing as npt
 
 from graphopt.model.defaults import in_categories
 from graphopt.model.schema import RESIDENCES
-from graphopt.model.tables import Data, positions
+from graphopt.model.tables import Data, positions, sample_shares
 from graphopt.model.variant import PAPER, Model
 
 Floats = npt.NDArray[np.float64]
@@ -63,7 +63,7 @@ class Problem:
         person, facility = positions(visits["person"], people), positions(visits["facility"], facilities)
         time, headcount = visits["time"].to_numpy(), people["headcount"].to_numpy()
         cases = headcount * people["infection_probability"].to_numpy()
-        size = np.maximum(sums(facility, headcount[person] * time, len(facilities)), 1)
+        size = np.maximum(sums(facility, headcount[person] * time, len(facilities)) / sample_shares(data), 1)
         transmission = facilities["transmission"].to_numpy() / size**model.mixing
         emits = transmission[facility] * cases[person] * time
         receives = (headcount * people["vulnerability"].to_numpy())[person] * time

@@ -34,6 +34,11 @@ _WEIGHT = "Give a factor of 0 or more; 1 is the usual."
 
 TIME = Measure("time", 1, "Give the share of an average day, from 0 to 1: 6 hours are 0.25.")
 
+# Optional on facilities: the share of their visitors that the data holds, so that their size can be told.
+SAMPLE_SHARE = Measure(
+    "sample_share", 1, "Give the share of the visitors that were sampled, above 0 and up to 1."
+)
+
 PEOPLE = NodeTable(
     name="people",
     noun="person",

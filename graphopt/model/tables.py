@@ -1,7 +1,7 @@
 """A population as three tables."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.errors import InputError
-from graphopt.model.checks import check_nodes, check_visits
+from graphopt.model.checks import check_measure, check_nodes, check_visits
 from graphopt.model.ids import Coded, is_coded
 from graphopt.model.origin import FrameOrigin, Origin, reject
-from graphopt.model.schema import FACILITIES, PEOPLE, VISIT_COLUMNS
+from graphopt.model.schema import FACILITIES, PEOPLE, SAMPLE_SHARE, VISIT_COLUMNS
 from graphopt.wording import listed
 
 OWN_UNIT = "cost units"
@@ -65,6 +65,9 @@ class Data:
         return f"<Data: {sizes}>"
 
 
+AnyData = TypeVar("AnyData", bound=Data)
+
+
 def positions(ids: "pd.Series[Any]", nodes: pd.DataFrame) -> npt.NDArray[np.int32]:
     """The row of ``nodes`` that has each id, or -1 where there is none."""
     known = _id_array(nodes)
@@ -78,7 +81,7 @@ def _index_in(ids: pa.Array, known: pa.Array) -> npt.NDArray[np.int32]:
     return np.asarray(pc.index_in(ids, value_set=known).fill_null(-1), dtype=np.int32)
 
 
-def checked(data: Data, origins: tuple[Origin, Origin, Origin] | None = None) -> Data:
+def checked(data: AnyData, origins: tuple[Origin, Origin, Origin] | None = None) -> AnyData:
     """Check complete tables, and give them back in their one standard form.
 
     In that form nodes are sorted by id, and there is one visit for each pair with time above zero, sorted by
@@ -93,6 +96,9 @@ def checked(data: Data, origins: tuple[Origin, Origin, Origin] | None = None) ->
     of_people, of_facilities, of_visits = origins or [FrameOrigin(*item) for item in frames.items()]
     check_nodes(PEOPLE, data.people, of_people, if_empty="Give it a value.")
     check_nodes(FACILITIES, data.facilities, of_facilities, if_empty="Give it a value.")
+    if SAMPLE_SHARE.name in data.facilities:
+        check_measure(data.facilities, SAMPLE_SHARE, of_facilities, if_empty=None)
+        reject(of_facilities, sample_shares(data) == 0, SAMPLE_SHARE.name, "is 0", SAMPLE_SHARE.advice)
     check_visits(data.visits, of_visits)
 
     nodes = {}
@@ -100,7 +106,14 @@ def checked(data: Data, origins: tuple[Origin, Origin, Origin] | None = None) ->
         types = {"id": "str", "protected": "bool"} | {measure.name: "float64" for measure in table.measures}
         nodes[table.name] = sorted_by_id(frames[table.name].astype(types))
     visits = merged_visits(data.visits, nodes["people"], nodes["facilities"], of_visits)
-    return Data(**{**vars(data), **nodes, "visits": with_text_ids(visits)})
+    return replace(data, people=nodes["people"], facilities=nodes["facilities"], visits=with_text_ids(visits))
+
+
+def sample_shares(data: Data) -> npt.NDArray[np.float64]:
+    """For each facility, the share of its visitors that the data holds."""
+    if SAMPLE_SHARE.name not in data.facilities:
+        return np.ones(len(data.facilities))
+    return np.asarray(data.facilities[SAMPLE_SHARE.name].astype("Float64").fillna(1), dtype=np.float64)
 
 
 def sorted_by_id(nodes: pd.DataFrame) -> pd.DataFrame:

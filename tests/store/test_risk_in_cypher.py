@@ -1,7 +1,8 @@
 import pytest
 
+from graphopt import Model
 from pairs import MODELS, personal_risks, random_village, total_risk
-from support import gym_and_shop
+from support import gym_and_shop, population
 
 
 def stored(db, label, property_name):
@@ -69,3 +70,20 @@ def test_stored_risks_follow_the_current_plans_model(db):
     db.use_plan("as-published")
 
     assert stored(db, "Person", "risk")["bob"] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("mixing", [0, 0.8, 1])
+def test_a_corrected_sample_has_its_share_of_the_whole_risk_under_any_mixing(db, mixing):
+    # 40 like households of two go to one hall. A quarter of them should have a quarter of the risk.
+    def town(households, **options):
+        places = [f"h{i // 2}" for i in range(2 * households)]
+        visits = [(f"p{i}", place, 0.5) for i, home in enumerate(places) for place in (home, "hall")]
+        return population(visits, facilities={"id": sorted(set(places)), "category": "home"}, **options)
+
+    model = Model(mixing=mixing)
+    db.load(town(10, sample_share=0.25, fill_missing=True))
+
+    quarter = total_risk(town(40, fill_missing=True), model) / 4
+    assert db.optimise(0, model=model).risk_before == pytest.approx(quarter)
+    assert db.query("total_risk")["risk_before"][0] == pytest.approx(quarter)
+    assert db.risk(model=model)["risk"][0] == pytest.approx(stored(db, "Facility", "risk")["hall"])
