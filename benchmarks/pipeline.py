@@ -22,7 +22,7 @@ import graphopt
 from graphopt.loaders.writing import write_tables
 from graphopt.server import local
 from graphopt.server.home import Home
-from graphopt.store import download, upload
+from graphopt.store import bulk, download, upload
 from graphopt.store.address import Address
 from graphopt.store.connection import BATCH, Connection
 from graphopt.store.status import Status
@@ -72,6 +72,7 @@ def measure(home: Home, people: int) -> dict[str, str]:
     data = graphopt.generate(facilities=people // PEOPLE_PER_FACILITY)
     connection = Connection(Address.started(home))
     steps: dict[str, float] = {}
+    bulk.FEWEST_VISITS = sys.maxsize  # benchmarks/scale.py measures the offline importer.
     with connection.session(write=True) as session:
         upload.load(connection, data, replace=False, force=False, seconds=steps)
         write = steps["stage"] + steps["promote"]

@@ -1,15 +1,20 @@
-// Store R(v) as `risk`, and as `risk_after` under the flags of the current plan.
+// Store R(v) as `risk`, and as `risk_after` under the flags of the current plan, if one is `planned`.
 //   R(v) = transmission / size^mixing · Σ headcount · infection_probability · time
 // `stay_homes` lists the categories in which isolated people still count.
 // A value that is not a number counts as none: a switch that has begun must be able to finish.
-// :param {after: "", size: 1000, mixing: 0.0, stay_homes: []}
+// :param {after: "", size: 1000, planned: true, mixing: 0.0, stay_homes: []}
 MATCH (f:Facility) WHERE f.id > $after
 WITH f ORDER BY f.id LIMIT $size
-OPTIONAL MATCH (f)<-[v:VISITS]-(p:Person)
-WITH f, p, coalesce(toFloatOrNull(p.headcount), 1.0) * toFloatOrNull(v.time) AS present
-WITH f, p, present, present * toFloatOrNull(p.infection_probability) AS emits
-WITH f, sum(present) AS size, sum(emits) AS emitted,
-     sum(CASE WHEN p.isolated = false OR f.category IN $stay_homes THEN emits END) AS emitted_after
+CALL {
+  WITH f
+  WITH f, $planned AND NOT coalesce(f.category IN $stay_homes, false) AS isolation_counts
+  MATCH (f)<-[v:VISITS]-(p:Person)
+  WITH p, isolation_counts, coalesce(toFloatOrNull(p.headcount), 1.0) * toFloatOrNull(v.time) AS present
+  WITH present, present * toFloatOrNull(p.infection_probability) AS emits,
+       CASE WHEN isolation_counts THEN p.isolated = true ELSE false END AS away
+  RETURN sum(present) AS present, sum(emits) AS emitted, sum(CASE WHEN NOT away THEN emits END) AS emitted_after
+}
+WITH f, emitted, emitted_after, present / coalesce(toFloatOrNull(f.sample_share), 1.0) AS size
 WITH f, emitted, emitted_after, CASE WHEN size > 1 AND $mixing > 0 THEN size ^ $mixing END AS divisor
 WITH f, emitted, emitted_after, divisor,
      coalesce(toFloatOrNull(f.transmission), 1.0) / coalesce(divisor, 1.0) AS transmission

@@ -2,17 +2,17 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from graphopt.cli import terminal
-from graphopt.cli.options import Before, HomeFolder, Json
+from graphopt.cli.options import Before, HomeFolder, Json, connect
 
 if TYPE_CHECKING:
     from graphopt.server.home import Home
 
-app = typer.Typer(help="Start, stop or find the local database server.", no_args_is_help=True)
+app = typer.Typer(help="Start, stop, find or back up the local database.", no_args_is_help=True)
 
 
 @app.command()
@@ -20,8 +20,9 @@ def start(home: HomeFolder = None, json: Json = False) -> None:
     """Start the local server, and keep it up until db stop."""
     from graphopt.server import local
 
-    local.start(_find(home), stays_up=True)
-    status(home, json)
+    folder = _find(home)
+    local.start(folder, stays_up=True)
+    status(folder.path, json)
 
 
 @app.command()
@@ -41,8 +42,6 @@ def status(home: HomeFolder = None, json: Json = False) -> None:
 
     folder = _find(home)
     record = local.running(folder)
-    if os.environ.get("NEO4J_URI") and not (home or Before.home):
-        terminal.warn("NEO4J_URI is set, so other commands use that server and not this one.")
     if json:
         terminal.print_json(
             {
@@ -72,7 +71,35 @@ def status(home: HomeFolder = None, json: Json = False) -> None:
         terminal.say_verbatim(f"For cypher-shell: cypher-shell -a {local.uri(record)} -u {USERNAME}")
 
 
+@app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="The file to write, such as town.dump.", show_default=False)],
+    replace: Annotated[bool, typer.Option("--replace", help="Overwrite the file.")] = False,
+    home: HomeFolder = None,
+) -> None:
+    """Save the local database, with its plans and your own nodes, as one file."""
+    with connect(None, _find(home).path) as db:
+        db.backup(file, replace=replace)
+    terminal.say(f"Wrote {file}. It holds your mobility data, and is not encrypted.")
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file from db backup.", show_default=False)],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Delete all that the database holds now.")
+    ] = False,
+    home: HomeFolder = None,
+) -> None:
+    """Make a backup the local database."""
+    with connect(None, _find(home).path) as db:
+        db.restore(file, replace=replace)
+    terminal.say(f"Restored {file}.")
+
+
 def _find(home: Path | None) -> "Home":
     from graphopt.server.home import Home
 
+    if Before.uri or (os.environ.get("NEO4J_URI") and not (home or Before.home)):
+        terminal.warn("This is about the local database, not the server that NEO4J_URI or --uri names.")
     return Home.find(home or Before.home)

@@ -51,11 +51,12 @@ def query(
 
     given = dict(map(_split, param or []))
     # A ready query knows its parameters' types. For other Cypher they go by how they are written.
-    parameters = given if find_ready(text) else {name: _typed(value) for name, value in given.items()}
+    is_ready = find_ready(text) is not None
+    parameters = given if is_ready else {name: _typed(value) for name, value in given.items()}
     show = {Format.table: rows.as_table, Format.csv: rows.as_csv, Format.json: rows.as_json}
     with connect(uri, home) as db, db._stream(text, parameters, write=write, timeout=timeout) as answer:
         count = show[Format.json if as_json else format](answer.columns, answer.rows)
-    for warning in answer.warnings:
+    for warning in [] if is_ready else answer.warnings:  # Ready ones name optional properties.
         terminal.warn(warning)
     if write:
         changes = [f"{name.replace('_', ' ')}: {number:,}" for name, number in answer.changes.items()]

@@ -106,14 +106,16 @@ class ProgressDisplay:
 
     @contextmanager
     def _line(self, label: str, total: float | None) -> Iterator[Advance]:
-        started, done = time.monotonic(), 0.0
+        marks: list[tuple[float, float]] = []  # When how much was done. The first part includes warming up.
 
         def advance(part: float) -> None:
-            nonlocal done
-            done += part
+            marks.append((time.monotonic(), part + (marks[-1][1] if marks else 0)))
 
         def announce() -> None:
-            left = (time.monotonic() - started) * (total / done - 1) if total and done else 0
+            left = 0.0
+            if total and len(marks) > 2 and marks[-1][1] > marks[0][1]:
+                (first, begun), (last, done) = marks[0], marks[-1]
+                left = (total - done) * (last - first) / (done - begun)
             note(f"{label}, about {left:.0f} s more..." if left >= 1 else f"{label}...")
 
         timer = Timer(_QUIET_SECONDS, announce)

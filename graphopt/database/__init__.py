@@ -2,16 +2,18 @@
 
 import os
 
+from graphopt.database.backups import Backups
 from graphopt.database.decisions import Decisions
 from graphopt.database.questions import Questions
 from graphopt.database.separations import Separations
+from graphopt.database.simulations import Simulations
 from graphopt.database.tables import Tables
 from graphopt.errors import InputError
 from graphopt.server.home import Home
 from graphopt.store.address import Address
 
 
-class Database(Tables, Decisions, Questions, Separations):
+class Database(Tables, Decisions, Questions, Simulations, Separations, Backups):
     """A Neo4j database that holds one population and its plans. Get one from :func:`connect`.
 
     Each thread needs its own.

@@ -105,4 +105,5 @@ class Base:
         if self._opened is None:
             where = self._where
             self._opened = Connection(Address.started(where) if isinstance(where, Home) else where)
+        self._opened.revive()
         return self._opened

@@ -1,4 +1,4 @@
-"""Finding a Java that can run Neo4j."""
+"""Running Neo4j's jars in Java."""
 
 import os
 import re
@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 from graphopt.errors import DatabaseError
+from graphopt.server import jars
 
 _OLDEST = 17
 _INSTALL = {
@@ -15,7 +16,30 @@ _INSTALL = {
 }.get(sys.platform, "sudo apt install default-jre-headless")
 
 
-def find_java() -> str:
+def command() -> list[str]:
+    """Java with Neo4j on its class path. Any jar that is missing or damaged is fetched first."""
+    java = _find()
+    jars.install(jars.pinned(), jars.library(), os.environ.get("GRAPHOPT_MAVEN_MIRROR"))
+    return [java, "-cp", str(jars.library() / "*")]
+
+
+def environment() -> dict[str, str]:
+    """Java reads paths in the locale's encoding, and under the C locale cannot open one with an accent."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+    return inherited | ({"LC_ALL": "C.UTF-8"} if sys.platform == "linux" else {})
+
+
+def cause(output: str) -> str:
+    """The most telling line of a failure: Java puts the root cause last."""
+    lines = output.strip().splitlines()
+    causes = [
+        line for line in lines if re.search(r"^Caused by|Exception|ERROR|^Error|^Invalid|^Failed", line)
+    ]
+    line = (causes or lines or ["it ended without a word."])[-1]
+    return re.sub(r"^(Caused by: ?)?[\w.$]+(Exception|Error): ", "", line)[:400]
+
+
+def _find() -> str:
     """The ``java`` of JAVA_HOME or, failing that, of PATH."""
     home = os.environ.get("JAVA_HOME")
     candidates = [shutil.which("java", path=f"{home}{os.sep}bin") if home else None, shutil.which("java")]

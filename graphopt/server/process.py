@@ -53,11 +53,11 @@ class Record:
                     return process
         return None
 
-    def end(self) -> None:
-        """Ask the server to shut down, and kill it if it will not."""
+    def end(self, *, gently: bool = True) -> None:
+        """Ask the server to shut down, and kill it if it will not or if it is past asking."""
         if process := self.process():
             with contextlib.suppress(psutil.NoSuchProcess):
-                for signal in (process.terminate, process.kill):
+                for signal in (process.terminate, process.kill) if gently else (process.kill,):
                     signal()
                     if _has_ended(process):
                         return

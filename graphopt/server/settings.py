@@ -41,8 +41,12 @@ def configure(home: Home, port: int) -> list[str]:
                 settings[name.strip()] = value.strip()
     settings["server.bolt.listen_address"] = settings["server.bolt.advertised_address"] = f"{LOOPBACK}:{port}"
     write_privately(home.neo4j / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
+    return java_options(settings["server.memory.heap.max_size"])
+
+
+def java_options(heap: str) -> list[str]:
     return [
-        f"-Xmx{settings['server.memory.heap.max_size']}",
+        f"-Xmx{heap}",
         "-XX:+UseParallelGC",  # Bulk work wants throughput more than short pauses.
         "-XX:+ExitOnOutOfMemoryError",
         "-Dfile.encoding=UTF-8",

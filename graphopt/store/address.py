@@ -20,6 +20,7 @@ class Address:
     password: str | None = field(repr=False)
     database: str | None = None
     home: Home | None = None  # Set if the server is graphopt's own.
+    token: str | None = None  # Of that run of it.
 
     @classmethod
     def named(
@@ -37,7 +38,12 @@ class Address:
     def started(cls, home: Home) -> "Address":
         """graphopt's own server, which is started if it is not running."""
         record = local.start(home)
-        return cls(local.uri(record), USERNAME, home.password(), "neo4j", home)
+        return cls(local.uri(record), USERNAME, home.password(), "neo4j", home, record.token)
+
+    def is_current(self) -> bool:
+        """Whether graphopt's own server is still the process that this address was made for."""
+        record = local.running(self.home) if self.home else None
+        return record is not None and record.token == self.token
 
 
 def _checked(uri: str) -> str:

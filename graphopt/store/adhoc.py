@@ -1,15 +1,16 @@
 """Users' own Cypher, and the ready queries."""
 
 import re
+import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import neo4j
 from neo4j.exceptions import ClientError, Neo4jError
 
-from graphopt.errors import DatabaseError, InputError
+from graphopt.errors import DatabaseError, GraphoptError, InputError
 from graphopt.store import queries
 from graphopt.store.connection import Connection
 from graphopt.store.failures import explained, is_timeout, kind
@@ -17,6 +18,7 @@ from graphopt.store.properties import native
 from graphopt.wording import listed, quoted, suggestion
 
 _NAME = re.compile(r"[\w.-]+")
+_KEYWORDS = re.compile(r": expected [^\n]{120,}?(?= \(line)")  # A list of all that Cypher has helps nobody.
 _NEEDS_WRITE = "This query would change the database. Pass --write if you mean it to."
 
 
@@ -74,10 +76,11 @@ def run(
         explained(connection.address),
         _blamed_on_the_query(timeout),
         connection.session(write=write, notices=True) as session,
+        _stopped_on_ctrl_c(connection) as tag,
     ):
         if not write:
             _refuse_administration(query)
-        result = session.run(neo4j.Query(query, timeout=timeout), dict(parameters))
+        result = session.run(neo4j.Query(query, {"graphopt": tag}, timeout), dict(parameters))
 
         def rows() -> Iterator[list[Any]]:
             for record in result:
@@ -93,6 +96,18 @@ def run(
 
         answer = Answer(list(result.keys()), rows())
         yield answer
+
+
+@contextmanager
+def _stopped_on_ctrl_c(connection: Connection) -> Iterator[str]:
+    """A tag for a transaction. Closing its session would wait for the query, so the server must end that."""
+    tag = secrets.token_hex(8)
+    try:
+        yield tag
+    except KeyboardInterrupt:
+        with suppress(GraphoptError):
+            connection.write("store/terminate", tag=tag)
+        raise
 
 
 def _refuse_administration(query: str) -> None:
@@ -116,5 +131,5 @@ def _blamed_on_the_query(timeout: float | None) -> Iterator[None]:
         if kind(error) == "ParameterMissing":
             raise InputError(f"{error.message}. Give each as: --param NAME=VALUE") from error
         if isinstance(error, ClientError) or ".Statement." in (error.code or ""):
-            raise InputError(f"Neo4j refused the query: {error.message}") from error
+            raise InputError(f"Neo4j refused the query: {_KEYWORDS.sub('', error.message or '')}") from error
         raise

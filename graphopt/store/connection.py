@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import neo4j
-from neo4j.exceptions import Neo4jError
+from neo4j.exceptions import DriverError, Neo4jError
 
 from graphopt import progress
 from graphopt.store import queries
@@ -21,30 +21,33 @@ Row = dict[str, Any]
 BATCH = 5_000  # Rows to a transaction. Five times as many were written a quarter slower.
 PAGE = 25_000  # Nodes to a read.
 _CONNECT_SECONDS = 10
-_RETRY_SECONDS = 15
+_RETRY_SECONDS = 15  # A cluster may be choosing a new leader. The local server is just there, or not.
 
 # Without a handler, the driver's log of retries and notifications would end up on standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
-class _TooLargeError(Exception):
-    """Carries an out-of-memory error past the driver, which would try the same batch again."""
-
-    def __init__(self, error: Neo4jError) -> None:
-        self.error = error
-
-
 class Connection:
     def __init__(self, address: Address) -> None:
+        self.confirm_lock: Callable[[], None] | None = None  # Set while the writers' lock is held.
+        # Bookmarks let a cluster's readers wait for our writes. A swap of the local store voids them.
+        self._bookmarks = None if address.home else neo4j.GraphDatabase.bookmark_manager()
+        self._open(address)
+
+    def revive(self) -> None:
+        """Connect afresh if the local server has been stopped or restarted. Never while the lock is held."""
+        if self.address.home and not self.confirm_lock and not self.address.is_current():
+            self.close()
+            self._open(Address.started(self.address.home))
+
+    def _open(self, address: Address) -> None:
         self.address = address
-        self.before_commit: Callable[[], None] = lambda: None
-        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         with explained(address):
             self._driver = neo4j.GraphDatabase.driver(
                 address.uri,
                 auth=(address.username, address.password) if address.password else None,
                 connection_timeout=_CONNECT_SECONDS,
-                max_transaction_retry_time=_RETRY_SECONDS,
+                max_transaction_retry_time=1 if address.home else _RETRY_SECONDS,
                 telemetry_disabled=True,
             )
             try:
@@ -74,16 +77,29 @@ class Connection:
         with explained(self.address):
             return self._run(query, parameters, write=True)
 
-    def pages(self, query: str, label: str, total: int, *, write: bool = False, **given: Any) -> list[Row]:
-        """Run a query on each page of nodes by id. It takes $after and $size, and returns ``last``."""
-        rows: list[Row] = []
+    def pages(
+        self,
+        query: str,
+        label: str,
+        total: int,
+        *,
+        write: bool = False,
+        digest: Callable[[Row], Row] = dict,
+        **given: Any,
+    ) -> list[Row]:
+        """Run a query on each page of nodes by id. It takes $after and $size, and returns ``last``.
+
+        What is kept of each page is its ``digest``.
+        """
+        after, digests = "", []
 
         def parameters(_done: int, size: int) -> Row:
-            return {**given, "after": rows[-1]["last"] if rows else "", "size": size}
+            return {**given, "after": after, "size": size}
 
         for row in self._batches(query, label, total, parameters, write=write):
-            rows.append(row)  # The next page starts after this one.
-        return rows
+            after = row["last"]
+            digests.append(digest(row))
+        return digests
 
     def drain(self, query: str, label: str, total: int | None = None) -> None:
         """Repeat a query that deals with up to $size things until it finds no more."""
@@ -119,20 +135,19 @@ class Connection:
                     return
 
     def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:
-        def work(transaction: neo4j.ManagedTransaction) -> Row:
-            try:
-                result = transaction.run(queries.text(query), dict(parameters))
-                records = list(result)
-            except Neo4jError as error:
-                if is_out_of_memory(error):
-                    raise _TooLargeError(error) from None
-                raise
-            if write:
-                self.before_commit()
+        def work(transaction: neo4j.Transaction | neo4j.ManagedTransaction) -> Row:
+            result = transaction.run(queries.text(query), dict(parameters))
+            records = list(result)
+            if write and self.confirm_lock:
+                self.confirm_lock()
             return dict(zip(result.keys(), records[0], strict=True)) if records else {}
 
+        # The first try is our own, as the driver would go on retrying a batch that is too large.
+        try:
+            with self.session(write=write) as session, session.begin_transaction() as transaction:
+                return work(transaction)
+        except (Neo4jError, DriverError) as error:
+            if not error.is_retryable() or (isinstance(error, Neo4jError) and is_out_of_memory(error)):
+                raise
         with self.session(write=write) as session:
-            try:
-                return session.execute_write(work) if write else session.execute_read(work)
-            except _TooLargeError as carrier:
-                raise carrier.error from None
+            return session.execute_write(work) if write else session.execute_read(work)

@@ -12,6 +12,7 @@ from graphopt.errors import InputError
 from graphopt.model.origin import Origin
 from graphopt.model.schema import PEOPLE
 from graphopt.store import download
+from graphopt.store.columns import Stored, as_column, as_property, joined
 from graphopt.store.connection import Connection
 from graphopt.store.properties import visible
 from graphopt.store.status import Status
@@ -23,13 +24,13 @@ _FACTS = ("days", "assumptions", "source", "unit", "understood", "warnings")
 def pull(connection: Connection, status: Status, *, extras: bool) -> ContactData:
     """The stored people, contacts and measures in standard form, checked as a file's would be. No visits."""
     require_few_pairs(status.contacts, "The database")
-    people, nodes = download._nodes(connection, PEOPLE, status.people, extras)
+    people, nodes = download.pull_nodes(connection, PEOPLE, status.people, extras)
     contacts = _contacts(connection, people, nodes)
     measures, members = _measures(connection, people, nodes)
     origins: dict[str, Origin] = {
-        "people": download._Stored(":Person", people),
-        "contacts": download._Stored(":CONTACT from", contacts, ("person_a", "person_b")),
-        "measures": download._Stored(":Measure", measures),
+        "people": Stored(":Person", people),
+        "contacts": Stored(":CONTACT from", contacts, ("person_a", "person_b")),
+        "measures": Stored(":Measure", measures),
     }
     data = without_visits(people, **{key: status.dataset[key] for key in _FACTS})
     return checked_contacts(
@@ -39,9 +40,9 @@ def pull(connection: Connection, status: Status, *, extras: bool) -> ContactData
 
 def _contacts(connection: Connection, people: pd.DataFrame, nodes: "pd.Index[int]") -> pd.DataFrame:
     pages = connection.pages("contacts/pull_contacts", "Reading contacts", len(people))
-    own, b = _flattened(download._joined(pages, "others"), nodes)
-    a = nodes.get_indexer(pd.Index(download._joined(pages, "person"), dtype=np.int64))[own]
-    probability = download._column(list(chain.from_iterable(download._joined(pages, "probabilities"))))
+    own, b = _flattened(joined(pages, "others"), nodes)
+    a = nodes.get_indexer(pd.Index(joined(pages, "person"), dtype=np.int64))[own]
+    probability = as_column(list(chain.from_iterable(joined(pages, "probabilities"))))
     known, ids = (a >= 0) & (b >= 0), people["id"].array  # Others' nodes may have contacts too.
     return pd.DataFrame(
         {
@@ -57,7 +58,7 @@ def _measures(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     count = connection.read("contacts/count_measures")["measures"]
     pages = connection.pages("contacts/pull_measures", "Reading measures", count)
-    maps = [visible(properties) for properties in download._joined(pages, "properties")]
+    maps = [visible(properties) for properties in joined(pages, "properties")]
     if len(maps) < count:  # Pages go by id, and so miss a node whose id is not text.
         raise InputError(
             f"In the database, the id of {counted(count - len(maps), ':Measure node')} is missing or "
@@ -65,10 +66,10 @@ def _measures(
         )
     others = sorted({key for properties in maps for key in properties} - set(COLUMNS["measures"]))
     measures = pd.DataFrame(
-        {key: download._column([each.get(key) for each in maps]) for key in COLUMNS["measures"]}
-        | {key: download._property([each.get(key) for each in maps]) for key in others}
+        {key: as_column([each.get(key) for each in maps]) for key in COLUMNS["measures"]}
+        | {key: as_property([each.get(key) for each in maps]) for key in others}
     ).astype({"id": "str"})
-    measure, person = _flattened(download._joined(pages, "members"), nodes)
+    measure, person = _flattened(joined(pages, "members"), nodes)
     members = {
         "measure": measures["id"].array.take(measure[person >= 0]),
         "person": people["id"].array.take(person[person >= 0]),

@@ -1,11 +1,14 @@
 """The driver's errors, turned into advice."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from neo4j import exceptions
 
 from graphopt.errors import DatabaseError, GraphoptError, InputError
+from graphopt.server import local
+from graphopt.server.home import Home
 from graphopt.store.address import Address
 from graphopt.wording import quoted
 
@@ -52,14 +55,26 @@ def _refusal(error: exceptions.Neo4jError, address: Address) -> GraphoptError:
     if is_out_of_memory(error):
         where = f" in {address.home.own_settings}, then run: graphopt db stop" if address.home else "."
         return DatabaseError(f"The database ran out of memory. Raise server.memory.heap.max_size{where}")
-    where = f"\nIts logs are in {address.home.neo4j / 'logs'}." if address.home else ""
-    return DatabaseError(f"The database could not do it: {error.message}{where}")
+    if address.home and (isinstance(error, exceptions.DatabaseError) or kind(error) == "DatabaseUnavailable"):
+        return _broken(error, address.home)
+    return DatabaseError(f"The database could not do it: {error.message}")
+
+
+def _broken(error: exceptions.Neo4jError, home: Home) -> DatabaseError:
+    """After a failed write Neo4j refuses all work until it is restarted, so it is stopped here."""
+    local.stop(home, gently=False)
+    free = shutil.disk_usage(home.path).free
+    return DatabaseError(
+        f"The local database failed, and was stopped: {error.message}\n"
+        f"Its disk has {free / 1e6:,.0f} MB free. Make room if that is little, and run the command again: "
+        f"what was stored is whole. The logs are in {home.neo4j / 'logs'}."
+    )
 
 
 def _unreachable(error: exceptions.DriverError, address: Address) -> DatabaseError:
     if address.home:
         return DatabaseError(
-            "The local database stopped answering. Run the command again: that restarts it.\n"
+            "The local database stopped answering, or another command restarted it. Run this one again.\n"
             f"Its log is {address.home.log}."
         )
     reason = str(error).splitlines()[-1] if str(error) else type(error).__name__

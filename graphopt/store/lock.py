@@ -47,10 +47,10 @@ def holding(connection: Connection, *, wait: bool = True) -> Iterator[None]:
                 except (DriverError, Neo4jError) as error:
                     raise DatabaseError("The database dropped this command's lock. Run it again.") from error
 
-            connection.before_commit = confirm
+            connection.confirm_lock = confirm
             yield
         finally:
-            connection.before_commit = lambda: None
+            connection.confirm_lock = None
             with suppress(DriverError, Neo4jError):  # If the connection is gone, so is the lock.
                 session.close()
 

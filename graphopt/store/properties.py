@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from graphopt.errors import InputError
-from graphopt.model.schema import MARK, RESERVED
+from graphopt.model.schema import MARK
 
 _INTEGERS = range(-(2**63), 2**63)
 _PLAIN = (str, bool, float, type(None))
@@ -21,7 +21,7 @@ _PLAIN = (str, bool, float, type(None))
 
 def property_maps(frame: pd.DataFrame, name: str) -> list[dict[str, Any]]:
     """A user's further columns as a map for each row, without the empty cells."""
-    keys = [f"source_{column}" if column in RESERVED else str(column) for column in frame.columns]
+    keys = [str(column) for column in frame.columns]
     if len(set(keys)) < len(keys) or not all(key and "\0" not in key for key in keys):
         raise InputError(f"The {name} table has a column with no name, or two with the same. Rename them.")
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist() if keys else []

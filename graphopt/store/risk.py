@@ -22,7 +22,7 @@ def write(connection: Connection, status: Status) -> None:
     """Store ``risk`` and ``risk_after`` on every node, under the current plan's model."""
     current = [plan for plan in connection.read("store/plans")["plans"] if plan["current"]]
     model = Model(**{part: current[0][part] for part in vars(PAPER)}) if current else PAPER
-    parameters: dict[str, Any] = {**vars(model), "stay_homes": []}
+    parameters: dict[str, Any] = {**vars(model), "planned": bool(current), "stay_homes": []}
     if model.isolate_at_home:
         categories = connection.read("store/categories")["categories"]
         parameters["stay_homes"] = [category for category in categories if plain(category) in RESIDENCES]

@@ -1,7 +1,11 @@
 import datetime as dt
+import re
+from importlib.resources import files
+from pathlib import Path
 
 import pytest
 
+import graphopt
 from graphopt import DatabaseError, InputError
 from graphopt.store import queries
 from support import gym_and_shop
@@ -96,3 +100,29 @@ def test_a_runaway_query_is_stopped_on_the_server(db):
         db.query(endless, timeout=0.5)
 
     assert endless not in db.query("SHOW TRANSACTIONS YIELD currentQuery")["currentQuery"].tolist()
+
+
+def operators(plan):
+    yield plan["operatorType"].partition("@")[0], plan["args"].get("Details", "")
+    for child in plan.get("children", []):
+        yield from operators(child)
+
+
+def test_no_query_scans_for_nodes_that_it_names(db):
+    db.load(graphopt.generate(facilities=100, max_size=40))
+    folder = Path(str(files("graphopt.cypher")))
+    texts = {file.stem: file.read_text(encoding="utf-8") for file in folder.rglob("*.cypher")}
+    by_id = {
+        name: text for name, text in texts.items() if re.search(r"\{id: |\.id (>|IN) \$|id\(\w\) = ", text)
+    }
+    assert len(by_id) > 15
+
+    with db._connection().session(write=True) as session:
+        for name, text in by_id.items():
+            plan = session.run(f"EXPLAIN {text}", size=10, top=10, after="", id=["a"]).consume().plan
+            scans = [
+                (kind, of)
+                for kind, of in operators(plan)
+                if "Scan" in kind and not re.search("Plan|Measure|Separation", of)
+            ]
+            assert (name, scans) == (name, [])

@@ -1,0 +1,113 @@
+"""Loading a large population into the local server with Neo4j's offline importer.
+
+The importer builds a new store, which takes the place of the whole database. So it is used only where that
+holds nothing but what graphopt would replace anyway. The new store arrives in the middle of a switch, whose
+remaining steps index it and compute its risks.
+"""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from graphopt import progress
+from graphopt.errors import DatabaseError
+from graphopt.model.schema import FACILITIES, MARK, PEOPLE, NodeTable
+from graphopt.model.tables import Data, positions
+from graphopt.server import admin, stores
+from graphopt.store.connection import Connection
+from graphopt.store.status import FORMAT_VERSION
+
+FEWEST_VISITS = (
+    1_000_000  # Below this, starting the importer and restarting the server cost more than they save.
+)
+
+_TYPES = {
+    pa.large_string(): "string",
+    pa.string(): "string",
+    pa.float64(): "double",
+    pa.int64(): "long",
+    pa.bool_(): "boolean",
+}
+_PLAIN_NAME = re.compile(r"\w+( \w+)*")
+_BLANK: dict[NodeTable, dict[str, Any]] = {
+    PEOPLE: {"isolated": False},
+    FACILITIES: {"closed": False, "open_share": 1.0},
+}
+
+
+def tables_for(data: Data) -> dict[str, pa.Table] | None:
+    """The importer's input, or None if a column has a name or values that its CSV cannot carry faithfully."""
+    tables, first = {}, 0
+    for table, frame in ((PEOPLE, data.people), (FACILITIES, data.facilities)):
+        columns = _typed(frame.assign(**_BLANK[table], risk=0.0, risk_after=0.0, **{MARK: True}))
+        if columns is None:
+            return None
+        tables[table.label] = pa.table({":ID": np.arange(first, first + len(frame)), **columns})
+        first += len(frame)
+    tables["VISITS"] = pa.table(
+        {
+            ":START_ID": positions(data.visits["person"], data.people),
+            ":END_ID": positions(data.visits["facility"], data.facilities) + len(data.people),
+            "time:double": data.visits["time"],
+        }
+    )
+    return tables
+
+
+def loses_nothing(connection: Connection) -> bool:
+    """Whether every node and index in the database is graphopt's."""
+    foreign_nodes = connection.read("store/census")["foreign"]
+    return not foreign_nodes and not connection.read("store/foreign_indexes")["indexes"]
+
+
+def build(folder: Path, tables: dict[str, pa.Table], dataset: dict[str, Any]) -> None:
+    """Make the new store in a draft folder."""
+    record = {
+        ":ID": len(tables[PEOPLE.label]) + len(tables[FACILITIES.label]),
+        f"{MARK}:boolean": True,
+        "format_version:long": FORMAT_VERSION,
+        "state": "switching",
+        "next_step": "adopt",
+        f"{MARK}_imported": json.dumps(dataset),
+    }
+    tables = tables | {"Dataset": pa.Table.from_pylist([record])}
+    inputs = [f"--{'relationships' if name == 'VISITS' else 'nodes'}={name}={name}.csv" for name in tables]
+    try:
+        with progress.step("Importing, which takes about 10 s for each million visits"):
+            for name, table in tables.items():
+                csv.write_csv(table, folder / f"{name}.csv")
+            options = (
+                "--id-type=actual",
+                "--max-off-heap-memory=1g",
+                "--bad-tolerance=0",
+                "--read-buffer-size=16m",
+            )
+            admin.run(folder, "import", "full", stores.DATABASE, *options, *inputs)
+    except OSError as error:
+        raise DatabaseError(
+            f"The data cannot be written in {folder.parent}: {error.strerror or error}."
+        ) from error
+
+
+def _typed(frame: pd.DataFrame) -> dict[str, pa.Array] | None:
+    columns = {}
+    for name in frame.columns:
+        if frame[name].dtype == object or not _PLAIN_NAME.fullmatch(str(name)):
+            return None
+        values = pa.array(frame[name])
+        kind = _TYPES.get(values.type)
+        if kind == "string":
+            is_awkward = pc.match_substring_regex(values, r"^$|[\x00-\x1f]")
+        else:
+            is_awkward = pc.is_inf(values) if kind == "double" else pa.array([kind is None])
+        if pc.any(is_awkward).as_py():
+            return None
+        columns[f"{name}:{kind}"] = values
+    return columns

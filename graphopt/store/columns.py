@@ -1,0 +1,50 @@
+"""Making columns of the lists that queries return, and pointing at a bad value in them."""
+
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from graphopt.store.connection import Row
+from graphopt.wording import quoted
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Points at a bad value in the database, by the ids of its node or of its relationship's ends."""
+
+    kind: str
+    frame: pd.DataFrame
+    keys: tuple[str, ...] = ("id",)
+    name: str = "The database"
+
+    def row(self, row: int) -> str:
+        return " to ".join(quoted(self.frame[key].iloc[row]) for key in self.keys)
+
+    def cell(self, row: int, column: str) -> str:
+        value = self.frame[column].iloc[row]
+        shown = "null" if pd.api.types.is_scalar(value) and pd.isna(value) else quoted(value)
+        return f"In the database, {self.kind} {self.row(row)}, property {column}: {shown}"
+
+
+def joined(pages: list[Row], name: str) -> list[Any]:
+    return list(chain.from_iterable(page[name] for page in pages))
+
+
+def as_column(values: list[Any]) -> "npt.NDArray[Any] | pd.Series[Any]":
+    """Values as an array. Those that a user's edit has mixed stay objects, for the checks to find."""
+    kinds = set(map(type, values))
+    if kinds <= {float, int}:
+        return np.array(values, dtype=float)
+    return pd.Series(values, dtype=bool if kinds == {bool} else "str" if kinds == {str} else object)
+
+
+def as_property(values: list[Any]) -> "pd.Series[Any]":
+    """Values of one further property. Integers and flags stay so where some nodes lack them."""
+    kinds = set(map(type, values)) - {type(None)}
+    if None in values and kinds in ({int}, {bool}):
+        return pd.Series(values, dtype="Int64" if kinds == {int} else "boolean")
+    return pd.Series(values)

@@ -1,0 +1,106 @@
+"""The offline importer, backups, and a store of each released format."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from graphopt import InputError
+from graphopt.server import local, stores
+from graphopt.server.home import Home
+from graphopt.store import bulk
+from support import gym_and_shop, population
+
+
+def awkward():
+    ids = ["007", "7", ' a, "b" \\', "Ünal 😀", "NULL"]
+    people = {"id": ids, "age": pd.array([1, None, 3, 4, 2**62], "Int64"), "Key worker": [True] * 5}
+    data = population([(person, f"at {person}", 0.1 / 3) for person in ids[1:]], people)
+    data.people["risk"] = "low"
+    return data
+
+
+def test_the_importer_stores_what_bolt_would_and_a_backup_brings_back_what_was_there(
+    db, monkeypatch, tmp_path
+):
+    db.load(awkward())
+    by_bolt = db.data()
+    db.load(gym_and_shop(), replace=True)
+    plan = db.optimise(3, method="paper")
+    db.query("CREATE (:Note {text: 'mine'})", write=True)
+    db.backup(tmp_path / "town.dump")
+    db.query("MATCH (n:Note) DELETE n", write=True)
+    monkeypatch.setattr(bulk, "FEWEST_VISITS", 0)
+    server = local.running(Home.find())
+
+    assert db.load(awkward(), replace=True) == 1
+
+    imported = db.data()
+    assert local.running(Home.find()).token != server.token
+    for table in ("people", "facilities", "visits"):
+        pd.testing.assert_frame_equal(getattr(imported, table), getattr(by_bolt, table))
+    assert imported.summary() == by_bolt.summary()
+    assert imported.people["source_risk"].tolist() == ["low"] * 5
+
+    (tmp_path / "cut.dump").write_bytes((tmp_path / "town.dump").read_bytes()[:2000])
+    with pytest.raises(InputError, match="--replace"):
+        db.restore(tmp_path / "town.dump")
+    with pytest.raises(InputError, match="nothing was changed"):
+        db.restore(tmp_path / "cut.dump", replace=True)
+    db.restore(tmp_path / "town.dump", replace=True)
+
+    assert db.plans() == [plan]
+    assert db.query("MATCH (n:Note) RETURN n.text AS text")["text"].tolist() == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("setting_up", "column"),
+    [
+        ("CREATE (:Note)", "x"),
+        ("CREATE INDEX mine FOR (n:Note) ON (n.text)", "x"),
+        ("RETURN 1", "two\nlines"),
+    ],
+)
+def test_the_importer_is_not_used_where_it_would_lose_something(db, monkeypatch, setting_up, column):
+    monkeypatch.setattr(bulk, "FEWEST_VISITS", 0)
+    db.query(setting_up, write=True)
+    server, data = local.running(Home.find()), gym_and_shop()
+    data.people["note"] = column
+    try:
+        db.load(data)
+    finally:
+        db.query("DROP INDEX mine IF EXISTS", write=True)
+
+    assert local.running(Home.find()).token == server.token
+    assert db.data().people["note"].tolist() == [column] * 3
+
+
+@pytest.mark.parametrize("moved", [0, 1, 2])
+def test_a_committed_store_is_moved_into_place_wherever_a_death_left_it(tmp_path, moved):
+    home, parts = Home(tmp_path), ["data/databases/neo4j", "data/transactions/neo4j"]
+    for number, part in enumerate(parts):
+        files = {part: "new"} if number < moved else {part: "old", f"incoming/{part}": "new"}
+        for folder, age in files.items():
+            (home.neo4j / folder).mkdir(parents=True)
+            (home.neo4j / folder / age).touch()
+    (home.neo4j / "incoming").mkdir(exist_ok=True)
+
+    stores.finish(home)
+
+    assert [[file.name for file in (home.neo4j / part).iterdir()] for part in parts] == [["new"], ["new"]]
+    assert not (home.neo4j / "incoming").exists()
+
+
+def test_a_store_of_format_1_opens_whole(db):
+    db.query((Path(__file__).parent / "format_1.cypher").read_text(encoding="utf-8"), write=True)
+
+    first, second = db.plans()
+
+    assert (first.closed, first.isolated, first.risk_after) == (["shop"], ["ann"], pytest.approx(0.05))
+    assert (second.capped, second.model, second.current) == ({"gym": 0.5}, "realistic", True)
+    assert not (first.stale or second.stale)
+    pd.testing.assert_frame_equal(db.data().visits, gym_and_shop().visits)
+    db.use_plan(first.name)
+    assert db.query("total_risk").iloc[0].tolist() == pytest.approx([0.625, 0.05])
+    assert db.optimise(1).name == "plan-3"
+    assert db.load(gym_and_shop(), replace=True) == 3
