@@ -28,12 +28,17 @@ def experiment(
     ] = False,
     seed: Seed = 0,
     replace: Annotated[bool, Option("--replace", help="Overwrite files that no experiment wrote.")] = False,
+    cluster: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Spread the runs over Dask: a scheduler, or local.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Run the experiments of Popa's paper again, and check its claims. Needs no database."""
     from graphopt import experiments
 
-    done = experiments.experiment(name, out=out, runs=runs, seed=seed, quick=quick, replace=replace)
+    done = experiments.experiment(
+        name, out=out, runs=runs, seed=seed, quick=quick, replace=replace, cluster=cluster
+    )
     if json:
         terminal.print_json([each.to_dict() for each in done])
         return

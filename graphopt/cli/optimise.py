@@ -65,6 +65,14 @@ def optimise(
             rich_help_panel=_SEARCH,
         ),
     ] = 0,
+    cluster: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Spread those runs over Dask: a scheduler, or local.",
+            rich_help_panel=_SEARCH,
+        ),
+    ] = None,
     seed: shared.Seed = 0,
     model: shared.ModelName = "paper",
     self_exposure: shared.SelfExposure = None,
@@ -103,6 +111,7 @@ def optimise(
             time_limit=time_limit,
             gap=None if gap is None else fraction(gap, "gap"),
             stability=stability,
+            cluster=cluster,
             write_model=write_model,
         )
         show_plan(db, plan, json=json)

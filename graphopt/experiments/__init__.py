@@ -5,7 +5,6 @@ Each is a module that measures one run, judges the paper's claims by all the run
 """
 
 import os
-from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from numbers import Integral
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from graphopt import progress
+from graphopt.cluster import Map, mapper
 from graphopt.errors import InputError
 from graphopt.experiments import activities, alpha2, exposure, files, readings, scale, sizes, split
 from graphopt.experiments.claims import Claim
@@ -21,8 +21,6 @@ from graphopt.experiments.design import Design
 from graphopt.wording import listed, quoted, suggestion
 
 __all__ = ["Claim", "Experiment", "experiment"]
-
-Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
 DESIGNS = {
     "sizes": sizes.DESIGN,
@@ -66,7 +64,7 @@ def experiment(
     seed: int = 0,
     quick: bool = False,
     replace: bool = False,
-    map: Map = map,
+    cluster: str | None = None,
 ) -> list[Experiment]:
     """Run one of the paper's experiments, or all of them. No database is needed.
 
@@ -80,9 +78,8 @@ def experiment(
         Each setting is run on the populations of the seeds from ``seed`` on: by default 30 of them.
     quick
         Default to 2 runs, and search less. That shows the pictures' shapes, but settles few claims.
-    map
-        Called as ``map(function, jobs)`` for the outcomes in order. The jobs are independent and picklable,
-        so an executor's ``map`` spreads them over processes, with the same outcome.
+    cluster
+        A Dask scheduler's address, or ``"local"``, over which to spread the runs. The outcome is the same.
 
     Examples
     --------
@@ -93,26 +90,27 @@ def experiment(
     designs, seeds = _named(name), _seeds(seed, (QUICK_RUNS if quick else RUNS) if runs is None else runs)
     if out is not None:
         files.prepare(Path(out), designs, replace=replace)
-    done = []
-    for each, design in designs.items():
-        jobs, outcomes = design.jobs(seeds, quick=quick), []
-        with progress.step(design.title, len(jobs)) as advance:
-            for outcome in map(design.measure, jobs):
-                outcomes.append(outcome)
-                advance(1)
-            table = design.table(jobs, outcomes)
-            written = [] if out is None else files.write(Path(out), each, design, table)
-        done.append(
-            Experiment(
-                name=each,
-                title=design.title,
-                runs=len(seeds),
-                claims=design.judge(table),
-                files=written,
-                table=table,
-            )
-        )
-    return done
+    with mapper(cluster) as spread:
+        return [_run(each, seeds, quick, out, spread) for each in designs]
+
+
+def _run(name: str, seeds: range, quick: bool, out: str | os.PathLike[str] | None, spread: Map) -> Experiment:
+    design = DESIGNS[name]
+    jobs, outcomes = design.jobs(seeds, quick=quick), []
+    with progress.step(design.title, len(jobs)) as advance:
+        for outcome in spread(design.measure, jobs):
+            outcomes.append(outcome)
+            advance(1)
+        table = design.table(jobs, outcomes)
+        files_written = [] if out is None else files.write(Path(out), name, design, table)
+    return Experiment(
+        name=name,
+        title=design.title,
+        runs=len(seeds),
+        claims=design.judge(table),
+        files=files_written,
+        table=table,
+    )
 
 
 def _named(name: str | None) -> dict[str, Design]:

@@ -55,6 +55,8 @@ def solve(data: Data, budget: float | str | None = None, **options: Unpack[Searc
         Go on until ``plan.gap`` is at most this fraction.
     stability
         Solve this many times more with perturbed costs and probabilities, for ``plan.stability``.
+    cluster
+        A Dask scheduler's address, or ``"local"``, on which to spread those runs.
     write_model
         A file to which the integer programme is written as MPS.
 

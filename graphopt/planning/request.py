@@ -38,6 +38,7 @@ class Search(Setting, total=False):
     time_limit: float | None
     gap: float | None
     stability: int
+    cluster: str | None
     write_model: str | os.PathLike[str] | None
 
 
@@ -50,6 +51,7 @@ class Request:
     objective: str
     options: solver.Options
     stability: int
+    cluster: str | None
     write_model: str | os.PathLike[str] | None
 
     @classmethod
@@ -73,6 +75,7 @@ class Request:
                 asked.get("method", "best"), asked.get("seed", 0), asked.get("time_limit"), asked.get("gap")
             ),
             stability=asked.get("stability", 0),
+            cluster=asked.get("cluster"),
             write_model=asked.get("write_model"),
         )
 
@@ -85,6 +88,8 @@ class Request:
             raise InputError(f"There is no objective {quoted(self.objective)}. Choose total, l2 or max.")
         if not (isinstance(self.stability, Integral) and 0 <= self.stability <= MOST_STABILITY_RUNS):
             raise InputError(f"--stability is {self.stability}. Give 0 to {MOST_STABILITY_RUNS:,} runs.")
+        if self.cluster is not None and not self.stability:
+            raise InputError("--cluster spreads the runs of --stability. Add that, or leave it out.")
         if self.options.method == "paper" and (self.rules.caps or self.objective != "total"):
             raise InputError("The paper's method knows no caps and no other objective. Use --method best.")
         if self.write_model is not None and self.objective != "total":

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from graphopt import progress
+from graphopt import cluster, progress
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Floats
 from graphopt.model.tables import Data
@@ -25,16 +27,21 @@ def stability(study: Study, request: Request, plan: Plan) -> dict[str, Any]:
     Every run has the plan's budget, rules and objective. Closures that are forced keep their costs.
     """
     seeds = np.random.SeedSequence(request.options.seed).spawn(request.stability)
-    counts, mixings = Counter(dict.fromkeys([*plan.closed, *plan.capped], 0)), {}
-    with progress.step("Solving again under other assumptions", len(seeds) + len(MIXINGS)) as advance:
-        for seed in seeds:
-            data = perturbed(study, np.random.default_rng(seed))
-            counts.update(_restricted(Study(data, study.model, study.rules), request, plan.budget))
+    perturbations = (
+        Study(perturbed(study, np.random.default_rng(seed)), study.model, study.rules) for seed in seeds
+    )
+    others = (Study(study.data, replace(study.model, mixing=each), study.rules) for each in MIXINGS.values())
+    job, results = partial(_restricted, request, plan.budget), []
+    with (
+        cluster.mapper(request.cluster) as spread,
+        progress.step("Solving again under other assumptions", len(seeds) + len(MIXINGS)) as advance,
+    ):
+        for restricted in spread(job, chain(perturbations, others)):
+            results.append(restricted)
             advance(1)
-        for name, mixing in MIXINGS.items():
-            other = Study(study.data, replace(study.model, mixing=mixing), study.rules)
-            mixings[name] = _restricted(other, request, plan.budget)
-            advance(1)
+    counts = Counter(dict.fromkeys([*plan.closed, *plan.capped], 0))
+    counts.update(chain.from_iterable(results[: len(seeds)]))
+    mixings = dict(zip(MIXINGS, results[len(seeds) :], strict=True))
     shares = {name: count / len(seeds) for name, count in sorted(counts.items(), key=lambda c: (-c[1], c[0]))}
     return {"runs": len(seeds), "spread": SPREAD, "chosen": shares, "by_mixing": mixings}
 
@@ -58,7 +65,7 @@ def perturbed(study: Study, rng: np.random.Generator) -> Data:
     )
 
 
-def _restricted(study: Study, request: Request, budget: float) -> list[str]:
+def _restricted(request: Request, budget: float, study: Study) -> list[str]:
     found = Optimiser(study, request.objective, request.options).search(study.space.left(budget), [])[1]
     if found.stopped == "interrupted":
         raise KeyboardInterrupt

@@ -63,15 +63,7 @@ def test_the_risk_at_each_split_is_that_of_algorithm_1_done_by_hand():
     assert solver.RulesOfThumb(Problem.of(data)).risk_by_split(budget, splits) == pytest.approx(expected)
 
 
-def test_jobs_can_be_sent_elsewhere_and_run_in_any_order():
-    def far_away(function, jobs):
-        function, jobs = pickle.loads(pickle.dumps((function, jobs)))
-        return reversed([function(job) for job in reversed(jobs)])
-
-    (here,), (there,) = (graphopt.experiment("sizes", runs=3, seed=5, map=each) for each in (map, far_away))
-
-    pd.testing.assert_frame_equal(here.table, there.table)
-    assert here.table["seed"].unique().tolist() == [5, 6, 7]
+def test_jobs_can_be_sent_elsewhere():
     for design in DESIGNS.values():
         work = design.measure, design.jobs(range(2), quick=True)
         assert pickle.loads(pickle.dumps(work)) == work

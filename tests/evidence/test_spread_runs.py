@@ -1,0 +1,18 @@
+import pandas as pd
+
+import graphopt
+from graphopt.cluster import connected
+from support import gym_and_shop
+
+
+def test_experiments_and_stability_come_out_the_same_on_a_cluster():
+    def runs(cluster):
+        (sizes,) = graphopt.experiment("sizes", runs=3, seed=5, cluster=cluster)
+        return sizes.table, graphopt.solve(gym_and_shop(), 3, method="paper", stability=8, cluster=cluster)
+
+    with connected("local") as client:
+        (table, plan), (spread_table, spread_plan) = runs(None), runs(client.scheduler.address)
+
+    pd.testing.assert_frame_equal(table, spread_table)
+    assert table["seed"].unique().tolist() == [5, 6, 7]
+    assert plan.stability == spread_plan.stability
