@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint wheel clean
+.PHONY: demo test faults lint wheel clean
 
 demo: .venv/installed
 	@$(BIN)/graphopt demo
@@ -10,7 +10,11 @@ demo: .venv/installed
 	@echo "To have the graphopt command in this shell, run: . $(BIN)/activate"
 
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+# The fault suite with hundreds of cases, where `make test` has a few.
+faults: .venv/developing
+	GRAPHOPT_FAULT_SCALE=40 $(BIN)/python -m pytest tests/faults
 
 # mypy cannot follow the mapping of loaders/ and cypher/ into the package, so it checks an unpacked wheel.
 lint: wheel

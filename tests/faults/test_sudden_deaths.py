@@ -1,0 +1,148 @@
+"""Clients and servers are killed at random moments. The next command must just work, and see old or new."""
+
+import contextlib
+import os
+import random
+import signal
+import threading
+import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import graphopt
+from graphopt.loaders.writing import write_tables
+from graphopt.model.fingerprint import fingerprint
+from graphopt.server import jars, local
+from graphopt.server.home import Home
+from victims import SCALE, command, ended, start, whole_state
+
+OLD, NEW = (graphopt.generate(facilities=20, max_size=200, seed=seed) for seed in (1, 2))
+BEFORE = (fingerprint(OLD), (10, 300), "plan-2")
+AFTER = {
+    "load": (fingerprint(NEW), (), None),
+    "import": (fingerprint(NEW), (), None),
+    "optimise": (fingerprint(OLD), (10, 300, 900), "plan-3"),
+    "use": (fingerprint(OLD), (10, 300), "plan-1"),
+}
+
+
+@pytest.fixture
+def jobs(tmp_path):
+    write_tables(NEW, tmp_path / "new")
+    return {
+        "load": (command, "load", tmp_path / "new", "--replace"),
+        "import": (partial(command, importing=True), "load", tmp_path / "new", "--replace"),
+        "optimise": (command, "optimise", "--budget", 900, "--method", "paper"),
+        "use": (command, "plans", "use", "plan-1"),
+    }
+
+
+def start_over(db):
+    db.load(OLD, replace=True)
+    db.optimise(10, method="paper")
+    db.optimise(300, method="paper")
+
+
+def strike(victim, blow):
+    with contextlib.suppress(ProcessLookupError):
+        if blow == "kill the server":
+            with contextlib.suppress(AttributeError):  # An import has it stopped for a moment.
+                server = local.running(Home.find()).process()
+                server.kill()
+                server.wait()
+        else:
+            os.killpg(victim.pid, signal.SIGKILL if blow == "kill" else signal.SIGINT)
+
+
+@pytest.mark.parametrize(
+    ("job", "blow", "times"),
+    [
+        *((job, blow, SCALE) for job in ("load", "optimise", "use") for blow in ("kill", "interrupt")),
+        ("load", "kill the server", 1 + SCALE // 8),
+        *((job, "kill the server", SCALE // 8) for job in ("optimise", "use") if SCALE >= 8),
+        *(("import", "kill", SCALE // 5) for _ in range(SCALE >= 5)),
+    ],
+)
+def test_a_death_at_a_random_moment(db, jobs, tmp_path, job, blow, times):
+    start_over(db)
+    began, (unharmed,) = time.monotonic(), start([jobs[job]], tmp_path)
+    assert ended(unharmed) == 0
+    duration, state, moments = time.monotonic() - began, whole_state(), random.Random(f"{job} {blow}")
+    assert state == AFTER[job]
+
+    for _ in range(times):
+        if state != BEFORE:
+            start_over(db)
+        (victim,) = start([jobs[job]], tmp_path)
+        time.sleep(moments.uniform(0.05, 0.9) * duration)
+        strike(victim, blow)
+        code, state = ended(victim), whole_state()
+
+        assert code in (0, 3, 130, -signal.SIGKILL, -signal.SIGINT)
+        assert state in ((AFTER[job],) if code == 0 else (BEFORE, AFTER[job]))
+        assert not list(Home.find().neo4j.glob("draft-*"))
+
+
+@pytest.mark.parametrize("pair", [("load", "load"), ("optimise", "optimise"), ("load", "optimise")], ids=str)
+def test_two_writers_at_once_from_another_home(db, jobs, tmp_path, pair):
+    home = Home.find()
+    for _ in range(1 + SCALE // 10):
+        start_over(db)
+        server = {"NEO4J_URI": local.uri(local.running(home)), "NEO4J_PASSWORD": home.password()}
+
+        writers = start([jobs[job] for job in pair], tmp_path, GRAPHOPT_HOME=str(tmp_path), **server)
+
+        assert [ended(writer) for writer in writers] == [0, 0]
+        assert (
+            whole_state()
+            in {
+                ("load", "load"): [AFTER["load"]],
+                ("optimise", "optimise"): [(fingerprint(OLD), (10, 300, 900, 900), "plan-4")],
+                ("load", "optimise"): [AFTER["load"], (fingerprint(NEW), (900,), "plan-1")],
+            }[pair]
+        )
+
+
+class QuietMirror(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+class ForgivingServer(ThreadingHTTPServer):
+    def handle_error(self, *_):
+        pass
+
+
+def test_a_first_download_that_is_killed_goes_on(db, tmp_path, monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    some = jars.pinned()[:40]
+    for jar in some:
+        path = tmp_path.joinpath("maven", *jar.group.split("."), jar.artifact, jar.version, jar.filename)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.symlink_to(jars.library() / jar.filename)
+
+    with ForgivingServer(("127.0.0.1", 0), partial(QuietMirror, directory=tmp_path / "maven")) as mirror:
+        threading.Thread(target=mirror.serve_forever).start()
+        try:
+            for attempt in range(1 + SCALE // 2):
+                job = (
+                    jars.install,
+                    some,
+                    tmp_path / f"cache-{attempt}",
+                    f"http://127.0.0.1:{mirror.server_port}",
+                )
+                (victim,), after = start([job], tmp_path), random.Random(attempt).randrange(1, 35)
+                while victim.is_alive() and len(list(job[2].glob("*.jar"))) < after:
+                    time.sleep(0.002)
+                strike(victim, "kill")
+                victim.join()
+
+                assert all(
+                    jar.is_at(job[2] / jar.filename) for jar in some if (job[2] / jar.filename).exists()
+                )
+                jars.install(*job[1:])
+                assert all(jar.is_at(job[2] / jar.filename) for jar in some)
+        finally:
+            mirror.shutdown()

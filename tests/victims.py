@@ -1,0 +1,81 @@
+"""Real commands in processes of their own, to be killed, and what must hold of the database afterwards."""
+
+import multiprocessing
+import os
+import sys
+import time
+
+import pytest
+
+import graphopt
+from graphopt import cli
+from graphopt.model.fingerprint import fingerprint
+from graphopt.store import bulk, connection
+
+# `make faults` sets this to 40.
+SCALE = int(os.environ.get("GRAPHOPT_FAULT_SCALE", "1"))
+
+_processes = multiprocessing.get_context("forkserver")  # Its children start with everything imported.
+_processes.set_forkserver_preload(["victims", "graphopt.database", "graphopt.loaders", "jgo.maven"])
+
+
+def _run(job, arguments, environment, errors, ready):
+    os.environ.clear()
+    os.environ.update(environment)
+    os.setsid()  # So that a signal reaches all that it starts, as a terminal's would.
+    sys.stdout, sys.stderr = open(os.devnull, "w"), open(errors, "w", buffering=1)  # noqa: PTH123, SIM115
+    ready.wait()
+    job(*arguments)
+
+
+def command(*arguments, importing=False):
+    connection.BATCH = 400  # A small population then takes many transactions.
+    if importing:
+        bulk.FEWEST_VISITS = 0
+    cli.main([str(argument) for argument in arguments])
+
+
+def start(jobs, folder, **environment):
+    """Start (function, *arguments) for each job at the same moment. ``errors`` is its standard error."""
+    ready, started = _processes.Barrier(len(jobs) + 1), []
+    for number, (job, *arguments) in enumerate(jobs):
+        errors = folder / f"errors-{number}"
+        process = _processes.Process(
+            target=_run, args=(job, arguments, os.environ | environment, errors, ready)
+        )
+        process.start()
+        process.errors = errors
+        started.append(process)
+    ready.wait()
+    return started
+
+
+def ended(process):
+    """Wait for a command, and give its exit code."""
+    process.join(300)
+    assert "Traceback" not in process.errors.read_text()
+    assert process.exitcode is not None
+    return process.exitcode
+
+
+def whole_state():
+    """What a next command sees, having checked that flags and risks all belong to the current plan."""
+    with graphopt.connect() as db:
+        data, plans = db.data(), db.plans()
+        current = [plan for plan in plans if plan.current]
+        assert len(current) <= 1
+        assert not any(plan.stale for plan in plans)
+        plan = current[0] if current else graphopt.solve(data, 0, method="paper")
+        assert data.facilities["id"][data.facilities["closed"]].tolist() == plan.closed
+        assert data.people["id"][data.people["isolated"]].tolist() == plan.isolated
+        totals = data.people[["risk", "risk_after"]].sum().tolist()
+        assert totals == pytest.approx([plan.risk_before, plan.risk_after])
+
+        # The server may take a moment to notice a death. Until then, the leftovers look like live work.
+        deadline = time.monotonic() + 30
+        while (
+            db.query("MATCH (n) RETURN count(n) AS n")["n"][0]
+            != len(data.people) + len(data.facilities) + len(plans) + 1
+        ):
+            assert time.monotonic() < deadline
+        return fingerprint(data), tuple(plan.budget for plan in plans), current[0].name if current else None
