@@ -227,10 +227,9 @@ def _store(data: "Data", uri: str | None, home: Path | None, *, replace: bool, f
     """Store the data, and return the number of plans that went with the old."""
     from graphopt.solver import compile_in_background
 
+    compile_in_background()  # While the server is fetched and started.
     with connect(uri, home) as db:
-        deleted = db.load(data, replace=replace, force=force)
-    compile_in_background()
-    return deleted
+        return db.load(data, replace=replace, force=force)
 
 
 def _split(pairs: str) -> list[str]:

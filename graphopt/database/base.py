@@ -6,7 +6,7 @@ from dataclasses import replace
 from types import TracebackType
 from typing import Self, TypeVar
 
-from graphopt import progress, solver
+from graphopt import progress
 from graphopt.errors import DatabaseError, InputError
 from graphopt.model.fingerprint import fingerprint
 from graphopt.model.plan import Plan
@@ -42,8 +42,6 @@ class Base:
             self._opened = None
 
     def _study(self, status: Status, request: Request, *, extras: bool = False) -> Study:
-        if request.options.method != "paper":
-            solver.compile_in_background()
         seconds: dict[str, float] = {}
         with progress.timed(seconds, "pull"):
             data = download.pull(self._stored(), status, extras=extras or request.rules.needs_properties)

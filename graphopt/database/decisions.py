@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from graphopt import solver
 from graphopt.database.base import Base
 from graphopt.errors import InputError
 from graphopt.model.cautions import cautions
@@ -54,6 +55,8 @@ class Decisions(Base):
         With ``dry_run`` nothing in the database changes.
         """
         request = Request.of(budget, **options)
+        if request.options.method != "paper":
+            solver.compile_in_background()  # While the server starts and the data is pulled.
         if dry_run:
             return decide(self._read_study(request), request)
         with self._writing() as status:
