@@ -3,7 +3,7 @@
 import dataclasses
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,10 @@ from graphopt.store import adhoc, contact_download, download, switch, upload
 from graphopt.store.status import Status
 
 _WITHOUT_VISITS = ("assumptions", "contact", "separation")  # How the ready queries that need none begin.
+
+
+class _OvertakenError(DatabaseError):
+    """The rows may mix the old data with the new."""
 
 
 class Tables(Base):
@@ -64,9 +68,19 @@ class Tables(Base):
         write: bool = False,
         timeout: float | None = None,
     ) -> pd.DataFrame:
-        """Run Cypher, or a ready query by its name. It can change the database only with ``write``."""
-        with self._stream(query, params or {}, write=write, timeout=timeout) as answer:
-            return pd.DataFrame(list(answer.rows), columns=answer.columns)
+        """Run Cypher, or a ready query by its name. It can change the database only with ``write``.
+
+        A read is repeated if another command changes the data while it runs.
+        """
+
+        def fetch() -> pd.DataFrame:
+            with self._stream(query, params or {}, write=write, timeout=timeout) as answer:
+                return pd.DataFrame(list(answer.rows), columns=answer.columns)
+
+        for _ in range(switch.READ_ATTEMPTS - 1):
+            with suppress(_OvertakenError):
+                return fetch()
+        return fetch()
 
     @contextmanager
     def _stream(
@@ -82,4 +96,4 @@ class Tables(Base):
         with adhoc.run(connection, query, params, write=write, timeout=timeout) as answer:
             yield answer
         if not write and Status.of(connection).revision != before.revision:
-            raise DatabaseError("Another command changed the data while the query ran. Run it again.")
+            raise _OvertakenError("Another command changed the data while the query ran. Run it again.")

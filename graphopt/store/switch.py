@@ -24,8 +24,8 @@ from graphopt.store.status import Status
 
 T = TypeVar("T")
 
+READ_ATTEMPTS = 5
 _LONGEST_SWITCH_SECONDS = 1800
-_READ_ATTEMPTS = 5
 
 
 @contextmanager
@@ -54,7 +54,7 @@ def settled(connection: Connection, seconds: dict[str, float] | None = None) -> 
 
 def reading(connection: Connection, read: Callable[[Status], T]) -> T:
     """Read without the lock, and again if a writer committed something meanwhile."""
-    for _ in range(_READ_ATTEMPTS):
+    for _ in range(READ_ATTEMPTS):
         before = settled(connection)
         try:
             value = read(before)

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import graphopt
-from graphopt.store import connection, lock, switch
+from graphopt.store import adhoc, connection, lock, switch
 from support import gym_and_shop, population
 
 EVERYTHING = """
@@ -111,3 +111,19 @@ def test_a_read_that_a_commit_overtakes_is_repeated(db):
 
     assert switch.reading(db._connection(), read) == 2
     assert seen == [3, 2]
+
+
+def test_a_query_that_a_commit_overtakes_is_repeated(db, monkeypatch):
+    db.load(gym_and_shop())
+    run = adhoc.run
+
+    @contextlib.contextmanager
+    def overtaken(*arguments, **options):
+        monkeypatch.setattr(adhoc, "run", run)
+        with run(*arguments, **options) as answer:
+            yield answer
+        db.load(population(OTHER), replace=True)
+
+    monkeypatch.setattr(adhoc, "run", overtaken)
+
+    assert db.query("MATCH (p:Person) RETURN p.id AS id ORDER BY id")["id"].tolist() == ["ann", "zoe"]
