@@ -1,6 +1,7 @@
 # Each target does its own set-up. It needs Python 3.11 or later, and Java 17 or later.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
 .PHONY: demo test faults lint wheel clean
 
@@ -30,15 +31,20 @@ wheel: .venv/developing
 clean:
 	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("graphopt needs Python 3.11 or later. Try: make PYTHON=python3.11")'
-	@echo "Installing graphopt into .venv. This takes a minute, once."
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+
+.venv/installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	@echo "Installing graphopt into .venv. This takes a minute or two, once."
+	@$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q graphopt loaders
 	@touch $@
 
-.venv/developing: .venv/installed
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	@touch $@
+# Only what the tests import gets compiled, as they import it.
+.venv/developing: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --no-compile --editable '.[dev]'
+	@touch .venv/installed $@
 
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+unexport PYTHONDONTWRITEBYTECODE

@@ -14,6 +14,12 @@ from support import Run
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The tests' servers live for minutes and hold little, so starting and warming up is most of their work.
+QUICK_JAVA = (
+    "-XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote "
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:MetaspaceSize=300m -XX:ParallelGCThreads=1"
+)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_database(tmp_path_factory):
@@ -22,6 +28,7 @@ def _never_the_users_database(tmp_path_factory):
             patch.delenv(name)
         home = tmp_path_factory.mktemp("home")
         patch.setenv("GRAPHOPT_HOME", str(home))
+        patch.setenv("JAVA_TOOL_OPTIONS", QUICK_JAVA)
         yield
         local.stop(Home(home))
 

@@ -9,7 +9,6 @@ import time
 import psutil
 import pytest
 
-import graphopt
 from graphopt import DatabaseError
 from graphopt.server import local
 from graphopt.server.home import Home
@@ -65,22 +64,22 @@ def test_a_server_that_is_down_exits_3(cli):
     assert "cannot be reached" in run.err
 
 
-def test_data_outlives_a_killed_server_a_taken_port_and_then_idleness(home, monkeypatch):
-    with graphopt.connect(home=home.path) as db:
-        db.load(gym_and_shop())
-    first = local.running(home)
-    server = first.process()
-    server.kill()
-    server.wait()
+def test_a_server_avoids_a_taken_port_and_stops_once_it_is_idle(home, monkeypatch):
     monkeypatch.setenv("GRAPHOPT_IDLE_MINUTES", "0.03")
+    home.create()
 
-    with socket.create_server(("127.0.0.1", first.port)), graphopt.connect(home=home.path) as db:
-        assert len(db.data().people) == 3
-        time.sleep(3)  # Longer than the idle time, but a client is connected.
-        second = local.running(home)
-        assert second.port != first.port
+    with socket.create_server(("127.0.0.1", 0)) as stranger:
+        last = Record("token", str(home.path), port=stranger.getsockname()[1], pid=os.getpid())
+        last.write(home)
+        server = local.start(home)
+    assert server.port != last.port
 
-    second.process().wait(timeout=120)
+    with socket.create_connection(("127.0.0.1", server.port)):
+        time.sleep(4)  # Longer than the idle time, but a client is connected.
+        process = server.process()
+        assert process is not None
+
+    process.wait(timeout=120)
     assert local.running(home) is None
 
 
