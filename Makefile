@@ -1,7 +1,9 @@
 # Each target does its own set-up. It needs Python 3.11 or later, and Java 17 or later.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# uv installs ten times as fast. It ignores pip's settings, such as a mirror, so pip takes over if it fails.
+UV := $(PIP) uv && $(BIN)/python -m uv pip install --quiet --constraint constraints.txt
 
 .PHONY: demo test faults lint wheel clean
 
@@ -24,7 +26,9 @@ lint: wheel
 	$(BIN)/python -m zipfile -e dist/*.whl build/unpacked
 	cd build/unpacked && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p graphopt
 
-wheel: .venv/developing
+wheel: dist
+
+dist: .venv/developing $(shell find graphopt cypher loaders -name __pycache__ -prune -o -type f -print)
 	rm -rf build dist
 	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
@@ -36,14 +40,14 @@ clean:
 	@$(PYTHON) -m venv .venv
 
 .venv/installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
-	@echo "Installing graphopt into .venv. This takes a minute or two, once."
-	@$(INSTALL) --editable .
+	@echo "Installing graphopt into .venv. This takes a minute, once."
+	@$(UV) --compile-bytecode --editable . || $(PIP) --editable .
 	@$(BIN)/python -m compileall -q graphopt loaders
 	@touch $@
 
 # Only what the tests import gets compiled, as they import it.
 .venv/developing: .venv/pyvenv.cfg pyproject.toml constraints.txt
-	$(INSTALL) --no-compile --editable '.[dev]'
+	$(UV) --editable '.[dev]' || $(PIP) --no-compile --editable '.[dev]'
 	@touch .venv/installed $@
 
 export PIP_DISABLE_PIP_VERSION_CHECK := 1

@@ -1,5 +1,6 @@
 """Fixtures for the public data sets and for a Neo4j of the tests' own."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -19,6 +20,10 @@ QUICK_JAVA = (
     "-XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote "
     "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:MetaspaceSize=300m -XX:ParallelGCThreads=1"
 )
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector need not walk the imported packages again and again.
 
 
 @pytest.fixture(scope="session", autouse=True)
