@@ -43,8 +43,10 @@ def _post(home: Home, record: Record) -> FileLock:
 def watch(home: Home, record: Record, idle_seconds: float) -> None:
     """Return when the server has ended or has been told to stay up."""
     seen: set[int] = set()
-    while server := record.process():
+    while True:
         time.sleep(min(_POLL_SECONDS, idle_seconds / 4))
+        if not (server := record.process()):  # Before any file is touched: the home may be on its way out.
+            return
         if not home.neo4j.exists():  # The home was deleted or moved.
             record.end()
             return
