@@ -74,10 +74,11 @@ def measure(home: Home, people: int) -> dict[str, str]:
     steps: dict[str, float] = {}
     bulk.FEWEST_VISITS = sys.maxsize  # benchmarks/scale.py measures the offline importer.
     with connection.session(write=True) as session:
+        empty(session)
         upload.load(connection, data, replace=False, force=False, seconds=steps)
         write = steps["stage"] + steps["promote"]
-        pull = seconds(lambda: download.pull(connection, Status.of(connection)), repeats=3)
-        plain_pull = seconds(lambda: session.run(ROW_A_VISIT).to_df(), repeats=2)
+        pull = seconds(lambda: download.pull(connection, Status.of(connection)))
+        plain_pull = seconds(lambda: session.run(ROW_A_VISIT).to_df())
         empty(session)
         plain_write = seconds(lambda: merge(session, data))
         empty(session)
@@ -90,7 +91,6 @@ def measure(home: Home, people: int) -> dict[str, str]:
             "`graphopt optimise --budget 5%`": command("optimise", "--budget", "5%", *at),
             "`graphopt query closed_facilities`": command("query", "closed_facilities", *at),
         }
-        empty(session)
     connection.close()
     return {
         "people, visits": f"{len(data.people):,}, {len(data.visits):,}",
@@ -108,7 +108,7 @@ def main() -> None:
     )
     parser.add_argument("people", nargs="*", type=int, default=[20_000, 250_000])
     sizes = parser.parse_args().people
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         home = Home(Path(folder).resolve())
         try:
             measure(home, 10_000)  # Lets the server compile its hot code, for both sides alike.

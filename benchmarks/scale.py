@@ -42,12 +42,14 @@ def watched(home: Home, command: str) -> tuple[float, float, float]:
             time.sleep(0.1)
     if run.returncode:
         raise SystemExit(f"{command} failed")
-    return time.perf_counter() - started, client / 1e9, server / 1e9
+    taken = time.perf_counter() - started
+    print(f"{command}: {taken:.1f} s, {client / 1e9:.2f} GB, server {server / 1e9:.1f} GB", file=sys.stderr)
+    return taken, client / 1e9, server / 1e9
 
 
 @contextlib.contextmanager
 def new_home() -> Iterator[Home]:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         home = Home(Path(folder).resolve())
         try:
             local.start(home)
