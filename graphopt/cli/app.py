@@ -25,9 +25,10 @@ from graphopt.cli import (
     terminal,
 )
 from graphopt.cli.options import Before, HomeFolder, Uri
+from graphopt.cli.overview import Overview
 
 app = typer.Typer(
-    no_args_is_help=True,
+    cls=Overview,
     add_completion=False,
     pretty_exceptions_enable=False,  # A traceback with local variables could show a password.
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -51,6 +52,8 @@ def _before(
     """Choose facilities to close and people to isolate so that a budget removes the most infection risk.
 
     New here? Run: graphopt demo
+
+    For a command's flags, run: graphopt COMMAND --help
     """
     Before.uri, Before.home = uri, home
 

@@ -12,14 +12,13 @@ import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from threading import Timer
-from typing import Any, TextIO
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING, Any, TextIO
 
 from graphopt.progress import Advance
+
+if TYPE_CHECKING:  # rich is imported on first use, which keeps it out of the first page of help.
+    from rich.console import Console
+    from rich.text import Text
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _PIPE_WIDTH = 10_000  # Lines that go to a file or another program are not wrapped.
@@ -30,17 +29,20 @@ class ClosedPipeError(Exception):
     """The program that reads the output has ended."""
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise ClosedPipeError
+def _console(stream: TextIO) -> "Console":
+    from rich.console import Console
 
+    class PipedConsole(Console):
+        def on_broken_pipe(self) -> None:
+            raise ClosedPipeError
 
-def _console(stream: TextIO) -> Console:
     width = None if stream.isatty() else _PIPE_WIDTH
-    return _Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+    return PipedConsole(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
-def _text(text: str, style: str = "") -> Text:
+def _text(text: str, style: str = "") -> "Text":
+    from rich.text import Text
+
     return Text(_CONTROL.sub(lambda match: repr(match[0])[1:-1], text), style=style)
 
 
@@ -58,11 +60,11 @@ def note(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    _console(sys.stderr).print(Text.assemble(("Warning: ", "yellow"), _text(text)))
+    _console(sys.stderr).print(_text("Warning: ", "yellow"), _text(text), sep="")
 
 
 def complain(text: str) -> None:
-    _console(sys.stderr).print(Text.assemble(("Error: ", "bold red"), _text(text)), soft_wrap=True)
+    _console(sys.stderr).print(_text("Error: ", "bold red"), _text(text), sep="", soft_wrap=True)
 
 
 def print_json(value: Any) -> None:
@@ -85,6 +87,9 @@ def argument(text: str) -> str:
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[str] = ()) -> None:
     """Print rows of text. The columns named in ``right`` are aligned as numbers."""
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in columns:
         table.add_column(_text(column), justify="right" if column in right else "left", overflow="fold")

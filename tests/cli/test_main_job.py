@@ -156,9 +156,3 @@ def test_a_closed_pipe_ends_quietly(db):
         run.stdout.close()
 
         assert (run.stderr.read(), run.wait()) == (b"", 0)
-
-
-def test_help_imports_nothing_heavy():
-    script = "import sys, graphopt.cli; print(*{'pandas', 'numpy', 'neo4j', 'numba'} & set(sys.modules))"
-
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

@@ -1,0 +1,32 @@
+import re
+import subprocess
+import sys
+
+from typer.main import get_command
+
+from graphopt.cli.app import app
+
+
+def test_the_overview_lists_every_command_without_importing_a_heavy_package():
+    line = [sys.executable, "-X", "importtime", "-m", "graphopt", "--help"]
+
+    run = subprocess.run(line, capture_output=True, text=True, check=True)
+
+    imported = set(re.findall(r"\| +(\w+)", run.stderr))
+    assert "typer" in imported
+    assert not imported & {"neo4j", "numba", "numpy", "pandas", "rich"}
+    assert set(re.findall(r"^  ([a-z]+)  ", run.stdout, re.M)) == set(get_command(app).commands) - {
+        "optimize"
+    }
+
+
+def test_every_command_has_its_own_help(cli):
+    for name in get_command(app).commands:
+        run = cli(name, "--help")
+
+        assert run.code == 0
+        assert f"graphopt {name}" in run.out
+
+
+def test_no_command_gives_the_overview(cli):
+    assert "New here? Run: graphopt demo" in cli().out
