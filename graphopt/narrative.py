@@ -49,7 +49,7 @@ def outcome(plan: Plan) -> list[str]:
     elif plan.risk_floor > 0:
         share = min((before - after) / (before - plan.risk_floor), 1)
         sentences.append(
-            f"That is {percent(share)} of what any budget could remove: "
+            f"The plan removes {percent(share)} of what any budget could: "
             f"{percent(plan.risk_floor / before)} of the risk is out of reach."
         )
     if plan.risk_after_displaced is not None and plan.risk_after_displaced > after + 5e-4 * before:
