@@ -6,7 +6,7 @@ WITH f ORDER BY f.id LIMIT $size
 CALL {
   WITH f
   MATCH (f)<-[v:VISITS]-(p)
-  RETURN collect(id(p)) AS people, collect(coalesce(v.time, 0.0 / 0.0)) AS times
+  RETURN collect(id(p)) AS others, collect(coalesce(v.time, 0.0 / 0.0)) AS times
 }
 RETURN max(f.id) AS last, count(f) AS done,
-       collect(id(f)) AS facility, collect(people) AS people, collect(times) AS times
+       collect(id(f)) AS nodes, collect(others) AS others, collect(times) AS times

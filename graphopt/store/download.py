@@ -15,6 +15,7 @@ from graphopt.model.schema import FACILITIES, MARK, PEOPLE, RESERVED, SAMPLE_SHA
 from graphopt.model.tables import Data, checked
 from graphopt.store.columns import Stored, as_column, as_property, joined
 from graphopt.store.connection import Connection, Row
+from graphopt.store.failures import OutOfMemoryError
 from graphopt.store.properties import native
 from graphopt.store.status import Status
 from graphopt.wording import counted
@@ -28,8 +29,7 @@ def pull(connection: Connection, status: Status, *, extras: bool = False) -> Dat
     status.require_data()
     people, person_nodes = pull_nodes(connection, PEOPLE, status.people, extras)
     facilities, facility_nodes = pull_nodes(connection, FACILITIES, status.facilities, extras)
-    pages = connection.pages("store/pull_visits", "Reading visits", status.facilities, digest=_flat_visits)
-    person, facility, time = (np.concatenate([page[name] for page in pages]) for name in VISIT_COLUMNS)
+    person, facility, time = _pull_visits(connection, status)
     person, facility = (
         person_nodes.get_indexer(pd.Index(person)),
         facility_nodes.get_indexer(pd.Index(facility)),
@@ -86,11 +86,24 @@ def pull_nodes(
     return frame, pd.Index(joined(pages, "node"), dtype=np.int64)
 
 
-def _flat_visits(page: Row) -> Row:
+def _pull_visits(connection: Connection, status: Status) -> list[npt.NDArray[Any]]:
+    """Each visit's person and facility, as internal ids, and its time."""
+
+    def pages_of(query: str, total: int, node: str, other: str) -> list[Row]:
+        return connection.pages(query, "Reading visits", total, digest=partial(_flat_visits, node, other))
+
+    try:
+        pages = pages_of("store/pull_visits", status.facilities, "facility", "person")
+    except OutOfMemoryError:  # One facility has more visits than a transaction may hold.
+        pages = pages_of("store/pull_visits_by_person", status.people, "person", "facility")
+    return [np.concatenate([page[name] for page in pages]) for name in VISIT_COLUMNS]
+
+
+def _flat_visits(node: str, other: str, page: Row) -> Row:
     """Arrays in place of a page's lists, which take several times the memory."""
     return {
-        "person": np.fromiter(chain.from_iterable(page["people"]), np.int64),
-        "facility": np.array(page["facility"], np.int64).repeat([len(each) for each in page["people"]]),
+        node: np.array(page["nodes"], np.int64).repeat([len(each) for each in page["others"]]),
+        other: np.fromiter(chain.from_iterable(page["others"]), np.int64),
         "time": np.asarray(as_column(list(chain.from_iterable(page["times"])))),
     }
 

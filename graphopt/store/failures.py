@@ -15,6 +15,10 @@ from graphopt.wording import quoted
 _OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionOutOfMemoryError", "TransactionMemoryLimit")
 
 
+class OutOfMemoryError(DatabaseError):
+    """The server has too little memory for a transaction."""
+
+
 def kind(error: exceptions.Neo4jError) -> str:
     """The last part of an error's code, such as ``SyntaxError``."""
     return (error.code or "").rpartition(".")[2]
@@ -54,7 +58,7 @@ def _refusal(error: exceptions.Neo4jError, address: Address) -> GraphoptError:
         return DatabaseError(f"The server has no database {quoted(address.database)}. Check NEO4J_DATABASE.")
     if is_out_of_memory(error):
         where = f" in {address.home.own_settings}, then run: graphopt db stop" if address.home else "."
-        return DatabaseError(f"The database ran out of memory. Raise server.memory.heap.max_size{where}")
+        return OutOfMemoryError(f"The database ran out of memory. Raise server.memory.heap.max_size{where}")
     if address.home and (isinstance(error, exceptions.DatabaseError) or kind(error) == "DatabaseUnavailable"):
         return _broken(error, address.home)
     return DatabaseError(f"The database could not do it: {error.message}")

@@ -17,7 +17,7 @@ from graphopt.server.home import Home
 from support import gym_and_shop
 from victims import SCALE
 
-VISITORS, LIMIT = (200_000, "16m") if SCALE > 1 else (12_000, "2m")
+VISITORS, LIMIT = (200_000, "16m") if SCALE > 1 else (30_000, "2m")
 ENDLESS = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b WITH a WHERE a = -b RETURN a"
 
 
