@@ -21,15 +21,17 @@ NOTHING = pa.array(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-",
 
 _TRUE = pa.array(["true", "t", "yes", "y", "1", "1.0", "x", "✓", "ja", "wahr", "oui", "vrai", "si", "sí"])
 _FALSE = pa.array(["false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux"])
-_PADDING = " \t\r\n\0\u00a0\u2007\u202f\u3000\u200b\ufeff"
+_NO_BREAK_SPACES = "\u00a0\u2007\u202f"
+_PADDING = f" \t\r\n\0{_NO_BREAK_SPACES}\u3000\u200b\ufeff"
 _LARGEST_EXACT = 2**53
 
 
 def trimmed(texts: pa.Array) -> pa.Array:
-    """Without stray spaces, and with one spelling for each accented letter."""
+    """Without stray spaces, and with one spelling for a space and for each accented letter."""
     texts = pc.utf8_trim(texts, _PADDING)
     if pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
         return texts
+    texts = pc.replace_substring_regex(texts, f"[{_NO_BREAK_SPACES}]", " ")
     return pa.array(as_series(texts).str.normalize("NFC"), pa.large_string())
 
 

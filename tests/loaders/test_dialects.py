@@ -73,6 +73,12 @@ def test_ids_stay_as_they_are_written():
     }
 
 
+@pytest.mark.parametrize("space", ["\u00a0", "\u2007", "\u202f"])
+def test_a_no_break_space_within_an_id_is_a_space(space):
+    data = read_text(f"person,place,hours\nann,Town{space}Hall,1\nann,Town Hall,2\n")
+    assert hours(data) == {("ann", "Town Hall"): 1 + 2}
+
+
 def test_ids_that_differ_only_in_case_are_two_and_are_pointed_out():
     data = read_text("person,place,hours\nann,Gym,1\nbob,gym,2\n")
     assert len(data.facilities) == 2
