@@ -12,7 +12,7 @@ import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
 from graphopt import progress
-from graphopt.store import queries
+from graphopt.store import interrupts, queries
 from graphopt.store.address import Address
 from graphopt.store.failures import explained, is_out_of_memory
 
@@ -134,6 +134,7 @@ class Connection:
                 if row["done"] < size:
                     return
 
+    @interrupts.deferred()
     def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:
         def work(transaction: neo4j.Transaction | neo4j.ManagedTransaction) -> Row:
             result = transaction.run(queries.text(query), dict(parameters))

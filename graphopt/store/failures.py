@@ -9,6 +9,7 @@ from neo4j import exceptions
 from graphopt.errors import DatabaseError, GraphoptError, InputError
 from graphopt.server import local
 from graphopt.server.home import Home
+from graphopt.store import interrupts
 from graphopt.store.address import Address
 from graphopt.wording import quoted
 
@@ -37,7 +38,8 @@ def is_timeout(error: exceptions.Neo4jError) -> bool:
 def explained(address: Address) -> Iterator[None]:
     """Raise whatever goes wrong with the server as one of graphopt's errors."""
     try:
-        yield
+        with interrupts.unmasked():
+            yield
     except exceptions.Neo4jError as error:
         raise _refusal(error, address) from error
     except exceptions.ConfigurationError as error:
