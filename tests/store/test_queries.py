@@ -118,6 +118,8 @@ def test_no_query_scans_for_nodes_that_it_names(db):
     assert len(by_id) > 15
 
     with db._connection().session(write=True) as session:
+        # Otherwise the planner's statistics may still be those of an earlier test's three people.
+        session.run("CALL db.prepareForReplanning()").consume()
         for name, text in by_id.items():
             plan = session.run(f"EXPLAIN {text}", size=10, top=10, after="", id=["a"]).consume().plan
             scans = [
