@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from graphopt import progress
+from graphopt import progress, user_files
 from graphopt.database.base import Base
 from graphopt.errors import DatabaseError, InputError
 from graphopt.server import admin, local, stores
@@ -19,22 +19,17 @@ class Backups(Base):
         home, file = self._home(), Path(path)
         if file.exists() and not replace:
             raise InputError(f"{file} exists. Pass --replace to overwrite it, or choose another name.")
-        connection, draft = self._stored(), file.with_name(f".{file.name}.{os.getpid()}")
-        switch.settled(connection)
-        try:
-            with _file_errors(file, "written"):
-                draft.touch(mode=0o600)
-                with draft.open("wb") as sink, self._paused(home), progress.step("Writing the backup"):
-                    admin.run(home.neo4j, "dump", stores.DATABASE, "--to-stdout", sink=sink)
-                    os.fsync(sink.fileno())
-                draft.replace(file)
-        finally:
-            draft.unlink(missing_ok=True)
+        switch.settled(self._stored())
+        with user_files.drafted(file) as draft:
+            draft.touch(mode=0o600)
+            with draft.open("wb") as sink, self._paused(home), progress.step("Writing the backup"):
+                admin.run(home.neo4j, "dump", stores.DATABASE, "--to-stdout", sink=sink)
+                os.fsync(sink.fileno())
 
     def restore(self, path: str | os.PathLike[str], *, replace: bool = False) -> None:
         """Make a backup the local database. ``replace`` allows the loss of all that it holds now."""
         home, file = self._home(), Path(path)
-        with _file_errors(file, "read"):
+        with user_files.failures(file, "read"):
             source = file.open("rb")
         with source:
             if not replace and self._connection().read("store/census")["nodes"]:
@@ -66,11 +61,3 @@ class Backups(Base):
         """Stop the server for a while, at a moment when no other command is writing."""
         with lock.holding(self._connection()), local.paused(home):
             yield
-
-
-@contextmanager
-def _file_errors(file: Path, verb: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{file} cannot be {verb}: {error.strerror or error}.") from error

@@ -2,12 +2,11 @@
 
 import io
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
+from graphopt import user_files
 from graphopt.drawing import styled
 from graphopt.errors import InputError
 from graphopt.experiments.design import Design
@@ -17,7 +16,7 @@ _SOFTWARE = "graphopt experiment"
 
 def prepare(folder: Path, designs: dict[str, Design], *, replace: bool) -> None:
     """Make the folder, and find out before the runs whether their files can be written."""
-    with _writing(folder):
+    with user_files.failures(folder, "written"):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Give a folder for the pictures and tables.")
         for name, design in designs.items():
@@ -40,13 +39,8 @@ def write(folder: Path, name: str, design: Design, table: pd.DataFrame) -> list[
         design.draw(table).savefig(picture, format="png", dpi=110, metadata={"Software": _SOFTWARE})
     rows = table.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()
     for path, content in zip(paths := _paths(folder, name), (rows, picture.getvalue()), strict=True):
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
-        with _writing(path):
-            try:
-                draft.write_bytes(content)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+        with user_files.drafted(path) as draft:
+            draft.write_bytes(content)
     return paths
 
 
@@ -57,11 +51,3 @@ def _paths(folder: Path, name: str) -> list[Path]:
 def _start_of(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(200)
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error

@@ -4,14 +4,13 @@
 ``page.html`` lays them out.
 """
 
-import os
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
 
-from graphopt import __version__, epidemic, narrative, progress, wording
+from graphopt import __version__, epidemic, narrative, progress, user_files, wording
 from graphopt.epidemic import policies, telling
 from graphopt.errors import InputError
 from graphopt.model.budget import Budget
@@ -40,13 +39,8 @@ def check_path(path: Path, *, replace: bool) -> None:
 
 def write(path: Path, page: str) -> None:
     """Write the file whole or not at all."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
+    with user_files.drafted(path) as draft:
         draft.write_text(page, encoding="utf-8")
-        draft.replace(path)
-    except OSError as error:
-        draft.unlink(missing_ok=True)
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
 
 
 def render(
