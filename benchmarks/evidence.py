@@ -10,16 +10,12 @@ import sys
 from itertools import product
 from pathlib import Path
 
+from models import BUDGETS, POPULATIONS
+
 import graphopt
 from graphopt.epidemic import telling
 
-POPULATIONS = {
-    "Loimos small city": "loimos/synthetic_small_city",
-    "Melun": "matsim-melun",
-    "Jefferson County": "fred-jefferson",
-}
 MODELS = ("paper", "realistic")
-BUDGETS = ("1%", "5%", "10%")
 SIMULATED = ("5%", "30%")
 DAYS = 365  # Long enough for the epidemics to end.
 
