@@ -14,6 +14,8 @@ _MIXINGS = {"density": 0.0, "frequency": 1.0}
 class Model:
     """A risk model: the paper's, or one in which some of its assumptions are made more realistic.
 
+    ``Model()`` is the paper's model. ``Model.of()`` is the realistic one, which every operation uses by default.
+
     Parameters
     ----------
     self_exposure : bool, default True
@@ -41,7 +43,7 @@ class Model:
     @classmethod
     def of(
         cls,
-        model: "Model | str" = "paper",
+        model: "Model | str" = "realistic",
         *,
         self_exposure: bool | None = None,
         isolate_at_home: bool | None = None,
@@ -51,8 +53,8 @@ class Model:
 
         Parameters
         ----------
-        model : str or Model, default "paper"
-            ``"paper"``, ``"realistic"``, or a model to start from.
+        model : str or Model, default "realistic"
+            ``"realistic"``, ``"paper"``, or a model to start from.
         self_exposure, isolate_at_home : bool, optional
             New values for these parts.
         mixing : float or str, optional
@@ -70,7 +72,7 @@ class Model:
 
         Examples
         --------
-        >>> Model.of("realistic", mixing="frequency")
+        >>> Model.of(mixing="frequency")
         Model(self_exposure=False, isolate_at_home=True, mixing=1.0)
         """
         base = model if isinstance(model, Model) else NAMED.get(str(model).casefold())
