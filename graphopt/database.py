@@ -321,13 +321,13 @@ class Database:
         """
         return adhoc.fetch(self._repository, query, params or {}, write=write, timeout=timeout)
 
-    def risk(self, *, model: Model | str = "paper") -> pd.DataFrame:
+    def risk(self, *, model: Model | str = "realistic") -> pd.DataFrame:
         """List every facility's risk R(v) with nothing closed, riskiest first.
 
         Parameters
         ----------
-        model : str or Model, default "paper"
-            The risk model: paper or realistic.
+        model : str or Model, default "realistic"
+            The risk model: realistic or paper.
 
         Returns
         -------
@@ -422,7 +422,7 @@ class Database:
 
         Examples
         --------
-        >>> plan = db.optimise("10%", name="ten", model="realistic")
+        >>> plan = db.optimise("10%", name="ten")
         >>> plan.current, plan.cost <= plan.budget
         (True, True)
         """

@@ -40,6 +40,11 @@ class Plan:
         The amount that might be spent a day, and the mean amount a day that the plan spends over its hold.
     hold : int or None
         The number of days for which the measures are held. None if they have no end.
+    day_zero : str or None
+        The date from which the plan's days count, as ``2026-03-02``, if the data had dated cases. Otherwise
+        they count from the day on which it was stored.
+    isolate_above : float
+        The least probability of infection at which the optimiser could isolate somebody.
     unit : str
         What amounts are measured in.
     risk_before, risk_after : float
@@ -117,6 +122,8 @@ class Plan:
     budget: float
     cost: float
     hold: int | None = None
+    day_zero: str | None = None
+    isolate_above: float = 0.0
     unit: str
     risk_before: float
     risk_after: float

@@ -20,7 +20,7 @@ from graphopt.model.schedule import Schedule
 from graphopt.model.tables import Data
 from graphopt.planning.encoding import DecisionEncoding
 from graphopt.planning.groups import BurdenLimits, facility_groups, group_labels, households, with_households
-from graphopt.planning.known_cases import account_for_cases
+from graphopt.planning.known_cases import account_for_cases, day_zero
 from graphopt.planning.offers import Offer, Rows, eligible_targets
 from graphopt.planning.resolved_rules import ResolvedRules, with_known_groups
 from graphopt.planning.rules import Rules
@@ -52,10 +52,15 @@ class PlanningContext:
     resolved: ResolvedRules | None = None  # What the rules match. They are matched once, when first needed.
     interventions: tuple[Intervention, ...] = ()  # The table from which a plan may choose.
     hold: int | None = None  # The days over which costs are averaged, if the measures have an end.
+    isolate_above: float = 0.0  # The least probability of infection at which somebody may be isolated.
+    # The people who reach it. They are found once, and stay the same in a variant with other probabilities.
+    likely_cases: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     stale: bool = False  # The context is that of a plan, and the data has changed since the plan was made.
     passed_over: tuple[str, ...] = ()  # The names of the optional interventions that have no target here.
 
     def __post_init__(self) -> None:
+        if not len(self.likely_cases):
+            self.likely_cases = self.data.people["infection_probability"].to_numpy() >= self.isolate_above
         if lacking := [each for each in self.interventions if each.optional and not _fits(each, self.data)]:
             self.interventions = tuple(each for each in self.interventions if each not in lacking)
             self.passed_over = tuple(each.name for each in lacking)
@@ -76,8 +81,10 @@ class PlanningContext:
             resolved=ResolvedRules.from_plan(plan, data, stale=stale),
             interventions=tuple(with_known_groups(each, data) for each in table),
             hold=plan.hold,
+            isolate_above=plan.outbreak["scenario"]["isolate_above"] if plan.outbreak else plan.isolate_above,
             stale=stale,
         )
+        context.likely_cases |= data.people["id"].isin(plan.isolated).to_numpy()
         for rule, groups in _GROUPS_OF_RULE.items():
             try:
                 if getattr(context.rules, rule):
@@ -118,9 +125,19 @@ class PlanningContext:
         return self.data.people["headcount"].to_numpy()
 
     @cached_property
-    def barred(self) -> Flags:
-        """The people, and then the facilities, that the optimiser may not choose."""
+    def ruled_out(self) -> Flags:
+        """The people, and then the facilities, that no plan may touch, not even one of the user's own."""
         return self.resolve().barred(self.rules)
+
+    @cached_property
+    def barred(self) -> Flags:
+        """The people, and then the facilities, that the optimiser may not choose.
+
+        It may isolate only likely cases and, under quarantine, their households.
+        """
+        ruled_out, places = np.split(self.ruled_out, [self.problem.people])
+        isolable = with_households(self.likely_cases & ~ruled_out, self.household, ruled_out)
+        return np.concatenate([~isolable, places])
 
     @cached_property
     def household(self) -> Rows:
@@ -201,7 +218,11 @@ class PlanningContext:
         ``reasons`` in turn, and ``otherwise``.
         """
         people = self.problem.people
-        barred = {"protected": self.resolve().protected[:people], "ruled out": self.barred[:people]}
+        barred = {
+            "protected": self.resolve().protected[:people],
+            "ruled out": self.ruled_out[:people],
+            "below isolate_above": self.barred[:people],
+        }
         everybody = np.ones(people, dtype=bool)
         return account_for_cases(
             self.data, isolated, [*barred.items(), *(reasons or {}).items(), (otherwise, everybody)]
@@ -225,6 +246,8 @@ class PlanningContext:
             "budget": budget,
             "cost": min(measures.cost(problem), budget),  # The sum may be one rounding above the budget.
             "hold": self.hold,
+            "day_zero": day_zero(data),
+            "isolate_above": self.isolate_above,
             "unit": data.unit,
             "risk_before": self.risk_before,
             "risk_after": risk_after,

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from graphopt.model.problem import Flags
-from graphopt.model.schema import KNOWN_CASE, PEOPLE
+from graphopt.model.schema import CASE_DATE, CASE_DAYS, KNOWN_CASE, PEOPLE
 from graphopt.model.tables import Data
 from graphopt.planning.conditions import column_of
 from graphopt.runtime.wording import counted
 
+_MOST_CASE_DAYS = 1000
 _TRUE = ("true", "yes", "y", "t", "1", "1.0")
 
 # Each clause follows a number of people. A reason that is not listed here is quoted as it is.
@@ -34,6 +35,17 @@ def is_known_case(data: Data) -> Flags:
     if pd.api.types.is_bool_dtype(column):
         return column.to_numpy(bool, na_value=False)
     return column.astype("str").str.strip().str.casefold().isin(_TRUE).to_numpy()
+
+
+def day_zero(data: Data) -> str | None:
+    """Return the date from which the days of the known cases count, or None if no case has a date."""
+    if not {CASE_DATE, CASE_DAYS} <= set(data.people.columns):
+        return None
+    cases = data.people[[CASE_DATE, CASE_DAYS]].dropna()
+    onset = pd.to_datetime(cases[CASE_DATE].astype("str"), errors="coerce", format="ISO8601")
+    days = pd.to_numeric(cases[CASE_DAYS], errors="coerce").where(lambda days: days.abs() < _MOST_CASE_DAYS)
+    dates = (onset + pd.to_timedelta(days, unit="D")).mode()
+    return dates.iloc[-1].date().isoformat() if len(dates) else None
 
 
 def account_for_cases(

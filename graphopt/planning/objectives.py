@@ -26,7 +26,6 @@ class Objective(ABC):
     # The objective is the total risk itself, for which there are the paper's heuristic, an integer programme
     # and a quick search over many budgets.
     is_total_risk: ClassVar[bool] = False
-    default_model: ClassVar[str] = "paper"
 
     @property
     def short_label(self) -> str:
@@ -101,7 +100,6 @@ class OutbreakObjective(Objective):
     """The mean of one outcome of a simulated outbreak. Its search is in ``planning.outbreak``."""
 
     noun: str  # What is counted, as it follows a number.
-    default_model: ClassVar[str] = "realistic"
 
     @property
     def short_label(self) -> str:

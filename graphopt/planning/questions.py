@@ -41,6 +41,7 @@ def context_for(
         {} if seconds is None else seconds,
         interventions=request.interventions or (),
         hold=request.hold,
+        isolate_above=request.isolation_threshold(data),
     )
 
 

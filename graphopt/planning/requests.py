@@ -12,7 +12,9 @@ from graphopt.model.budget import Budget, fraction, split_list
 from graphopt.model.interventions import Intervention
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import interventions_of
-from graphopt.model.risk_model import Model
+from graphopt.model.risk_model import PAPER, REALISTIC, Model
+from graphopt.model.tables import Data
+from graphopt.planning.isolation import LIKELY_CASE, threshold_above_background
 from graphopt.planning.objectives import TOTAL_RISK, Objective, OutbreakObjective, objective_named
 from graphopt.planning.offers import unseen_columns
 from graphopt.planning.rules import Rules
@@ -27,7 +29,6 @@ from graphopt.solver.options import SolveOptions
 MOST_STABILITY_RUNS = 1000
 MOST_BUDGETS = 200
 MOST_PERIODS = 120
-ISOLATE_ABOVE = 0.5
 ISOLATION_DAYS = 10
 
 _SEARCH = "Search"
@@ -89,14 +90,6 @@ class OutbreakOptions(Request):
         metavar="N",
         section=SECTION,
     )
-    isolate_above: float | None = option_field(
-        None,
-        "Isolate only people who are infected with at least this probability. By default it is "
-        f"{ISOLATE_ABOVE}.",
-        parse=partial(fraction, name="probability for isolation"),
-        metavar="P",
-        section=SECTION,
-    )
     isolation_days: int | None = option_field(
         None,
         f"The days for which an isolation lasts and is paid for. By default there are {ISOLATION_DAYS}.",
@@ -133,9 +126,10 @@ class PlanningRequest(Request):
     )
     model: Model = option_field(
         None,
-        "The risk model: paper or realistic. By default it is paper for risk, and realistic for an outbreak.",
+        "The risk model: realistic, or paper for the paper's problem to the letter. By default it is "
+        "realistic, unless the method is paper.",
         parse=Model.of,
-        metavar="paper|realistic",
+        metavar="realistic|paper",
         section="Model",
     )
     interventions: tuple[Intervention, ...] | None = interventions_field(
@@ -154,7 +148,7 @@ class PlanningRequest(Request):
 
     def __post_init__(self) -> None:
         if vars(self)["model"] is None:
-            object.__setattr__(self, "model", Model.of(self.objective.default_model))
+            object.__setattr__(self, "model", self._default_model)
         if self.is_outbreak:
             self.outbreak.scenario.timing()  # This checks that the hold lies within the days.
             return
@@ -163,6 +157,20 @@ class PlanningRequest(Request):
         for keyword in self.outbreak.given:
             if keyword not in usable:
                 raise _needs_outbreak(keyword)
+
+    @property
+    def _default_model(self) -> Model:
+        return REALISTIC
+
+    def isolation_threshold(self, data: Data) -> float:
+        """Return the least probability of infection at which a plan may isolate somebody."""
+        if self.rules.isolate_above is not None:
+            return self.rules.isolate_above
+        if self.is_outbreak:
+            return LIKELY_CASE
+        if self.model == PAPER:
+            return 0.0
+        return threshold_above_background(data.people["infection_probability"].to_numpy())
 
     @property
     def is_outbreak(self) -> bool:
@@ -230,6 +238,10 @@ class SearchRequest(PlanningRequest):
                 f"{option('replace')} overwrites the file of {option('write_model')}. "
                 "Add that, or leave it out."
             )
+
+    @property
+    def _default_model(self) -> Model:
+        return PAPER if self.search.method == "paper" else REALISTIC
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from graphopt.model.budget import fraction, split_list
@@ -16,6 +17,7 @@ from graphopt.model.interventions import CLOSURE, Intervention, capacity_cap
 from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
 from graphopt.planning.conditions import is_condition
+from graphopt.planning.isolation import LIKELY_CASE
 from graphopt.planning.scenario import whole_number
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -104,6 +106,15 @@ class Rules(Request):
         metavar="household",
         section=_SECTION,
     )
+    isolate_above: float | None = option_field(
+        None,
+        "Isolate only people who are infected with at least this probability, or anybody with 0. By default "
+        f"it is {LIKELY_CASE} for an outbreak. For risk it is twice the probability that most people share, "
+        "and at least 0.02, but 0 under the paper's model.",
+        parse=partial(fraction, name="probability for isolation"),
+        metavar="P",
+        section=_SECTION,
+    )
     no_isolation: bool = option_field(
         False, "Isolate nobody, except those who must be isolated.", parse=bool, section=_SECTION
     )
@@ -173,6 +184,8 @@ class Rules(Request):
         rules = {
             name: list(rule) if isinstance(rule, tuple) else rule for name, rule in vars(self).items() if rule
         }
+        if self.isolate_above is not None:
+            rules["isolate_above"] = self.isolate_above
         if self.like is not None:
             name = self.like.name or "an unnamed plan" if isinstance(self.like, Plan) else self.like
             rules |= {"like": name, "max_changes": self.max_changes}

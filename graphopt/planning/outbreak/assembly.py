@@ -74,7 +74,7 @@ def _scenario(comparison: Comparison) -> Figures:
         **vars(setting.timing),
         "period": setting.options.period,
         "isolation_days": int(np.ptp(setting.isolation_window)),
-        "isolate_above": setting.isolate_above,
+        "isolate_above": comparison.context.isolate_above,
         "runs": len(comparison.worlds),
         "seed": setting.options.scenario.seed,
         "people": len(setting.sampler.people.first_case),

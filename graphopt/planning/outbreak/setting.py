@@ -17,7 +17,7 @@ from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_outcome
 from graphopt.planning.objectives import OutbreakObjective
-from graphopt.planning.requests import ISOLATE_ABOVE, ISOLATION_DAYS, OutbreakOptions
+from graphopt.planning.requests import ISOLATION_DAYS, OutbreakOptions
 from graphopt.planning.scenario import Timing
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -62,10 +62,6 @@ class OutbreakSetting:
         return self.timing.start_day, self.timing.start_day + days
 
     @property
-    def isolate_above(self) -> float:
-        return ISOLATE_ABOVE if self.options.isolate_above is None else self.options.isolate_above
-
-    @property
     def runs(self) -> int:
         """The number of runs behind the figures that are reported."""
         usual = np.clip(_REPORTED_ROUNDS * worlds_in_a_round(self.sampler.size), _FEWEST_RUNS, _MOST_RUNS)
@@ -73,7 +69,7 @@ class OutbreakSetting:
 
     def likely_cases(self, context: PlanningContext) -> Flags:
         """Return the people who are infected with a probability that allows them to be isolated."""
-        return np.asarray(context.data.people["infection_probability"].to_numpy() >= self.isolate_above)
+        return context.likely_cases
 
     def no_action(self, context: PlanningContext) -> Schedule:
         return Schedule(context.problem.people, context.problem.facilities, self.timing.hold)
