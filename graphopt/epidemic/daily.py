@@ -9,7 +9,7 @@ A row of S susceptible people keeps only its least resistance, which is exponent
 passed by an amount x, each of the others has been infected with chance 1 − exp(−x). The rest start afresh.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,17 @@ class Trajectory:
     @property
     def peak(self) -> float:
         return float(self.infectious.max())
+
+    @property
+    def last_active_day(self) -> int:
+        """The last day on which anybody is infectious or in hospital."""
+        present = self.infectious if self.beds is None else self.infectious + self.beds
+        return int(np.flatnonzero(present).max(initial=0)) if not self.active else len(present) - 1
+
+    def until(self, day: int) -> "Trajectory":
+        """Return a run that was over before this day, without the empty days from then on."""
+        beds = None if self.beds is None else self.beds[:day]
+        return replace(self, cumulative=self.cumulative[:day], infectious=self.infectious[:day], beds=beds)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The two kinds of interval that are given for repeated runs."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import numpy.typing as npt
@@ -9,6 +10,8 @@ from scipy import special
 Interval = tuple[float, float]
 
 TAILS = (0.025, 0.975)
+
+_LEAST_SHOWN = 0.01  # Mean counts are printed with at most two decimals.
 
 
 def of_runs(values: npt.ArrayLike) -> Interval:
@@ -30,3 +33,12 @@ def of_mean(values: npt.ArrayLike) -> Interval:
     runs = np.asarray(values, dtype=float)
     margin = special.stdtrit(len(runs) - 1, TAILS[1]) * runs.std(ddof=1) / math.sqrt(len(runs))
     return float(runs.mean() - margin), float(runs.mean() + margin)
+
+
+def is_negative(interval: Sequence[float] | None) -> bool:
+    """Return whether a difference is below 0 beyond both noise and rounding. Otherwise it may be a tie.
+
+    >>> is_negative((-3, -1)), is_negative((-3, 1)), is_negative((-2e-16, -1e-16)), is_negative(None)
+    (True, False, False, False)
+    """
+    return interval is not None and interval[1] <= -_LEAST_SHOWN

@@ -176,6 +176,11 @@ class Simulation:
         Whether the data has changed since the plan was made. The figures are then of the data as it is now.
     r0, days, hold, start_day, runs, seed
         The scenario, as :func:`simulate` describes it.
+    until_over : bool
+        Whether no ``days`` were given. They then end with the longest run, after two years at most.
+    averted_later : float
+        How many of the infections that the plan averts within ``days`` come afterwards. It is negative if the
+        gain goes on growing.
     disease : dict
         The disease, in the form that the option ``disease`` takes.
     latent_days, infectious_days : float
@@ -230,6 +235,8 @@ class Simulation:
     stale: bool = False
     hold: int | None = None
     start_day: int = 0
+    until_over: bool = False
+    averted_later: float = 0.0
     disease: dict[str, Any] | None = None
     source: str = "r0"
     r0_range: list[float] | None = None

@@ -109,6 +109,8 @@ def scenario_keywords(plan: Plan) -> dict[str, Any]:
         for name in ("disease", "days", "hold", "start_day", "runs", "seed")
         if name in stored
     }
+    if stored.get("until_over"):
+        del repeated["days"]
     return repeated | {"beta": betas if len(betas) > 1 else betas[0]}
 
 

@@ -8,7 +8,7 @@ from graphopt.model.plan_figures import schedule_of
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.rules_of_thumb import RulesOfThumb
-from graphopt.planning.scenario import DAYS, Scenario, Timing
+from graphopt.planning.scenario import HOLD, Scenario, Timing
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -19,9 +19,11 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
     The plan's own hold may outlast the days that are counted. One that the scenario gives may not.
     """
     stored = plan.outbreak["scenario"] if plan.outbreak else {}
-    days = scenario.days or stored.get("days") or max(DAYS, plan.hold or 0)
+    days = scenario.days or (None if stored.get("until_over") else stored.get("days"))
     own_start = stored.get("start_day") or 0
     if scenario.hold is None and scenario.start_day is None:
+        if days is None:
+            return Timing.whole_course(plan.hold or HOLD, own_start)
         return Timing(days, plan.hold or days, own_start)
     if plan.schedule is not None and len(plan.schedule) > 1:
         raise InputError(
@@ -30,14 +32,16 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
             f"{option('schedule')}."
         )
     start = own_start if scenario.start_day is None else scenario.start_day
+    if days is None:
+        return Timing.whole_course(scenario.hold or plan.hold or HOLD, start)
     timing = replace(scenario, days=days, start_day=start).timing()
     return replace(timing, hold=min(timing.hold, scenario.hold or plan.hold or days))
 
 
 def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, Schedule]:
     """Return the policies by name. The rules of thumb get the plan's days, its rules and what it costs."""
-    own = timing_for(plan, Scenario(days=timing.days))
-    schedule = schedule_of(plan, context.data, timing.days)
+    own = timing_for(plan, Scenario(days=None if timing.until_over else timing.days))
+    schedule = schedule_of(plan, context.data, own.hold)
     if timing != own:
         schedule = _moved(
             schedule, timing, plan.outbreak["scenario"].get("isolation_days") if plan.outbreak else None

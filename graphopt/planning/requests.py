@@ -18,7 +18,7 @@ from graphopt.planning.isolation import LIKELY_CASE, threshold_above_background
 from graphopt.planning.objectives import TOTAL_RISK, Objective, OutbreakObjective, objective_named
 from graphopt.planning.offers import unseen_columns
 from graphopt.planning.rules import Rules
-from graphopt.planning.scenario import DAYS, MOST_DAYS, SECTION, Scenario, whole_number
+from graphopt.planning.scenario import HOLD, MOST_DAYS, SECTION, Scenario, whole_number
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -182,7 +182,7 @@ class PlanningRequest(Request):
         scenario = self.outbreak.scenario
         if self.is_outbreak:
             return scenario.timing().hold
-        return (scenario.hold or scenario.days or DAYS) if self.interventions else None
+        return (scenario.hold or scenario.days or HOLD) if self.interventions else None
 
     @property
     def needs_properties(self) -> bool:

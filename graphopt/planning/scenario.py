@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 Bounds = tuple[float, ...]
 
 R0 = 2.5
-DAYS = 120
+HOLD = 120
+WHOLE_COURSE = 730  # The most days for which an outbreak is followed to see its end.
 SIMULATED_RUNS = 50
 MOST_DAYS = 3650
 SECTION = "Outbreak"
@@ -48,15 +49,21 @@ def _number_or_range(keyword: str, least: float, most: float, example: str) -> C
     """Return the parser of an option that takes a number or a range.
 
     >>> parse = _number_or_range("r0", 0, 100, "2.5")
-    >>> parse(2), parse("1,8"), parse("1.8..2.6"), parse("2.6-1.8"), parse([2, 2])
+    >>> parse(2), parse("1,8"), parse("1.8..2.6"), parse("1.8-2.6"), parse([2, 2])
     ((2.0,), (1.8,), (1.8, 2.6), (1.8, 2.6), (2.0,))
     """
 
     def parse(given: Any) -> Bounds:
+        values: list[float] = []
         with suppress(TypeError, ValueError, OverflowError):
             values = _numbers_in(given)
-            if 1 <= len(values) <= 3 and all(least <= value <= most for value in values):
-                return tuple(sorted(values)) if len(set(values)) > 1 else (values[0],)
+        if 1 <= len(values) <= 3 and all(least <= value <= most for value in values):
+            if values != sorted(values):
+                raise InputError(
+                    f"{option(keyword)} is {quoted(given)}, which runs from high to low. Give the lower end "
+                    f"first, as in {min(values):g}..{max(values):g}."
+                )
+            return tuple(values) if len(set(values)) > 1 else (values[0],)
         limits = f"from {least:g} to {most:,}" if most < _MOST_BETA else f"of {least:g} or more"
         raise InputError(f"{option(keyword)} is {quoted(given)}. Give a number {limits}, such as {example}.")
 
@@ -143,11 +150,15 @@ class Scenario(Request):
         365,
     )
     days: int | None = _days(
-        f"The days over which outcomes are counted. By default there are {DAYS}.", "days", 1, MOST_DAYS
+        "The days over which outcomes are counted. By default they are counted until the outbreak has run "
+        "its course, for at most two years.",
+        "days",
+        1,
+        MOST_DAYS,
     )
     hold: int | None = _days(
         "The days for which measures are held, and over which their cost is averaged. By default they are "
-        "held to the end.",
+        f"held for {HOLD} days or, if the days that count are given, to the end of those.",
         "hold",
         1,
         MOST_DAYS,
@@ -182,7 +193,9 @@ class Scenario(Request):
 
     def timing(self) -> "Timing":
         """Return the days that count and the days of the measures, with their defaults."""
-        days, start = self.days or DAYS, self.start_day or 0
+        days, start = self.days, self.start_day or 0
+        if days is None:
+            return Timing.whole_course(self.hold or HOLD, start)
         if start >= days:
             raise InputError(
                 f"{option('start_day')} is {start}, and only {days} days are counted. Raise {option('days')}."
@@ -199,11 +212,29 @@ class Scenario(Request):
 
 @dataclass(frozen=True)
 class Timing:
-    """Outcomes are counted over ``days``. Measures are held for ``hold`` days from ``start_day``."""
+    """Outcomes are counted over ``days``. Measures are held for ``hold`` days from ``start_day``.
+
+    With ``until_over``, the user set no last day, and ``days`` only bounds the wait for the outbreak's end.
+    """
 
     days: int
     hold: int
     start_day: int = 0
+    until_over: bool = False
+
+    @classmethod
+    def whole_course(cls, hold: int, start_day: int) -> "Timing":
+        return cls(max(WHOLE_COURSE, start_day + hold), hold, start_day, until_over=True)
+
+    def as_run(self, last_active_day: int) -> "Timing":
+        """Return the timing without the days on which both the hold and every run were already over."""
+        days = min(max(last_active_day + 1, self.end_day), self.days)
+        return replace(self, days=days) if self.until_over else self
+
+    @property
+    def days_to_the_end(self) -> int:
+        """The days over which to count in order to see what comes after ``days``."""
+        return self.days if self.until_over else self.days + WHOLE_COURSE
 
     @property
     def end_day(self) -> int:

@@ -45,6 +45,24 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
             for run, beta in enumerate(betas):
                 runs[name].append(simulator.run(beta, scenario.seed, run))
                 advance(1)
+    timing = timing.as_run(max(run.last_active_day for each in runs.values() for run in each))
+    runs = {name: [run.until(timing.days) for run in each] for name, each in runs.items()}
+
+    def infected_later(name: str) -> float:
+        """Return a policy's mean infections after the last day. Only the unfinished runs are made again."""
+        longer = DailySimulator(
+            epidemic.mixing, epidemic.hosts, disease, timing.days_to_the_end, schedules[name]
+        )
+        unfinished = [number for number, run in enumerate(runs[name]) if run.active and not timing.until_over]
+        later = 0.0
+        with progress.step("Following the epidemic to its end", len(unfinished)) as advance:
+            for number in unfinished:
+                later += (
+                    longer.run(betas[number], scenario.seed, number).infections
+                    - runs[name][number].infections
+                )
+                advance(1)
+        return later / count
 
     def outcome(name: str) -> Outcome:
         cost, risk = schedules[name].cost(problem), schedules[name].ordered_on(timing.start_day).risk(problem)
@@ -58,6 +76,7 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
         disease=disease.to_dict(),
         **transmission.to_dict(),
         **vars(timing),
+        averted_later=infected_later("plan") - infected_later("none"),
         runs=count,
         latent_days=_tidy(disease.mean_latent_days),
         infectious_days=_tidy(disease.mean_infectious_days),
@@ -105,7 +124,8 @@ def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[str]:
             "To reach this R0, a case must infect most of their household. If that is too many for the "
             "disease, lower --r0. The data may also lack meetings, as a sample does."
         )
-    if any(each.active > _UNFINISHED * each.infections for each in simulation.outcomes.values()):
+    is_running = any(each.active > _UNFINISHED * each.infections for each in simulation.outcomes.values())
+    if is_running and simulation.until_over:
         yield (
             f"The epidemic is not over after {counted(simulation.days, 'day')}, so a delay counts as "
             "infections avoided. Raise --days to see its end."
@@ -115,7 +135,7 @@ def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[str]:
 def _rivals_on_infections(plan: Plan, simulation: Simulation) -> Iterator[str]:
     """Name the policies that give fewer infections than a plan for risk, beyond noise."""
     for name, rival in simulation.outcomes.items():
-        if rival.excess_interval and rival.excess_interval[1] < 0:
+        if intervals.is_negative(rival.excess_interval):
             despite = ", though it leaves more risk" if rival.risk > simulation.plan.risk else ""
             advice = " Try optimise --no-isolation." if plan.isolated else ""
             yield (
@@ -132,7 +152,7 @@ def _rivals_on_objective(plan: Plan, runs: Mapping[str, list[Trajectory]]) -> It
         for name, each in runs.items()
     }
     for name, of_rival in values.items():
-        if len(excess := of_rival - values["plan"]) > 1 and intervals.of_mean(excess)[1] < 0:
+        if len(excess := of_rival - values["plan"]) > 1 and intervals.is_negative(intervals.of_mean(excess)):
             yield (
                 f'In this scenario "{POLICY_LABELS[name]}" does better than the plan on its own objective, '
                 f"{plan.objective}, by {mean_count(-excess.mean())}. A plan is best for the scenario and the "

@@ -17,7 +17,7 @@ from graphopt.presentation.disclosure.burden import Burden
 from graphopt.presentation.disclosure.measures import MeasureRow
 from graphopt.presentation.outbreak_text import joined
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE, Order
-from graphopt.runtime.wording import amount, counted, percent
+from graphopt.runtime.wording import amount, counted, mean_count, percent
 
 _MOST_NAMED = 5  # In one sentence.
 _MOST_TIMES = 3  # A measure with more sets of days than this gets one sentence for all the later ones.
@@ -231,7 +231,7 @@ def _price_of_rule(plan: Plan, loss: float) -> str:
     if loss <= 1e-9 * plan.objective_before:
         return "costs nothing"
     if noun := outbreak_text.noun_of(plan.objective):
-        return f"costs {outbreak_text.count(loss)} more {noun}"
+        return f"costs {mean_count(loss)} more {noun}"
     return f"leaves a further {percent(loss / plan.objective_before)} of the risk in place"
 
 

@@ -8,7 +8,7 @@ from graphopt.planning.results import CurvePoint
 from graphopt.planning.scenario import R0
 from graphopt.presentation import outbreak_text
 from graphopt.presentation.table import TextTable
-from graphopt.runtime.wording import INDEX, amount, at_least, counted, percent
+from graphopt.runtime.wording import INDEX, amount, at_least, counted, mean_count, percent
 
 # The label of each simple policy that the optimiser is compared with.
 POLICIES = {"paper": "paper", "largest_first": "largest first", "uniform_cap": "same cap", "random": "random"}
@@ -54,7 +54,7 @@ def _averted(points: Sequence[CurvePoint]) -> dict[str, list[str]]:
         ],
     } | {
         outbreak_text.POLICIES.get(name, name): [
-            outbreak_text.count(before - point.objective_baselines[name]) for point in points
+            mean_count(before - point.objective_baselines[name]) for point in points
         ]
         for name in points[0].objective_baselines
     }
@@ -65,9 +65,12 @@ def notes(points: Sequence[CurvePoint], request: CurveRequest) -> list[str]:
     units = f"Amounts are in {points[0].unit}."
     if noun := outbreak_text.noun_of(points[0].objective):
         timing = request.outbreak.scenario.timing()
+        days = (
+            "the whole outbreak, of at most two years" if timing.until_over else counted(timing.days, "day")
+        )
         return [
-            f"With no action there are {outbreak_text.count(points[0].objective_before or 0)} {noun} in "
-            f"{counted(timing.days, 'day')}. {outbreak_text.INTERVALS}",
+            f"With no action there are {mean_count(points[0].objective_before or 0)} {noun} in "
+            f"{days}. {outbreak_text.INTERVALS}",
             f"{units} They are daily means over {counted(timing.hold, 'day')} from day {timing.start_day}.",
         ]
     is_bounded = any(point.lower_bound is not None for point in points)

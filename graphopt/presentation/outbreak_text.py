@@ -5,6 +5,7 @@ from typing import Any
 
 from graphopt.model.plan import Plan
 from graphopt.planning.objectives import OBJECTIVES, OutbreakObjective
+from graphopt.planning.scenario import WHOLE_COURSE
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import amount, counted, mean_count, percent, quoted
 
@@ -37,24 +38,15 @@ def noun_of(objective: str) -> str | None:
     return found.noun if isinstance(found, OutbreakObjective) else None
 
 
-def count(mean: float) -> str:
-    """Return a mean count. One below 1, as of deaths in a small town, keeps two decimals.
-
-    >>> count(0.043), count(12.34), count(-0.001)
-    ('0.04', '12.3', '0')
-    """
-    return mean_count(mean) if abs(mean) >= 1 else f"{mean:z.2f}".rstrip("0").rstrip(".")
-
-
 def estimate(mean: float, interval: Sequence[float] | None, noun: str = "") -> str:
     """Return a mean with its interval.
 
     >>> estimate(210.2, (180.4, 240), "infections"), estimate(0, (0, 0))
     ('210 infections (180 to 240)', '0')
     """
-    ends = [count(end) for end in interval or ()]
+    ends = [mean_count(end) for end in interval or ()]
     spread = f" ({ends[0]} to {ends[1]})" if len(set(ends)) > 1 else ""
-    return f"{count(mean)}{' ' if noun else ''}{noun}{spread}"
+    return f"{mean_count(mean)}{' ' if noun else ''}{noun}{spread}"
 
 
 def effect(averted: float, interval: Sequence[float] | None, noun: str) -> str:
@@ -74,17 +66,47 @@ def effect_of(plan: Plan, outcomes: Outbreak, policy: str = "plan") -> str:
     return effect(outcome["averted"], outcome["averted_interval"], noun_of(plan.objective) or "")
 
 
-def headline(plan: Plan, outbreak: Outbreak) -> str:
-    """Say what the plan averts."""
-    noun, days = noun_of(plan.objective) or "", counted(outbreak["scenario"]["days"], "day")
-    before, after = plan.objective_before, plan.objective_value
-    if before == 0:
-        return f"There are no {noun} in {days} of the simulated outbreak, even with no action."
-    change = f", or {percent(round(abs(1 - after / before), 9))} {'fewer' if after < before else 'more'}"
+def span(days: int, *, until_over: bool, noun: str) -> str:
+    """Say over which days an outbreak's outcomes are counted.
+
+    >>> span(28, until_over=False, noun="an outbreak"), span(300, until_over=True, noun="an outbreak")
+    ('28 days of an outbreak', 'the whole course of an outbreak')
+    """
+    is_over = until_over and days < WHOLE_COURSE
+    return f"{'the whole course' if is_over else counted(days, 'day')} of {noun}"
+
+
+def come_later(averted: float, later: float, days: int, noun: str) -> str:
+    """Say how much of a gain is only a delay beyond the days that count. It follows the headline.
+
+    >>> come_later(884, 387, 120, "infections")
+    ' Of the infections averted, 387 come later, after day 120, so that in the end it averts 497.'
+    """
+    if averted <= 0:
+        return ""
+    in_the_end = effect(averted - later, None, "")
+    if later < 0 or mean_count(later) == "0":
+        return f" None of the {noun} averted come later: in the end it {in_the_end}."
+    how_many = "all" if later >= averted else mean_count(later)
     return (
-        f"In {days} of a simulated outbreak, the plan {effect_of(plan, outbreak)}. There are "
-        f"{count(before)} with no action and {count(after)} with the plan{change * (after != before)}."
+        f" Of the {noun} averted, {how_many} come later, after day {days:,}, so that in the end it "
+        f"{in_the_end}."
     )
+
+
+def headline(plan: Plan, outbreak: Outbreak) -> str:
+    """Say what the plan averts and, if the days that count were given, how much of that comes later."""
+    noun, given, own = noun_of(plan.objective) or "", outbreak["scenario"], outbreak["plan"]
+    until_over, before, after = given.get("until_over", False), plan.objective_before, plan.objective_value
+    days = span(given["days"], until_over=until_over, noun="a simulated outbreak")
+    if before == 0:
+        return f"There are no {noun} in {days}, even with no action."
+    change = f", or {percent(round(abs(1 - after / before), 9))} {'fewer' if after < before else 'more'}"
+    later = None if until_over else own.get("averted_later")
+    return (
+        f"In {days}, the plan {effect_of(plan, outbreak)}. There are {mean_count(before)} with no action and "
+        f"{mean_count(after)} with the plan{change * (after != before)}."
+    ) + ("" if later is None else come_later(own["averted"], later, given["days"], noun))
 
 
 def other_outcomes(plan: Plan, outbreak: Outbreak) -> list[str]:
@@ -92,15 +114,15 @@ def other_outcomes(plan: Plan, outbreak: Outbreak) -> list[str]:
     none, own, most_beds = outbreak["none"], outbreak["plan"], outbreak["scenario"].get("max_beds")
     names = {name: name for name in _BY_AGE} | {"peak": "the most who are infectious at once"}
     changes = [
-        f"{label} from {count(none[name])} to {count(own[name])}"
+        f"{label} from {mean_count(none[name])} to {mean_count(own[name])}"
         for name, label in names.items()
         if name != plan.objective and own.get(name) is not None
     ]
     sentences = [f"The plan takes {joined(changes)}."]
     if most_beds is not None:
         sentences.append(
-            f"In 9 runs of 10, at most {count(own['beds_9_in_10'])} hospital beds are in use at once, "
-            f"against {count(none['beds_9_in_10'])} with no action. The limit is {amount(most_beds)}."
+            f"In 9 runs of 10, at most {mean_count(own['beds_9_in_10'])} hospital beds are in use at once, "
+            f"against {mean_count(none['beds_9_in_10'])} with no action. The limit is {amount(most_beds)}."
         )
     return sentences
 
@@ -142,7 +164,7 @@ def comparison_table(plan: Plan, outbreak: Outbreak) -> TextTable:
     numbers[_averted_heading(plan)] = ["" if row is outbreak["none"] else _averted(row) for row in rows]
     for name, heading in OUTCOMES.items():
         if outbreak["plan"].get(name) is not None:
-            numbers[heading] = [count(row[name]) for row in rows]
+            numbers[heading] = [mean_count(row[name]) for row in rows]
     return TextTable.from_columns({"policy": policies}, numbers)
 
 
@@ -157,7 +179,7 @@ def sensitivity_table(plan: Plan, outbreak: Outbreak) -> TextTable | None:
     if not (others := outbreak.get("sensitivity")):
         return None
     cases = sorted([*others, {**outbreak, "r0": outbreak["scenario"]["r0"]}], key=lambda case: case["r0"])
-    numbers = {"total with no action": [count(c["none"][plan.objective]) for c in cases]}
+    numbers = {"total with no action": [mean_count(c["none"][plan.objective]) for c in cases]}
     for name in ("plan", *_RIVALS):
         if all(case.get(name) for case in cases):
             numbers[POLICIES[name]] = [_averted(case[name]) for case in cases]
@@ -170,14 +192,14 @@ def age_table(outbreak: Outbreak, rows: Mapping[str, Sequence[str]] | None = Non
     ``rows`` gives each row's label and the bands that it sums. By default each band has a row, with its size.
     """
     none, own = outbreak["none"].get("by_age") or {}, outbreak["plan"].get("by_age") or {}
-    numbers = {} if rows is not None else {"people": [count(band["people"]) for band in own.values()]}
+    numbers = {} if rows is not None else {"people": [mean_count(band["people"]) for band in own.values()]}
     rows = {band: [band] for band in own} if rows is None else rows
     if not (own and rows):
         return None
     for name in _BY_AGE:
         if all(band.get(name) is not None for band in own.values()):
             numbers[name] = [
-                " → ".join(count(sum(policy[band][name] for band in bands)) for policy in (none, own))
+                " → ".join(mean_count(sum(policy[band][name] for band in bands)) for policy in (none, own))
                 for bands in rows.values()
             ]
     return TextTable.from_columns({"age": rows}, numbers)
@@ -191,13 +213,14 @@ def scenario(outbreak: Outbreak) -> list[str]:
         spread += f", within a range of {given['r0_range'][0]:.3g} to {given['r0_range'][1]:.3g}"
     if given.get("doubling_days"):
         spread += f", and new infections double in {given['doubling_days']:.3g} days"
+    days = span(given["days"], until_over=given.get("until_over", False), noun="the outbreak")
     changes = f", and may change every {counted(given['period'], 'day')}" if given.get("period") else ""
     return [
         f"The figures are means of {counted(given['runs'], 'run')} that the search never saw, among "
-        f"{count(given['people'])} people with {count(given['first_cases'])} first cases.",
+        f"{mean_count(given['people'])} people with {mean_count(given['first_cases'])} first cases.",
         *([describe_disease(given["disease"])] if given.get("disease") else []),
         f"With no action and nobody immune, {spread}.",
-        f"Outcomes are counted over {counted(given['days'], 'day')}. Measures are held for "
+        f"Outcomes are counted over {days}. Measures are held for "
         f"{counted(given['hold'], 'day')} from day {given['start_day']}{changes}. Day 0 is the day of the "
         "data.",
         f"An isolation lasts {counted(given['isolation_days'], 'day')}, and is open to people who are "

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from graphopt.model.plan import Plan, why_stale
-from graphopt.presentation import outbreak_text, timeline
+from graphopt.presentation import timeline
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE
-from graphopt.runtime.wording import amount, listed, percent, quoted
+from graphopt.runtime.wording import amount, listed, mean_count, percent, quoted
 
 MOST_NAMED = 30  # In one line of a notice.
 
@@ -184,5 +184,5 @@ def _numbers(plan: Plan) -> tuple[str, ...]:
         f"{isolated:,}",
         percent(plan.risk_after / plan.risk_before if plan.risk_before else 0) if is_for_risk else "",
         "" if plan.gap is None or outbreak else percent(round(plan.gap, 7)),
-        outbreak_text.count(outbreak["plan"]["averted"]) if outbreak else "",
+        mean_count(outbreak["plan"]["averted"]) if outbreak else "",
     )

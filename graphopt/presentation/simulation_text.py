@@ -3,6 +3,7 @@
 from graphopt.epidemic.intervals import Interval
 from graphopt.epidemic.results import POLICY_LABELS, Outcome, Simulation
 from graphopt.planning.disease_files import DEFAULT
+from graphopt.presentation.outbreak_text import come_later, span
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import counted, mean_count, percent
 
@@ -24,9 +25,15 @@ def headline(simulation: Simulation) -> str:
     """Compare the infections under the plan with those under no action."""
     none, plan = simulation.none.infections, simulation.plan.infections
     change = f", or {percent(abs(1 - plan / none))} {'fewer' if plan < none else 'more'}" if none else ""
+    days = span(simulation.days, until_over=simulation.until_over, noun="the epidemic")
+    later = (
+        ""
+        if simulation.until_over
+        else come_later(none - plan, simulation.averted_later, simulation.days, "infections")
+    )
     return (
-        f"In {counted(simulation.days, 'day')}, {mean_count(none)} of {mean_count(simulation.people)} people "
-        f"are infected with no action, and {mean_count(plan)} with the plan{change if plan != none else ''}."
+        f"In {days}, {mean_count(none)} of {mean_count(simulation.people)} people are infected with no "
+        f"action, and {mean_count(plan)} with the plan{change if plan != none else ''}.{later}"
     )
 
 
@@ -100,8 +107,6 @@ def _disease(simulation: Simulation) -> str:
 
 def _days_held(simulation: Simulation) -> str:
     hold, start = simulation.hold or simulation.days, simulation.start_day
-    if not start and hold >= simulation.days:
-        return "Each policy is held for the whole run."
     return f"Each policy is held for {counted(hold, 'day')} from day {start}."
 
 

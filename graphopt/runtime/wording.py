@@ -84,9 +84,11 @@ def alternatives(values: Iterable[object]) -> str:
 
 
 def mean_count(mean: float) -> str:
-    """Return a mean number of people, with a decimal only if it is small.
+    """Return a mean number of people. One below 1, as of deaths in a small town, keeps two decimals.
 
-    >>> mean_count(1234.5678), mean_count(12.345), mean_count(12.0)
-    ('1,235', '12.3', '12')
+    >>> mean_count(1234.5678), mean_count(12.345), mean_count(12.0), mean_count(0.043), mean_count(-0.001)
+    ('1,235', '12.3', '12', '0.04', '0')
     """
-    return f"{mean:,.0f}" if abs(mean) >= 100 else f"{mean:z.1f}".removesuffix(".0")
+    if abs(mean) >= 100:
+        return f"{mean:,.0f}"
+    return f"{mean:z.{1 if abs(mean) >= 1 else 2}f}".rstrip("0").rstrip(".")

@@ -38,6 +38,7 @@ def plan_of(
     cost, is_cut_short = min(schedule.cost(context.problem), budget), bool(details.get("stopped"))
     outbreak: Figures = {"scenario": _scenario(comparison) | {"max_beds": max_beds}}
     outbreak |= {name: comparison.figures(name) for name in POLICIES}
+    outbreak["plan"] |= comparison.in_the_end()
     outbreak |= {"sensitivity": comparison.sensitivity(POLICIES), "going_rate": going_rate}
     outbreak["findings"] = findings(
         comparison, outbreak, 0 if is_cut_short else budget - cost, thorough=not is_cut_short
@@ -71,7 +72,7 @@ def _scenario(comparison: Comparison) -> Figures:
     return {
         "disease": epidemic.disease.to_dict(),
         **epidemic.transmission.to_dict(),
-        **vars(setting.timing),
+        **vars(comparison.timing),
         "period": setting.options.period,
         "isolation_days": int(np.ptp(setting.isolation_window)),
         "isolate_above": comparison.context.isolate_above,

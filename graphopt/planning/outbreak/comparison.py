@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,19 @@ from graphopt.epidemic.engine.population import expected_contacts
 from graphopt.epidemic.engine.sampler import sampling
 from graphopt.epidemic.search.cheapest import BEDS_CERTAINTY
 from graphopt.epidemic.search.goals import ENDPOINTS
-from graphopt.epidemic.worlds.arrays import FIRST_CASES, INFECTIONS, PEAK_DAY, Details
+from graphopt.epidemic.worlds.arrays import FIRST_CASES, PEAK_DAY, Details
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.model.schema import FACILITY_FIGURES, PERSON_FIGURES
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak.setting import MOST_CONTACTS, OutbreakSetting, Purpose
+from graphopt.planning.scenario import Timing
 
 Figures = dict[str, Any]
 
 _LOWER, _HIGHER = 0.7, 1.3  # The factors on R0 at which a plan is tried again.
 _RATES_IN_A_RANGE = 10
 _FEWEST_RUNS = 4
-_DAYS_AFTER = 240  # How long after the days that count a rebound is looked for.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,14 @@ class Comparison:
         """Return the objective's value in each run of a policy."""
         return self.totals[:, list(self.policies).index(policy), self.setting.endpoint.column]
 
+    @cached_property
+    def timing(self) -> Timing:
+        """The setting's timing, which ends with the longest of these runs unless the user set its days."""
+        if self.details is None:
+            return self.setting.timing
+        active_days = np.flatnonzero(self.details.infectious.any(axis=(0, 1)))
+        return self.setting.timing.as_run(int(active_days.max(initial=0)))
+
     @property
     def first_cases(self) -> float:
         return float(self.totals[:, 0, FIRST_CASES].mean())
@@ -78,7 +87,7 @@ class Comparison:
         found |= estimate("averted", self.objective("none") - self.objective(policy))
         found |= estimate("excess", self.objective(policy) - self.objective("plan"))
         if self.details is not None:
-            infectious = self.details.infectious[:, position]
+            infectious = self.details.infectious[:, position, : self.timing.days]
             found["by_age"] = self._by_age(self.details.by_band[position] / len(totals), found)
             found["infectious"] = infectious.mean(axis=0).round(3).tolist()
             found["infectious_range"] = np.quantile(infectious, intervals.TAILS, axis=0).T.round(3).tolist()
@@ -115,14 +124,19 @@ class Comparison:
             entries.append(rates | {name: there.figures(name) for name in policies})
         return entries
 
-    def infections_averted_by(self, day: int | None) -> Floats:
-        """Return the infections that the plan has averted in some runs, by a day, or else long after."""
-        setting, plans = self.setting, [self.policies["none"], self.policies["plan"]]
-        people = setting.sampler.people._replace(days=day or setting.timing.days + _DAYS_AFTER)
-        worlds = reported_worlds(setting, max(len(self.worlds) // 4, _FEWEST_RUNS))
-        with sampling(people, len(setting.epidemic.hosts.band_names), worlds.betas.max()) as sampler:
-            infections = sampler.totals(plans, worlds)[:, :, INFECTIONS]
-        return infections[:, 0] - infections[:, 1]
+    def averted_by(self, day: int, column: int, runs: int | None = None) -> Floats:
+        """Return what the plan has taken off one of the totals by a day, in each of the first runs."""
+        people, worlds = self.setting.sampler.people._replace(days=day), self.worlds[:runs]
+        with sampling(people, len(self.setting.epidemic.hosts.band_names), worlds.betas.max()) as sampler:
+            totals = sampler.totals([self.policies["none"], self.policies["plan"]], worlds)[:, :, column]
+        return totals[:, 0] - totals[:, 1]
+
+    def in_the_end(self) -> Figures:
+        """Return what the plan averts once the outbreak is over, and how much of its gain comes later."""
+        at_last = counted = self.objective("none") - self.objective("plan")
+        if not self.timing.until_over and self.policies["plan"].timed:
+            at_last = self.averted_by(self.timing.days_to_the_end, self.setting.endpoint.column)
+        return estimate("averted_in_the_end", at_last) | estimate("averted_later", counted - at_last)
 
     def _by_age(self, means: Floats, whole: Figures) -> dict[str, Figures]:
         names = self.setting.epidemic.hosts.band_names

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from graphopt.epidemic import intervals
+from graphopt.epidemic.worlds.arrays import INFECTIONS
 from graphopt.planning.outbreak.comparison import Comparison, Figures
 from graphopt.runtime.wording import amount, mean_count, percent
 
 RIVALS = {"risk_plan": "the plan for one day's risk", "largest_first": "closing the largest places first"}
 
 _MOSTLY_DELAYS = 0.5  # Less than this share of the infections that are averted at first stay averted.
+_FEWEST_RUNS = 4
 _NOTABLY_UNSPENT = 0.02  # Of the budget.
 
 
@@ -68,7 +70,7 @@ def with_interval(figures: Figures, name: str, sign: int = 1) -> str:
 def _noise(plan: Figures, noun: str, *, has_measures: bool) -> Iterator[str]:
     if not has_measures or not plan["averted_interval"] or plan["averted_interval"][0] > 0:
         return
-    if plan["averted_interval"][1] < 0:
+    if intervals.is_negative(plan["averted_interval"]):
         yield f"The plan leads to {with_interval(plan, 'averted', -1)} more {noun} than no action."
     else:
         averted = with_interval(plan, "averted")
@@ -78,14 +80,14 @@ def _noise(plan: Figures, noun: str, *, has_measures: bool) -> Iterator[str]:
 def _rivals(outbreak: Figures, noun: str) -> Iterator[str]:
     for name, words in RIVALS.items():
         interval = outbreak[name]["excess_interval"]
-        if interval and interval[1] < 0:
+        if intervals.is_negative(interval):
             fewer = with_interval(outbreak[name], "excess", -1)
             yield f"A rule of thumb wins: {words} gives {fewer} fewer {noun} than this plan."
         elif interval and interval[0] <= 0 and outbreak[name]["cost"]:
             yield f"This plan's advantage over {words} is within noise, so either would do."
     for side, there in zip(("lower", "higher"), outbreak["sensitivity"], strict=True):
         name = min(RIVALS, key=lambda rival: there[rival]["excess"])
-        if there[name]["excess_interval"][1] < 0:
+        if intervals.is_negative(there[name]["excess_interval"]):
             yield (
                 f"At a {side} R0 of {there['r0']:.2g} a rule of thumb wins: {RIVALS[name]} gives "
                 f"{with_interval(there[name], 'excess', -1)} fewer {noun} than this plan. If the true R0 may "
@@ -96,10 +98,11 @@ def _rivals(outbreak: Figures, noun: str) -> Iterator[str]:
 
 def _delay(comparison: Comparison) -> Iterator[str]:
     end = comparison.setting.timing.end_day
-    at_first = comparison.infections_averted_by(end)
+    runs = max(len(comparison.worlds) // 4, _FEWEST_RUNS)
+    at_first = comparison.averted_by(end, INFECTIONS, runs)
     if intervals.of_mean(at_first)[0] <= 0:
         return
-    in_the_end = comparison.infections_averted_by(None)
+    in_the_end = comparison.averted_by(comparison.setting.timing.days_to_the_end, INFECTIONS, runs)
     if in_the_end.mean() < _MOSTLY_DELAYS * at_first.mean():
         is_clear = intervals.of_mean(in_the_end)[0] > 0
         left = f"about {max(in_the_end.mean() / at_first.mean(), 0.01):.0%}" if is_clear else "hardly any"

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from graphopt.presentation.figures.axes import Axes, line_of
 from graphopt.presentation.figures.canvas import Canvas, Chart, Symbol
 from graphopt.presentation.figures.style import RED
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from graphopt.epidemic.results import Simulation
 
 _WITH_BANDS = ("none", "plan")  # More bands than two would hide one another.
+_VISIBLE = 0.002  # Of the highest curve's peak.
 _HOLD = Symbol("M-12 0h24", {"stroke": RED, "stroke_width": 6, "stroke_opacity": 0.7})
 _CAPTION = (
     "Lines are means of the simulated outbreaks. The bands hold the middle 95% of them, with no action and "
@@ -28,24 +31,31 @@ def of_outbreak(outbreak: Mapping[str, Any]) -> Chart:
 
 def of_simulation(simulation: "Simulation") -> Chart:
     """Draw the curves of a simulation."""
-    return _draw({name: vars(outcome) for name, outcome in simulation.outcomes.items()}, None)
+    hold = simulation.start_day, min(simulation.start_day + (simulation.hold or 0), simulation.days)
+    return _draw({name: vars(outcome) for name, outcome in simulation.outcomes.items()}, hold)
 
 
-def _draw(outcomes: Mapping[str, Mapping[str, Any]], hold: tuple[int, int] | None) -> Chart:
-    days, canvas = range(len(outcomes["plan"]["infectious"])), Canvas()
+def _days_in_view(outcomes: Mapping[str, Mapping[str, Any]], end_of_hold: int) -> int:
+    """Return the days to draw. After the hold, a tail that would lie flat on the axis is left out."""
+    highest = np.max([outcome["infectious"] for outcome in outcomes.values()], axis=0)
+    last_visible = int(np.flatnonzero(highest >= _VISIBLE * highest.max()).max(initial=0))
+    return min(max(last_visible + 1, end_of_hold), len(highest))
+
+
+def _draw(outcomes: Mapping[str, Mapping[str, Any]], hold: tuple[int, int]) -> Chart:
+    days, canvas = range(_days_in_view(outcomes, hold[1])), Canvas()
     highs = [high for name in _WITH_BANDS for _, high in outcomes[name]["infectious_range"]]
     peaks = {name: max(outcome["infectious"]) for name, outcome in outcomes.items()}
     axes = Axes(canvas, len(days), [0, *highs, *peaks.values()], ("Day", "People who are infectious"))
     for name in _WITH_BANDS:
-        axes.band(name, days, outcomes[name]["infectious_range"])
+        axes.band(name, days, outcomes[name]["infectious_range"][: len(days)])
     for name in sorted(
         outcomes, key=lambda name: name != "plan"
     ):  # Dashes stay visible over the plan's line.
-        axes.line(name, days, outcomes[name]["infectious"])
+        axes.line(name, days, outcomes[name]["infectious"][: len(days)])
     legend = [(POLICIES.get(name, name), line_of(name)) for name in outcomes]
-    if hold:
-        axes.underline(*hold, _HOLD)
-        legend.append(("the plan's days", _HOLD))
+    axes.underline(*hold, _HOLD)
+    legend.append(("the plan's days", _HOLD))
     description = (
         f"The people who are infectious on each of {len(days):,} days. The mean curve peaks at "
         f"{mean_count(peaks['none'])} with no action, and at {mean_count(peaks['plan'])} with this plan."
