@@ -6,13 +6,17 @@ can set it. So the growth is measured in the daily simulator, in short runs from
 If infections grow as exp(r·t), each infectious person infects c = 1 / Σ P(a)·exp(−r·a) others a day, where
 P(a) is the chance of being infectious a days after infection (the Euler–Lotka equation). The search compares
 that with what the runs show. Unlike the slope of their counts, c hardly feels the waves that successive
-generations make. The first generation is left out, as cases placed at random are not typical ones.
+generations make.
+
+The runs are made on a fixed grid of R0, and nothing about them depends on the growth that is wanted. The
+search bisects that grid and interpolates in its last cell. So however noisy the runs are, slower growth never
+gives a higher R0.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,130 +25,161 @@ from graphopt.epidemic.disease import MOST_R0
 from graphopt.epidemic.hosts import Hosts
 from graphopt.epidemic.mixing import Mixing
 from graphopt.epidemic.transmission import ReproductionCurve
-from graphopt.model.problem import Floats
+from graphopt.model.problem import Floats, RiskProblem
 from graphopt.runtime import cancellation
 
-_EARLY_SHARE = 0.05  # A run ends when about this share of the susceptible has been infected.
-_MOST_FIRST_CASES = 0.01  # As a share of the susceptible.
-_FOLD_CHANGE = 25  # A run lasts until new infections have grown or shrunk by this factor,
-_GENERATIONS = (3, 8)  # but for no fewer and no more generations than these.
-_FIRST_CASES_IN_ALL = 1200  # The last stage has enough runs for so many first cases,
-_DAYS_IN_ALL = 2200  # unless they would simulate more days than this.
-# Each stage of the search has a share of the runs, and ends once the log of c is this near to the wanted one.
-_STAGES = ((1 / 12, 0.15), (1 / 4, 0.08), (1, 0.1))
+_GENERATIONS = 4  # The length of a run.
+_AIMED_SHARE = 0.025  # The first cases are so few that about this share of the susceptible is infected.
+_EARLY_SHARE = 0.1  # Growth is no longer early once the mean run has infected this share.
 _FADES_AT_ONCE = 0.25  # If a case infects fewer others than this, the runs leave too little to measure.
-_MOST_STEPS = 12
-_SLOPES = (0.5, 2)  # The slope of the log of c against that of R0 is taken to lie between these.
+_GRID_STEP = 1.25  # The factor between neighbouring values of R0.
+_INFECTIONS = 30_000  # The runs at one R0 go on until they have measured so many,
+_MOST_WORK = 1.5e8  # or have simulated so many visits × days.
+_PILOT = 1 / 16  # A first look takes this share of either.
+_CLEAR = 0.3  # A first look is enough if the log of its c is this far from the wanted one.
+_VISITS_AT_ONCE = 50_000  # A smaller population is simulated in many separate copies side by side.
 _LARGEST_EXPONENT = 100
 _SEED = 2**63  # No user's seed is as large, so these runs are never among those that are reported.
 
 
-def beta_for_growth(rate: float, mixing: Mixing, hosts: Hosts, curve: ReproductionCurve) -> float | None:
-    """Return the β at which new infections grow by exp(``rate``) a day, or None if no β makes them."""
-    highest = min(curve.contacts.highest_r0, MOST_R0)
-    if not (highest and hosts.headcount @ hosts.susceptibility):
-        return None
-    trial = _GrowthTrial.of(rate, mixing, hosts, curve)
-    today, at_r0 = (
-        float(hosts.headcount @ each) for each in (hosts.susceptibility, hosts.susceptibility_at_r0)
-    )
-    reproduction = trial.wanted * curve.disease.mean_infectious_days
-    # This R0 would give the growth if everybody mixed in one large hall.
-    even_mixing = min(reproduction * (at_r0 or today) / today, highest)
-    if reproduction < _FADES_AT_ONCE:
-        return curve.beta_at(even_mixing)
-    log_r0, slope = math.log(even_mixing), 1.0
-    for share, tolerance in _STAGES:
-        surplus = partial(trial.surplus, runs=math.ceil(share * trial.runs))
-        log_r0, slope, reached = _search(surplus, log_r0, slope, math.log(highest), tolerance)
-    return curve.beta_at(math.exp(log_r0)) if reached else None
+@dataclass(frozen=True)
+class _Measurement:
+    log_c: float
+    for_each_first_case: float  # The infections in a whole run.
 
 
 @dataclass(frozen=True, eq=False)
-class _GrowthTrial:
-    """The short runs in which one growth rate is sought."""
+class GrowthCurve:
+    """The early growth of an outbreak as a function of R0, measured where it is needed."""
 
-    simulator: DailySimulator
+    mixing: Mixing
+    hosts: Hosts
     curve: ReproductionCurve
-    runs: int
-    wanted: float  # The infections a day for each infectious person.
-    most_infections: float  # Growth is no longer early once the mean run has passed this.
-    weights: (
-        Floats  # For each day. They undo the growth, so that all days after the first generation count alike.
-    )
+    _measured: dict[tuple[float, bool], _Measurement] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, rate: float, mixing: Mixing, hosts: Hosts, curve: ReproductionCurve) -> "_GrowthTrial":
-        disease = curve.disease
-        chances = disease.infectious_chances()
-        lags = np.arange(len(chances))
-        discounted = chances * np.exp(np.clip(-rate * lags, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-        wanted, generation = 1 / discounted.sum(), lags @ chances / chances.sum()
-        length = math.log(_FOLD_CHANGE) / abs(rate) if rate else math.inf
-        days = np.arange(round(np.clip(length, *(count * generation for count in _GENERATIONS))))
-        growth = np.exp(np.clip(rate * days, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-        # The first cases infect c·D others each, and the infections that follow are spread over the days.
-        at_first = wanted * disease.mean_infectious_days / growth[: round(generation)].sum()
-        for_each_first_case = 1 + at_first * growth.sum()
+    def beta_for(self, rate: float) -> float | None:
+        """Return the β at which new infections grow by exp(``rate``) a day, or None if no β makes them."""
+        if not (self.curve.contacts.highest_r0 and self._susceptible):
+            return None
+        chances = self.curve.disease.infectious_chances()
+        exponents = np.clip(-rate * np.arange(len(chances)), -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+        wanted, grid = -math.log(chances @ np.exp(exponents)), self._grid
 
-        open_to_it = np.minimum(hosts.susceptibility, 1)
-        susceptible = float(hosts.headcount @ open_to_it)
-        share = min(_EARLY_SHARE / for_each_first_case, _MOST_FIRST_CASES)
-        share = min(max(share, 1 / susceptible), 0.5)
-        seeded = replace(
-            hosts,
-            first_case=share * open_to_it,
-            days_infectious=np.zeros_like(hosts.days_infectious),
-            admission=None,
-            death=None,
-        )
-        return cls(
-            DailySimulator(mixing, seeded, disease, len(days)),
-            curve,
-            min(math.ceil(_FIRST_CASES_IN_ALL / (share * susceptible)), math.ceil(_DAYS_IN_ALL / len(days))),
-            wanted,
-            2 * susceptible * max(share * for_each_first_case, _EARLY_SHARE),
-            (days >= round(generation)) / growth,
-        )
+        low, high = 0, len(grid) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            log_c = self._measure(grid[middle], roughly=True).log_c
+            if abs(log_c - wanted) < _CLEAR:
+                log_c = self._measure(grid[middle]).log_c
+            low, high = (middle, high) if log_c < wanted else (low, middle)
+        below, above = (self._measure(grid[end]).log_c for end in (low, high))
+        if wanted <= below:  # Under the grid's lowest R0, c is in proportion to R0.
+            return self.curve.beta_at(grid[low] * (1 if low else math.exp(wanted - below)))
+        if wanted > above:
+            return None if high == len(grid) - 1 else self.curve.beta_at(grid[high])
+        part = (wanted - below) / (above - below) if math.isfinite(below) else 1
+        return self.curve.beta_at(grid[low] * (grid[high] / grid[low]) ** part)
 
-    def surplus(self, log_r0: float, runs: int) -> float:
-        """Return the log of the measured c over the wanted one.
+    @cached_property
+    def _open_to_it(self) -> Floats:
+        return np.minimum(self.hosts.susceptibility, 1)
 
-        It is −∞ if the runs die out at once, and ∞ if their first generation alone infects too many.
-        """
-        beta = self.curve.beta_at(math.exp(log_r0))
-        infected, infectious, so_far = np.zeros((3, self.simulator.days))
-        for run in range(runs):
+    @cached_property
+    def _susceptible(self) -> float:
+        return float(self.hosts.headcount @ self._open_to_it)
+
+    @cached_property
+    def _share_left_by_immunity(self) -> float:
+        hosts = self.hosts
+        today, at_r0 = hosts.headcount @ hosts.susceptibility, hosts.headcount @ hosts.susceptibility_at_r0
+        return float(today / (at_r0 or today))
+
+    @cached_property
+    def _grid(self) -> list[float]:
+        highest = min(self.curve.contacts.highest_r0, MOST_R0)
+        lowest = min(_FADES_AT_ONCE / self._share_left_by_immunity, highest / _GRID_STEP)
+        steps = math.ceil(math.log(highest / lowest, _GRID_STEP))
+        return [float(r0) for r0 in np.geomspace(lowest, highest, steps + 1)]
+
+    @cached_property
+    def _generation(self) -> int:
+        chances = self.curve.disease.infectious_chances()
+        return math.ceil(np.arange(len(chances)) @ chances / chances.sum())
+
+    @cached_property
+    def _copies(self) -> tuple[int, Mixing, Hosts]:
+        """How many copies of the population make one run, with their mixing and their hosts."""
+        enough = _PILOT * _INFECTIONS / (_AIMED_SHARE * self._susceptible)
+        count = math.ceil(min(_VISITS_AT_ONCE / len(self.mixing.everyone_infectious.person), enough))
+        arrays: dict[str, Any] = {
+            name: np.tile(values, count)
+            for name, values in vars(self.hosts).items()
+            if isinstance(values, np.ndarray)
+        }
+        arrays |= {"days_infectious": 0 * arrays["days_infectious"], "admission": None, "death": None}
+        mixing = Mixing(_side_by_side(self.mixing.everyone_infectious, count), arrays["headcount"])
+        return count, mixing, replace(self.hosts, **arrays)
+
+    def _measure(self, r0: float, *, roughly: bool = False) -> _Measurement:
+        if (r0, roughly) not in self._measured:
+            if roughly:  # This many would be infected if everybody mixed in one large hall.
+                expected = sum(
+                    (r0 * self._share_left_by_immunity) ** each for each in range(_GENERATIONS + 1)
+                )
+            else:
+                expected = self._measure(r0, roughly=True).for_each_first_case
+            self._measured[r0, roughly] = self._run(r0, expected, _PILOT if roughly else 1)
+        return self._measured[r0, roughly]
+
+    def _run(self, r0: float, for_each_first_case: float, effort: float) -> _Measurement:
+        """Measure c in runs that begin with few first cases, but on average with no fewer than one."""
+        copies, mixing, hosts = self._copies
+        share = min(max(_AIMED_SHARE / for_each_first_case, 1 / self._susceptible), 0.5)
+        seeded = replace(hosts, first_case=share * np.tile(self._open_to_it, copies))
+        simulator = DailySimulator(mixing, seeded, self.curve.disease, _GENERATIONS * self._generation)
+        work = simulator.days * max(len(mixing.everyone_infectious.person), _VISITS_AT_ONCE)
+        beta, first_cases = self.curve.beta_at(r0), 0
+        infected, infectious = np.zeros((2, simulator.days))
+        for run in range(math.ceil(effort * _MOST_WORK / work)):
             cancellation.check()
-            trajectory = self.simulator.run(beta, _SEED, run)
+            trajectory = simulator.run(beta, _SEED, run)
+            first_cases += trajectory.first_cases
             infected += np.diff(trajectory.cumulative, prepend=trajectory.first_cases)
             infectious += trajectory.infectious
-            so_far += trajectory.cumulative / runs
-        weights = self.weights * (so_far <= self.most_infections)
-        if not weights @ infected:
-            return math.inf if so_far[-1] > self.most_infections else -math.inf
-        return math.log(weights @ infected / (weights @ infectious) / self.wanted)
+            so_far = first_cases + infected.cumsum()
+            days = self._early_days(so_far / ((run + 1) * copies * self._susceptible))
+            if infected[days].sum() >= effort * _INFECTIONS:
+                break
+        if not infected[days].any():
+            return _Measurement(-math.inf, 1)
+        weights = 1 / so_far[days]  # They undo the growth, so that all days count alike.
+        c = weights @ infected[days] / (weights @ infectious[days])
+        return _Measurement(math.log(c), so_far[-1] / first_cases)
+
+    def _early_days(self, share_infected: Floats) -> slice:
+        """Return the days that show the early growth. They span at least one generation.
+
+        Cases placed at random are not typical ones, so the first generation counts only as far as the
+        population is too small to leave another.
+        """
+        end = max(int(np.searchsorted(share_infected, _EARLY_SHARE)), self._generation)
+        return slice(min(self._generation, end - self._generation), end)
 
 
-def _search(
-    surplus_at: Callable[[float], float], log_r0: float, slope: float, highest: float, tolerance: float
-) -> tuple[float, float, bool]:
-    """Take secant steps in the log of R0, within a bracket that narrows.
-
-    Return the last estimate, the slope of the surplus there, and whether the growth was reached.
-    """
-    low, high = -math.inf, math.inf
-    earlier: tuple[float, float] | None = None
-    for _ in range(_MOST_STEPS):
-        surplus = surplus_at(log_r0)
-        if earlier and math.isfinite(rise := surplus - earlier[1]):
-            slope = float(np.clip(rise / (log_r0 - earlier[0]), *_SLOPES))
-        step = float(np.clip(-surplus / slope, -1, 1))
-        if abs(surplus) < tolerance:
-            return min(log_r0 + step, highest), slope, True
-        if surplus < 0 and log_r0 >= highest:
-            break
-        low, high = (log_r0, high) if surplus < 0 else (low, log_r0)
-        earlier = log_r0, surplus
-        log_r0 = min(log_r0 + step if low < log_r0 + step < high else (low + high) / 2, highest)
-    return log_r0, slope, False
+def _side_by_side(problem: RiskProblem, count: int) -> RiskProblem:
+    """Return so many copies of a population, whose people never meet those of another copy."""
+    copy, people = np.arange(count, dtype=np.int32)[:, None], problem.people
+    arrays: dict[str, Any] = {
+        name: np.tile(getattr(problem, name), count)
+        for name in ("emits", "receives", "own", "fixed", "cases", "facility_risk")
+    }
+    for name in ("cost", "protected"):
+        arrays[name] = np.concatenate(
+            [np.tile(part, count) for part in np.split(getattr(problem, name), [people])]
+        )
+    return RiskProblem(
+        people=count * people,
+        person=(problem.person + copy * people).ravel(),
+        facility=(problem.facility + copy * problem.facilities).ravel(),
+        **arrays,
+    )

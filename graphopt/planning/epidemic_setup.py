@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from graphopt.epidemic.calibration import ContactRates
 from graphopt.epidemic.disease import Disease, exactly
-from graphopt.epidemic.growth import beta_for_growth
+from graphopt.epidemic.growth import GrowthCurve
 from graphopt.epidemic.growth_estimate import growth_in_words
 from graphopt.epidemic.hosts import Hosts
 from graphopt.epidemic.mixing import Mixing
@@ -159,8 +159,9 @@ def _from_growth(
     rates = list(fit.rates) if fit else [math.log(2) / days for days in reversed(doubling)]
     warnings += fit.warnings if fit else ()
     betas: list[float] = []
+    growth = GrowthCurve(mixing, hosts, curve)
     for rate in rates:
-        if (beta := beta_for_growth(rate, mixing, hosts, curve)) is not None:
+        if (beta := growth.beta_for(rate)) is not None:
             betas.append(beta)
         elif fit and len(betas) == 2:
             warnings.append(
