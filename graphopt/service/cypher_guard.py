@@ -18,17 +18,17 @@ _TOKEN = re.compile(
     | (?P<text> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" )
     | `(?:[^`]|``)*+`
     | (?P<unclosed> ['"`] | /\* )
-    | [^\W\d]\w* | \d+ | [!-~]
+    | [0-9]+ | (?P<word> (?:[\w$] | [^\t-\r -~\xa0])+ ) | [!-~]
     """,
     re.VERBOSE | re.DOTALL,
 )
 # The patterns below match the tokens in lower case, each with one space before it and after it.
-_NAME = r"(?:[^\W\d]\w*|`[^`]*`)"
+_NAME = r"(?:(?!\d)[\w$][^ ]*+|`[^`]*`)"
 _DOTTED = rf"{_NAME}(?: \. {_NAME})*+"
-_PROCEDURE = re.compile(rf"(?<![.:$]) call ({_DOTTED})")
+_PROCEDURE = re.compile(rf"(?<![.:]) call ({_DOTTED})")
 _NAME_OR_FUNCTION = re.compile(rf" ({_DOTTED})( \()?")
 _ALLOWED = re.compile(
-    r"(date|datetime|localdatetime|time|localtime|duration|point|vector\.similarity)\.\w+"
+    r"(date|datetime|localdatetime|time|localtime|duration|point|coll|vector\.similarity)\.\w+"
     r"|db\.(labels|relationshiptypes|propertykeys|namefromelementid)"
     r"|db\.schema\.(visualization|nodetypeproperties|reltypeproperties)"
     r"|db\.index\.(fulltext|vector)\.query(nodes|relationships)"
@@ -37,7 +37,10 @@ _READING = re.compile(
     r"( explain| profile| cypher( \d+)?( \w+ = \w+)*)*"
     r" (match|optional|with|unwind|return|call|show( \w+)? (index|indexes|constraint|constraints)) "
 )
-_MANAGEMENT = re.compile(r" (terminate|show) transactions? | (\{|union|union all) use [^:]")
+# These words begin a clause wherever a name follows them, unless they are a property or a label.
+_MANAGEMENT = re.compile(
+    rf"(?<![.:]) (use|terminate|show(?!( \w+)? (index(es)?|constraints?) )) ({_NAME}|\()"
+)
 _LONGEST = 100_000
 
 
@@ -58,7 +61,10 @@ def check(cypher: str) -> None:
         if not _ALLOWED.fullmatch(name := re.sub("[ `]", "", called)):
             fault = f"{quoted(name)} is refused, since a procedure or function may reach beyond the graph."
             raise _refusal(fault, "Run it with: graphopt query")
-    if not _READING.match(tokens) or _MANAGEMENT.search(tokens):
+    if clause := _MANAGEMENT.search(tokens):
+        remedy = f"Run it with graphopt query. If this is a name of your own, write it as `{clause[1]}`."
+        raise _refusal(f"{clause[1].upper()} is refused, since it reaches beyond the graph.", remedy)
+    if not _READING.match(tokens):
         raise read_only()
 
 
@@ -75,6 +81,10 @@ def _tokens(cypher: str) -> list[str]:
     for token in _TOKEN.finditer(cypher):
         if token["unclosed"]:
             raise _refusal(f"The query opens {token[0]} and does not close it.", "Close it.")
+        # Neo4j's versions disagree on whether other characters belong to a name or part two names.
+        if token["word"] and not token["word"].replace("$", "_").isidentifier():
+            fault = f"The query has {quoted(token[0])}, with a character that is no letter or digit."
+            raise _refusal(fault, "Remove that character, or put the name between backticks.")
         if token[0].startswith("`"):
             tokens.append(f"`{re.sub(r'[^0-9a-z.]', '_', token[0][1:-1].casefold())}`")
         elif not token["comment"]:
