@@ -75,6 +75,8 @@ def create_app(
         lifespan=lifespan,
         docs_url=None,  # FastAPI's documentation pages load their scripts from another host.
         redoc_url=None,
+        # FastAPI would report paths, parameters and errors, which may hold people's ids, to OpenTelemetry.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
