@@ -24,6 +24,19 @@ def test_without_a_good_token_the_page_asks_for_one_and_keeps_its_address(tab, s
     assert [url for url in [page.url, *tab.requests] if TOKEN in url] == []
 
 
+def test_a_new_tab_takes_no_token_from_another(tab, served, village):
+    analyst = tab.page.context.new_page()
+    analyst.goto(served.link)
+    expect(analyst.locator("#outcome")).to_contain_text("Close")
+    tab.open(served.view_link, "/explore")
+
+    new = tab.page.context.new_page()
+    new.goto(tab.page.url)
+
+    expect(new.locator("h1")).to_have_text("This page needs a token")
+    assert new.evaluate("sessionStorage.length + localStorage.length") == 0
+
+
 def test_the_view_only_token_is_offered_what_it_may_do_and_sees_no_person(tab, served, village, db):
     db.optimise(501, name="strict", must_isolate=["resident-3"])
     page, answers = tab.page, []

@@ -47,10 +47,6 @@ def test_the_plan_follows_the_slider_and_the_address_restores_it(tab, served, vi
     page.go_forward()
     expect_closed(tab, [venues[3], venues[2]])
 
-    other = page.context.new_page()  # A new tab gets the token from this one.
-    other.goto(page.url)
-    expect(other.locator("#outcome")).to_contain_text("Close 2 facilities")
-
 
 def test_a_place_is_explained_kept_open_and_shut_by_keyboard(tab, served, village, venues, db):
     page, panel = tab.page, tab.page.locator("#place")

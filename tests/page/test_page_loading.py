@@ -1,8 +1,11 @@
 import csv
 import io
+import threading
 
 import pytest
 from playwright.sync_api import expect
+
+from graphopt.database import Database
 
 pytestmark = pytest.mark.slow
 
@@ -68,6 +71,29 @@ def test_from_a_dropped_file_to_a_saved_plan_and_on_to_the_next_week(tab, served
     tab.button("Delete and load").click()
     expect(page.locator("#stored-now")).to_contain_text("Loaded")
     assert db.plans() == []
+
+
+def test_a_running_replacement_offers_only_to_cancel_and_that_keeps_the_plans(
+    tab, served, village, db, monkeypatch
+):
+    load, may_go_on, storing = Database.load, threading.Event(), tab.page.locator("#storing")
+    monkeypatch.setattr(Database, "load", lambda *given, **more: may_go_on.wait(60) and load(*given, **more))
+    db.optimise(3, name="kept")
+    tab.open(served.link, "/data")
+    drop_and_correct(tab, log(gym_hours=1))
+    tab.button("Replace everything…").click()
+    tab.button("Delete and load").click()
+
+    expect(storing.locator("button:enabled")).to_have_text(["Cancel"])
+    with tab.page.expect_response(lambda response: response.request.method == "DELETE"):
+        tab.button("Cancel").click()
+    may_go_on.set()
+    tab.button("Keep the stored data").click()
+
+    expect(storing.locator("button")).to_have_text(
+        ["Update", "Show what would change", "Replace everything…"]
+    )
+    assert [(plan.name, plan.stale) for plan in db.plans()] == [("kept", False)]
 
 
 def test_an_empty_database_offers_the_demo(tab, served, village, db, monkeypatch):

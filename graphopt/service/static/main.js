@@ -11,7 +11,7 @@ import { DecideView } from "./decide/view.js";
 import { fill, h } from "./dom.js";
 import { ExploreView } from "./explore/view.js";
 import { nothingLoaded, outage, tokenForm } from "./states.js";
-import { borrowToken, takeTokenFromAddress, token } from "./token.js";
+import { takeTokenFromAddress } from "./token.js";
 import { capitalised, counted } from "./wording.js";
 
 const VIEWS = { data: DataView, decide: DecideView, compare: CompareView, explore: ExploreView };
@@ -91,6 +91,5 @@ for (const event of ["dragover", "drop"]) {
 }
 
 takeTokenFromAddress();
-if (!token()) await borrowToken();
 onAddress(route);
 watchConnection(route);

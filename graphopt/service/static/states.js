@@ -29,7 +29,7 @@ export function tokenForm(state) {
   };
   const [heading, reason] =
     state === "no token"
-      ? ["This page needs a token", "The data is personal, so the server shows it only to those who have one."]
+      ? ["This page needs a token", "The data is personal, so each new tab has to be given one."]
       : ["The token was refused", "A server that is started again makes new tokens, unless it was given its own."];
   return h(
     "form",

@@ -1,10 +1,8 @@
 // The token. It arrives in the link's fragment, and is kept for as long as the tab is open.
+// Tabs never share it: one browser may show an analyst's tab beside a view-only one.
 
 const KEY = "graphopt token";
 const IN_LINK = /[#?&]token=([^&]*)/;
-const PATIENCE_MS = 300;
-
-const otherTabs = new BroadcastChannel(KEY);
 
 export const token = () => sessionStorage.getItem(KEY);
 
@@ -22,24 +20,6 @@ export function takeTokenFromAddress(fallback = "") {
   history.replaceState(null, "", location.pathname + (rest || fallback));
   return true;
 }
-
-/** Ask this page's other tabs for their token, so that an address also opens in a new tab. */
-export function borrowToken() {
-  return new Promise((resolve) => {
-    const deadline = setTimeout(resolve, PATIENCE_MS);
-    otherTabs.addEventListener("message", ({ data }) => {
-      if (!data.token || token()) return;
-      sessionStorage.setItem(KEY, data.token);
-      clearTimeout(deadline);
-      resolve();
-    });
-    otherTabs.postMessage({ wanted: true });
-  });
-}
-
-otherTabs.addEventListener("message", ({ data }) => {
-  if (data.wanted && token()) otherTabs.postMessage({ token: token() });
-});
 
 function decoded(text) {
   try {

@@ -8,7 +8,7 @@ import { Task } from "../task.js";
 import { counted, sizes } from "../wording.js";
 
 export class Storing {
-  #buttons = h("div");
+  #buttons = h("fieldset", { "aria-label": "What to do with the file" });
   #trial = h("div", { "aria-live": "polite" });
   #task = new Task();
   #body = null;
@@ -63,16 +63,23 @@ export class Storing {
         "div",
         { class: "row" },
         this.#button("Delete and load", () => this.#load({ replace: true }), "danger"),
-        button("Keep the stored data", () => this.#offerUpdate(), { "data-key": "Replace everything…" }),
+        button("Keep the stored data", () => this.#keep(), { "data-key": "Replace everything…" }),
       ),
     );
+  }
+
+  /** Withdraw every offer that would still replace the data, such as "Start again". */
+  #keep() {
+    this.#task.stop();
+    fill(this.#trial);
+    this.#offerUpdate();
   }
 
   #load(more) {
     const body = { ...this.#body, ...more };
     this.#write("Loading", async (work) => {
       const job = await this.#runOrOfferForce("/load", body, work, () => this.#load({ ...more, force: true }));
-      await this.#onStored([h("p", {}, `Loaded: ${sizes(job.result)}.`), rejects(job)], true);
+      await this.#onStored([tooLate(work), h("p", {}, `Loaded: ${sizes(job.result)}.`), rejects(job)], true);
     });
   }
 
@@ -85,7 +92,7 @@ export class Storing {
       const parts = [h("p", {}, told.headline), sentences(null, told.changes), warnings(told.warnings)];
       if (more.dry_run) return fill(this.#trial, parts, quiet("Nothing was changed."));
       const kept = stale > 0 && h("p", {}, `${counted(stale, "plan was", "plans were")} made on the earlier data, and kept.`);
-      await this.#onStored([parts, kept, rejects(job)], false);
+      await this.#onStored([tooLate(work), parts, kept, rejects(job)], false);
     });
   }
 
@@ -99,15 +106,26 @@ export class Storing {
     }
   }
 
-  /** A second click must not cancel the write that the first began. */
+  /** While a write runs, its Cancel is the only button that can be pressed, since no other would stop it. */
   #write(label, work) {
-    if (!this.#task.isRunning) this.#task.run(label, work);
+    if (this.#task.isRunning) return;
+    this.#task.run(label, async (running) => {
+      if (this.#buttons.contains(document.activeElement)) this.#task.element.focus();
+      this.#buttons.disabled = true;
+      try {
+        await work(running);
+      } finally {
+        this.#buttons.disabled = false;
+      }
+    });
   }
 
   #button(label, onclick, style = null) {
     return button(label, onclick, { class: style, "data-key": label });
   }
 }
+
+const tooLate = ({ signal }) => signal.aborted && h("p", {}, "It was too late to cancel: the change was already being stored.");
 
 function rejects(job) {
   if (!job.download) return null;
