@@ -23,7 +23,7 @@ def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
     If the table has a column ``isolated`` or ``closed``, as an export has, only the ids for which it is true
     are returned.
     """
-    found = sources.find(path)
+    found = sources.find(path, "ids")
     if len(found) != 1:
         raise InputError(f"{path} holds {len(found)} files. Give one that lists ids.")
     content = bytes(encoding.as_utf8(found[0].mapped(), found[0].name, None)[0])
@@ -31,7 +31,7 @@ def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
         lines = [cell for line in content.decode().splitlines() if (cell := line.strip().strip('"'))]
         return lines[1:] if lines and _HEADING.fullmatch(lines[0]) else lines
 
-    tables = opened(path, LoadOptions(), "").tables
+    tables = opened(path, LoadOptions(), "ids").tables
     columns = tables[0].columns if tables else []
     column = named(columns, "id") or roles.usual(columns, noun)
     if column is None:

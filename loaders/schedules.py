@@ -92,7 +92,8 @@ def read_schedule(given: Any) -> tuple[Row, ...]:
 
 def _json_in(path: str | os.PathLike[str]) -> Any:
     """Return the content of a file that is one JSON document, or else None."""
-    if not os.path.isfile(path) or len(found := sources.find(path)) != 1:  # noqa: PTH113  It never raises.
+    # Unlike Path.is_file, this never raises.
+    if not os.path.isfile(path) or len(found := sources.find(path, "schedule")) != 1:  # noqa: PTH113
         return None
     if not encoding.preview(found[0].head(1024), None).lstrip().startswith(("{", "[")):
         return None

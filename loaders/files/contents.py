@@ -47,13 +47,13 @@ class Contents:
         return [*(table.name for table in self.tables), *(source.name for source in others)]
 
 
-def opened(where: TableInput, options: LoadOptions, frame_name: str) -> Contents:
-    """List what a path or a DataFrame holds. ``frame_name`` is what messages call a DataFrame."""
+def opened(where: TableInput, options: LoadOptions, kind: str) -> Contents:
+    """List what a path or a DataFrame holds. ``kind`` is the option that names it, such as ``cases``."""
     if isinstance(where, pd.DataFrame):
-        return Contents(frame_name, [typed.frame_table(where, frame_name)])
+        return Contents(kind, [typed.frame_table(where, kind)])
     if not isinstance(where, str | os.PathLike):
         raise InputError(f"Expected a path or a pandas DataFrame, not {type(where).__name__}.")
-    found = sources.find(where)
+    found = sources.find(where, kind)
     contents = Contents("standard input" if where == sources.STANDARD_INPUT else str(where))
     contents.manifest = manifest.among(found)
     for source in found:

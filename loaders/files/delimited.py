@@ -105,7 +105,7 @@ class DelimitedFile:
         columns = None if dialect.padded else _read_rectangular(body, dialect, self.names, quoted)
         if formats.infer(_IS_RECTANGULAR, name, columns is not None) and columns is not None:
             return columns, []
-        return _read_ragged(body, dialect, name, dialect.rows_above + rows_before)
+        return _read_ragged(body, dialect, self.source, dialect.rows_above + rows_before)
 
 
 def tables(source: Source, options: LoadOptions) -> list[Table]:
@@ -192,7 +192,7 @@ def _read_rectangular(
 
 
 def _read_ragged(
-    body: pa.Buffer, dialect: Dialect, name: str, above: int
+    body: pa.Buffer, dialect: Dialect, source: Source, above: int
 ) -> tuple[list[pa.Array], list[int]]:
     """Return the columns, with short rows padded, and the rows that have too many cells."""
     width, separator = len(dialect.header), dialect.separator
@@ -217,10 +217,12 @@ def _read_ragged(
     try:
         with _long_fields():
             while batch := list(islice(rows, _BATCH)):
+                if count * width > body.size:  # Padding has made more cells than there are bytes.
+                    source.check_size(count * width * limits.CELL_BYTES)
                 for column, cells in zip(chunks, zip(*batch, strict=True), strict=True):
                     column.append(pa.array(cells, pa.string()))
     except csv.Error:
-        raise _too_long(f"{name}, row {above + count + 1}") from None
+        raise _too_long(f"{source.name}, row {above + count + 1}") from None
     return [pa.chunked_array(column, pa.string()) for column in chunks], overlong
 
 

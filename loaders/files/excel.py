@@ -2,7 +2,9 @@
 
 import io
 import re
+import sys
 import zipfile
+import zlib
 from functools import partial, reduce
 
 import pandas as pd
@@ -12,12 +14,16 @@ from graphopt.loaders import limits
 from graphopt.loaders.files import headings, layout, open_document, worksheet
 from graphopt.loaders.files.headings import MergedCells
 from graphopt.loaders.files.sheet import Sheet, Span, Table
-from graphopt.loaders.files.sources import Source, check_packing
+from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import written
 from graphopt.loaders.files.worksheet import Grid
 from graphopt.loaders.options import LoadOptions
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import listed, quoted
+
+_BLOCK = 2**20
+_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^<>]{0,200}(?<!/)>""")  # One that is not empty.
+_LONGEST_TAG = 256
 
 
 def tables(source: Source, options: LoadOptions) -> list[Table]:
@@ -25,6 +31,8 @@ def tables(source: Source, options: LoadOptions) -> list[Table]:
     content = io.BytesIO(source.content())
     try:
         _check_size(source, content)
+        merged, *corner = open_document.extent(source.name, content)
+        _check_grid(source, *corner)
         content.seek(0)
         book = CalamineWorkbook.from_filelike(content)
         pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
@@ -34,9 +42,8 @@ def tables(source: Source, options: LoadOptions) -> list[Table]:
             if not chosen:
                 titles = listed(quoted(page.name) for page in pages)
                 raise InputError(f"{source.name} has no sheet {quoted(options.sheet)}. It has {titles}.")
-        merged = open_document.merged_cells(source.name, content)
         grids = {name: _cells(book.get_sheet_by_name(name), merged.get(name, [])) for name in chosen}
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise InputError(
             f"{source.name} cannot be read as a workbook ({error}). Save it again, with no password."
         ) from None
@@ -82,17 +89,40 @@ def _read(name: str, header: list[str], grid: Grid, merged: list[MergedCells], f
 
 
 def _check_size(source: Source, content: io.BytesIO) -> None:
-    """Refuse a huge worksheet. It is read as a full grid, so one distant cell could exhaust the memory."""
+    """Refuse a workbook that unpacks to too much, by reading it through: its own figures may be false.
+
+    A worksheet is read as a full grid, so one distant cell could exhaust the memory too.
+    """
     if not zipfile.is_zipfile(content):
         return
+    total = 0
     with zipfile.ZipFile(content) as archive:
-        check_packing(source.name, sum(member.file_size for member in archive.infolist()), source.size)
-        for member in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        for member in archive.infolist():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
+                raise zipfile.BadZipFile("it is packed in a way that workbooks are not")
+            member.file_size = sys.maxsize
+            block, last_column, last_row = b"", b"A", 1
             with archive.open(member) as page:
-                corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', page.read(4096))
-            width = reduce(lambda total, letter: 26 * total + letter - 64, corner[1], 0) if corner else 0
-            if corner and width * int(corner[2]) > limits.WORKSHEET_CELLS:
-                raise InputError(
-                    f"{source.name} has a sheet that reaches to cell {(corner[1] + corner[2]).decode()}. The "
-                    f"limit is {limits.WORKSHEET_CELLS:,} cells. Clear the stray cells, or save it as CSV."
-                )
+                while more := page.read(_BLOCK):
+                    source.check_size(total := total + len(more))
+                    block = block[-_LONGEST_TAG:] + more
+                    if member.filename.startswith("xl/worksheets/") and (found := _CELL.findall(block)):
+                        columns, rows = map(set, zip(*found, strict=True))
+                        last_column = max(last_column, *columns, key=_column_number)
+                        last_row = max(last_row, *map(int, rows))
+            _check_grid(source, _column_number(last_column), last_row)
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda total, letter: 26 * total + letter - 64, letters, 0)
+
+
+def _check_grid(source: Source, columns: int, rows: int) -> None:
+    most = min(limits.WORKSHEET_CELLS, source.limit // limits.CELL_BYTES)
+    most = min(most, max(limits.PACKING_GRACE, limits.PACKING_RATIO * source.size) // limits.CELL_BYTES)
+    if columns * rows > most:
+        raise InputError(
+            f"{source.name} has a sheet that reaches to column {columns:,} and row {rows:,}. The limit for "
+            f"this file is {most:,} cells. Clear the stray cells, or save it as CSV.",
+            file=source.name,
+        )

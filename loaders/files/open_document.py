@@ -1,4 +1,4 @@
-"""The merged cells of an OpenDocument workbook, which the library that reads its values does not report."""
+"""The size and the merged cells of an OpenDocument workbook, which must be known apart from its values."""
 
 import io
 import zipfile
@@ -9,17 +9,20 @@ from graphopt.loaders.files.headings import MergedCells
 from graphopt.loaders.files.sources import Source
 
 
-def merged_cells(name: str, content: io.BytesIO) -> dict[str, list[MergedCells]]:
-    """Return the merged cells of each sheet. A workbook of any other type gives none."""
+def extent(name: str, content: io.BytesIO) -> tuple[dict[str, list[MergedCells]], int, int]:
+    """Return the merged cells of each sheet, and the last column and row in which any sheet has a value.
+
+    A workbook of any other type gives none.
+    """
     if not zipfile.is_zipfile(content):
-        return {}
+        return {}, 0, 0
     with zipfile.ZipFile(content) as archive:
-        document = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
-    if b"-spanned=" not in document:
-        return {}
+        if "content.xml" not in archive.namelist():
+            return {}, 0, 0
+        document = archive.read("content.xml")
     reader = _SpanReader(Source(name, len(document), lambda: io.BytesIO(document)))
     reader.read()
-    return reader.merged
+    return reader.merged, reader.last_column, reader.last_row
 
 
 class _SpanReader(xml.Reader):
@@ -29,11 +32,12 @@ class _SpanReader(xml.Reader):
         super().__init__(source)
         self.merged: dict[str, list[MergedCells]] = defaultdict(list)
         self._sheet = ""
-        self._row = self._next_row = self._column = 0
+        self._row = self._next_row = self._column = self.last_column = self.last_row = 0
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         def count(what: str) -> int:
-            return int(attributes.get(f"table:number-{what}", 1))
+            written = attributes.get(f"table:number-{what}", "1")
+            return int(written[:18]) if written.isdecimal() else 1
 
         if name == "table:table":
             self._sheet, self._next_row = attributes.get("table:name", ""), 0
@@ -46,3 +50,6 @@ class _SpanReader(xml.Reader):
             if len(rows) * len(columns) > 1:
                 self.merged[self._sheet].append(MergedCells(rows, columns))
             self._column += count("columns-repeated")
+            if "office:value-type" in attributes:
+                self.last_column = max(self.last_column, self._column)
+                self.last_row = max(self.last_row, self._next_row)

@@ -1,6 +1,7 @@
 """Finding files in folders and archives, and unpacking them within limits."""
 
 import bz2
+import copy
 import gzip
 import io
 import lzma
@@ -12,10 +13,10 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import pyarrow as pa
 
@@ -51,23 +52,52 @@ class Source:
     size: int  # As stored.
     open: Callable[[], IO[bytes]]
     path: Path | None = None
+    kind: str = ""  # The option that it was given for, which may set a lower limit.
+    companions: int = 1  # The number of files that were found with it, itself included.
 
     @property
     def stem(self) -> str:
         return _ENDINGS.sub("", PurePosixPath(self.name).name)
 
+    @property
+    def limit(self) -> int:
+        """The most bytes that it may take once it is unpacked, if it is held whole."""
+        return limits.SMALL_TABLE_BYTES.get(self.kind, limits.TABLE_BYTES)
+
+    def check_packing(self, unpacked: int, packed: int) -> None:
+        """Refuse content that expands too much when it is unpacked, as a zip bomb does."""
+        if unpacked > max(limits.PACKING_GRACE // self.companions, limits.PACKING_RATIO * packed):
+            raise InputError(
+                f"{self.name} unpacks to more than {limits.PACKING_RATIO} times its size, which is the "
+                "limit. If it really is data, unpack it yourself or save it as plain CSV, and load that.",
+                file=self.name,
+            )
+
+    def check_size(self, unpacked: int) -> None:
+        """Refuse the file if this many bytes are beyond its limit, or out of proportion to its size."""
+        if unpacked <= self.limit:
+            return self.check_packing(unpacked, self.size)
+        if self.kind in limits.SMALL_TABLE_BYTES:
+            fault = f"{self.limit // 2**20:,} MiB for a table of this kind, unpacked. Is it the right file?"
+        else:
+            fault = (
+                f"{self.limit // 2**30} GiB for one file, unpacked. Split it into parts and give their "
+                f"folder, or if it is a log that is not packed, pass {option('cluster')}."
+            )
+        raise InputError(f"{self.name} is larger than the limit of {fault}", file=self.name)
+
     def blocks(self) -> Iterator[bytes]:
-        """Yield the unpacked content in blocks."""
+        """Yield the unpacked content in blocks. A bomb is refused as soon as the part read shows it."""
         total = 0
-        with self._unpacked() as stream:
+        with self._unpacked() as (stream, stored):
             while block := stream.read(_BLOCK):
                 total += len(block)
-                check_packing(self.name, total, self.size)
+                self.check_packing(total, min(stored.tell(), self.size))
                 yield block
 
     def head(self, size: int) -> bytes:
         """Return the first bytes of the unpacked content."""
-        with self._unpacked() as stream:
+        with self._unpacked() as (stream, _):
             return bytes(stream.read(size))
 
     def is_plain(self) -> bool:
@@ -83,37 +113,40 @@ class Source:
 
     def mapped(self) -> bytearray | mmap.mmap:
         """Return the content, as a memory map if the file is large and uncompressed."""
-        if _BLOCK < self.size <= limits.TABLE_BYTES and self.is_plain():
+        if _BLOCK < self.size <= self.limit and self.is_plain():
             with _readable(self.name), self.open() as file:
                 return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         return self.content()
 
     def content(self) -> bytearray:
         """Return the whole unpacked content, within the limit for one file."""
+        self.check_size(self.size)
         content = bytearray()
         for block in self.blocks():
+            self.check_size(len(content) + len(block))
             content += block
-            if max(self.size, len(content)) > limits.TABLE_BYTES:
-                raise InputError(
-                    f"{self.name} is larger than the limit of {limits.TABLE_BYTES // 2**30} GiB for one "
-                    "file, unpacked. Split it into parts and give their folder, or if it is a log "
-                    f"that is not packed, pass {option('cluster')}.",
-                    file=self.name,
-                )
         return content
 
     @contextmanager
-    def _unpacked(self) -> Iterator[IO[bytes]]:
+    def _unpacked(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+        """Yield the unpacked content, and the stream as it is stored."""
         with _readable(self.name), ExitStack() as stack:
-            stream = stack.enter_context(self.open())
-            magic = stream.read(8)
-            stream.seek(0)
+            magic = stack.enter_context(self.open()).read(8)
+            stored = stack.enter_context(self.open())
             unpack = next((unpack for start, unpack in _UNPACKERS.items() if magic.startswith(start)), None)
-            yield stack.enter_context(unpack(stream)) if unpack else stream
+            yield stack.enter_context(unpack(stored)) if unpack else stored, stored
 
 
-def find(where: str | os.PathLike[str]) -> list[Source]:
-    """Return the file at a path, or the data files at any depth in a folder or a zip archive."""
+def find(where: str | os.PathLike[str], kind: str = "") -> list[Source]:
+    """Return the file at a path, or the data files at any depth in a folder or a zip archive.
+
+    ``kind`` is the option that names the path. See ``limits.SMALL_TABLE_BYTES``.
+    """
+    found = _find(where)
+    return [replace(source, kind=kind, companions=len(found)) for source in found]
+
+
+def _find(where: str | os.PathLike[str]) -> list[Source]:
     if where == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Pipe a file in, or give its path.")
@@ -168,15 +201,6 @@ def rejects_name(where: str) -> str:
     return (name.strip(".") or "load") + REJECTS_ENDING
 
 
-def check_packing(name: str, unpacked: int, packed: int) -> None:
-    """Refuse content that expands too much when it is unpacked, as a zip bomb does."""
-    if unpacked > max(limits.PACKING_GRACE, limits.PACKING_RATIO * packed):
-        raise InputError(
-            f"{name} unpacks to more than {limits.PACKING_RATIO} times its size, which is the limit. "
-            "If it really is data, unpack it yourself and load that."
-        )
-
-
 def _expanded(source: Source, prefix: str = "") -> list[Source]:
     """Return the members of a zip archive. Any other source, a workbook included, is returned as it is."""
     if source.head(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
@@ -186,7 +210,7 @@ def _expanded(source: Source, prefix: str = "") -> list[Source]:
     if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
         return [source]
     _check_count(source.name, len(members))
-    check_packing(source.name, sum(member.file_size for member in members), source.size)
+    source.check_packing(sum(member.file_size for member in members), source.size)
     return [
         Source(prefix + member.filename, member.compress_size, partial(_open_member, source, member))
         for member in sorted(members, key=lambda member: member.filename)
@@ -198,7 +222,35 @@ def _open_member(archive: Source, member: zipfile.ZipInfo) -> IO[bytes]:
     if member.flag_bits & 1:
         raise InputError(f"{archive.name} is protected by a password. Unpack it yourself and load that.")
     with zipfile.ZipFile(archive.path or archive.open()) as opened:
-        return opened.open(member)
+        if member.compress_type == zipfile.ZIP_BZIP2:  # zipfile would unpack each read whole, without limit.
+            packed = copy.copy(member)
+            packed.compress_type, packed.file_size = zipfile.ZIP_STORED, member.compress_size
+            del packed.CRC  # It is that of the unpacked content. bzip2 has checks of its own.
+            return cast("IO[bytes]", bz2.open(opened.open(packed)))
+        stream = opened.open(member)
+    return io.BufferedReader(_SmallReads(stream)) if member.compress_type == zipfile.ZIP_LZMA else stream
+
+
+class _SmallReads(io.RawIOBase):
+    """Reads an LZMA member in small steps, since zipfile unpacks as many packed bytes as it is asked for."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(min(len(buffer), zipfile.ZipExtFile.MIN_READ_SIZE))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
 
 
 def _on_disk(path: Path, name: str) -> Source:

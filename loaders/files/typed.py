@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet
 
 from graphopt.loaders import limits
@@ -17,9 +18,8 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import text_column
 from graphopt.loaders.options import LoadOptions
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 
-_CELL_BYTES = 8
+_TEXTS = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,12 @@ class ParquetFile:
         name = self.source.name
         with _parquet(self.source) as file:
             groups = groups or range(file.num_row_groups)
-            if sum(file.metadata.row_group(group).total_byte_size for group in groups) > limits.TABLE_BYTES:
-                raise InputError(
-                    f"{name} unpacks to more than {limits.TABLE_BYTES // 2**30} GiB, the limit for one "
-                    f"file. If it is a log, pass {option('cluster')}.",
-                    file=name,
-                )
+            parts = [file.metadata.row_group(group) for group in groups]
+            cells = sum(part.num_rows for part in parts) * len(self.names)
+            self.source.check_size(max(sum(part.total_byte_size for part in parts), cells))
             top = sum(file.metadata.row_group(group).num_rows for group in range(groups.start)) + 1
             table = file.read_row_groups(groups)
+        self.source.check_size(sum(map(_spelt_out_bytes, table)))
         stored = zip(table.column_names, table, strict=True)
         columns = [_standard_type(cells) for column, cells in stored if column in self.stored]
         columns += [pa.chunked_array([pa.repeat(value, len(table))]) for value in self.partition.values()]
@@ -61,7 +59,7 @@ def parquet_tables(source: Source, _options: LoadOptions) -> list[Table]:
     partition = {key: unquote(value) for key, sign, value in folders if sign and key not in stored}
     names = layout.column_names([*stored, *partition], source.name)
     # The stored size understates the memory for a column that has few distinct values.
-    sizes = [max(group.total_byte_size, _CELL_BYTES * group.num_rows * len(names)) for group in groups]
+    sizes = [max(group.total_byte_size, limits.CELL_BYTES * group.num_rows * len(names)) for group in groups]
     read = ParquetFile(source, stored, partition, names, sizes)
     return [Table(source.name, source.stem, names, read, source.path, {"type": "parquet"})]
 
@@ -79,12 +77,21 @@ def frame_table(frame: pd.DataFrame, name: str) -> Table:
 @contextmanager
 def _parquet(source: Source) -> Iterator[pyarrow.parquet.ParquetFile]:
     try:
-        with pyarrow.parquet.ParquetFile(
-            source.path if source.is_plain() else pa.BufferReader(source.content())
-        ) as file:
+        where = source.path if source.is_plain() else pa.BufferReader(source.content())
+        # A long text that is stored once may stand in every row. It is measured before it is spelt out.
+        texts = [field.name for field in pyarrow.parquet.read_schema(where) if field.type in _TEXTS]
+        with pyarrow.parquet.ParquetFile(where, read_dictionary=texts) as file:
             yield file
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source.name} cannot be read as Parquet ({error}). Save it again.") from None
+
+
+def _spelt_out_bytes(cells: pa.ChunkedArray) -> int:
+    """Return the length of all the texts of a dictionary-encoded column, and 0 for any other."""
+    if not pa.types.is_dictionary(cells.type) or cells.type.value_type not in _TEXTS:
+        return 0
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in cells.chunks)
+    return sum(pc.sum(each).as_py() or 0 for each in lengths)
 
 
 def _from_series(column: "pd.Series[Any]") -> pa.ChunkedArray:

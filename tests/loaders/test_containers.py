@@ -217,4 +217,4 @@ def test_a_broken_line_of_json_is_a_bad_row():
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"log.csv": content})])
 def test_a_file_that_unpacks_without_end_is_refused(pack, monkeypatch):
     monkeypatch.setattr(limits, "PACKING_GRACE", 2**20)
-    assert "unpacks to more than 400 times its size" in refusal(pack(CSV.encode() + b"\n" * 2**22))
+    assert "unpacks to more than 100 times its size" in refusal(pack(CSV.encode() + b"\n" * 2**22))
