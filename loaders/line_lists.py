@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
-from graphopt.loaders import roles
+from graphopt.loaders import limits, roles
 from graphopt.loaders.cells import text, timestamps
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
@@ -166,6 +166,11 @@ def read_dates(sheet: Sheet, columns: Sequence[str], job: LoadContext) -> Floats
             advice = f"Pass {' or '.join(option('date_format', _PATTERNS[each]) for each in (order, other))}."
             fault = "can be read in two ways, and no date in the file shows which"
             sheet.reject(needed & (found.under(other) // DAY != read), column, fault, advice)
+        if not np.isnan(read).all():  # A slip in the century would make a current case a past one.
+            is_far = np.abs(read - np.nanquantile(read, 0.5, method="higher")) > limits.DAYS
+            sheet.reject(
+                needed & is_far, column, "is over a hundred years from the others", "Check its year."
+            )
         days = np.where(needed, read, days)
     if any(re.match(r"\d\d?\D\d", date) for found in moments.values() for date in found.dates):
         job.notes.understood.append(f"The dates in {sheet.name} are read as {_PATTERNS[order]}.")
@@ -245,7 +250,7 @@ def _all_rows(table: Table, given: Any, job: LoadContext) -> list[list[str]] | N
         return list(csv.reader(io.StringIO(lines, newline=""), delimiter=separator, skipinitialspace=True))
     if table.layout.get("type") != "workbook":
         return None
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sources.find(given)[0].content()))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(sources.find(given, "cases")[0].content()))
     grid = book.get_sheet_by_name(str(table.layout["sheet"])).to_python(skip_empty_area=False)
     return [[written(cell) for cell in row] for row in grid]
 

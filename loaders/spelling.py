@@ -7,7 +7,12 @@ import unicodedata
 
 from graphopt.loaders.names import DAY, HOUR, MINUTE, SECOND, TIME_UNITS
 
-YEARS = range(1900, 2200)
+YEARS = range(1583, 2200)  # From the first full year of the Gregorian calendar.
+# What Windows, SQL Server, VMS and spreadsheets write for no date at all, in days since 1970.
+NULL_DAYS = tuple(
+    (dt.date.fromisoformat(day) - dt.date(1970, 1, 1)).days
+    for day in ("1600-12-31", "1601-01-01", "1753-01-01", "1858-11-17", "1899-12-30", "1899-12-31")
+)
 
 _MONTHS = [
     (name, number)
@@ -56,7 +61,7 @@ def date_in(text: str, order: str) -> int | None:
     """
     text = _WEEKDAY.sub(" ", _folded(text))
     parts = re.findall(r"[0-9]+|[^\W\d]+", re.sub("[年月日]", " ", text))
-    if len(parts) == 1 and len(parts[0]) == 8 and parts[0][:2] in ("19", "20"):
+    if len(parts) == 1 and len(parts[0]) == 8 and parts[0][:2] in ("18", "19", "20"):
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     if len(parts) != 3 or ":" in text:
         return None
@@ -73,7 +78,8 @@ def date_in(text: str, order: str) -> int | None:
         day = dt.date(year, int(fields["m"]), int(fields["d"]))
     except (ValueError, OverflowError):
         return None
-    return (day - dt.date(1970, 1, 1)).days if year in YEARS else None
+    days = (day - dt.date(1970, 1, 1)).days
+    return days if year in YEARS and days not in NULL_DAYS else None
 
 
 def after_hour(text: str) -> tuple[float, float, float]:

@@ -26,7 +26,7 @@ from graphopt.loaders.files.sheet import TOP, Sheet, as_text
 from graphopt.loaders.inference import Formats, Rule, by_majority, if_all, if_any
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.options import EPOCH
-from graphopt.loaders.spelling import YEARS, after_hour, date_in, date_order
+from graphopt.loaders.spelling import NULL_DAYS, YEARS, after_hour, date_in, date_order
 from graphopt.model.ids import CodedIds
 
 DUMMY_DATES = ("1900-01-01", "1970-01-01")  # What programs put before a time of day that has no date.
@@ -153,9 +153,11 @@ def _micros(stamps: pa.ChunkedArray) -> Floats:
 
 
 def _read_as(cells: pa.ChunkedArray, kind: pa.DataType, *, safe: bool = True) -> Floats:
-    """Cast cells to timestamps, with NaN for those in a year that no log can have."""
+    """Cast cells to timestamps, with NaN for those on a day that no log can have."""
     values = threads.to_floats(lambda chunk: chunk.cast(kind, safe=safe).view(pa.int64()), cells)
     values[(values < _EARLIEST) | (values >= _LATEST)] = np.nan
+    early = np.flatnonzero(values < (max(NULL_DAYS) + 1) * DAY)
+    values[early[np.isin(values[early] // DAY, NULL_DAYS)]] = np.nan
     return values
 
 

@@ -117,7 +117,7 @@ def _is_compact_date(sheet: Sheet, name: str, context: LoadContext) -> bool:
     if "%" in pattern and not np.isnan(moments(top, pattern).values).all():
         return True
     is_date = bool({"date", "day"} & set(names.words(name)))
-    return is_date and all(re.fullmatch(r"(19|20)\d{6}", str(cell).strip()) for cell in top.to_pylist())
+    return is_date and all(re.fullmatch(r"(18|19|20)\d{6}", str(cell).strip()) for cell in top.to_pylist())
 
 
 def read_day_column(sheet: Sheet, name: str, context: LoadContext) -> TimeColumn:
