@@ -30,6 +30,7 @@ class LoadContext:
     notes: LoadNotes = field(default_factory=LoadNotes)
     manifest: Manifest | None = None  # If the source is something that graphopt wrote.
     joined: dict[NodeTable, list[Table]] = field(default_factory=dict)  # The user's side tables.
+    lists_facilities: bool = False  # Whether a table, the user's or the source's, names facilities by id.
     sections: list[Table] = field(default_factory=list)  # The parts of the user's table of class meetings.
     line_list: list[Table] = field(default_factory=list)  # The user's table of cases, which is read apart.
     column_roles: dict[str, dict[str, str]] = field(default_factory=dict)  # See ``note_roles``.

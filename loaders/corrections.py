@@ -1,8 +1,8 @@
-"""Corrections to ``transmission`` for two biases of visit data, and the warnings that suggest them.
+"""Corrections for two biases of visit data.
 
-The model assumes that a facility's visitors come at independent times, which the co-presence correction
-replaces with their observed overlap. It also assumes that the data covers everybody, which the sample
-correction makes up for. A venue is any facility that is not a residence.
+An average day implies that a facility's visitors come at independent times, which co-presence replaces with
+their observed overlap. The model also assumes that the data covers everybody, which the sample correction
+makes up for. A venue is any facility that is not a residence.
 """
 
 import numpy as np
@@ -10,42 +10,59 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.model import co_presence
 from graphopt.model.defaults import in_categories
-from graphopt.model.schema import RESIDENCES, SAMPLE_SHARE
-from graphopt.model.tables import Data, positions
+from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS, RESIDENCES, SAMPLE_SHARE
+from graphopt.model.tables import Data, flagged, positions
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, percent, quoted
+from graphopt.runtime.wording import percent, quoted
 
 _FEWEST_VENUES = 10  # A share of fewer venues than this is too noisy to warn about.
-_OVERLAP_TOLERANCE = 1.5  # Warn if observed and modelled overlap differ by this factor or more.
 
 
-def apply_co_presence(data: Data, overlap: pd.DataFrame) -> None:
-    """Multiply each facility's transmission, in place, by its ratio of observed to modelled overlap."""
-    ratio = overlap["ratio"].reindex(data.facilities["id"], fill_value=0).to_numpy()
-    data.facilities["transmission"] *= ratio
-    data.assumptions.append(
-        "Transmission is multiplied by the observed overlap of different people ÷ the overlap that a day's "
-        f"average implies. It is 0 at the {counted(int((ratio == 0).sum()), 'facility', 'facilities')} "
-        "where nobody meets (--co-presence)."
-    )
+def apply_co_presence(data: Data, overlap: pd.DataFrame | None, asked: bool | None) -> None:
+    """Give the facilities their co-presence in place, from the ``overlap`` of a log or from their own column.
 
-
-def suggest_co_presence(data: Data, overlap: pd.DataFrame) -> None:
-    """Warn if the overlap at venues is far from the modelled one, or if at most of them nobody meets."""
-    homes = data.facilities["id"][in_categories(data.facilities, RESIDENCES)]
-    overlap = overlap[overlap["modelled"] > 0]
-    venues = overlap[positions(overlap.index.to_series(), homes.to_frame()) < 0]
-    if len(venues) < _FEWEST_VENUES:
-        return
-    ratio, never_meet = venues["observed"].sum() / venues["modelled"].sum(), (venues["observed"] == 0).mean()
-    if not 1 / _OVERLAP_TOLERANCE < ratio < _OVERLAP_TOLERANCE or never_meet > 1 / 2:
-        data.warnings.append(
-            f"A day's average misstates who meets: outside residences people overlap {ratio:.2g} times as "
-            f"much as it implies, and at {percent(never_meet)} of the venues with several visitors no two "
-            "ever meet. --co-presence corrects for this."
+    ``asked`` is the option ``co_presence``. A value that the user or an export gives stays as it is.
+    """
+    facilities, name = data.facilities, CO_PRESENCE.name
+    if asked and overlap is None and name not in facilities:
+        raise InputError(
+            f"{option('co_presence')} needs the clock times of stays, and {data.source} has none.",
+            file=data.source,
         )
+    if overlap is not None:
+        factors = estimated_co_presence(overlap, facilities)
+        facilities[name] = facilities[name].astype(float).fillna(factors) if name in facilities else factors
+    if overlap is not None or asked is not None:
+        is_always = flagged(facilities, CO_PRESENCE_ALWAYS).any()
+        co_presence.choose(facilities, data.assumptions, True if is_always and asked is None else asked)
+
+
+def estimated_co_presence(overlap: pd.DataFrame, facilities: pd.DataFrame) -> "pd.Series[float]":
+    """Return observed ÷ modelled overlap for each facility, drawn towards the mean of its category.
+
+    Meetings are taken as Poisson events, with a gamma prior that weighs as much as one meeting::
+
+        co-presence = (observed + meeting) / (modelled + meeting / mean)
+
+    So a place where the mean implies n meetings has the weight n / (n + 1) for its own ratio, and none gets
+    0. In the same way a category is drawn towards all facilities, and those towards 1. Where people stay so
+    long that they could not overlap as much as the mean says, the most that they could takes its place.
+    """
+    places = overlap.reindex(facilities["id"], fill_value=0.0).set_axis(facilities.index)
+    places["weighted"] = places["meeting"] * places["modelled"]
+
+    def drawn(sums: pd.DataFrame, mean: "pd.Series[float]") -> "pd.Series[float]":
+        mean = mean.clip(upper=sums["most"] / sums["modelled"])
+        meeting = sums["weighted"] / sums["modelled"]
+        return ((sums["observed"] + meeting) / (sums["modelled"] + meeting / mean)).fillna(mean)
+
+    factors = pd.Series(1.0, facilities.index)
+    for groups in (np.zeros(len(places)), pd.factorize(facilities["category"])[0]):
+        factors = drawn(places.groupby(groups).transform("sum"), factors)
+    return drawn(places, factors)
 
 
 def apply_sample_share(data: Data, share: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow.compute as pc
 
-from graphopt.loaders import coordinates, nodes, roles
+from graphopt.loaders import coordinates, nodes, roles, surroundings
 from graphopt.loaders.cells import text
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
@@ -26,7 +26,6 @@ _PROPERTIES: dict[NodeTable, list[tuple[str, ...]]] = {
     PEOPLE: [("age",), ("sex",)],
     FACILITIES: [nodes.WELL_KNOWN["name"][1:], nodes.WELL_KNOWN["latitude"], nodes.WELL_KNOWN["longitude"]],
 }
-_SURROUNDINGS = ("building", "building id", "bldg", "floor", "level", "site", "site id", "campus")
 
 
 def from_log(
@@ -44,7 +43,7 @@ def from_log(
     free = _unassigned(sheet, used)
     parts = {}
     for table in tables:
-        measures, properties, around = _attribute_columns(table, free, context)
+        measures, properties, around = _attribute_columns(table, used, free, context)
         if not (wanted := [*measures, *properties, *around]):
             continue
         key = used[table.noun]
@@ -66,11 +65,7 @@ def from_log(
                     column=column,
                 )
             elif column in around:
-                context.notes.warnings.append(
-                    f"The same {quoted(key[0])} occurs under more than one {quoted(column)}, and counts as "
-                    "one facility. If they are different places, pass --column "
-                    f"facility={column}+{'+'.join(key)}."
-                )
+                surroundings.refuse_recurring_ids(sheet, key, column, good, codes)
         if kept:
             listing = sheet.only([*key, *kept]).take(np.sort(first[first >= 0]))
             if located:
@@ -97,7 +92,8 @@ def defining_rows(sheet: Sheet, used: roles.Roles, context: LoadContext, among: 
     rows = np.zeros(len(sheet), dtype=bool)
     needed: set[str] = set()
     for table in (PEOPLE, FACILITIES):
-        if not (columns := list(chain(*_attribute_columns(table, _unassigned(sheet, used), context)))):
+        kinds = _attribute_columns(table, used, _unassigned(sheet, used), context)
+        if not (columns := list(chain(*kinds))):
             continue
         needed.update(used[table.noun], columns)
         good, codes, first = _first_rows(sheet, used[table.noun], among)
@@ -107,6 +103,8 @@ def defining_rows(sheet: Sheet, used: roles.Roles, context: LoadContext, among: 
         for column in columns:
             if len(good) and (row := _first_difference(sheet, column, good, first[codes])) is not None:
                 rows[row] = True
+        for column in kinds[-1]:
+            rows[np.concatenate(surroundings.recurrence(sheet, column, good, codes))] = True
     kept = replace(sheet, columns=dict(sheet.columns), formats=Formats())
     kept.forget(sheet.columns.keys() - needed)
     return kept.take(np.flatnonzero(rows))
@@ -117,12 +115,14 @@ def _unassigned(sheet: Sheet, used: roles.Roles) -> list[str]:
     return [column for column in sheet.columns if not any(column in taken for taken in used.values())]
 
 
-def _attribute_columns(table: NodeTable, free: list[str], context: LoadContext) -> list[list[str]]:
+def _attribute_columns(
+    table: NodeTable, used: roles.Roles, free: list[str], context: LoadContext
+) -> list[list[str]]:
     """Return three lists: the model's numeric columns, other properties, and locations such as a building."""
     measures = [roles.column_for(free, measure.name, context.options) for measure in table.numeric_columns]
     properties = [named(free, *names) for names in _PROPERTIES[table]]
-    around = [named(free, name) for name in _SURROUNDINGS if table is FACILITIES]
-    return [[column for column in columns if column] for columns in (measures, properties, around)]
+    around = surroundings.columns_around(used["facility"], free, context) if table is FACILITIES else []
+    return [*([column for column in columns if column] for columns in (measures, properties)), around]
 
 
 def _first_rows(sheet: Sheet, key: list[str], rows: Ints | None) -> tuple[Ints, npt.NDArray[np.int32], Ints]:

@@ -14,7 +14,15 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.names import named
 from graphopt.model.raw_table import RawTable
-from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable, plain
+from graphopt.model.schema import (
+    CO_PRESENCE_ALWAYS,
+    FACILITIES,
+    PASS_THROUGH,
+    PEOPLE,
+    RESERVED,
+    NodeTable,
+    plain,
+)
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.spreadsheet import unescaped
@@ -34,6 +42,7 @@ _VALUE_COLUMNS = [
     "protected",
 ]
 
+_FLAGS = (PASS_THROUGH, CO_PRESENCE_ALWAYS)
 _COST_COLUMN = {PEOPLE: "isolation_cost", FACILITIES: "closure_cost"}
 _LINE_LIST_HEADING = re.compile("onset|testdate|dateoftest|testresult|specimen|^date$")
 _GROUPINGS = ("category", "type", "age", "age group", "age range", "sex")
@@ -116,6 +125,10 @@ def as_nodes(table: NodeTable, sheet: Sheet, key: list[str], job: LoadContext) -
         if name == f"source_{column}":
             job.notes.understood.append(f"Column {quoted(column)} of {sheet.name} is kept as {quoted(name)}.")
         values[name] = properties.values(sheet, column, job, types.get(column))
+    if table is FACILITIES:  # These may be written as yes and no, like ``protected``.
+        values |= {
+            name: text.flags(sheet, name) for name in _FLAGS if name in remaining and name not in types
+        }
     if table is PEOPLE and not written_by_graphopt:
         # A column that is spelt otherwise stays a property too, so that conditions on it keep working.
         values |= host_columns.read_if_valid(sheet, remaining, job)

@@ -33,7 +33,8 @@ TableInput: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 EPOCH = dt.datetime(1970, 1, 1)
 
-_OTHER_ROLES = ("id", "onset", IMMUNITY, ADMISSION_PROBABILITY, DEATH_PROBABILITY)  # In side tables only.
+# The first is a facility's floor or building (see ``surroundings``). The others are in side tables only.
+_OTHER_ROLES = ("within", "id", "onset", IMMUNITY, ADMISSION_PROBABILITY, DEATH_PROBABILITY)
 _ROLE_ALIASES = {"place": "facility", "location": "facility", "venue": "facility", "user": "person"}
 
 # The headings under which the command line's help lists the options.
@@ -323,8 +324,8 @@ class LoadOptions(Request):
         (),
         "The column for each role whose column has an unusual name. The roles include person, facility, "
         "start, end, duration, time, date, weekdays, direction, outcome, section, later_starts, later_ends, "
-        "break_starts, break_ends, share, category, id, onset and closure_cost. A name such as floor+zone "
-        "joins two columns into one id, and ROLE=none says that no column has the role.",
+        "break_starts, break_ends, share, category, within, id, onset and closure_cost. A name such as "
+        "floor+zone joins two columns into one id, and ROLE=none says that no column has the role.",
         parse=_parse_columns,
         flag_type=list[str],
         metavar="ROLE=NAME",
@@ -464,10 +465,11 @@ class LoadOptions(Request):
         section=_TIME,
     )
 
-    co_presence: bool = option_field(
-        False,
-        "Multiply each facility's transmission by the observed overlap of its visitors, divided by "
-        "the overlap that an average day implies.",
+    co_presence: bool | None = option_field(
+        None,
+        "Whether risk follows how long people really overlap at each facility. By default it does in a log "
+        "with clock times, except under the paper's model. Ask for it to have it there too.",
+        flag_type=bool,
         section=_CORRECTIONS,
     )
     sample_share: float | None = option_field(

@@ -23,7 +23,12 @@ from graphopt.loaders.options import LoadOptions, TableInput
 from graphopt.loaders.writing import write_rejects
 from graphopt.model.assembly import RawPopulation, assemble
 from graphopt.model.checks import check_nodes
-from graphopt.model.defaults import derived_cells, forget_default_probability, remember_defaults
+from graphopt.model.defaults import (
+    derived_cells,
+    forget_default_probability,
+    remember_defaults,
+    with_chosen_prevalence,
+)
 from graphopt.model.notes import LoadNotes
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
@@ -34,7 +39,7 @@ from graphopt.runtime.progress import step
 from graphopt.runtime.wording import counted, listed
 
 # Ignoring one of these options would give a wrong answer, so a source that cannot use it is refused.
-_OPTIONS_THAT_NEED_TIMES = ("from_date", "to_date", "weekdays", "co_presence")
+_OPTIONS_THAT_NEED_TIMES = ("from_date", "to_date", "weekdays")
 _DIRECTION_OPTIONS = ("in_codes", "out_codes")
 # These options only describe the source, so a warning is enough if it has no use for them.
 _OPTIONS_THAT_DESCRIBE = ("days", "stay", "hours", "panel_share", "time_unit", "timezone")
@@ -116,8 +121,9 @@ def _read_contacts(
     job: LoadContext,
 ) -> Data:
     """Read a source that has contacts between people and no visits."""
-    if job.options.sample_share is not None:
-        raise InputError(f"{option('sample_share')} needs visits, and {name} is contacts between people.")
+    for keyword in ("sample_share", "co_presence"):
+        if getattr(job.options, keyword):
+            raise InputError(f"{option(keyword)} needs visits, and {name} is contacts between people.")
     job.choices.record(FORMAT, "contacts between people")
     complete = read_without_visits(contact_tables, category_tables, job, mark_cases)
     _report_unused_input(contents, job)
@@ -143,7 +149,10 @@ def _read_visits(
         population.notes = job.notes
         prevalence = job.options.given_prevalence if mark_cases else job.options.prevalence
         data = assemble(population, name, prevalence, job.options.fill_missing, mark_cases)
-        _correct_transmission(data, population, job)
+        if job.options.has_prevalence:
+            data.assumptions[:] = with_chosen_prevalence(data.assumptions)
+        corrections.apply_co_presence(data, job.overlap, job.options.co_presence)
+        _correct_for_sampling(data, population, job)
         corrections.warn_of_similar_ids(data)
         return add_contacts(data) if add_contacts else data
 
@@ -254,25 +263,18 @@ def _report_unused_input(contents: Contents, job: LoadContext) -> None:
         job.notes.warnings.append(f"Not read: {worded(error, as_flag)}")
 
 
-def _correct_transmission(data: Data, population: RawPopulation, job: LoadContext) -> None:
-    """Apply the corrections that the user asked for, and suggest the others where the data calls for them."""
-    is_corrected = job.options.co_presence or job.options.sample_share is not None
-    derived = derived_cells(data, FACILITIES) if is_corrected else None
-    if job.overlap is not None:
-        if job.options.co_presence:
-            corrections.apply_co_presence(data, job.overlap)
-        else:
-            corrections.suggest_co_presence(data, job.overlap)
+def _correct_for_sampling(data: Data, population: RawPopulation, job: LoadContext) -> None:
+    """Correct for the share that was sampled, or suggest that where the data looks like a sample."""
     if job.options.sample_share is not None:
+        derived = derived_cells(data, FACILITIES)
         corrections.apply_sample_share(data, job.options.sample_share)
+        remember_defaults(data, FACILITIES, derived)  # A default stays one when it is corrected.
     else:
         # Dictionary-encoded ids are quicker to look up. They serve if no rows were merged or dropped.
         encoded = population.visits.frame["facility"]
         corrections.suggest_sample_share(
             data, encoded if len(encoded) == len(data.visits) else data.visits["facility"]
         )
-    if derived is not None:  # A default stays one when it is corrected.
-        remember_defaults(data, FACILITIES, derived)
 
 
 def _refuse_overwriting_input(

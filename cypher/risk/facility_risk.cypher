@@ -1,7 +1,8 @@
 // Each facility's risk R(v) with nothing closed, and its part of the total risk. Nothing is written.
-//   R(v) = transmission / size^mixing · Σ headcount · infection_probability · time
+//   R(v) = transmission · co_presence / size^mixing · Σ headcount · infection_probability · time
+// Without the parameter `co_presence`, a facility's counts only if it has `co_presence_always`.
 // With `merge`, several VISITS of one pair are one visit of at most a day, of which each takes an equal part.
-// :param {first: 0, last: 999, mixing: 0.0, self_exposure: true, merge: true}
+// :param {first: 0, last: 999, mixing: 0.0, co_presence: true, self_exposure: true, merge: true}
 MATCH (f:Facility) WHERE id(f) IN range($first, $last)
 OPTIONAL MATCH (f)<-[v:VISITS]-(p:Person)
 WITH f, p, v, CASE WHEN $merge AND p IS NOT NULL THEN [(p)-[same:VISITS]->(f) | same.time] END AS times
@@ -11,11 +12,14 @@ WITH f, p, headcount, parts, headcount * CASE WHEN time > 1 THEN 1.0 ELSE time E
 WITH f, headcount, parts, present,
      present * p.infection_probability AS emits,
      present * coalesce(p.vulnerability, 1.0) AS receives
-WITH f, sum(present) / coalesce(f.sample_share, 1.0) AS size,
+WITH f, sum(present) / coalesce(f.sample_share, 1.0) AS present,
      sum(emits) AS emitted, sum(receives) AS received,
-     sum(parts * emits * receives / CASE WHEN headcount > 1 THEN headcount ELSE 1.0 END) AS own
+     sum(parts * emits * receives / CASE WHEN headcount > 1 THEN headcount ELSE 1.0 END) AS own,
+     CASE WHEN $co_presence OR f.co_presence_always = true THEN coalesce(toFloatOrNull(f.co_presence), 1.0)
+          ELSE 1.0 END AS together
+WITH f, emitted, received, own, together, together * present AS size
 WITH f, emitted, emitted * received - CASE WHEN $self_exposure THEN 0.0 ELSE own END AS meetings,
-     coalesce(f.transmission, 1.0) / CASE WHEN size > 1 THEN size ^ $mixing ELSE 1.0 END AS transmission
+     coalesce(f.transmission, 1.0) * together / CASE WHEN size > 1 THEN size ^ $mixing ELSE 1.0 END AS transmission
 RETURN count(f) AS done, collect(f.id) AS id,
        [each IN collect(f) | toStringOrNull(each.name)] AS name,
        collect(transmission * emitted) AS risk,

@@ -44,7 +44,7 @@ def read(
     stay: str | dt.timedelta | None = None,
     hours: Mapping[str, float | str] | Sequence[str] | None = None,
     panel_share: float | str | None = None,
-    co_presence: bool = False,
+    co_presence: bool | None = None,
     sample_share: float | str | None = None,
     skip_bad_rows: bool = False,
     rejects: str | os.PathLike[str] | None = None,

@@ -12,9 +12,9 @@ from graphopt.loaders.options import LoadOptions, TableInput
 from graphopt.loaders.reading import SideTables, read_side_tables, read_source
 from graphopt.loaders.recipes import load_options
 from graphopt.model.contact_tables import ContactData
-from graphopt.model.defaults import derived_cells
+from graphopt.model.defaults import derived_cells, is_prevalence_chosen
 from graphopt.model.notes import LoadNotes
-from graphopt.model.schema import PEOPLE, PREVALENCE
+from graphopt.model.schema import PEOPLE
 from graphopt.model.tables import Data, checked
 from graphopt.model.updating import LineList, Update
 from graphopt.runtime.errors import InputError
@@ -88,11 +88,11 @@ def _line_list(cases: CaseList, notes: LoadNotes) -> LineList:
 
 
 def _own_prevalence(data: Data | None) -> float | None:
-    """Return the prevalence with which data was read, unless that is the usual default."""
-    if data is None:
+    """Return the prevalence with which data was read, if the user chose it."""
+    if data is None or not is_prevalence_chosen(data.assumptions):
         return None
     defaults = data.people["infection_probability"][derived_cells(data, PEOPLE)["infection_probability"]]
-    return float(defaults.iloc[0]) if len(defaults) and defaults.iloc[0] != PREVALENCE else None
+    return float(defaults.iloc[0]) if len(defaults) else None
 
 
 def _name(given: object) -> str:

@@ -19,7 +19,8 @@ from scipy.sparse import csr_array
 
 from graphopt.model.problem import Floats, RiskProblem
 from graphopt.model.risk_model import Model
-from graphopt.model.tables import Data
+from graphopt.model.schema import CO_PRESENCE
+from graphopt.model.tables import Data, co_presence
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,10 @@ class Mixing:
     @classmethod
     def of(cls, data: Data, model: Model) -> "Mixing":
         people = data.people.assign(infection_probability=1.0, vulnerability=1.0)
-        problem = RiskProblem.of(replace(data, people=people), replace(model, self_exposure=False))
+        # Without self-exposure the paper's model would take up the co-presence that it leaves out.
+        together = {CO_PRESENCE.name: co_presence(data, everywhere=model.uses_co_presence)}
+        data = replace(data, people=people, facilities=data.facilities.assign(**together))
+        problem = RiskProblem.of(data, replace(model, self_exposure=False))
         return cls(problem, people["headcount"].to_numpy(np.float64))
 
     def thinned(self, kept: Floats) -> "Mixing":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from graphopt.model.ids import CodedIds, as_series
 from graphopt.model.notes import LoadNotes
 from graphopt.model.origin import reject
 from graphopt.model.raw_table import RawTable
-from graphopt.model.schema import FACILITIES, PEOPLE, PREVALENCE, NodeTable
+from graphopt.model.schema import FACILITIES, PASS_THROUGH, PEOPLE, PREVALENCE, NodeTable
 from graphopt.model.tables import OWN_UNIT, Data, merged_visits, positions, sorted_by_id, with_text_ids
 from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
@@ -36,6 +37,8 @@ class RawPopulation:
         The source's own tables.
     categories
         A category by facility id, for facilities to which no table gives one.
+    pass_through
+        By facility id, whether people only pass through, for facilities of which no table says so.
     days
         The number of days over which the visits were averaged.
     unit
@@ -54,6 +57,7 @@ class RawPopulation:
     people: RawTable | None = None
     facilities: RawTable | None = None
     categories: "pd.Series[str] | None" = None
+    pass_through: "pd.Series[bool] | None" = None
     days: int = 1
     unit: str = OWN_UNIT
     lists: dict[NodeTable, list[RawTable]] = field(default_factory=lambda: {PEOPLE: [], FACILITIES: []})
@@ -86,6 +90,9 @@ def assemble(
         inferred = population.categories.reindex(facilities["id"]).astype("str").set_axis(facilities.index)
         is_inferred = inferred.notna() & (facilities["category"].isna() if "category" in facilities else True)
         facilities["category"] = facilities.get("category", inferred).fillna(inferred)
+    if population.pass_through is not None:
+        found = population.pass_through.astype("boolean").reindex(facilities["id"]).set_axis(facilities.index)
+        facilities[PASS_THROUGH] = _overlaid(facilities.get(PASS_THROUGH, found), found)
     for listing in population.by_category:
         fill_by_category(listing, nodes, notes)
     if not fill_missing:
@@ -152,7 +159,7 @@ def _merged_nodes(table: NodeTable, population: RawPopulation) -> pd.DataFrame:
     return sorted_by_id(nodes)
 
 
-def _overlaid(top: "pd.Series[float]", bottom: "pd.Series[float]") -> "pd.Series[float]":
+def _overlaid(top: "pd.Series[Any]", bottom: "pd.Series[Any]") -> "pd.Series[Any]":
     """Return ``top`` with its empty cells filled from ``bottom``, in a type that can hold both."""
     if top.dtype == bottom.dtype or top.notna().all():
         return top.fillna(bottom) if top.hasnans else top

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from graphopt.model.ids import CodedIds, is_coded
 from graphopt.model.origin import Origin, reject
-from graphopt.model.schema import TIME, NodeTable, NumericColumn
+from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS, FACILITIES, TIME, NodeTable, NumericColumn
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import quoted
 
@@ -35,12 +35,20 @@ def check_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin, *, if_emp
         if numeric.name in frame:
             check_numbers(frame, numeric, origin, if_empty=if_empty)
     if "protected" in frame:
-        flags = frame["protected"]
-        if not pd.api.types.is_bool_dtype(flags):
-            other = flags.notna() & ~_is_instance(flags, (bool, np.bool_))
-            reject(origin, other, "protected", "is not true or false", "Give true or false, not as text.")
+        check_flags(frame, "protected", origin)
         if if_empty:
-            reject(origin, flags.isna(), "protected", "is empty", if_empty)
+            reject(origin, frame["protected"].isna(), "protected", "is empty", if_empty)
+    if table is FACILITIES and CO_PRESENCE.name in frame:
+        check_numbers(frame, CO_PRESENCE, origin, if_empty=None)
+    if table is FACILITIES and CO_PRESENCE_ALWAYS in frame:
+        check_flags(frame, CO_PRESENCE_ALWAYS, origin)
+
+
+def check_flags(frame: pd.DataFrame, column: str, origin: Origin) -> None:
+    """Check that each cell of a column is true, false or empty."""
+    if not pd.api.types.is_bool_dtype(flags := frame[column]):
+        other = flags.notna() & ~_is_instance(flags, (bool, np.bool_))
+        reject(origin, other, column, "is not true or false", "Give true or false, not as text.")
 
 
 def check_ids(frame: pd.DataFrame, column: str, origin: Origin) -> None:

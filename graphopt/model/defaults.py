@@ -13,13 +13,14 @@ from graphopt.model.schema import (
     FACILITIES,
     HOSPITALS,
     KNOWN_CASE,
+    PASS_THROUGH,
     PEOPLE,
     RESIDENCES,
     NodeTable,
     plain,
 )
 from graphopt.model.schema import PREVALENCE as PREVALENCE
-from graphopt.model.tables import OWN_UNIT, Data, positions
+from graphopt.model.tables import OWN_UNIT, Data, flagged, positions
 from graphopt.runtime.wording import amount, counted
 
 HOURS_UNIT = "person-hours a day"
@@ -29,6 +30,11 @@ _NO_KNOWN_CASE = (
     'largest".'
 )
 _DEFAULT_PROBABILITY = re.compile(r"Everyone (?:else )?is infected with probability (\d[\d.e-]*\d|0)\b.*")
+# The assumptions are what keeps the prevalence, and whether the user chose it, in stores and in exports.
+STATED_PREVALENCE = re.compile(r"infected with probability (\d(?:[\d.e-]*\d)?)")
+FROM_CASES = "went unreported"  # The prevalence was derived from the number of known cases.
+_AS_GIVEN = ", as given"
+_ROUNDING = 0.005  # A sentence may give only three digits.
 
 
 def in_categories(facilities: pd.DataFrame, names: frozenset[str]) -> npt.NDArray[np.bool_]:
@@ -77,12 +83,9 @@ def fill_defaults(
         facilities["category"] = pd.Series(None, index=facilities.index, dtype="str")
     homes, hospitals = in_categories(facilities, RESIDENCES), in_categories(facilities, HOSPITALS)
     fill(people, "protected", False, "the person may be isolated.", quietly=True)
-    fill(
-        facilities,
-        "protected",
-        homes | hospitals,
-        _protection_sentence(int(homes.sum()), int(hospitals.sum())),
-    )
+    passages = flagged(facilities, PASS_THROUGH) & ~homes & ~hospitals
+    sentence = _protection_sentence(int(homes.sum()), int(hospitals.sum()), int(passages.sum()))
+    fill(facilities, "protected", homes | hospitals | passages, sentence)
 
     headcount = people["headcount"].to_numpy()
     unit = OWN_UNIT
@@ -142,9 +145,46 @@ def forget_default_probability(people: pd.DataFrame, assumptions: list[str]) -> 
     for found in filter(None, [_DEFAULT_PROBABILITY.fullmatch(line) for line in assumptions]):
         if "infection_probability" in people:
             given = people["infection_probability"]
-            is_default = np.isclose(given, float(found[1]), rtol=0.005, atol=0)  # The sentence rounds it.
+            is_default = np.isclose(given, float(found[1]), rtol=_ROUNDING, atol=0)
             people["infection_probability"] = given.mask(is_default)
         assumptions[:] = [line for line in assumptions if line not in (found[0], _NO_KNOWN_CASE)]
+
+
+def has_default_probability(data: Data) -> npt.NDArray[np.bool_]:
+    """Return, for each person, whether all that is known of them is the prevalence, chosen or not.
+
+    The answer is the same for data that was read, stored or exported. It is false for everybody if the source
+    gave everybody a probability.
+    """
+    people, stated = data.people, _stated_prevalence(data.assumptions)
+    if stated is None:
+        return np.zeros(len(people), dtype=bool)
+    is_near = np.isclose(people["infection_probability"], float(stated[1]), rtol=_ROUNDING, atol=0)
+    return np.asarray(is_near & ~flagged(people, KNOWN_CASE))
+
+
+def is_prevalence_chosen(assumptions: list[str]) -> bool:
+    """Return whether the user chose the prevalence that these assumptions state."""
+    if (stated := _stated_prevalence(assumptions)) is None or FROM_CASES in stated.string:
+        return False
+    return _AS_GIVEN in stated.string or float(stated[1]) != PREVALENCE  # Earlier releases did not say.
+
+
+def with_chosen_prevalence(assumptions: list[str]) -> list[str]:
+    """Return the assumptions, saying that the user chose their prevalence.
+
+    >>> with_chosen_prevalence(["Everyone is infected with probability 0.01 (--prevalence)."])
+    ['Everyone is infected with probability 0.01, as given (--prevalence).']
+    """
+    return [
+        line if _AS_GIVEN in line else STATED_PREVALENCE.sub(rf"\g<0>{_AS_GIVEN}", line)
+        for line in assumptions
+    ]
+
+
+def _stated_prevalence(assumptions: list[str]) -> re.Match[str] | None:
+    """Return the last mention, since a load adds its own assumptions after those of an export."""
+    return next(filter(None, map(STATED_PREVALENCE.search, reversed(assumptions))), None)
 
 
 def background_prevalence(people: pd.DataFrame) -> float:
@@ -199,8 +239,10 @@ def _has_case_columns(people: pd.DataFrame) -> bool:
     return {KNOWN_CASE, CASE_DATE, "infection_probability"} <= set(people.columns)
 
 
-def _protection_sentence(homes: int, hospitals: int) -> str:
+def _protection_sentence(homes: int, hospitals: int, passages: int) -> str:
     kinds = [counted(count, noun) for count, noun in ((homes, "residence"), (hospitals, "hospital")) if count]
+    if passages:
+        kinds.append(f"{counted(passages, 'place')} that people only pass through")
     if not kinds:
         return "no category marks a home or a hospital, so any facility may be closed."
     return f"protected from closure: {' and '.join(kinds)}, and nothing else."

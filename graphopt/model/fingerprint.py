@@ -8,7 +8,7 @@ import pandas as pd
 from graphopt.model.defaults import in_categories
 from graphopt.model.plan import Plan
 from graphopt.model.schema import RESIDENCES
-from graphopt.model.tables import Data, positions, sample_shares
+from graphopt.model.tables import Data, co_presence, positions, sample_shares
 
 # These are written out, and not taken from the schema, because one more would make every stored plan stale.
 # A further input may join the digest only at its end, and only in data that departs from the input's default.
@@ -32,6 +32,9 @@ def fingerprint(data: Data) -> str:
     digest.update(in_categories(data.facilities, RESIDENCES).tobytes())
     digest.update(sample_shares(data).astype("<f8").tobytes())
     digest.update(data.visits["time"].to_numpy("<f8").tobytes())
+    if (co_presence(data) != 1).any():
+        for everywhere in (True, False):
+            digest.update(co_presence(data, everywhere=everywhere).astype("<f8").tobytes())
     return digest.hexdigest()
 
 

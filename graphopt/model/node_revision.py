@@ -78,9 +78,12 @@ class NodeRevision:
             records[given != 0] = given[given != 0]
 
     def take_table(self, values: pd.DataFrame) -> None:
-        """Take every value of a table that came alone. Such a value counts as an edit from now on."""
+        """Take every value of a table that came alone. Each counts as an edit, even if nothing changes."""
         for name, cells in self._without_cases(values).items():
-            self._set(str(name), cells, cells.notna().to_numpy())
+            is_given = cells.notna().to_numpy()
+            self._set(str(name), cells, is_given)
+            if name in self.records:
+                self.records[str(name)] = provenance.overruled(self.records[str(name)], is_given)
 
     def take_defaults(self, name: str, defaults: "pd.Series[Any]", *, only_empty: bool = False) -> None:
         """Put defaults into the empty cells of a column, and in place of its earlier defaults."""
@@ -88,6 +91,13 @@ class NodeRevision:
         rows = is_open & defaults.notna().to_numpy()
         self._set(name, defaults, rows)
         self.records_of(name)[rows] = provenance.record(defaults, is_default=True)[rows]
+
+    def clear(self, name: str, rows: Flags | None = None) -> None:
+        """Empty some cells of a column, or all of them."""
+        if name in self.frame:
+            is_cleared = np.ones(len(self.frame), dtype=bool) if rows is None else rows
+            self.frame[name] = self.frame[name].mask(is_cleared)
+            self.records_of(name)[is_cleared] = 0
 
     def changed_cells(self) -> dict[str, Flags]:
         """Return, for each column in which a stored node has another value, which nodes do."""

@@ -2,8 +2,11 @@
 
 Person u spends a share p of the day at facility v. That visit *emits* and *receives*::
 
-    a = transmission(v) / size(v)^mixing · headcount(u) · infection_probability(u) · p
+    a = transmission(v) · co_presence(v) / size(v)^mixing · headcount(u) · infection_probability(u) · p
     b = headcount(u) · vulnerability(u) · p
+
+Co-presence is how much longer people are together there than if each came at random times. The size is the
+crowd that a visitor finds: co-presence times the number of people present on average, or 1 if that is more.
 
 A facility's risk R(v) is the sum of its a, and the total risk is::
 
@@ -27,7 +30,7 @@ import numpy.typing as npt
 from graphopt.model.defaults import in_categories
 from graphopt.model.risk_model import PAPER, Model
 from graphopt.model.schema import RESIDENCES
-from graphopt.model.tables import Data, positions, sample_shares
+from graphopt.model.tables import Data, co_presence, positions, sample_shares
 
 Floats = npt.NDArray[np.float64]
 Flags = npt.NDArray[np.bool_]
@@ -76,8 +79,10 @@ class RiskProblem:
         )
         time, headcount = visits["time"].to_numpy(), people["headcount"].to_numpy()
         cases = headcount * people["infection_probability"].to_numpy()
-        size = np.maximum(sums(facility, headcount[person] * time, len(facilities)) / sample_shares(data), 1)
-        transmission = facilities["transmission"].to_numpy() / size**model.mixing
+        together = co_presence(data, everywhere=model.uses_co_presence)
+        present = sums(facility, headcount[person] * time, len(facilities)) / sample_shares(data)
+        size = np.maximum(together * present, 1)
+        transmission = facilities["transmission"].to_numpy() * together / size**model.mixing
         emits = transmission[facility] * cases[person] * time
         receives = (headcount * people["vulnerability"].to_numpy())[person] * time
         own = emits * receives / np.maximum(headcount, 1)[person]

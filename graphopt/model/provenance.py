@@ -15,7 +15,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphopt.model.defaults import derived_cells, in_categories
+from graphopt.model.co_presence import is_folded
+from graphopt.model.defaults import STATED_PREVALENCE, derived_cells, in_categories
 from graphopt.model.ids import as_series
 from graphopt.model.problem import Flags
 from graphopt.model.schema import FACILITIES, HOSPITALS, PEOPLE, RESIDENCES, NodeTable
@@ -26,7 +27,7 @@ TableRecords = dict[str, Records]  # By column, in the order in which they are s
 
 # What each assumption about a column's default says, in this release and in earlier ones.
 DEFAULT_SENTENCES = {
-    (PEOPLE, "infection_probability"): re.compile(r"infected with probability (\d[\d.e-]*)"),
+    (PEOPLE, "infection_probability"): STATED_PREVALENCE,
     (PEOPLE, "isolation_cost"): re.compile(r"solating a person costs (\d(?:[\d,.e-]*\d)?)"),
     (FACILITIES, "closure_cost"): re.compile(r"losing a facility costs"),
     (FACILITIES, "protected"): re.compile(r"rotected from closure:|o category marks a home"),
@@ -57,6 +58,11 @@ def was_default(records: Records) -> Flags:
 def was_edited(records: Records, cells: "pd.Series[Any]") -> Flags:
     """Return, for each cell that has a record, whether its value is now another."""
     return np.asarray((records != 0) & (records & ~_DEFAULT != record(cells)))
+
+
+def overruled(records: Records, rows: Flags) -> Records:
+    """Return the records with the defaults in these rows counting as edited, whatever the cells hold."""
+    return np.where(rows & was_default(records), _DEFAULT, records)  # This is the hash of no value.
 
 
 def of_data(data: Data, table: NodeTable) -> TableRecords:
@@ -102,7 +108,7 @@ def reconstructed(data: Data, table: NodeTable) -> TableRecords:
         holds_default = _holds_default(data, table, name, found)
         records[name] = record(frame[name], holds_default)
         if found and not found.string.startswith("Where "):
-            records[name][~holds_default] = _DEFAULT  # This is the hash of no value.
+            records[name] = overruled(record(frame[name], True), ~holds_default)
     return records
 
 
@@ -120,7 +126,6 @@ def _holds_default(data: Data, table: NodeTable, name: str, sentence: re.Match[s
     if sentence:
         return np.asarray(cells == in_categories(data.facilities, RESIDENCES | HOSPITALS))
     if name == "transmission":
-        is_observed = any("--co-presence" in line for line in data.assumptions)
-        return np.asarray(is_observed | np.isclose(cells * sample_shares(data), 1))
+        return np.asarray(is_folded(data.assumptions) | np.isclose(cells * sample_shares(data), 1))
     usual = {"protected": False, "vulnerability": 1, "headcount": 1} if table is PEOPLE else {}
     return np.full(len(cells), name in usual and (cells == usual[name]).all())

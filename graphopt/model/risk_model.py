@@ -14,7 +14,7 @@ _MIXINGS = {"density": 0.0, "frequency": 1.0}
 class Model:
     """A risk model: the paper's, or one in which some of its assumptions are made more realistic.
 
-    ``Model()`` is the paper's model. ``Model.of()`` is the realistic one, which every operation uses by default.
+    ``Model()`` is the paper's model. ``Model.of()`` is the realistic one, which operations use by default.
 
     Parameters
     ----------
@@ -24,8 +24,8 @@ class Model:
         Whether an isolated person still spends their time in residences.
     mixing : float, default 0
         Transmission is divided by this power of a facility's size: 0 is density-dependent mixing, and 1 is
-        frequency-dependent. The size is the number of people present on average before any measure, or 1 if
-        that is more.
+        frequency-dependent. The size is the number of people present on average before any measure, times
+        the facility's co-presence, or 1 if that is more.
 
     Examples
     --------
@@ -109,6 +109,17 @@ class Model:
         return cls(self_exposure=plan.self_exposure, isolate_at_home=plan.isolate_at_home, mixing=plan.mixing)
 
     behind = from_plan
+
+    @property
+    def uses_co_presence(self) -> bool:
+        """Whether the facilities' ``co_presence`` counts even if the load did not ask for it.
+
+        Only the paper's model leaves it out, whatever its mixing.
+
+        >>> Model.of("realistic").uses_co_presence, Model(mixing=0.5).uses_co_presence
+        (True, False)
+        """
+        return self.isolate_at_home or not self.self_exposure
 
     @property
     def name(self) -> str:

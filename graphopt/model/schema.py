@@ -41,6 +41,14 @@ SAMPLE_SHARE = NumericColumn(
     "sample_share", 1, "Give the share of the visitors that were sampled, above 0 and up to 1."
 )
 
+# This optional column of facilities holds how much longer their visitors are together than if each came at
+# random times. The paper's model leaves it out, except where the column of flags is true.
+CO_PRESENCE = NumericColumn("co_presence", LARGEST_WEIGHT, _WEIGHT)
+CO_PRESENCE_ALWAYS = "co_presence_always"
+
+# This optional column of facilities is true for those that people only pass through, such as a lift lobby.
+PASS_THROUGH = "pass_through"
+
 PEOPLE = NodeTable(
     name="people",
     noun="person",

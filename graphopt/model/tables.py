@@ -12,7 +12,14 @@ import pyarrow.compute as pc
 from graphopt.model.checks import check_nodes, check_numbers, check_visits
 from graphopt.model.ids import CodedIds, decoded, known_coding
 from graphopt.model.origin import FrameOrigin, Origin, reject
-from graphopt.model.schema import FACILITIES, PEOPLE, SAMPLE_SHARE, VISIT_COLUMNS
+from graphopt.model.schema import (
+    CO_PRESENCE,
+    CO_PRESENCE_ALWAYS,
+    FACILITIES,
+    PEOPLE,
+    SAMPLE_SHARE,
+    VISIT_COLUMNS,
+)
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.notebook import summary_html
 from graphopt.runtime.wording import listed
@@ -35,7 +42,8 @@ class Data:
         (the number of people that the row stands for), and any further attributes.
     facilities : DataFrame
         A row for each facility, with ``id``, ``closure_cost`` (a day), ``protected`` (may not be closed),
-        ``transmission`` (a factor on the risk there), ``category``, and any further attributes.
+        ``transmission`` (a factor on the risk there), ``category``, and any further attributes. A log with
+        clock times adds ``co_presence``, and may add ``pass_through``.
     visits : DataFrame
         A row for each ``person`` and ``facility`` that they visit, with ``time``, which is the share of an
         average day that they spend there.
@@ -189,9 +197,24 @@ def checked(data: AnyData, origins: tuple[Origin, Origin, Origin] | None = None)
 
 def sample_shares(data: Data) -> npt.NDArray[np.float64]:
     """Return, for each facility, the share of its visitors that is in the data. The default is 1."""
-    if SAMPLE_SHARE.name not in data.facilities:
-        return np.ones(len(data.facilities))
-    return np.asarray(data.facilities[SAMPLE_SHARE.name].astype("Float64").fillna(1), dtype=np.float64)
+    return _factors(data.facilities, SAMPLE_SHARE.name)
+
+
+def co_presence(data: Data, *, everywhere: bool = True) -> npt.NDArray[np.float64]:
+    """Return each facility's co-presence, by default 1. Unless ``everywhere``, only where it was asked."""
+    applies = everywhere | flagged(data.facilities, CO_PRESENCE_ALWAYS)
+    return np.where(applies, _factors(data.facilities, CO_PRESENCE.name), 1)
+
+
+def _factors(nodes: pd.DataFrame, column: str) -> npt.NDArray[np.float64]:
+    if column not in nodes:
+        return np.ones(len(nodes))
+    return np.asarray(nodes[column].astype("Float64").fillna(1), dtype=np.float64)
+
+
+def flagged(nodes: pd.DataFrame, column: str) -> npt.NDArray[np.bool_]:
+    """Return where an optional column of flags is true."""
+    return nodes[column].isin([True]).to_numpy() if column in nodes else np.zeros(len(nodes), dtype=bool)
 
 
 def sorted_by_id(nodes: pd.DataFrame) -> pd.DataFrame:

@@ -11,17 +11,28 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from graphopt.model import provenance
+from graphopt.model import co_presence, provenance
 from graphopt.model.categories import fill_by_category
-from graphopt.model.defaults import HOURS_UNIT, derived_cells, fill_defaults, in_categories
+from graphopt.model.defaults import (
+    FROM_CASES,
+    HOURS_UNIT,
+    derived_cells,
+    fill_defaults,
+    in_categories,
+    is_prevalence_chosen,
+    with_chosen_prevalence,
+)
 from graphopt.model.node_revision import NodeRevision, differ
 from graphopt.model.notes import LoadNotes
 from graphopt.model.problem import Flags
 from graphopt.model.provenance import DEFAULT_SENTENCES, TableRecords
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import (
+    CO_PRESENCE,
+    CO_PRESENCE_ALWAYS,
     FACILITIES,
     KNOWN_CASE,
+    PASS_THROUGH,
     PEOPLE,
     PREVALENCE,
     RESIDENCES,
@@ -45,8 +56,7 @@ _OF_DEFAULTS = re.compile(
     )
 )
 _OF_CASES = re.compile(r"^Day 0 is|^A case ")
-_AUTOMATIC = "went unreported"  # The prevalence was derived from the number of known cases.
-_SAMPLED, _CO_PRESENCE = "--sample-share", "--co-presence"
+_SAMPLED = "--sample-share"
 
 
 @dataclass(frozen=True)
@@ -184,11 +194,9 @@ def _take_source(
         # Only a loader derives these two.
         for name in derived.columns.intersection(["transmission", "category"]):
             revision.take_defaults(name, values[name].where(derived[name]))
-    if _says(stored, _CO_PRESENCE) and not _says(source, _CO_PRESENCE):
-        notes.warnings.append(
-            "The old visits were corrected for who really meets, and the new ones are not. To correct them "
-            "too, update again with --co-presence."
-        )
+    if PASS_THROUGH not in source.facilities:  # A short log may not show what an earlier one did.
+        assumptions += [line for line in stored.assumptions if PASS_THROUGH in line]
+    _take_co_presence(stored, source, nodes[FACILITIES], assumptions, notes)
 
     visits = source.visits
     if own_visits is not None and own_visits.any():
@@ -196,6 +204,42 @@ def _take_source(
         visits = visits.drop_duplicates(["person", "facility"], ignore_index=True)
     facts = {name: getattr(source, name) for name in ("days", "source", "understood", "warnings", "skipped")}
     return replace(stored, visits=visits, assumptions=assumptions, **facts)
+
+
+def _take_co_presence(
+    stored: Data, source: Data, places: NodeRevision, assumptions: list[str], notes: LoadNotes
+) -> None:
+    """Follow the source's choice about co-presence, or else the stored one, and add it to ``assumptions``.
+
+    If the source has no clock times the stored factors stay, and a new facility gets their mean.
+    """
+    name, choice = CO_PRESENCE.name, co_presence.choice_in(source.assumptions)
+    choice = co_presence.choice_in(stored.assumptions) if choice is None else choice
+    if co_presence.is_folded(source.assumptions) and name not in source.facilities:  # An earlier export.
+        places.clear(name)
+        return
+    if choice is not False and name not in source.facilities and places.column(name).notna().any():
+        factors = places.column(name).astype(float)
+        places.frame[name] = factors.mask(places.is_new, factors.mean())
+    if co_presence.is_folded(stored.assumptions):
+        is_given = ~derived_cells(source, FACILITIES)["transmission"]
+        is_replaced = positions(places.frame["id"], source.facilities[is_given]) >= 0
+        had_none = places.before.reindex(columns=[name])[name].isna().to_numpy()
+        if (is_folded := had_none & ~is_replaced & ~places.holds_default("transmission")).any():
+            places.clear(name, is_folded)  # It would count twice.
+            assumptions.append(co_presence.STILL_FOLDED)
+        if choice and name not in places.frame:
+            notes.warnings.append(
+                "The old visits were corrected for who really meets, and the new ones have no clock times "
+                "to correct them by."
+            )
+    if choice is False:
+        for column in (name, CO_PRESENCE_ALWAYS):
+            places.clear(column)
+    elif choice and name in places.frame:
+        places.frame[CO_PRESENCE_ALWAYS] = True
+    if choice is False or name in places.frame:
+        co_presence.state(assumptions, choice)
 
 
 def _says(data: Data, phrase: str) -> bool:
@@ -243,7 +287,11 @@ def _take_cases(cases: LineList, people: NodeRevision, notes: LoadNotes, *, forc
 def _warn_of_imagined_cases(data: Data, notes: LoadNotes) -> None:
     """Warn if the usual default, which a line list alone does not change, outweighs the known cases."""
     people, about = data.people, DEFAULT_SENTENCES[PEOPLE, _PROBABILITY].search
-    if KNOWN_CASE not in people or not any(map(about, data.assumptions)):
+    if (
+        KNOWN_CASE not in people
+        or not any(map(about, data.assumptions))
+        or is_prevalence_chosen(data.assumptions)
+    ):
         return
     imagined = PREVALENCE * people["headcount"][people[_PROBABILITY] == PREVALENCE].sum()
     if imagined > 2 * (known := int(people[KNOWN_CASE].isin([True]).sum())) > 0:
@@ -262,8 +310,8 @@ def _prevalence(stored: Data, update: Update, people: NodeRevision) -> float | N
     earlier = people.frame[_PROBABILITY][people.holds_default(_PROBABILITY)].dropna()
     if update.prevalence is not None or earlier.empty:
         return update.prevalence
-    was_automatic = earlier.iloc[0] == PREVALENCE or _says(stored, _AUTOMATIC)
-    return None if was_automatic and update.source and update.cases else float(earlier.iloc[0])
+    follows_cases = update.source and update.cases and not is_prevalence_chosen(stored.assumptions)
+    return None if follows_cases else float(earlier.iloc[0])
 
 
 def _derive_again(
@@ -352,9 +400,12 @@ def _true_assumptions(stored: Data, data: Data, update: Update, notes: LoadNotes
     """Return the assumptions with those of the update's own tables, and without what they have made false."""
     assumptions = data.assumptions
     if update.prevalence is None and not (update.source and update.cases):  # The prevalence is the same.
-        automatic = next((line for line in stored.assumptions if _AUTOMATIC in line), None)
+        automatic = next((line for line in stored.assumptions if FROM_CASES in line), None)
         about = DEFAULT_SENTENCES[PEOPLE, _PROBABILITY].search
         assumptions = [automatic if automatic and about(line) else line for line in assumptions]
+    is_chosen = update.prevalence is not None or is_prevalence_chosen(stored.assumptions)
+    if is_chosen and not _says(data, FROM_CASES):
+        assumptions = with_chosen_prevalence(assumptions)
     if update.cases and any(map(_OF_CASES.search, notes.assumptions)):
         assumptions = [
             line.replace("Everyone is infected", "Everyone else is infected")

@@ -18,8 +18,12 @@ from graphopt.model.ids import CodedIds
 from graphopt.model.problem import Floats, Indices
 from graphopt.model.risk_model import Model
 from graphopt.model.schema import (
+    CASE_DATE,
+    CO_PRESENCE,
+    CO_PRESENCE_ALWAYS,
     FACILITIES,
     HOST_COLUMNS,
+    PASS_THROUGH,
     PEOPLE,
     RESERVED,
     SAMPLE_SHARE,
@@ -38,8 +42,11 @@ from graphopt.store.scanning import Scan
 from graphopt.store.status import Status
 
 FACTS = ("days", "assumptions", "source", "unit", "understood", "warnings")  # Of the :Dataset, as of Data.
-# The optional properties that plans depend on, in any spelling.
-_INPUTS = {PEOPLE: {"age", *map(plain, HOST_COLUMNS)}, FACILITIES: {plain(SAMPLE_SHARE.name)}}
+# The optional properties that plans and defaults depend on, in any spelling.
+_INPUTS = {
+    PEOPLE: set(map(plain, ("age", CASE_DATE, *HOST_COLUMNS))),
+    FACILITIES: set(map(plain, (SAMPLE_SHARE.name, CO_PRESENCE.name, CO_PRESENCE_ALWAYS, PASS_THROUGH))),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +161,13 @@ def _pull_visits(
     label, risks = "Reading visits", None
     try:
         digest, mixing = partial(_flat_visits, "facility", "person"), model.mixing if model else None
-        pages = Scan(connection, FACILITIES).read("store/pull_visits", label, digest, mixing=mixing)
+        pages = Scan(connection, FACILITIES).read(
+            "store/pull_visits",
+            label,
+            digest,
+            mixing=mixing,
+            co_presence=bool(model and model.uses_co_presence),
+        )
         if model:
             risks = pd.Series(joined(pages, "risks"), joined(pages, "nodes"), dtype=float)
     except OutOfMemoryError:  # One facility has more visits than a transaction may hold.

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from graphopt.model.node_risks import NodeRisks
-from graphopt.model.risk_model import PAPER, Model
+from graphopt.model.risk_model import REALISTIC, Model
 from graphopt.model.schema import FACILITIES, PEOPLE, RESIDENCES, NodeTable, plain
 from graphopt.store import plan_form
 from graphopt.store.connection import Connection
@@ -30,7 +30,7 @@ def of_facilities(connection: Connection, model: Model, pairs: int | None = None
     """
     merge = connection.read("risk/count_visits")["visits"] != pairs
     pages = Scan(connection, FACILITIES).read(
-        "risk/facility_risk", "Computing risk", merge=merge, **vars(model)
+        "risk/facility_risk", "Computing risk", merge=merge, **_parameters(model)
     )
     types = {"id": "str", "name": "str", "risk": "float64", "total_risk": "float64"}
     columns = {name: [cell for page in pages for cell in page[name]] for name in types}
@@ -38,9 +38,9 @@ def of_facilities(connection: Connection, model: Model, pairs: int | None = None
 
 
 def write(connection: Connection, _status: Status) -> None:
-    """Bring ``risk`` and ``risk_after`` up to date on every node, under the current plan's model."""
+    """Bring ``risk`` and ``risk_after`` up to date on every node, under the current plan's model if any."""
     plan = connection.read("store/current_plan")
-    model = plan_form.model_of(plan["model"]) if plan else PAPER
+    model = plan_form.model_of(plan["model"]) if plan else REALISTIC
     parameters: dict[str, Any] = {
         "planned": bool(plan),
         "applies": bool(plan.get("applies")),
@@ -53,13 +53,17 @@ def write(connection: Connection, _status: Status) -> None:
 
     def score(*, merge: bool) -> bool:
         """Write the risks, and tell whether the several VISITS of some pair might matter."""
-        given: dict[str, Any] = {**vars(model), **parameters, "merge": merge}
+        given: dict[str, Any] = {**_parameters(model), **parameters, "merge": merge}
         facilities.write("risk/write_facility_risk", "Computing facilities' risk", **given)
         batches = people.write("risk/write_person_risk", "Computing people's risk", **given)
         return any(batch["repeats"] for batch in batches)
 
     if score(merge=False):
         score(merge=True)
+
+
+def _parameters(model: Model) -> dict[str, Any]:
+    return vars(model) | {"co_presence": model.uses_co_presence}
 
 
 def sender(nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> Callable[[Connection, Status], None]:

@@ -4,7 +4,7 @@
 2. The records are partitioned by person, and become stays.
 3. The client chooses the period from the partitions' time ranges.
 4. Each partition sums its stays within that period, and the client joins the sums.
-5. The stays at some or all facilities are partitioned by facility, to measure co-presence.
+5. The stays at facilities with several visitors are partitioned by facility, to measure co-presence.
 """
 
 from collections.abc import Sequence
@@ -146,7 +146,7 @@ def reduce_log(
 
     find = partial(_first_mention, log, stages, formats, first_pieces)
     population = averaging.daily_visits(totals, name, find, context)
-    if (facilities := co_presence.facilities_to_measure(totals, name, context)) is not None:
+    if (facilities := co_presence.facilities_to_measure(totals, context)) is not None:
         context.overlap = _measure_co_presence(client, credited, totals, facilities)
     return attributes, population
 

@@ -14,7 +14,7 @@ from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import Rule, by_majority
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.roles import Roles
-from graphopt.loaders.stays import file_order, period
+from graphopt.loaders.stays import file_order, passages, period
 from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
 from graphopt.loaders.stays.stay_log import LogFormat, any_of, good_stays, on_one_day
@@ -52,6 +52,8 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
 def as_stays(log: Records, context: LoadContext) -> Stays:
     """Let each check-in last until the person's next record, up to a limit, or until their next exit.
 
+    In a log that marks no exits, a day's last record is one if it is at a way out.
+
     The records must be in the order of the file, which decides among those that have the same time.
     """
     context.used.add("--stay")
@@ -70,7 +72,9 @@ def as_stays(log: Records, context: LoadContext) -> Stays:
     order = _in_time(records, log.newest_first)
     history = _History.of(records, order)
     if log.movements is None:
-        leaving, length = None, np.minimum(history.gap, longest)
+        leaving = None
+        is_gone = passages.leaves_for_the_day(history.facility, history.gap, records.facility.names, context)
+        length = np.where(is_gone, 0, np.minimum(history.gap, longest))
     else:
         leaving = _exits(history, log.movements[order], context)
         order, leaving = _exits_before_entries(history, order, leaving)

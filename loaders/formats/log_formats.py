@@ -3,7 +3,7 @@
 import contextlib
 from dataclasses import dataclass, replace
 
-from graphopt.loaders import choices, roles
+from graphopt.loaders import choices, roles, surroundings
 from graphopt.loaders.cells.timestamps import looks_like_moments
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table
@@ -80,6 +80,7 @@ def _afresh(table: Table, sheet: Sheet, context: LoadContext, found: Roles | Non
     found = found or roles.assigned(table.name, list(sheet.columns), ROW_ROLES, context.options)
     search = RoleSearch(sheet, context.options, dict(found))
     log_format, wanted = _choose(table, search, context)
+    surroundings.join_to_ids(search, context, is_timetable=log_format is timetables.FORMAT)
     kept = ("person", "facility", *wanted, "category")
     recognised = Recognised(
         log_format,
@@ -225,7 +226,7 @@ def _refuse_ignored_columns(recognised: Recognised, found: Roles, search: RoleSe
         if len(used.get(starts, ())) != len(used.get(ends, ())):
             raise InputError(f"{option('columns')} must name as many columns for {starts} as for {ends}.")
     for role in ROW_ROLES:
-        if not (search.is_given(role) and role in found):
+        if role == "facility" or not (search.is_given(role) and role in found):
             continue
         is_used = any(
             found[role] == used.get(one)

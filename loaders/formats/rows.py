@@ -52,6 +52,7 @@ def load(contents: Contents, context: LoadContext) -> RawPopulation:
     if context.manifest is None and any(nodes.is_export(t, part.columns) for t in lists for part in lists[t]):
         context.manifest = Manifest(OWN_UNIT, 1, [], {})
 
+    context.lists_facilities = bool(lists[FACILITIES]) or FACILITIES in context.joined
     if timetable:
         population, attributes = enrolments.read(timetable, context)
     else:

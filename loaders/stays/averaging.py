@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.names import DAY, HOUR
-from graphopt.loaders.stays import co_presence, period, plausibility
+from graphopt.loaders.stays import co_presence, passages, period, plausibility
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import firsts
 from graphopt.loaders.stays.totals import PairSums, Totals, sum_stays
@@ -42,7 +42,7 @@ def averaged(stays: Stays, origin: Origin, context: LoadContext, rows: Stays | N
         if context.watch_stays:
             context.watch_stays(stays, time)
         population = daily_visits(totals, origin.name, partial(first_mention, rows, origin), context)
-        if (facilities := co_presence.facilities_to_measure(totals, origin.name, context)) is not None:
+        if (facilities := co_presence.facilities_to_measure(totals, context)) is not None:
             context.overlap = co_presence.measure(stays, time, chosen.days, facilities)
         return population
 
@@ -62,16 +62,20 @@ def daily_visits(totals: Totals, name: str, find: MentionFinder, context: LoadCo
         )
     plausibility.warn(totals, context)
     categories = _main_categories(totals.by_category, context) if totals.by_category else None
+    sums = totals.by_person
     visits = pd.DataFrame(
         {
-            "person": totals.by_person.other.column(),
-            "facility": totals.by_person.facility.column(),
+            "person": sums.other.column(),
+            "facility": sums.facility.column(),
             "time": _shares_of_day(totals, name),
         },
         copy=False,
     )
     return RawPopulation(
-        RawTable(visits, _SummedOrigin(name, visits, find)), categories=categories, days=totals.period.days
+        RawTable(visits, _SummedOrigin(name, visits, find)),
+        categories=categories,
+        pass_through=passages.passed_through(totals.passes, sums.facility, sums.time, context),
+        days=totals.period.days,
     )
 
 

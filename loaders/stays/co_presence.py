@@ -1,8 +1,4 @@
-"""Co-presence: how long people are really together at a facility, against what daily averages imply.
-
-It is measured at all facilities if the user asks for the correction, and otherwise at enough of them to
-decide whether to suggest it.
-"""
+"""Measuring how long people are really together at a facility, against what daily averages imply."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,13 +16,10 @@ from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints, Pairs, sort, timeline
 from graphopt.loaders.stays.totals import Totals
 from graphopt.model.ids import as_series
-from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 
 _PRESENCE_SCALE = (
     2**20
 )  # Presence is summed in parts of a person, as integers, so that an empty room holds exactly 0.
-_SAMPLE_STAYS = 50_000
 
 
 @dataclass(frozen=True)
@@ -35,12 +28,8 @@ class ContactTime:
 
     observed: Floats
     modelled: Floats
-
-    def ratio(self) -> Floats:
-        """Return observed ÷ modelled, and 0 where nobody could meet."""
-        return np.divide(
-            self.observed, self.modelled, out=np.zeros_like(self.observed), where=self.modelled > 0
-        )
+    most: Floats  # No timing of the same hours could give more.
+    meeting: Floats  # What one meeting adds, if it lasts as long as the mean stay.
 
 
 def overlap(stays: Stays, time: Ints, days: int) -> ContactTime:
@@ -48,6 +37,7 @@ def overlap(stays: Stays, time: Ints, days: int) -> ContactTime:
 
         observed = mean over t of (Σ n(u, t))² − Σ n(u, t)²
         modelled = (Σ p(u))² − Σ p(u)²
+        most     = (Σ √p(u))² − Σ p(u)
 
     A stay that is credited with only part of its length, its ``time``, is present by that part throughout.
     One sweep over the starts and ends takes O(n log n) time for n stays, however many pairs meet.
@@ -55,7 +45,7 @@ def overlap(stays: Stays, time: Ints, days: int) -> ContactTime:
     stays, time = stays.take(time > 0), time[time > 0]
     count, period = len(stays.facility.names), days * DAY
     if not len(stays):
-        return ContactTime(np.zeros(count), np.zeros(count))
+        return ContactTime(*np.zeros((4, count)))
     facility, length = stays.facility.codes, stays.end - stays.start
     presence = np.rint(time / length * _PRESENCE_SCALE).astype(np.int64)
     together = _integral_of_square(facility, stays, presence, count)
@@ -70,8 +60,13 @@ def overlap(stays: Stays, time: Ints, days: int) -> ContactTime:
         )
     observed = np.where(together - alone > 1e-12 * together, together - alone, 0) / period
     share = total / period
-    others = np.bincount(of_pair, share)[of_pair] - share
-    return ContactTime(observed, np.bincount(of_pair, share * others, count).astype(float))
+
+    def over_pairs(values: Floats) -> Floats:
+        others = np.bincount(of_pair, values)[of_pair] - values
+        return np.bincount(of_pair, values * others, count).astype(float)
+
+    mean_stay = np.bincount(of_pair, share, count) / np.maximum(np.bincount(facility, minlength=count), 1)
+    return ContactTime(observed, over_pairs(share), over_pairs(np.sqrt(share)), 2 * mean_stay)
 
 
 def _integral_of_square(group: npt.NDArray[Any], stays: Stays, presence: Ints, count: int) -> Floats:
@@ -82,24 +77,12 @@ def _integral_of_square(group: npt.NDArray[Any], stays: Stays, presence: Ints, c
     return np.bincount(groups[order[:-1]], present**2 * np.diff(times[order]), count).astype(float)
 
 
-def facilities_to_measure(totals: Totals, name: str, context: LoadContext) -> pa.Array | None:
-    """Return the ids of all facilities or of an evenly spaced sample, or None if none are to be measured."""
-    if not totals.period.log.timed:
-        if context.options.co_presence:
-            raise InputError(
-                f"{option('co_presence')} needs the clock times of stays, and {name} gives only lengths.",
-                file=name,
-            )
+def facilities_to_measure(totals: Totals, context: LoadContext) -> pa.Array | None:
+    """Return the ids of the facilities with several visitors, or None if co-presence is not measured."""
+    if not totals.period.log.timed or context.options.co_presence is False:
         return None
-    context.used.add("--co-presence")
     facility = totals.by_person.facility
-    stays = np.bincount(facility.codes, totals.by_person.stays)
-    chosen = np.flatnonzero(stays)
-    if not context.options.co_presence:
-        chosen = chosen[:: max(int(stays.sum()) // _SAMPLE_STAYS, 1)]
-        if stays[chosen].sum() > 10 * _SAMPLE_STAYS:
-            return None
-    return facility.names.take(chosen)
+    return facility.names.take(np.flatnonzero(np.bincount(facility.codes) > 1))
 
 
 def measure(stays: Stays, time: Ints, days: int, facilities: pa.Array) -> pd.DataFrame:
@@ -107,5 +90,4 @@ def measure(stays: Stays, time: Ints, days: int, facilities: pa.Array) -> pd.Dat
     chosen = np.asarray(pc.is_in(stays.facility.names, facilities))
     some = np.flatnonzero(stays.facility.where(chosen))
     found = overlap(stays.take(some), time[some], days)
-    columns = {"observed": found.observed, "modelled": found.modelled, "ratio": found.ratio()}
-    return pd.DataFrame(columns, index=pd.Index(as_series(stays.facility.names)))[chosen]
+    return pd.DataFrame(vars(found), index=pd.Index(as_series(stays.facility.names)))[chosen]

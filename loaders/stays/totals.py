@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from graphopt.loaders import threads
 from graphopt.loaders.context import LoadContext
-from graphopt.loaders.stays import overlaps, period
+from graphopt.loaders.stays import overlaps, passages, period
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.period import Period
 from graphopt.loaders.stays.sorting import Ints, Pairs
@@ -57,13 +58,16 @@ class Totals:
     zoned: bool  # Whether the times have a zone, so that a day may have 25 hours.
     shortened: int  # See ``overlaps.CreditedTime``.
     crowded: tuple[int, str]
+    passes: pd.DataFrame | None  # See ``passages.count_passes``.
 
     @classmethod
     def joined(cls, groups: Sequence["Totals"]) -> "Totals":
         """Add up the totals of disjoint groups of people over the same period."""
         by_category = [group.by_category for group in groups if group.by_category]
+        passes = [group.passes for group in groups if group.passes is not None]
         return replace(
             groups[0],
+            passes=pd.concat(passes).groupby(level=0).sum() if passes else None,
             by_person=PairSums.joined([group.by_person for group in groups]),
             by_category=PairSums.joined(by_category) if by_category else None,
             overlapping=sum(group.overlapping for group in groups),
@@ -78,6 +82,7 @@ def sum_stays(stays: Stays, chosen: Period, context: LoadContext) -> tuple[Total
     """Return the totals within a period, the stays that they include, and the time credited to each."""
     stays, selected = period.select(stays, chosen, context)
     pairing = threads.started(lambda: Pairs.of(stays.facility.codes, stays.person.codes))
+    passes = threads.started(lambda: passages.count_passes(stays))
     credited = overlaps.credit_time(stays)
     context.notes.skip(period.REPEATED, int(credited.repeated.sum()))
     by_category = (
@@ -95,6 +100,7 @@ def sum_stays(stays: Stays, chosen: Period, context: LoadContext) -> tuple[Total
         stays.offset is not None,
         credited.shortened,
         credited.crowded,
+        passes.result(),
     )
     return totals, stays, credited.time
 

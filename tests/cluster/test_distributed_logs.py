@@ -10,6 +10,7 @@ import psutil
 import pyarrow as pa
 import pyarrow.csv
 import pytest
+from badges import office_log
 from distributed import Client
 
 import graphopt
@@ -80,10 +81,21 @@ def test_overlaps_categories_and_properties(both):
     frame["purpose"] = ["Work", "shop"] * (ROWS // 4) + ["work"] * (ROWS // 2)
     frame["age"] = frame["person"].str[1:].astype(int) + 20
     frame["floor"] = [1] * (ROWS - 5) + [2] * 5
-    data = both(csv(frame), co_presence=True)
+    data = both(csv(frame), co_presence=True, columns={"within": "none"})
     assert data.skipped == {"repeated stays": 3}
     assert data.people["age"].tolist() == list(range(20, 29))
-    assert "more than one" in said(data)
+    assert data.facilities["co_presence"].nunique() == 14
+
+
+def test_only_the_last_piece_shows_that_an_id_recurs_on_another_floor(both):
+    frame = stays().assign(floor=[""] * 50 + ["1"] * (ROWS - 55) + ["2"] * 5)
+    assert f'row {ROWS - 3}, column "floor": "2" differs' in both(csv(frame))
+
+
+def test_passages_and_the_way_out_are_found_from_all_partitions(both):
+    data = both(csv(office_log(people=6, days=2)))  # No partition has enough people to show them.
+    assert set(data.facilities["id"][data.facilities["protected"]]) >= {"1+1", "1+4"}
+    assert 'leave by "1+1"' in said(data)
 
 
 def test_a_window_and_a_time_zone(both):

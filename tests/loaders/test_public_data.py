@@ -29,11 +29,11 @@ def test_loimos(shared, name, expected, days, hours, file):
     assert data.hours_per_day == pytest.approx(hours / days)
 
 
-def test_the_small_city_protects_its_99_homes_and_people_meet_at_52_of_its_636_venues(shared):
-    facilities = graphopt.read(shared / "data/loimos/synthetic_small_city", co_presence=True).facilities
+def test_the_small_city_protects_its_99_homes_and_no_venue_is_taken_as_safe(shared):
+    facilities = graphopt.read(shared / "data/loimos/synthetic_small_city").facilities
     assert (facilities["protected"] == (facilities["home"] == 1)).all()
-    venues = facilities[~facilities["protected"]]
-    assert (len(venues), (venues["transmission"] > 0).sum()) == (636, 52)
+    venues = facilities[~facilities["protected"]]  # People meet at only 52 of them.
+    assert (len(venues), (venues["co_presence"] > 0).sum()) == (636, 636)
 
 
 @pytest.mark.slow

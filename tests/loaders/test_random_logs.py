@@ -6,14 +6,16 @@ import io
 import math
 from collections import Counter
 from itertools import permutations
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphopt
+from graphopt.loaders import corrections
 from graphopt.loaders.stays import overlaps
-from loading import assert_same_tables, column, hours, read_text
+from loading import assert_same_tables, hours, read_text
 
 QUARTER = dt.timedelta(minutes=15)
 START = dt.datetime(2024, 3, 13)  # Every date of a log then has a day above 12.
@@ -120,9 +122,12 @@ def test_co_presence_equals_a_sum_over_pairs_of_stays(visits):
         if who != other and where == there:
             observed[where] += max(min(start + length, begins + lasts) - max(start, begins), 0) / period
             modelled[where] += length / period * lasts / period
-    expected = {where: observed[where] / (modelled[where] or 1) for _, where, *_ in stays}
-    data = read_text(written(stays, PLAIN), co_presence=True)
-    assert column(data.facilities, "transmission") == pytest.approx(expected)
+    with mock.patch.object(corrections, "apply_co_presence", wraps=corrections.apply_co_presence) as applied:
+        read_text(written(stays, PLAIN))
+    overlap = applied.call_args.args[1]
+    assert overlap["observed"].to_dict() == pytest.approx(dict(observed))
+    assert overlap["modelled"].to_dict() == pytest.approx(dict(modelled))
+    assert (overlap["observed"] <= overlap["most"] + 1e-12).all()
 
 
 @pytest.mark.slow

@@ -97,11 +97,6 @@ def test_columns_can_be_named_and_a_place_may_be_several():
     assert hours(data) == {("ann", r"1+2\+3"): 1, ("ann", r"1\+2+3"): 2, ("ann", "2+A"): 0.5}
 
 
-def test_rooms_of_the_same_number_in_two_buildings_are_pointed_out():
-    data = read_text("person,building,room,hours\nann,A,101,1\nbob,B,101,1\n")
-    assert "--column facility=building+room" in data.warnings[0]
-
-
 def test_a_log_may_carry_what_describes_its_people_and_places():
     text = "person,age,place,lat,closure_cost,hours\nann,30,gym,51.5,7,1\nbob,40,gym,51.5,7,1\n"
     data = read_text(text)

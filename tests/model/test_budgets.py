@@ -24,7 +24,7 @@ def test_other_budgets_are_refused(typed):
 
 @pytest.mark.parametrize("method", ["best", "paper", "exact"])
 def test_the_extremes_of_budget_and_risk_all_work(method):
-    nothing = graphopt.solve(gym_and_shop(), 0, method=method)
+    nothing = graphopt.solve(gym_and_shop(), 0, method=method, model="paper")
     everything = graphopt.solve(gym_and_shop(), 1000, method=method)
     riskless = graphopt.solve(population([("a", "bar", 0.5)], prevalence=0), "100%", method=method)
     free = population([("a", "bar", 0.5)], facilities={"id": ["bar"], "closure_cost": [0]})
@@ -32,4 +32,4 @@ def test_the_extremes_of_budget_and_risk_all_work(method):
     assert (nothing.cost, nothing.risk_after) == (0, pytest.approx(0.625))
     assert everything.risk_after == 0
     assert (riskless.risk_before, riskless.cost, riskless.closed) == (0, 0, [])
-    assert graphopt.solve(free, 0, method=method).risk_after == 0
+    assert graphopt.solve(free, 0, method=method, model="paper").risk_after == 0

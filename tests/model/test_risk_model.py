@@ -43,7 +43,7 @@ def test_frequency_mixing_gives_a_visitor_the_same_risk_in_any_crowd():
     # Risk per visitor is time × prevalence among those present = 0.5 × 0.01, for 4 people or 40.
     for crowd in (4, 40):
         data = population([(f"p{i}", "hall", 0.5) for i in range(crowd)])
-        plan = graphopt.solve(data, 0, method="paper", model=Model.of(mixing="frequency"))
+        plan = graphopt.solve(data, 0, method="paper", model=Model.of("paper", mixing="frequency"))
         assert plan.risk_before / crowd == pytest.approx(0.005)
 
 
@@ -63,7 +63,7 @@ def family_with_a_school():
 
 
 def test_the_hours_of_a_closed_school_can_be_spent_at_home():
-    plan = graphopt.solve(family_with_a_school(), 1)
+    plan = graphopt.solve(family_with_a_school(), 1, model="paper")
 
     assert plan.closed == ["school"]
     assert plan.risk_after == pytest.approx(0.1 * (2 * 0.5) ** 2)
@@ -76,7 +76,7 @@ def test_displacement_is_not_reported_where_homes_are_unknown():
 
 def test_a_plan_says_who_is_isolated_and_warns_that_they_leave_home():
     # 6 buys the school and child a. Of 0.125, the school removes 0.025, and a's absence from home 0.075.
-    plan = graphopt.solve(family_with_a_school(), 6)
+    plan = graphopt.solve(family_with_a_school(), 6, model="paper")
 
     assert plan.isolated_by == {"residence": {"home": 1}, "age": {"0-17": 1}}
     assert any("75.0% of the risk removed" in text and "--isolate-at-home" in text for text in plan.warnings)
@@ -93,6 +93,6 @@ def test_the_realistic_model_keeps_the_isolated_at_home_and_has_nothing_to_warn_
 def test_one_large_facility_that_outweighs_the_rest_is_warned_of():
     # The hall has 40 × 0.25 = 10 of 110 hours, and R·T ∝ 10² against 100 × 1² for the homes.
     homes = [(f"p{i}", f"home{i // 2}", 0.5) for i in range(200)]
-    plan = graphopt.solve(population(homes + [(f"p{i}", "hall", 0.25) for i in range(40)]), 0)
+    plan = graphopt.solve(population(homes + [(f"p{i}", "hall", 0.25) for i in range(40)]), 0, model="paper")
 
     assert any("9.1% of all hours but 50.0% of the risk" in text for text in plan.warnings)

@@ -89,6 +89,31 @@ def test_a_corrected_sample_has_its_share_of_the_whole_risk_under_any_mixing(db,
     assert db.risk(model=model)["risk"][0] == pytest.approx(stored(db, "Facility", "risk")["hall"])
 
 
+@pytest.mark.parametrize(
+    ("model", "always", "risk"),
+    [
+        # 12 people with f = 0.01 spend a third of the day together: Σ f·p = 0.04, and the crowd is 12.
+        ("realistic", False, 3 * 0.04 / 12**0.8),
+        ("paper", False, 0.04),
+        ("paper", True, 3 * 0.04),
+    ],
+)
+def test_cypher_and_numpy_apply_co_presence_alike(db, model, always, risk):
+    places = {"id": ["school"], "co_presence": [3], "co_presence_always": [always]}
+    db.load(population([(f"p{n}", "school", 1 / 3) for n in range(12)], facilities=places))
+    total = risk * 4 * (11 / 12 if model == "realistic" else 1)
+
+    plan = db.optimise(0, model=model)
+    assert (plan.risk_before, stored(db, "Facility", "risk")["school"]) == pytest.approx((total, risk))
+    db.use_plan(plan.name)  # Cypher computes the stored risks afresh.
+    assert stored(db, "Facility", "risk")["school"] == pytest.approx(risk)
+    assert sum(stored(db, "Person", "risk").values()) == pytest.approx(total)
+    assert db.risk(model=model)["risk"][0] == pytest.approx(risk)
+
+    db.query("MATCH (f:Facility) SET f.co_presence = 2", write=True)
+    assert db.plan().stale
+
+
 def add_visit(db, person, facility, time):
     query = "MATCH (p:Person {id: $p}), (f:Facility {id: $f}) CREATE (p)-[:VISITS {time: $time}]->(f)"
     db.query(query, {"p": person, "f": facility, "time": time}, write=True)

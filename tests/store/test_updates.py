@@ -6,11 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from badges import office_log
 
 import graphopt
 from graphopt import InputError
 from graphopt.database import change_token
+from graphopt.model.defaults import derived_cells, has_default_probability, remember_defaults
 from graphopt.model.fingerprint import fingerprint
+from graphopt.model.schema import FACILITIES
+from graphopt.model.tables import co_presence
 from support import gym_and_shop, population
 from victims import as_the_first_release_left_it
 
@@ -255,3 +259,100 @@ def test_a_plan_is_valid_again_when_its_data_comes_back(db):
 def test_an_empty_database_is_not_updated(db):
     with pytest.raises(InputError, match="graphopt load"):
         db.update(graphopt.generate(facilities=10))
+
+
+def test_a_cost_that_is_given_stays_even_if_it_equals_the_derived_one(db):
+    db.load(population(WEEK_1))
+    assert values(db, "closure_cost") == {"gym": 24, "shop": 12}
+
+    db.update(facilities=pd.DataFrame({"id": ["gym"], "closure_cost": [24]}))
+    db.update(people=pd.DataFrame({"id": ["ann"], "infection_probability": [0.01]}))
+    db.update(visits(WEEK_2), prevalence="2%")
+
+    assert values(db, "closure_cost") == {"gym": 24, "shop": 0, "zoo": 18}
+    assert values(db, "infection_probability", "people") == {
+        "ann": 0.01,
+        "bob": 0.02,
+        "cy": 0.02,
+        "zoe": 0.02,
+    }
+
+
+@pytest.mark.parametrize("chosen_in", ["load", "update", "data"])
+def test_a_prevalence_that_is_chosen_stays_even_if_it_is_the_usual_one(db, chosen_in):
+    crowd = visits([(f"p{n}", "hall", 0.5) for n in range(402)])
+    db.load(graphopt.read(crowd, prevalence="1%" if chosen_in == "load" else "2%"))
+    if chosen_in == "update":
+        db.update(prevalence="1%")
+    elif chosen_in == "data":
+        db.update(graphopt.read(crowd, prevalence="1%"))
+
+    assert not db.update(cases=["p0"]).warnings
+    db.update(crowd)
+    db.update(crowd, cases=["p1"])
+
+    assert values(db, "infection_probability", "people")["p9"] == 0.01
+    assert has_default_probability(db.data()).sum() == 400
+
+
+def lessons(hours):
+    """Forty pupils are together at school for so many hours, which gives a co-presence of 24 / hours."""
+    return pd.DataFrame({"person": range(40), "place": "school", "start": "08:00", "end": f"{8 + hours}:00"})
+
+
+def factors(db):
+    """The school's transmission, and its co-presence under the realistic model and under the paper's."""
+    data = db.data()
+    row = data.facilities["id"].tolist().index("school")
+    found = (data.facilities["transmission"], co_presence(data), co_presence(data, everywhere=False))
+    return pytest.approx([each[row] for each in found], rel=1e-3)
+
+
+@pytest.mark.parametrize(("asked", "expected"), [(None, [1, 4, 1]), (True, [1, 4, 4]), (False, [1, 1, 1])])
+def test_an_update_measures_co_presence_again_and_keeps_the_choice(db, asked, expected):
+    db.load(graphopt.read(lessons(8), co_presence=asked))
+
+    db.update(lessons(6))
+
+    assert factors(db) == expected
+    loaded = graphopt.read(lessons(6), co_presence=asked)
+    assert (fingerprint(db.data()), set(db.data().assumptions)) == (
+        fingerprint(loaded),
+        set(loaded.assumptions),
+    )
+    db.update(lessons(12), co_presence=False)
+    assert factors(db) == [1, 1, 1]
+    db.update(lessons(12), co_presence=True)
+    assert factors(db) == [1, 2, 2]
+
+
+def test_visits_without_clock_times_keep_the_co_presence_and_a_new_place_gets_the_mean(db):
+    db.load(graphopt.read(lessons(8)))
+    db.update(visits([(str(n), place, 0.25) for n in range(40) for place in ("school", "hall")]))
+    assert values(db, "co_presence") == pytest.approx({"school": 3, "hall": 3})
+
+
+@pytest.mark.parametrize("own", [None, 0.5])
+def test_co_presence_that_an_earlier_release_put_into_transmission_never_counts_twice(db, own):
+    table = None if own is None else pd.DataFrame({"id": ["school"], "transmission": [own]})
+    data = graphopt.read(lessons(8), facilities=table, co_presence=False)
+    derived = derived_cells(data, FACILITIES)
+    data.facilities["transmission"] *= 3
+    remember_defaults(data, FACILITIES, derived)
+    data.assumptions[-1] = (
+        "Transmission is multiplied by the observed overlap of different people ÷ the overlap that a day's "
+        "average implies. It is 0 at the 0 facilities where nobody meets (--co-presence)."
+    )
+    db.load(data)
+
+    for _ in range(2):
+        db.update(lessons(6))
+        assert factors(db) == ([1, 4, 4] if own is None else [1.5, 1, 1])
+    db.update(lessons(6), facilities=table)
+    assert factors(db) == [own or 1, 4, 4]
+
+
+def test_places_that_people_pass_through_stay_protected_after_a_short_log(db):
+    db.load(graphopt.read(office_log()))
+    db.update(office_log(people=2, days=1))
+    assert {name for name, flag in values(db, "protected").items() if flag} == {"1+1", "1+4", "2+4", "3+4"}

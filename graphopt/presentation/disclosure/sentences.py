@@ -4,6 +4,8 @@ In these, ``#`` is a number, ``<a|b>`` is a choice of words, and ``*`` is text f
 printed. A new sentence elsewhere in graphopt needs an entry here, or reports count it and leave it out.
 """
 
+from graphopt.model import co_presence
+
 _LENGTH = "# <day|days|hour|hours|minute|minutes|second|seconds>"
 _DAYS, _FACILITIES, _BLOCK_GROUPS = "# <day|days>", "# <facility|facilities>", "# block <group|groups>"
 _SPAN = "a span of # hours, rounded up"
@@ -18,7 +20,7 @@ _POLICY = "<No action|no action|Paper|paper|Largest first|largest first>"
 
 _DEFAULTS = (
     "it is #.",
-    "everyone is infected with probability # (--prevalence).",
+    "everyone is infected with probability #<|, as given> (--prevalence).",
     "the person may be isolated.",
     "isolating a person costs #: that of closing every facility ÷ the population.",
     "isolating a person costs #, the mean of the others.",
@@ -28,6 +30,8 @@ _DEFAULTS = (
     "no category marks a home or a hospital, so any facility may be closed.",
     "protected from closure: # <residence|residences|hospital|hospitals>, and nothing else.",
     "protected from closure: # <residence|residences> and # <hospital|hospitals>, and nothing else.",
+    "protected from closure: <|# residence and |# residences and ><|# hospital and |# hospitals and ># "
+    "<place|places> that people only pass through, and nothing else.",
 )
 _OF_THE_DATA = (
     *(default[0].upper() + default[1:] for default in _DEFAULTS),
@@ -70,7 +74,11 @@ _OF_THE_DATA = (
     f"A stay lasts until that person's next record, and at most {_LENGTH} (--stay).",
     f"Records have no clock times: each lasts {_LENGTH} (--stay).",
     "An entry whose next record is an exit within a day lasts until then.",
-    # Co-presence and samples.
+    "People only pass through a place if 3 in 4 of its visits go on to another within 5 minutes. To overrule "
+    "that, give protected or pass_through with --facilities.",
+    # Co-presence and samples. The two sentences that are written out are in data from earlier releases.
+    *co_presence.SENTENCES.values(),
+    co_presence.STILL_FOLDED,
     "Transmission is multiplied by the observed overlap of different people ÷ the overlap that a day's "
     f"average implies. It is 0 at the {_FACILITIES} where nobody meets (--co-presence).",
     "A day's average misstates who meets: outside residences people overlap # times as much as it implies, "
@@ -127,6 +135,7 @@ _TALLIED = (
     f"An entry with no exit lasts {_LENGTH} (--stay).",
     f"A stay with no end lasts {_LENGTH} (--stay).",
     "An exit with no entry before it adds no time.",
+    "A record at the way out ends the person's day, if they have no other for 6 hours.",
     "Records of one person with the same time happened in the order of the file, so the last starts the "
     "stay.",
     "* says neither granted nor denied, and counts as granted. Remove such rows if the person was not there.",
@@ -162,8 +171,8 @@ _OF_THE_LOGS = (
     "--prevalence has no effect: everybody has an infection probability already.",
     # Updates.
     "Added with no visits, and with defaults for what * does not give: *.",
-    "The old visits were corrected for who really meets, and the new ones are not. To correct them too, "
-    "update again with --co-presence.",
+    "The old visits were corrected for who really meets, and the new ones have no clock times to correct "
+    "them by.",
     "No id in * matches a person, so it changes nothing.",
     f"The {_COLUMN} is still a default in person-hours a day. If the new costs are in another unit, give "
     "that column too.",
@@ -171,8 +180,8 @@ _OF_THE_LOGS = (
 _OF_THE_CASES = (
     "A case is current for # days from its onset or test, and then past and immune (--cases).",
     f"A case with no date is current ({_CASES}).",
-    "Everyone else is infected with probability #<|, as if one infection went unreported for each current "
-    "case, up to 1%> (--prevalence).",
+    "Everyone else is infected with probability #<|, as given|, as if one infection went unreported for each "
+    "current case, up to 1%> (--prevalence).",
     "Day 0 is #-#-#, the date of the latest case (--as-of).",
     f"Left out: {_CASES} dated after day 0 (--as-of).",
     f"Not counted as cases: {_ROWS} of the line list whose result is pending or inconclusive, or that list a "
