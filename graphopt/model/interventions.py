@@ -127,6 +127,11 @@ class Measure:
     def target_costs(self, problem: RiskProblem) -> Floats:
         return self.intervention.costs(problem)[self.targets] if self.costs is None else self.costs
 
+    def on_some(self, kept: Flags, share: float = 1) -> "Measure":
+        """Return the measure on those of its targets that ``kept`` flags, for a share of its costs."""
+        costs = None if self.costs is None else self.costs[kept] * share
+        return Measure(self.intervention, self.targets[kept], costs)
+
 
 @dataclass(frozen=True, eq=False)
 class Measures:

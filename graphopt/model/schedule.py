@@ -5,7 +5,7 @@ day over the hold, so a ten-day isolation in a 28-day plan costs 10/28 of its da
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +64,12 @@ class Schedule:
         """Return day 0, and each later day below ``days`` on which a measure starts or stops working."""
         ends = (day for each in self for day in (each.first_working_day, each.end_of_work))
         return sorted({0, *(int(day) for day in ends if day < days)})
+
+    def period_edges(self, edges: Sequence[int]) -> list[int]:
+        """Return some edges of periods, and the days between on which a table's measure starts or stops."""
+        from_table = (each for each in self if each.measure.costs is not None)
+        days = (day for each in from_table for day in (each.from_day, each.to_day))
+        return sorted({*edges, *(day for day in days if edges[0] < day < edges[-1])})
 
     def cost(self, problem: RiskProblem) -> float:
         """Return the mean cost a day over the hold."""

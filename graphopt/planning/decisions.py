@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphopt.model.budget import spending_limit
-from graphopt.model.interventions import ISOLATION, Intervention, Measures
+from graphopt.model.interventions import ISOLATION, Intervention, Measures, TargetKind
 from graphopt.model.problem import Flags, Floats, sums
+from graphopt.model.void_measures import absent, can_be_absent, needs_visits, without_void
 from graphopt.planning.context import PlanningContext
+from graphopt.planning.earlier_plan import VARIES, differs
 from graphopt.planning.encoding import after_forced
 from graphopt.planning.offers import Offer, Rows
 from graphopt.runtime.errors import UnreachableError
@@ -24,6 +26,7 @@ from graphopt.solver.constrained.problem import (
     ROUNDING,
     ConstrainedProblem,
     Decisions,
+    Refunds,
     Targets,
     matrix,
     scaled,
@@ -75,7 +78,9 @@ class ConstrainedEncoding:
             before[block.decision] = block.attendance_before
             after[block.decision] = block.intervention.attendance
         people, facilities = self._targets("person"), self._targets("facility")
-        return Decisions(self._population, people, facilities, cost, emits, receives, before, after)
+        return Decisions(
+            self._population, people, facilities, cost, emits, receives, before, after, self._refunds()
+        )
 
     @cached_property
     def changes(self) -> Floats:
@@ -126,7 +131,7 @@ class ConstrainedEncoding:
         if (choice := cheapest_allowed(self.problem)) is None:
             raise UnreachableError(
                 f"No plan stays within {self._allowed_changes} of the plan of {option('like')}, whatever the "
-                f"budget: the other rules do not allow enough of it.{self._missing_caps} Raise "
+                f"budget: the other rules do not allow enough of it.{self._obstacles} Raise "
                 f"{option('max_changes')}, or relax a rule."
             )
         return choice
@@ -159,14 +164,17 @@ class ConstrainedEncoding:
                 isolated[targets] = True
             else:
                 open_share[targets] = block.intervention.attendance
-        return Measures.from_flags(isolated, open_share).plus(*table)
+        return without_void(Measures.from_flags(isolated, open_share).plus(*table), self._context.problem)
 
     def choice(self, measures: Measures) -> Flags:
-        """Return the decisions that some measures take for all their targets."""
+        """Return the decisions that some measures take for all their targets at which they are not void."""
         choice = np.ones(self._count, dtype=bool)
         for block in self._blocks:
             if block.offer is not None:
                 taken = targets_given(measures, block.intervention)[block.targets]
+                if needs_visits(block.intervention):
+                    is_void = absent(measures, self._context.problem, block.intervention.on)[block.targets]
+                    taken |= is_void & np.isin(block.decision, block.decision[taken])
             elif block.intervention.on == "person":
                 taken = measures.isolated[block.targets]
             else:
@@ -215,6 +223,8 @@ class ConstrainedEncoding:
                 among = wanted[intervention.on == "facility"][offer.targets] & fits
                 kept, decision = self._numbered(offer.decision, among)
                 costs = offer.mean_costs(hold, hold)[kept]
+                if needs_visits(intervention):
+                    costs[absent(context.forced, context.problem, intervention.on)[offer.targets[kept]]] = 0
                 yield _Block(intervention, offer.targets[kept], decision, costs, offer=offer)
 
     def _numbered(self, group: Rows, wanted: Flags, levels: int = 1) -> tuple[Flags, Rows]:
@@ -231,6 +241,29 @@ class ConstrainedEncoding:
         weights = (population.emits + population.receives) * places[population.facility]
         return sums(population.person, weights, population.people) > 0, places
 
+    def _refunds(self) -> Refunds:
+        """Return the refunds of the decisions for groups. One for a single target is simply not taken."""
+        parts = [(np.zeros(0, np.intp),) * 3 + (np.zeros(0),)]
+        for block in self._blocks:
+            if block.offer is not None and needs_visits(block.intervention):
+                restriction = self._restrictions(block.intervention.on)[block.targets]
+                in_group = np.bincount(block.decision)[block.decision] > 1
+                due = (restriction >= 0) & (block.costs > 0) & in_group
+                parts.append((block.decision[due], restriction[due], block.targets[due], block.costs[due]))
+        measure, restriction, target, amounts = map(np.concatenate, zip(*parts, strict=True))
+        return Refunds(
+            measure.astype(np.int32), restriction.astype(np.int32), target.astype(np.int32), amounts
+        )
+
+    def _restrictions(self, on: TargetKind) -> Rows:
+        """Return, for each person or facility, the decision that leaves it without any visit, or -1."""
+        possible = can_be_absent(self._context.problem, on)
+        decision = np.full(len(possible), -1)
+        for block in self._blocks:
+            if block.intervention.on == on and block.intervention.attendance == 0:
+                decision[block.targets] = block.decision
+        return np.where(possible, decision, -1)
+
     def _targets(self, on: str) -> Targets:
         blocks = [block for block in self._blocks if block.intervention.on == on]
         entries = Targets(
@@ -244,16 +277,17 @@ class ConstrainedEncoding:
         return counted(self._context.rules.max_changes or 0, "change")
 
     @property
-    def _missing_caps(self) -> str:
+    def _obstacles(self) -> str:
         earlier = self._context.earlier_open_share
-        missing = np.setdiff1d([] if earlier is None else earlier, [0, *self._context.rules.caps, 1])
-        caps = ",".join(f"{cap:g}" for cap in missing)
-        return f" Its caps can be kept only with {option('caps', caps)}." if caps else ""
-
-
-def differs(earlier: Floats, open_share: Floats | float) -> Flags:
-    """Return the facilities that are more or less open than in an earlier plan."""
-    return np.abs(earlier - open_share) > 1e-9
+        shares = np.zeros(0) if earlier is None else earlier
+        caps = ",".join(f"{cap:g}" for cap in np.setdiff1d(shares, [VARIES, 0, *self._context.rules.caps, 1]))
+        text = f" Its caps can be kept only with {option('caps', caps)}." if caps else ""
+        if varying := int((shares == VARIES).sum()):
+            text += (
+                f" It changes {counted(varying, 'facility', 'facilities')} from period to period, which only "
+                "a plan for an outbreak can do."
+            )
+        return text
 
 
 def targets_given(measures: Measures, intervention: Intervention) -> Flags:

@@ -1,5 +1,6 @@
 """The groups that rules speak of: households, facilities that are decided together, and those who pay."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -26,6 +27,15 @@ if TYPE_CHECKING:
 _HOUSEHOLD_COLUMNS = ("household", "household_id")
 _MOST_NUMBERS = 12  # A number with more values than this is cut into bands.
 _BANDS = 5
+# Words in a property's name. The last one that is found says whether its numbers are amounts or codes.
+_AMOUNTS = (
+    "income earnings wage salary pay rent cost price value size count total visits age minutes hours days "
+    "years distance height weight bmi score"
+)
+_CODES = (
+    "id code no number zip zipcode postcode fips geoid tract block district ward region county borough zone "
+    "area admin school class group department site building room"
+)
 _ROUNDING = 1 + 1e-9
 
 
@@ -128,12 +138,12 @@ def group_labels(
     is_number = pd.api.types.is_any_real_numeric_dtype(values)
     if plain(column) == "age":
         labels = homes.age_bands(values)
-    elif is_number and values.nunique() > _MOST_NUMBERS and not _are_codes(values):
+    elif is_number and values.nunique() > _MOST_NUMBERS and not _are_codes(column, values):
         bands = values.groupby(pd.qcut(values.astype(float), _BANDS, labels=False, duplicates="drop"))
         low, high = bands.transform("min"), bands.transform("max")
         if round_bands:
             low, high = _rounded(low, ROUND_FLOOR), _rounded(high, ROUND_CEILING)
-        labels = low.map("{:g}".format, "ignore") + " to " + high.map("{:g}".format, "ignore")
+        labels = low.map(_written, "ignore") + " to " + high.map(_written, "ignore")
     else:
         labels = values.convert_dtypes().astype("str") if is_number else values.astype("str")
     order = labels[values.sort_values().index] if is_number else labels.sort_values()
@@ -149,7 +159,27 @@ def _rounded(values: "pd.Series[Any]", direction: str) -> "pd.Series[float]":
     )
 
 
-def _are_codes(values: "pd.Series[Any]") -> bool:
-    """Return whether numbers are codes, as of districts, and not amounts: many people share each one."""
+def _written(number: float) -> str:
+    return f"{number:.0f}" if abs(number) >= 1e5 else f"{number:g}"
+
+
+def _are_codes(column: str, values: "pd.Series[Any]") -> bool:
+    """Return whether numbers are codes, as of districts, and not amounts.
+
+    Codes are whole, and many people share each. So are rounded incomes, and the name decides if it can.
+    Otherwise codes are numbered in turn, or all have the same number of digits without being round.
+
+    >>> [_are_codes(name, pd.Series([*range(20)] * 20)) for name in ("district", "ward_size", "q7")]
+    [True, False, True]
+    >>> [_are_codes("q7", pd.Series([*range(30_000, 50_000, step)] * 20)) for step in (1000, 997)]
+    [False, True]
+    """
     known = values.dropna().to_numpy(float)
-    return bool((known == np.round(known)).all()) and values.nunique() <= max(len(known) / 20, _MOST_NUMBERS)
+    distinct = np.unique(known)
+    if (distinct != np.round(distinct)).any() or len(distinct) > max(len(known) / 20, _MOST_NUMBERS):
+        return False
+    for word in reversed(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).casefold())):
+        if word in _CODES.split() or word in _AMOUNTS.split():
+            return word in _CODES.split()
+    are_alike = len(f"{distinct[0]:.0f}") == len(f"{distinct[-1]:.0f}") and (distinct % 10).any()
+    return bool(are_alike or np.ptp(distinct) < 2 * len(distinct))

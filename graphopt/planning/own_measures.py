@@ -8,11 +8,14 @@ import pandas as pd
 
 from graphopt.model.interventions import Intervention, Measure, Measures
 from graphopt.model.plan import Plan
-from graphopt.model.problem import Flags
+from graphopt.model.problem import Flags, Floats, RiskProblem
+from graphopt.model.schedule import Schedule
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable, plain
+from graphopt.model.void_measures import absent, needs_visits, without_void
 from graphopt.planning.conditions import matching, selected
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.decisions import differs, targets_given
+from graphopt.planning.decisions import targets_given
+from graphopt.planning.earlier_plan import differs
 from graphopt.planning.groups import with_households
 from graphopt.planning.offers import Offer
 from graphopt.planning.requests import EvaluateRequest
@@ -27,11 +30,17 @@ def own_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Me
 
     The measures of an earlier plan are those of its day 0, at today's costs.
     """
+    measures, warnings = named_measures(context, request)
+    return without_void(measures, context.problem), warnings
+
+
+def named_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Measures, list[str]]:
+    """Return the same with the void measures still there, since that depends on their days."""
     warnings: list[str] = []
     problem, earlier = context.problem, _earlier_measures(context, request, warnings)
     isolated = _named(context, PEOPLE, request.isolate, request.isolate_where, warnings) | earlier.isolated
     if context.rules.quarantine:
-        isolated = with_households(isolated, context.household, context.barred[: problem.people])
+        isolated = with_households(isolated, context.household, context.ruled_out[: problem.people])
     open_share = earlier.open_share.copy()
     for share in sorted(set(request.cap.values()), reverse=True):
         names = tuple(name for name, its_share in request.cap.items() if its_share == share)
@@ -44,34 +53,62 @@ def own_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Me
 
 def broken_rules(context: PlanningContext, measures: Measures) -> list[str]:
     """Return a warning for each rule that some measures break, although the optimiser obeys it."""
-    rules, problem, share, faults = context.rules, context.problem, measures.open_share, []
-    chosen = np.concatenate([measures.isolated, share < 1]) & ~context.forced.choice
+    earlier = context.earlier_open_share
+    return _broken(context, [measures], None if earlier is None else earlier[None])
+
+
+def rules_broken_on_any_day(context: PlanningContext, schedule: Schedule, start_day: int) -> list[str]:
+    """Return the same for a schedule whose hold begins on ``start_day``."""
+    earlier = context.resolve().earlier if context.rules.like else None
+    changes = {day for timed in schedule for day in (timed.from_day, timed.to_day)}
+    changes.update([start_day], earlier.days if earlier else ())
+    days = sorted(day for day in changes if 0 <= day - start_day < schedule.hold)
+    shares = np.array([earlier.on(day) for day in days]) if earlier else None
+    return _broken(context, [schedule.ordered_on(day) for day in days], shares)
+
+
+def _broken(context: PlanningContext, stretches: Sequence[Measures], earlier: Floats | None) -> list[str]:
+    """Check the measures of each stretch of days. ``earlier`` has the earlier plan's open shares in each."""
+    rules, problem, faults = context.rules, context.problem, []
+    shares = np.array([measures.open_share for measures in stretches])
+    isolated = np.any([measures.isolated for measures in stretches], axis=0)
+    chosen = np.concatenate([isolated, (shares < 1).any(axis=0)]) & ~context.forced.choice
     if count := int((chosen & context.barred).sum()):
         faults.append(f"it has {counted(count, 'measure')} on what is protected or ruled out today")
     if rules.decide_by:
         free = ~(context.barred | context.forced.choice)[problem.people :]
-        levels = pd.Series(share[free]).groupby(context.facility_group[free]).nunique()
-        if count := int((levels > 1).sum()):
+        levels = pd.DataFrame(shares.T[free]).groupby(context.facility_group[free]).nunique()
+        if count := int((levels > 1).any(axis="columns").sum()):
             faults.append(f"it treats the facilities of {counted(count, 'group')} differently")
-    if rules.max_burden and not context.burden_limits.allow(measures, problem):
+    if rules.max_burden and not all(context.burden_limits.allow(each, problem) for each in stretches):
         faults.append("it takes more hours from a group than the limit allows")
-    if context.earlier_open_share is not None:
-        count = int(differs(context.earlier_open_share, share).sum())
-        if count > (rules.max_changes or 0):
-            faults.append(
-                f"it changes {counted(count, 'facility', 'facilities')}, and the limit is "
-                f"{rules.max_changes:,}"
-            )
+    if earlier is not None and (count := int(differs(earlier, shares).any(axis=0).sum())) > (
+        rules.max_changes or 0
+    ):
+        faults.append(
+            f"it changes {counted(count, 'facility', 'facilities')}, and the limit is {rules.max_changes:,}"
+        )
     for offer in context.offers:
-        given, limit = targets_given(measures, offer.intervention)[offer.targets], offer.intervention.limit
-        if limit is not None and offer.counts[given].sum() > limit:
-            faults.append("it gives an intervention to more targets than its limit")
-        if np.isin(offer.decision[~given], offer.decision[given]).any():
-            faults.append("it gives an intervention to only a part of a group")
+        faults += _faults_of_offer(offer, stretches, problem)
     return [
         f"This plan breaks a rule that the optimiser's plan obeys: {fault}."
         for fault in dict.fromkeys(faults)
     ]
+
+
+def _faults_of_offer(offer: Offer, stretches: Sequence[Measures], problem: RiskProblem) -> Iterator[str]:
+    intervention = offer.intervention
+    given = np.array([targets_given(each, intervention)[offer.targets] for each in stretches])
+    is_void = np.array([absent(each, problem, intervention.on)[offer.targets] for each in stretches])
+    is_void &= needs_visits(intervention)
+    if intervention.once or intervention.delay_days:  # It works on other days than those of its order.
+        is_void[:] = is_void.any(axis=0)
+    in_group = np.array([np.isin(offer.decision, offer.decision[each]) for each in given])
+    counts = given | (in_group & is_void)  # A group counts in full.
+    if intervention.limit is not None and offer.counts[counts.any(axis=0)].sum() > intervention.limit:
+        yield "it gives an intervention to more targets than its limit"
+    if (in_group & ~counts).any():
+        yield "it gives an intervention to only a part of a group"
 
 
 def with_own_caps(context: PlanningContext, request: EvaluateRequest) -> PlanningContext:
@@ -198,7 +235,7 @@ def _named(
 ) -> Flags:
     """Return the rows that are named. A condition passes over protected rows, and an id may not name one."""
     data, people = context.data, context.problem.people
-    barred = context.barred[:people] if table is PEOPLE else context.barred[people:]
+    barred = context.ruled_out[:people] if table is PEOPLE else context.ruled_out[people:]
     flags = selected(data, table, ids)
     if table is PEOPLE:
         barred = barred & ~context.forced.isolated

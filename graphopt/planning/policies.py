@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from graphopt.model.interventions import ISOLATION
 from graphopt.model.plan import Plan
-from graphopt.model.plan_figures import schedule_of
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
+from graphopt.planning.plans_today import schedule_today
 from graphopt.planning.rules_of_thumb import RulesOfThumb
 from graphopt.planning.scenario import HOLD, Scenario, Timing
 from graphopt.runtime.errors import InputError
@@ -41,12 +41,15 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
 def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, Schedule]:
     """Return the policies by name. The rules of thumb get the plan's days, its rules and what it costs."""
     own = timing_for(plan, Scenario(days=None if timing.until_over else timing.days))
-    schedule = schedule_of(plan, context.data, own.hold)
+    schedule = schedule_today(context, plan, own.hold)
     if timing != own:
         schedule = _moved(
             schedule, timing, plan.outbreak["scenario"].get("isolation_days") if plan.outbreak else None
         )
     cost = plan.cost if timing == own and not context.stale else schedule.cost(context.problem)
+    if plan.outbreak and (earlier := context.resolve().earlier):
+        resolved = replace(context.resolve(), earlier=earlier.during(own.start_day, own.end_day))
+        context = replace(context, resolved=resolved)
     rules_of_thumb = RulesOfThumb(context)
     rivals = {"paper": rules_of_thumb.paper(cost), "largest_first": rules_of_thumb.largest_first(cost)}
     return {

@@ -22,6 +22,7 @@ from graphopt.model.problem import Flags, Floats
 from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable
 from graphopt.model.tables import Data
 from graphopt.planning.conditions import column_of, is_condition, matching, selected
+from graphopt.planning.earlier_plan import EarlierPlan
 from graphopt.planning.offers import eligible_targets
 from graphopt.planning.rules import Rules
 from graphopt.runtime.errors import InputError
@@ -37,7 +38,7 @@ class ResolvedRules:
     forced: Flags  # For each facility: it must close.
     must_isolate: Flags  # For each person, before any quarantine of their household.
     targets: Mapping[str, Flags]  # Whom each condition in the table of interventions matched.
-    earlier_open_share: Floats | None  # For each facility, its open share in the plan that ``like`` names.
+    earlier: EarlierPlan | None  # The plan that ``like`` names.
 
     @classmethod
     def match(cls, rules: Rules, table: Sequence[Intervention], data: Data) -> "ResolvedRules":
@@ -55,7 +56,7 @@ class ResolvedRules:
             )
         if isinstance(rules.like, str):
             raise InputError(f"{option('like')} takes a Plan here. Only a database knows plans by name.")
-        earlier = None if rules.like is None else measures_of(rules.like, data).open_share
+        earlier = None if rules.like is None else EarlierPlan.of(rules.like, data)
         targets = {_key(each): eligible_targets(each, data) for each in table}
         return cls(protected, forced, must_isolate, targets, earlier)
 
@@ -78,8 +79,13 @@ class ResolvedRules:
                 else _targets_today(each, data)
                 for each in interventions_of(plan)
             },
-            np.frombuffer(_decoded(stored["earlier"]), "<f8") if "earlier" in stored else None,
+            _unpack_earlier(stored) if "earlier" in stored else None,
         )
+
+    @property
+    def earlier_open_share(self) -> Floats | None:
+        """For each facility, the open share that a plan without days must have, to be like the earlier."""
+        return None if self.earlier is None else self.earlier.steady_share
 
     def targets_of(self, intervention: Intervention) -> Flags:
         """Return the people or the facilities that may get an intervention of the table."""
@@ -95,8 +101,9 @@ class ResolvedRules:
         """Return the form in which a plan holds them, which takes at most a sixth of a byte for each flag."""
         flags = {"protected": self.protected, "forced": self.forced, "must_isolate": self.must_isolate}
         stored = {name: _pack(each) for name, each in {**flags, **self.targets}.items()}
-        if self.earlier_open_share is not None:
-            stored["earlier"] = _encoded(self.earlier_open_share.astype("<f8").tobytes())
+        if self.earlier is not None:
+            stored["earlier"] = _encoded(self.earlier.open_share.astype("<f8").tobytes())
+            stored["earlier_days"] = " ".join(map(str, self.earlier.days))
         return stored | {"ids": _digest_of_ids(data)}
 
     @classmethod
@@ -183,6 +190,11 @@ def _unpack(text: str, count: int) -> Flags:
     [True, False, True]
     """
     return np.unpackbits(np.frombuffer(_decoded(text), np.uint8), count=count).astype(np.bool_)
+
+
+def _unpack_earlier(stored: Mapping[str, str]) -> EarlierPlan:
+    days = [int(day) for day in stored.get("earlier_days", "0").split()]
+    return EarlierPlan(days, np.frombuffer(_decoded(stored["earlier"]), "<f8").reshape(len(days), -1))
 
 
 def _encoded(content: bytes) -> str:

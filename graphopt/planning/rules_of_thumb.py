@@ -99,13 +99,18 @@ class RulesOfThumb:
 
 
 def allowed_encoding(context: PlanningContext) -> tuple[PlanningContext, ConstrainedEncoding]:
-    """Return a context and its encoding. A stale plan's loses the limits that today's data cannot meet."""
+    """Return a context and its encoding. A stale plan's loses the limits that today's data cannot meet.
+
+    So does one that is like an earlier schedule, which no constant plan may be able to follow.
+    """
+    earlier = context.resolve().earlier
+    is_lenient = context.stale or (earlier is not None and len(earlier.days) > 1)
     for rule in ("like", "max_burden"):
         try:
             encoding = ConstrainedEncoding(context)
             encoding.money(math.inf)
         except UnreachableError:
-            if not context.stale:
+            if not is_lenient:
                 raise
             context = context.without(rule)
         else:

@@ -2,18 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
 
 from graphopt.model.plan import Plan
-from graphopt.model.plan_figures import schedule_of
+from graphopt.model.plan_figures import intervention_entries
 from graphopt.model.problem import Floats
-from graphopt.model.schema import CASE_DATE, CASE_DAYS, plain
+from graphopt.model.schedule import Schedule
+from graphopt.model.schema import plain
 from graphopt.planning.context import PlanningContext
+from graphopt.planning.known_cases import day_zero
+from graphopt.planning.plans_today import schedule_today
 from graphopt.presentation import outbreak_text, rule_text, timeline
 from graphopt.presentation.brief import Brief, BriefFacts, write_brief
 from graphopt.presentation.disclosure import ages, facts, names, notes
@@ -72,8 +76,8 @@ class PlanView:
 
     @cached_property
     def cost_today(self) -> float:
-        """The plan's cost, with closures and isolations at today's costs and interventions as recorded."""
-        return schedule_of(self.plan, self.context.data, 1).cost(self.context.problem)
+        """What the plan's measures cost on today's data."""
+        return self._schedule.cost(self.context.problem)
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -177,8 +181,18 @@ class PlanView:
         return notes.ConditionFilter(set(public["id"]), {*public["category"], *self.category_table["group"]})
 
     @cached_property
+    def _schedule(self) -> Schedule:
+        return schedule_today(self.context, self.plan, 1)
+
+    @cached_property
     def _renamed(self) -> Plan:
-        return self.plan if self.name_people else names.with_safe_names(self.plan, self.context.data)
+        """The plan with today's cost of each intervention, and with the names that may be shown."""
+        plan, data = self.plan, self.context.data
+        if self.is_stale:
+            key = itemgetter("name", "target", "from_day")
+            today = {key(entry): entry for entry in intervention_entries(self._schedule, data)}
+            plan = replace(plan, interventions=[today.get(key(each), each) for each in plan.interventions])
+        return plan if self.name_people else names.with_safe_names(plan, data)
 
     @cached_property
     def _table(self) -> list[dict[str, Any]]:
@@ -211,12 +225,10 @@ class PlanView:
         return float(1 - after / before) if before else 0.0
 
     def _day_zero(self) -> date | None:
-        """Return the date of the list of cases if the data tells it, and else the day the plan was made."""
-        people = self.context.data.people
-        if not self.is_stale and {CASE_DATE, CASE_DAYS} <= set(people.columns):
-            cases = people[[CASE_DATE, CASE_DAYS]].dropna().head(1)
-            onset = pd.to_datetime(cases[CASE_DATE], errors="coerce", format="ISO8601")
-            days = pd.to_numeric(cases[CASE_DAYS], errors="coerce").where(lambda days: days.abs() < 1000)
-            for day in (onset + pd.to_timedelta(days, unit="D")).dropna():
-                return day.date()
-        return date.fromisoformat(self.plan.created[:10]) if self.plan.created else None
+        """Return the date of the plan's list of cases if that is known, and else the day it was made."""
+        day = (
+            self.plan.day_zero
+            or (None if self.is_stale else day_zero(self.context.data))
+            or self.plan.created
+        )
+        return date.fromisoformat(day[:10]) if day else None

@@ -90,7 +90,7 @@ def cost(shares, isolated=False, masked=(), vaccinated=()):
     return (
         closures
         + isolated * ISOLATION_COST * ISOLATION_DAYS / DAYS
-        + len(masked)
+        + np.mean([sum(each.get(place, 1) > 0 for place in masked) for each in shares])
         + 6 * len(vaccinated) / DAYS
     )
 
@@ -174,6 +174,15 @@ def test_whole_categories_with_masks_in_all_or_none(data):
     assert [entry["rule"] for entry in plan.rule_costs] == ["decide_by"]
 
 
+def test_a_groups_masks_are_paid_for_only_where_it_is_open(data):
+    # Closing the club and the gym costs 5, and masks at the bar 1. Masks at the club too would make 7.
+    table = [MASKS | {"per": "category"}]
+    plan = graphopt.solve(data, 6, objective="infections", interventions=table, no_isolation=True, **OUTBREAK)
+
+    assert_best(plan, [each for each in every_plan(masks=[(), ("bar", "club")]) if not each[1]], 6)
+    assert as_enumerated(plan) == ([{"club": 0, "gym": 0}], False, ["bar"], [])
+
+
 def test_a_limit_on_each_districts_lost_hours(data):
     def hours_a_person(district, shares, isolated):
         members = [person for person in range(5) if DISTRICT[person] == district]
@@ -205,6 +214,26 @@ def test_few_changes_from_an_earlier_plan(data):
 
     assert_best(plan, [each for each in every_plan() if changes(each[0]) <= 1], 8)
     assert changes(as_enumerated(plan)[0]) <= 1
+
+
+@pytest.mark.parametrize("most", [0, 1])
+def test_few_changes_on_any_day_from_an_earlier_schedule(data, most):
+    rows = [
+        {"measure": "close", "target": "club", "from_day": 3},
+        {"measure": "close", "target": "gym", "to_day": 3},
+    ]
+    earlier = graphopt.evaluate(data, schedule=rows, objective="infections", time_limit=0, **OUTBREAK)
+
+    plan = graphopt.solve(
+        data, 7, objective="infections", period=3, like=earlier, max_changes=most, **OUTBREAK
+    )
+
+    def changes(shares):
+        closed = [{place for place, share in each.items() if not share} for each in shares]
+        return len((closed[0] ^ {"gym"}) | (closed[1] ^ {"club"}))
+
+    assert_best(plan, [each for each in every_plan(periods=2) if changes(each[0]) <= most], 7)
+    assert changes(as_enumerated(plan)[0]) <= most
 
 
 def test_the_cheapest_plan_for_a_target(data):

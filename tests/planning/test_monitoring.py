@@ -63,7 +63,9 @@ def test_a_cancelled_search_returns_its_best_plan_with_true_figures(town, questi
 
     assert plan.stopped == "interrupted"
     assert plan.cost <= plan.budget
-    assert plan.risk_after == pytest.approx(total_risk(town, graphopt.Model(), plan.closed, plan.isolated))
+    assert plan.risk_after == pytest.approx(
+        total_risk(town, graphopt.Model.of("realistic"), plan.closed, plan.isolated)
+    )
     assert plan.lower_bound <= graphopt.solve(town, "5%").risk_after
 
 
@@ -71,7 +73,7 @@ def test_a_cancelled_search_for_a_target_still_reaches_it(town):
     plan = QUESTIONS["target"](town, **cancelling_at("target"))
 
     assert plan.stopped == "interrupted"
-    left = total_risk(town, graphopt.Model(), plan.closed, plan.isolated)
+    left = total_risk(town, graphopt.Model.of("realistic"), plan.closed, plan.isolated)
     assert left <= 0.5 * total_risk(town, graphopt.Model())
 
 

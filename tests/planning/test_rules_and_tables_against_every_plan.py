@@ -21,6 +21,8 @@ ROWS = {
     "vaccine": {"on": "person", "where": "age>=50", "emits": 0.8, "receives": 0.2, "cost": 0.4},
 }
 OPTIONS = ("must_isolate", "quarantine", "caps", "decide_by", "max_burden", "like", *ROWS)
+ROWS["visors"] = {"on": "person", "where": "ward=y", "per": "ward", "emits": 0.5, "receives": 0.7}
+GROUPS = range(100, 112)  # The seeds that have measures for whole groups, which a closure or isolation voids.
 
 
 @dataclass
@@ -43,8 +45,9 @@ class Case:
         columns = self.plans.columns[: self.plans.columns.get_loc("cost")]
         values = [wanted.get(name, name[0] in "hv" and " " not in name) for name in columns]
         allowed = self.allowed()
-        (index,) = allowed.index[(allowed[columns].to_numpy() == np.array(values, float)).all(axis=1)]
-        return allowed.loc[index]
+        given = [f"given {name}" if " " in name else name for name in columns]
+        rows = allowed[(allowed[given].to_numpy() == np.array(values, float)).all(axis=1)]
+        return rows.iloc[0]  # Any others differ only in void measures.
 
 
 @cache
@@ -56,11 +59,14 @@ def case(seed):
         if seed < len(OPTIONS)
         else set(rng.choice(OPTIONS, rng.integers(2, 6), replace=False))
     )
+    if seed in GROUPS:
+        used = {"visors" if seed % 3 == 0 else "masks", *rng.choice([*OPTIONS[:6], "masks"], 2)}
     data = random_village(seed, people=5, venues=4)
     data.people["age"], data.people["ward"] = [60, 20, 70, 30, 40], list("xxyyy")
     data.facilities["kind"] = list("ccaabb")
     keywords = {"model": str(rng.choice(["paper", "realistic"]))}
     free = data.people["id"][~data.people["protected"]].tolist()
+    keywords["isolate_above"] = 0
     if "must_isolate" in used:
         keywords["must_isolate"] = [free[0]]
     if "quarantine" in used:
@@ -98,9 +104,11 @@ def every_plan(data, keywords):
         "masks": ["v0", "v1", "v2", "v3"],
         "filters": ["h0", "h1"],
         "vaccine": ["p0", "p2"],
+        "visors": ["p2", "p3", "p4"],
     }
     options |= {f"{row['name']} {target}": [0, 1] for row in table for target in targets[row["name"]]}
     twins = {"masks v1": "masks v0", "masks v3": "masks v2"} if "masks v0" in options else {}
+    twins |= {"visors p3": "visors p2", "visors p4": "visors p2"} if "visors p2" in options else {}
     grids = np.meshgrid(*(values for name, values in options.items() if name not in twins))
     x = dict(zip((name for name in options if name not in twins), (g.ravel() for g in grids), strict=True))
     x |= {name: x[twin] for name, twin in twins.items()}
@@ -108,11 +116,19 @@ def every_plan(data, keywords):
     cost = sum(x[name] * people.isolation_cost[name] for name in people.index)
     cost = cost + sum((1 - x[name]) * places.closure_cost[name] for name in places.index)
     factors, obeys = {side: dict.fromkeys(options, 1.0) for side in ("emits", "receives")}, {}
+    at_home = set(data.visits.query("facility in ['h0', 'h1']")["person"]) if model.isolate_at_home else ()
+    is_there = {name: x[name] > 0 for name in places.index}
+    is_there |= {name: (x[name] == 0) | (name in at_home) for name in people.index}
+    given = {f"given {name}": x[name] * is_there[name.split()[1]] for name in options if " " in name}
     for row in table:
-        count = sum(
-            x[f"{row['name']} {each}"] * people.headcount.get(each, 1) for each in targets[row["name"]]
+        count, paid = (
+            sum(
+                flags[f"{prefix}{row['name']} {each}"] * people.headcount.get(each, 1)
+                for each in targets[row["name"]]
+            )
+            for flags, prefix in ((x, ""), (given, "given "))
         )
-        cost = cost + count * row["cost"] / (HOLD if row.get("once") else 1)
+        cost = cost + paid * row["cost"] / (HOLD if row.get("once") else 1)
         obeys[row["name"]] = count <= row.get("limit", np.inf)
         for side, target in itertools.product(factors, targets[row["name"]]):
             removed = row.get("uptake", 1) * (1 - row.get(side, 1)) * x[f"{row['name']} {target}"]
@@ -151,7 +167,7 @@ def every_plan(data, keywords):
         people.headcount.to_numpy(),
     )
     values = {"cost": cost, "total": each @ heads, "l2": np.sqrt(each**2 @ heads), "max": each.max(axis=1)}
-    return pd.DataFrame(x | values | {f"obeys {name}": flags for name, flags in obeys.items()})
+    return pd.DataFrame(x | values | given | {f"obeys {name}": flags for name, flags in obeys.items()})
 
 
 def check_plan(it, plan, budget):
@@ -173,7 +189,7 @@ def objective_of(seed):
     return ("total", "l2", "total", "max")[seed % 4]
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", [*range(32), *GROUPS])
 def test_a_budget_buys_the_best_plan_and_says_what_the_rules_cost(seed):
     it, objective = case(seed), objective_of(seed)
     budget = budget_of(it, seed)
@@ -198,7 +214,7 @@ def test_a_budget_buys_the_best_plan_and_says_what_the_rules_cost(seed):
     ).any()
 
 
-@pytest.mark.parametrize("seed", range(0, 32, 3))
+@pytest.mark.parametrize("seed", [*range(0, 32, 3), *GROUPS[::4]])
 def test_a_target_gets_the_cheapest_plan(seed):
     it, objective = case(seed), objective_of(seed)
     before, plans = it.plans[objective].max(), it.allowed()
@@ -228,7 +244,7 @@ def as_if_large(monkeypatch):
 @pytest.mark.slow
 def test_the_search_for_large_cases_obeys_the_rules_keeps_its_bounds_and_comes_close(as_if_large):
     missed = []
-    for seed in range(4, 24):
+    for seed in [*range(4, 24), *GROUPS]:
         it, objective = case(seed), objective_of(seed)
         if not it.allowed().empty:
             plan = graphopt.solve(it.data, budget_of(it, seed), objective=objective, **it.keywords)
@@ -237,7 +253,7 @@ def test_the_search_for_large_cases_obeys_the_rules_keeps_its_bounds_and_comes_c
     assert np.mean(missed) < 0.002
 
 
-@pytest.mark.parametrize("seed", range(7, 32, 2))
+@pytest.mark.parametrize("seed", [*range(7, 32, 2), *GROUPS[::2]])
 def test_the_exported_programme_has_the_same_optimum(seed, tmp_path):
     import highspy
 

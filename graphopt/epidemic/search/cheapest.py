@@ -7,6 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from graphopt.epidemic.engine.batches import Worlds
+from graphopt.epidemic.engine.sampler import Sampler
 from graphopt.epidemic.search.estimates import Estimates
 from graphopt.epidemic.search.knapsack import pack
 from graphopt.epidemic.search.laboratory import mean_and_error
@@ -14,6 +16,7 @@ from graphopt.epidemic.search.menu import Choice
 from graphopt.epidemic.search.optimiser import OutbreakSearch, every_choice
 from graphopt.epidemic.worlds.arrays import DRAWN_BEDS
 from graphopt.model.problem import Floats
+from graphopt.model.schedule import Schedule
 from graphopt.runtime import progress
 
 BEDS_CERTAINTY = 0.9
@@ -23,6 +26,9 @@ _NARROWINGS, _POINTS = 2, 4
 _IMPROVEMENTS = 2
 _FEWEST_WORLDS = 60
 _PLANS_AT_ONCE = 16
+FEWEST_CONFIRMING_RUNS = 100
+# In standard errors. Luck gives that much in 0.14% of looks, and so in under 5% of 4 plans with 8 looks each.
+_BEYOND_DOUBT = 3
 
 
 class Requirement(Protocol):
@@ -51,6 +57,24 @@ class BedsUnder:
     def is_met(self, totals: Floats, without: Floats, margin: float) -> bool:
         error = math.sqrt(BEDS_CERTAINTY * (1 - BEDS_CERTAINTY) / len(totals))
         return bool(np.mean(totals[:, DRAWN_BEDS] < self.beds) >= min(BEDS_CERTAINTY + margin * error, 1))
+
+
+def is_confirmed(requirement: Requirement, plan: Schedule, sampler: Sampler, worlds: Worlds) -> bool:
+    """Return whether a plan meets a requirement beyond doubt, in worlds that had no part in choosing it.
+
+    The runs double until the answer is clear. If it is still unclear once all are used, it is no.
+    """
+    plans, totals = [plan, replace(plan, timed=())], list[Floats]()
+    done, wanted = 0, FEWEST_CONFIRMING_RUNS
+    while done < len(worlds):
+        totals.append(sampler.totals(plans, worlds[done:wanted]))
+        own, without = np.concatenate(totals).swapaxes(0, 1)
+        if requirement.is_met(own, without, _BEYOND_DOUBT):
+            return len(own) >= FEWEST_CONFIRMING_RUNS
+        if not requirement.is_met(own, without, -_BEYOND_DOUBT):
+            break
+        done, wanted = wanted, 2 * wanted
+    return False
 
 
 class CheapestSearch:
@@ -122,7 +146,7 @@ class CheapestSearch:
         laboratory, menu = self._laboratory, self._menu
         worlds = laboratory.source.take(max(len(laboratory.worlds(rounds)), _FEWEST_WORLDS))
         no_action = replace(menu.forced, timed=())
-        totals = laboratory.sampler.totals([*map(menu.schedule, choices), no_action], worlds)
+        totals = laboratory.sampler.totals([*map(menu.in_full, choices), no_action], worlds)
         return [
             self._requirement.is_met(totals[:, each], totals[:, -1], margin) for each in range(len(choices))
         ]

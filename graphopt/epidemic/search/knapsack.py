@@ -3,9 +3,12 @@
 A group's options are tried along the upper hull of their costs and values, in falling order of value for
 money. Greedy filling wastes most where an option is large beside the budget, so the large ones at the margin
 are also tried the other way. A side constraint that binds gets a Lagrange multiplier, from a grid.
+Where a closure makes part of another measure void, the budget is filled again at the lower prices.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +18,8 @@ from graphopt.model.problem import Flags, Floats, Indices
 
 _LARGE = 0.02  # Of the budget.
 _LARGE_OPTIONS_TRIED = 3  # Of those taken, and of those left.
+_REPRICINGS = 2
+_MOST_CHOICES = 3
 _MULTIPLIERS = (
     *(2.0 ** np.arange(-6, 3)),
     16,
@@ -24,19 +29,23 @@ _MULTIPLIERS = (
 
 
 def pack(menu: Menu, options: Options, value: Floats, money: float, *, quickly: bool = False) -> list[Choice]:
-    """Return some distinct choices that fit, the most valuable first. There are none if none was found.
+    """Return a few distinct choices that fit, the most valuable first. There are none if none was found.
 
     With ``quickly``, fewer ways to fill the budget are tried.
     """
     knapsack = _Knapsack(menu, options, money)
-    found = [knapsack.fill(value, ranked(options, value))]
-    if knapsack.is_binding[1:].any() or not menu.fits(knapsack.choice(found[0]), money):
-        found += knapsack.with_multipliers(value, found[0], _MULTIPLIERS[2::3] if quickly else _MULTIPLIERS)
-    elif not quickly:
-        found += knapsack.with_large_options_changed(value, found[0])
+    found = latest = knapsack.fillings(value, quickly=quickly)
+    for _ in range(1 if quickly else _REPRICINGS):
+        guide = max(latest, key=lambda taken: value[taken].sum())
+        priced, is_void = menu.beside(options, knapsack.choice(guide))
+        if priced is options:
+            break
+        left = money + priced.cost[guide].sum() - menu.cost(knapsack.choice(guide))
+        latest = _Knapsack(menu, priced, left).fillings(value * ~is_void, quickly=quickly)
+        found = latest + found
     distinct = {taken.tobytes(): taken for taken in found}.values()
     choices = (knapsack.choice(taken) for taken in sorted(distinct, key=lambda taken: -value[taken].sum()))
-    return [choice for choice in choices if menu.fits(choice, money)]
+    return list(islice((choice for choice in choices if menu.fits(choice, money)), _MOST_CHOICES))
 
 
 def in_order(menu: Menu, options: Options, order: Indices, money: float) -> Choice:
@@ -79,6 +88,15 @@ class _Knapsack:
             options.use.data,
         )
         self.is_binding = np.zeros(len(self._room), dtype=bool)
+
+    def fillings(self, value: Floats, *, quickly: bool) -> list[Flags]:
+        """Return the options that are taken in each of several ways to fill the budget."""
+        found = [self.fill(value, ranked(self._options, value))]
+        if self.is_binding[1:].any() or not self._menu.fits(self.choice(found[0]), math.inf):
+            found += self.with_multipliers(value, found[0], _MULTIPLIERS[2::3] if quickly else _MULTIPLIERS)
+        elif not quickly:
+            found += self.with_large_options_changed(value, found[0])
+        return found
 
     def fill(self, value: Floats, order: Indices) -> Flags:
         """Return the options that are taken when they are tried in this order."""

@@ -52,7 +52,7 @@ class Laboratory:
         )
 
     def totals(self, choices: Sequence[Choice], worlds: Worlds) -> Floats:
-        return self.sampler.totals([self.menu.schedule(choice) for choice in choices], worlds)
+        return self.sampler.totals([self.menu.in_full(choice) for choice in choices], worlds)
 
     def scores(self, choices: Sequence[Choice], rounds: float) -> Floats:
         """Return the outcome of each choice in each of some new worlds."""
@@ -116,7 +116,7 @@ class Laboratory:
         after = np.concatenate([pattern[is_new], np.full(len(emptied), NOTHING, dtype=np.int32)])
         worlds = self.worlds(rounds, fewest=2)
         gain, variance = self.sampler.gains(
-            self.menu.schedule(choice), self.menu.flips(groups, choice[groups], after), self.goal, worlds
+            self.menu.in_full(choice), self.menu.flips(groups, choice[groups], after), self.goal, worlds
         )
         own = np.zeros((2, len(choice)))
         own[:, emptied] = -gain[is_new.sum() :], variance[is_new.sum() :]

@@ -1,8 +1,8 @@
 """What a plan may consist of: groups of targets, the patterns that they can get, and the constraints."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -13,8 +13,9 @@ from scipy import sparse
 from graphopt.epidemic.engine.edits import Action, Flips, Pattern
 from graphopt.epidemic.engine.population import laid_end_to_end, starts_of
 from graphopt.model.interventions import Intervention, Measure, Measures
-from graphopt.model.problem import Flags, Floats, Indices
+from graphopt.model.problem import Flags, Floats, Indices, sums
 from graphopt.model.schedule import Schedule, TimedMeasure
+from graphopt.model.void_measures import Absences, needs_visits
 
 Rows = npt.NDArray[np.intp]
 Choice = Indices  # For each group, the number of its pattern.
@@ -45,8 +46,10 @@ class SideConstraint:
     """Linear limits on a plan, beside its budget."""
 
     capacity: Floats  # For each limit.
-    use: Mapping[Intervention, Matrix]  # For each intervention that counts: its kind of target × limits.
-    scope: Literal["plan", "each period", "first period"]
+    # What a pattern uses, if it counts: its kind of target × limits. For a limit in each period, the pattern
+    # is the one action that is in force then.
+    use: Callable[[Pattern], Matrix | None]
+    scope: Literal["plan", "each period"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +75,15 @@ class Menu:
     families: Sequence[Family]
     forced: Schedule  # What every plan has. Its cost is not counted here.
     edges: Sequence[int]  # The first day of each period, and then the end of the hold.
+    absences: Absences
+    earlier: Schedule | None = None  # The measures of an earlier plan, which stay on offer with their days.
     constraints: Sequence[SideConstraint] = ()
     # If the linear limits are stricter than the rules, this says exactly whether a day's measures are
     # allowed.
     allows: Callable[[Measures], bool] | None = None
     patterns: list[Pattern] = field(default_factory=lambda: [()])
     _numbers: dict[Pattern, int] = field(default_factory=lambda: {(): NOTHING})
+    _void_factors: dict[tuple[int, int], float] = field(default_factory=dict)
 
     @property
     def periods(self) -> int:
@@ -101,14 +107,24 @@ class Menu:
         return np.array([family.fixed_days is None for family in self.families], dtype=bool)[self.family_of]
 
     @cached_property
+    def is_from_table(self) -> Flags:
+        """For each group."""
+        return np.array([family.is_from_table for family in self.families], dtype=bool)[self.family_of]
+
+    @cached_property
+    def kept(self) -> Choice:
+        """The choice that is most like the earlier plan."""
+        return self.nothing() if self.earlier is None else self.nearest(self.earlier)
+
+    @cached_property
     def members(self) -> Matrix:
         """Groups × units, with a 1 for each target of a group. The units are people, then facilities."""
-        people, groups, units = self.forced.people, [np.zeros(0, int)], [np.zeros(0, int)]
+        groups, units = [np.zeros(0, int)], [np.zeros(0, int)]
         for family, first in zip(self.families, self.first_group, strict=False):
             groups.append(first + family.decision)
-            units.append(family.targets + (people if family.levels[0].on == "facility" else 0))
+            units.append(self._units(family.levels[0], family.targets))
         entries = (np.concatenate(groups), np.concatenate(units))
-        shape = (len(self.family_of), people + self.forced.facilities)
+        shape = (len(self.family_of), self.forced.people + self.forced.facilities)
         return sparse.csr_array((np.ones(len(entries[0])), entries), shape=shape)
 
     @cached_property
@@ -139,22 +155,16 @@ class Menu:
             yield from (self.held(family, level) for level in family.levels)
             return
         for levels in itertools.product((None, *family.levels), repeat=self.periods):
-            runs = [
-                (level, list(run))
-                for level, run in itertools.groupby(range(self.periods), levels.__getitem__)
-            ]
-            actions = (
-                Action(level, self.edges[run[0]], self.edges[run[-1] + 1]) for level, run in runs if level
-            )
-            if pattern := tuple(actions):
-                yield self.number(pattern)
+            if number := self._in_periods(levels):
+                yield number
 
     def options_in(self, window: Window | None = None, *, plain: bool = False) -> Options:
         """Return every level for every group, held in one window. Their order does not depend on the window.
 
-        If ``plain``, there are only closures and isolations.
+        If ``plain``, there are only closures and isolations. An earlier plan's own patterns are added.
         """
-        groups, patterns = [np.zeros(0, int)], [np.zeros(0, int)]
+        own = np.flatnonzero(self.kept) if self.periods > 1 else np.zeros(0, int)
+        groups, patterns = [own], [self.kept[own].astype(int)]
         for family, first, end in zip(self.families, self.first_group, self.first_group[1:], strict=False):
             held = [
                 self.held(family, level, window)
@@ -188,7 +198,30 @@ class Menu:
         )
 
     def cost(self, choice: Choice) -> float:
-        return float(self._prices @ self._cost_factors()[choice])
+        """Return what a choice costs, which is nothing for a measure while another makes it void."""
+        cost = float(self._prices @ self._cost_factors()[choice])
+        if self._overlaps.nnz:
+            groups = np.flatnonzero(self.is_from_table & (choice != NOTHING))
+            cost = max(cost - float(self._refunds(groups, choice[groups], choice).sum()), 0)
+        return cost
+
+    def beside(self, options: Options, choice: Choice) -> tuple[Options, Flags]:
+        """Return options at what each adds to the cost of a choice's other groups, and those that are void.
+
+        If none of them costs less there than alone, the options are returned as they are.
+        """
+        is_void = np.zeros(len(options), dtype=bool)
+        if (
+            not self._overlaps.nnz
+            or not (refunds := self._refunds(options.group, options.pattern, choice)).any()
+        ):
+            return options, is_void
+        is_free = refunds * ROUNDING >= options.cost
+        cost = np.where(is_free, 0, options.cost - refunds)
+        use = sparse.hstack([sparse.csr_array(cost[:, None]), options.use[:, 1:]], format="csr")
+        return replace(options, cost=cost, use=use), is_free & (refunds > 0) & self.is_from_table[
+            options.group
+        ]
 
     def fits(self, choice: Choice, money: float) -> bool:
         """Return whether a choice is affordable, and meets the side constraints."""
@@ -201,11 +234,15 @@ class Menu:
             return True
         if self.allows is None or not is_within[~self._is_daily_limit].all():
             return False
-        schedule = self.schedule(choice)
+        schedule = self.in_full(choice)
         return all(self.allows(schedule.ordered_on(day)) for day in self.edges[:-1])
 
     def schedule(self, choice: Choice) -> Schedule:
-        """Return the measures of a choice, with the forced ones."""
+        """Return the measures of a choice, with the forced ones, and without those that are void."""
+        return self.absences.without_void(self.in_full(choice))
+
+    def in_full(self, choice: Choice) -> Schedule:
+        """Return the same with the void ones, which take effect if a closure is tried the other way."""
         timed = list(self.forced)
         for family, first in zip(self.families, self.first_group, strict=False):
             of_target = choice[first + family.decision]
@@ -220,15 +257,31 @@ class Menu:
                     )
         return Schedule(self.forced.people, self.forced.facilities, self.forced.hold, tuple(timed))
 
-    def nearest(self, measures: Measures) -> Choice:
-        """Return the constant choice that has those of some measures which cover whole groups."""
+    def nearest(self, schedule: Schedule) -> Choice:
+        """Return the choice that has, in each period, what a schedule orders on the period's first day.
+
+        A closure, a cap or an isolation must cover a whole group. Another measure may be void for some of it.
+        """
         choice = self.nothing()
-        for family, first in zip(self.families, self.first_group, strict=False):
-            for level in family.levels:
-                targets = [measure.targets for measure in measures if measure.intervention == level]
-                lacking = ~np.isin(family.targets, np.concatenate([np.zeros(0, int), *targets]))
-                is_whole = np.bincount(family.decision, lacking) == 0
-                choice[first + np.flatnonzero(is_whole)] = self.held(family, level)
+        for family, first, end in zip(self.families, self.first_group, self.first_group[1:], strict=False):
+            days = self.edges[:1] if family.fixed_days else self.edges[:-1]
+            level_in = np.zeros((end - first, len(days)), dtype=int)  # Counted from 1.
+            for period, day in enumerate(days):
+                measures = schedule.ordered_on(day)
+                for number, level in enumerate(family.levels, 1):
+                    targets = [measure.targets for measure in measures if measure.intervention == level]
+                    has_it = np.isin(family.targets, np.concatenate([np.zeros(0, int), *targets]))
+                    having, lacking = (np.bincount(family.decision, each) for each in (has_it, ~has_it))
+                    level_in[having > 0 if family.is_from_table else lacking == 0, period] = number
+            kinds, kind = np.unique(level_in, axis=0, return_inverse=True)
+            levels = (None, *family.levels)
+            numbers = [
+                self.held(family, family.levels[each[0] - 1])
+                if family.fixed_days and each[0]
+                else self._in_periods(levels[number] for number in each)
+                for each in kinds
+            ]
+            choice[first:end] = np.array(numbers)[kind]
         return choice
 
     def flips(self, group: Indices, before: Indices, after: Indices) -> Flips:
@@ -248,6 +301,60 @@ class Menu:
         sizes = [len(each.capacity) * self._copies(each) for each in self.constraints]
         return np.repeat([each.scope == "each period" for each in self.constraints], sizes)
 
+    def _in_periods(self, levels: Iterable[Intervention | None]) -> int:
+        """Return the pattern that has these levels, or none, in the periods in turn."""
+        actions, first = [], 0
+        for level, run in itertools.groupby(levels):
+            end = first + len(list(run))
+            if level:
+                actions.append(Action(level, self.edges[first], self.edges[end]))
+            first = end
+        return self.number(tuple(actions))
+
+    @cached_property
+    def _overlaps(self) -> Matrix:
+        """Groups × (groups, and then forced measures): the price of the targets at which one may be void."""
+        people, groups = self.forced.people, len(self.family_of)
+        restricting = np.full(people + self.forced.facilities, -1)
+        at_stake = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+        for number, timed in enumerate(self.forced, groups):
+            restricting[self._units(timed.measure.intervention, timed.measure.targets)] = number
+        for family, first in zip(self.families, self.first_group, strict=False):
+            units = self._units(family.levels[0], family.targets)
+            if not family.is_from_table:
+                restricting[units] = first + family.decision
+            elif needs_visits(family.levels[0]):
+                at_stake.append((first + family.decision, units, family.prices))
+        restricting[:people][~self.absences.people] = -1
+        group, unit, price = map(np.concatenate, zip(*at_stake, strict=True))
+        due, size = restricting[unit] >= 0, groups + len(self.forced.timed)
+        one_way = sparse.csr_array((price[due], (group[due], restricting[unit][due])), shape=(size, size))
+        return sparse.csr_array(one_way + one_way.T)[:groups]
+
+    def _units(self, intervention: Intervention, targets: Rows) -> Rows:
+        return targets + (self.forced.people if intervention.on == "facility" else 0)
+
+    def _refunds(self, group: npt.NDArray[np.integer], pattern: Indices, choice: Choice) -> Floats:
+        """Return, for some options, the cost that is void between each and the rest of a choice."""
+        forced = [self.number((Action(t.measure.intervention, t.from_day, t.to_day),)) for t in self.forced]
+        overlaps = self._overlaps[group].tocoo()
+        own, other = pattern[overlaps.row], np.concatenate([choice, np.array(forced, int)])[overlaps.col]
+        measure, restriction = np.where(self.is_from_table[group[overlaps.row]], [own, other], [other, own])
+        count = len(self.patterns)
+        pairs, pair = np.unique(measure * count + restriction, return_inverse=True)
+        factors = np.array([self._void_factor(*divmod(each, count)) for each in pairs.tolist()])
+        return sums(np.asarray(overlaps.row, np.int32), overlaps.data * factors[pair], len(group))
+
+    def _void_factor(self, measure: int, restriction: int) -> float:
+        """Return the part of one pattern's cost factor that another pattern makes void."""
+        if (measure, restriction) not in self._void_factors:
+            away = tuple(each[1:] for each in self.patterns[restriction] if each.intervention.attendance == 0)
+            self._void_factors[measure, restriction] = sum(
+                self._cost_factor(each) * (1 - self.absences.share_paid(each.intervention, each[1:], away))
+                for each in self.patterns[measure]
+            )
+        return self._void_factors[measure, restriction]
+
     def _cost_factor(self, action: Action) -> float:
         """Return an action's mean cost a day over the hold, for a price of 1."""
         intervention, days = action.intervention, action.to_day - action.from_day
@@ -264,9 +371,10 @@ class Menu:
         """Yield what some groups use under one pattern: groups × limits, and its first limit."""
         people, first_limit = self.forced.people, 0
         for constraint in self.constraints:
-            for action in pattern[:1] if constraint.scope == "plan" else pattern:
-                if (by_target := constraint.use.get(action.intervention)) is None:
+            for part in [pattern] if constraint.scope == "plan" else [(action,) for action in pattern]:
+                if not part or (by_target := constraint.use(part)) is None:
                     continue
+                action = part[0]
                 members = self.members[groups]
                 members = members[:, :people] if action.intervention.on == "person" else members[:, people:]
                 use = (members @ by_target).tocoo()

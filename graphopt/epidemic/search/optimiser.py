@@ -21,7 +21,7 @@ from graphopt.epidemic.search.knapsack import pack
 from graphopt.epidemic.search.laboratory import Laboratory, worlds_in_a_round
 from graphopt.epidemic.search.menu import ROUNDING, Choice, Menu, Options
 from graphopt.epidemic.search.regions import RegionalNoise
-from graphopt.model.problem import Floats
+from graphopt.model.problem import Flags, Floats
 from graphopt.runtime import progress
 
 _STEP = 0.17  # A step has this share of a round's worlds.
@@ -39,6 +39,8 @@ _BONUSES = (1.05, 1.3, 2)  # For what the plan has already. Higher ones give sma
 _REACH = 2.5  # The contenders are the options that this many budgets would buy.
 _MOST_ENUMERATED = 4096
 _MOST_PATTERNS = 256
+
+_Partial = tuple[float, tuple[int, ...]]  # What some options cost, and their positions.
 
 
 class OutbreakSearch:
@@ -113,7 +115,7 @@ class OutbreakSearch:
                     for each in _BONUSES
                 ]
                 if number in (rounds // 2 - 1, rounds - 1):
-                    entrants = [choices[0] for choices in packed if choices] + packed[0][1:3]
+                    entrants = [choices[0] for choices in packed if choices] + packed[0][1:]
                     entrants = [self.best, *entrants] if cautious else [*entrants, self.best]
                     self.keep_best(entrants, money, usual + 1, tolerance=1)
                     plan, self.estimates = self.best, estimates
@@ -171,16 +173,17 @@ def every_choice(menu: Menu, money: float, most: int) -> list[Choice]:
         patterns.append(np.tile(its_patterns, end - first))
     options = menu.options(np.concatenate(groups), np.concatenate(patterns))
 
-    affordable: list[tuple[float, tuple[int, ...]]] = [(0.0, ())]
-    for group in np.unique(options.group):
-        affordable += [
-            (spent + options.cost[option], (*taken, option))
-            for option in np.flatnonzero(options.group == group).tolist()
-            for spent, taken in affordable
-            if spent + options.cost[option] <= money * ROUNDING
-        ]
-        if len(affordable) > most:
-            return []
+    def extended(plans: list[_Partial], offered: Flags, cost: Floats) -> list[_Partial]:
+        for group in np.unique(options.group[offered]):
+            plans = plans + [
+                (spent + cost[option], (*taken, option))
+                for option in np.flatnonzero(offered & (options.group == group)).tolist()
+                for spent, taken in plans
+                if spent + cost[option] <= money * ROUNDING
+            ]
+            if len(plans) > most:
+                break
+        return plans
 
     def as_choice(taken: Sequence[int]) -> Choice:
         choice = menu.nothing()
@@ -190,5 +193,15 @@ def every_choice(menu: Menu, money: float, most: int) -> list[Choice]:
     def reopenings(choice: Choice) -> int:
         return sum(len(menu.patterns[number]) - 1 for number in choice if number)
 
+    # What a measure from the table costs depends on the closures and isolations, so those come first.
+    is_from_table, affordable = menu.is_from_table[options.group], list[_Partial]()
+    restrictions = extended([(0.0, ())], ~is_from_table, options.cost)
+    for number, (spent, taken) in enumerate(restrictions):
+        if len(affordable) + len(restrictions) - number > most:
+            return []
+        priced, is_void = menu.beside(options, as_choice(taken))
+        affordable += extended([(spent, taken)], is_from_table & ~is_void, priced.cost)
+    if len(affordable) > most:
+        return []
     choices = [as_choice(taken) for _, taken in sorted(affordable)]
     return sorted((choice for choice in choices if menu.fits(choice, money)), key=reopenings)

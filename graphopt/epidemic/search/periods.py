@@ -24,7 +24,7 @@ _REFINEMENTS = 2
 
 
 def choose_periods(search: OutbreakSearch, constant: Estimates, money: float) -> None:
-    """Improve a search's best plan, which is constant, by choosing the periods of its measures."""
+    """Improve a search's best plan, which is mostly constant, by choosing the periods of its measures."""
     menu, finalists = search.menu, [search.best]
     with progress.step("Choosing when to act"):
         edges = np.unique(
@@ -81,7 +81,9 @@ def _neighbours(menu: Menu, choice: Choice, common: Options, is_near: Flags) -> 
 
 def _shifted(menu: Menu, number: int) -> Iterator[int]:
     """Yield the patterns that begin or end one period earlier or later than an unbroken one."""
-    (action,) = menu.patterns[number]
+    action, *later = menu.patterns[number]
+    if later:
+        return
     first, end = menu.edges.index(action.from_day), menu.edges.index(action.to_day)
     for new_first, new_end in ((first - 1, end), (first + 1, end), (first, end - 1), (first, end + 1)):
         if 0 <= new_first < new_end <= menu.periods:

@@ -32,7 +32,7 @@ def trim(search: OutbreakSearch, money: float) -> Trimmed:
         estimates = Estimates(search.laboratory, menu.options_of(best))
         estimates.update(best, 2, memory=0)
     taken = np.flatnonzero(estimates.options.taken_in(best))
-    value, cost = np.maximum(estimates.value[taken], 0), estimates.options.cost[taken]
+    value, cost = np.maximum(estimates.value[taken], 0), menu.beside(estimates.options, best)[0].cost[taken]
     order = np.argsort(value / np.maximum(cost, 1e-200), kind="stable")
     groups, value, cost = estimates.options.group[taken][order], value[order], cost[order]
     lost = np.concatenate([[0], np.cumsum(value)]) / (value.sum() or 1)  # By the number of measures dropped.

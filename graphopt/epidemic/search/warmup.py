@@ -15,6 +15,7 @@ from graphopt.epidemic.search.menu import Family, Menu
 from graphopt.model.interventions import CLOSURE
 from graphopt.model.problem import RiskProblem
 from graphopt.model.schedule import Schedule
+from graphopt.model.void_measures import Absences
 
 
 def warm_up() -> None:
@@ -46,7 +47,8 @@ def warm_up() -> None:
     )
     disease = Disease(name="warm-up", latent=exactly(0), infectious=exactly(1))
     the_place = np.zeros(1, dtype=np.intp)
-    menu = Menu([Family((CLOSURE,), the_place, the_place, ones[:1])], Schedule(2, 1, hold=1), [0, 1])
+    family, absences = Family((CLOSURE,), the_place, the_place, ones[:1]), Absences(ones > 0, days=1)
+    menu = Menu([family], Schedule(2, 1, hold=1), [0, 1], absences)
     with sampling(population_of(Mixing(pair, ones), hosts, disease, days=1), bands=1, beta=1) as sampler:
         laboratory = Laboratory(menu, sampler, WorldSource(0, 0, [1]), ENDPOINTS["infections"], effort=0)
         estimates = Estimates(laboratory, menu.options_in())

@@ -1,20 +1,23 @@
 """The rules and the table of interventions, as the menu from which the search for an outbreak chooses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
+from graphopt.epidemic.engine.edits import Pattern
 from graphopt.epidemic.search.knapsack import in_order, pack
-from graphopt.epidemic.search.menu import Choice, Family, Menu, SideConstraint
+from graphopt.epidemic.search.menu import NOTHING, Choice, Family, Menu, SideConstraint
 from graphopt.model.budget import left_of, spending_limit
-from graphopt.model.interventions import CLOSURE, ISOLATION
-from graphopt.model.problem import Flags, Floats, Indices
+from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measures
+from graphopt.model.problem import Floats, Indices
 from graphopt.model.schedule import Schedule, TimedMeasure
+from graphopt.model.void_measures import Absences
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.groups import with_households
+from graphopt.planning.earlier_plan import EarlierPlan, differs
 from graphopt.planning.objectives import TOTAL_RISK
 from graphopt.planning.offers import Offer, Rows
 from graphopt.planning.outbreak.setting import OutbreakSetting
@@ -30,7 +33,7 @@ def menu_for(context: PlanningContext, setting: OutbreakSetting) -> Menu:
     """Return all the plans that the rules allow."""
     timing, problem, people = setting.timing, context.problem, context.problem.people
     closable = np.flatnonzero(~context.barred[people:] & (context.forced.open_share == 1))
-    isolable = np.flatnonzero(may_be_isolated(context, setting) & ~context.forced.isolated)
+    isolable = np.flatnonzero(~context.barred[:people] & ~context.forced.isolated)
     families = [
         Family(
             context.rules.facility_levels,
@@ -51,9 +54,19 @@ def menu_for(context: PlanningContext, setting: OutbreakSetting) -> Menu:
         days = (timing.start_day, timing.days) if offer.intervention.once else None
         families.append(Family((offer.intervention,), offer.targets, offer.decision, offer.prices, days))
     edges = [*range(timing.start_day, timing.end_day, setting.options.period or timing.hold), timing.end_day]
+    if earlier := _earlier(context, setting):  # A plan may change whenever the earlier one does.
+        edges = sorted({*edges, *earlier.days})
     allows = partial(context.burden_limits.allow, problem=problem) if context.rules.max_burden else None
     families = [family for family in families if len(family.targets)]
-    return Menu(families, forced_schedule(context, setting), edges, list(_side_constraints(context)), allows)
+    return Menu(
+        families,
+        forced_schedule(context, setting),
+        edges,
+        Absences.of(problem, timing.days),
+        _as_schedule(earlier, context, setting) if earlier else None,
+        list(_side_constraints(context, earlier, edges)),
+        allows,
+    )
 
 
 def forced_schedule(context: PlanningContext, setting: OutbreakSetting) -> Schedule:
@@ -67,12 +80,6 @@ def forced_schedule(context: PlanningContext, setting: OutbreakSetting) -> Sched
         if len(measure.targets)
     )
     return replace(setting.no_action(context), timed=tuple(timed))
-
-
-def may_be_isolated(context: PlanningContext, setting: OutbreakSetting) -> Flags:
-    """Return the likely cases whom the rules let a plan isolate, with their households under quarantine."""
-    barred = context.barred[: context.problem.people]
-    return with_households(setting.likely_cases(context) & ~barred, context.household, barred)
 
 
 def money_left(context: PlanningContext, menu: Menu, budget: float) -> float:
@@ -96,6 +103,12 @@ def least_choice(menu: Menu, money: float) -> Choice:
     options = menu.options_in()
     changes_saved = -options.use[:, [-1]].toarray().ravel()  # That constraint comes last.
     for choice in pack(menu, options, changes_saved, money):
+        taken = menu.options_of(choice)
+        saved = -taken.use[:, [-1]].toarray().ravel()
+        spare = menu.capacity[-1] + saved.sum()
+        for each in np.argsort(-taken.cost / saved, kind="stable"):  # Keep no more of it than is needed.
+            if saved[each] <= spare:
+                choice[taken.group[each]], spare = NOTHING, spare - saved[each]
         return choice
     raise UnreachableError(
         f"No plan within the budget and the rules is as close to the earlier plan as {option('max_changes')} "
@@ -124,35 +137,63 @@ def plan_for_risk(
 ) -> Choice:
     """Return the plan that leaves the least risk under the same rules, held for the whole hold.
 
-    It too may isolate only likely cases, and pays only for the days of their isolation.
+    It too pays only for the days of an isolation. If no such plan is close enough to an earlier one that
+    changes over time, the cheapest choice that is close enough stands in for it.
     """
-    problem, resolved = context.problem, context.resolve()
-    protected, cost = resolved.protected.copy(), problem.cost.copy()
-    protected[: problem.people] |= ~(may_be_isolated(context, setting) | context.forced.isolated)
-    cost[: problem.people] *= np.ptp(setting.isolation_window) / setting.timing.hold
-    variant = replace(context, resolved=replace(resolved, protected=protected), seconds={})
+    problem, timing, money = context.problem, setting.timing, money_left(context, menu, budget)
+    cost = problem.cost.copy()
+    cost[: problem.people] *= np.ptp(setting.isolation_window) / timing.hold
+    resolved = replace(context.resolve(), earlier=_earlier(context, setting))
+    variant = replace(context, resolved=resolved, seconds={})
     variant.problem = replace(problem, cost=cost)
     clock = SearchClock(SolveOptions(seed=setting.options.scenario.seed, time_limit=time_limit))
-    found = optimiser_for(variant, TOTAL_RISK, clock).within(budget)
+    try:
+        found = optimiser_for(variant, TOTAL_RISK, clock).within(budget)
+    except UnreachableError:
+        return least_choice(menu, money)
     if found.stopped == "interrupted":
         cancellation.resume_interruption()
-    choice = menu.nearest(found.measures)
-    money = money_left(context, menu, budget)
-    return choice if menu.fits(choice, money) else least_choice(menu, money)
+    choice = menu.nearest(Schedule.constant(found.measures, timing.hold, timing.start_day))
+    if menu.fits(choice, money):
+        return choice
+    # What one day's risk takes to be void may outlast a closure or an isolation here, and is then paid for.
+    options = menu.options_of(choice)
+    return next(iter(pack(menu, options, options.cost, money)), least_choice(menu, money))
+
+
+def _earlier(context: PlanningContext, setting: OutbreakSetting) -> EarlierPlan | None:
+    """Return the plan that this one should be like, on the days of the hold."""
+    earlier = context.resolve().earlier if context.rules.like else None
+    return earlier and earlier.during(setting.timing.start_day, setting.timing.end_day)
+
+
+def _as_schedule(earlier: EarlierPlan, context: PlanningContext, setting: OutbreakSetting) -> Schedule:
+    nobody, windows = (
+        np.zeros(context.problem.people, bool),
+        pairwise([*earlier.days, setting.timing.end_day]),
+    )
+    timed = (
+        TimedMeasure(measure, *days)
+        for days, open_share in zip(windows, earlier.open_share, strict=True)
+        for measure in Measures.from_flags(nobody, open_share)
+    )
+    return replace(setting.no_action(context), timed=tuple(timed))
 
 
 def _renumbered(numbers: Rows) -> Rows:
     return np.unique(numbers, return_inverse=True)[1]
 
 
-def _side_constraints(context: PlanningContext) -> Iterator[SideConstraint]:
+def _side_constraints(
+    context: PlanningContext, earlier: EarlierPlan | None, edges: list[int]
+) -> Iterator[SideConstraint]:
     for offer in context.offers:
         if offer.intervention.limit is not None:
             yield _target_limit(context, offer, offer.intervention.limit)
     if context.rules.max_burden:
         yield _burden_limits(context)
-    if (earlier := context.earlier_open_share) is not None:
-        yield _change_limit(context, earlier)
+    if earlier:
+        yield _change_limit(context, earlier, edges[:-1])
 
 
 def _target_limit(context: PlanningContext, offer: Offer, limit: int) -> SideConstraint:
@@ -160,7 +201,9 @@ def _target_limit(context: PlanningContext, offer: Offer, limit: int) -> SideCon
         context.problem.people if offer.intervention.on == "person" else context.problem.facilities
     )
     counts[offer.targets] = offer.counts
-    return SideConstraint(np.array([float(limit)]), {offer.intervention: _column(counts)}, "plan")
+    return SideConstraint(
+        np.array([float(limit)]), partial(_use_of, {offer.intervention: _column(counts)}), "plan"
+    )
 
 
 def _burden_limits(context: PlanningContext) -> SideConstraint:
@@ -177,20 +220,31 @@ def _burden_limits(context: PlanningContext) -> SideConstraint:
     use = {level: (1 - level.attendance) * at_facility for level in context.rules.facility_levels}
     use[ISOLATION] = hours_of(problem.person, problem.people, is_open * ~problem.fixed)
     return SideConstraint(
-        np.maximum(limits.most_hours - limits.lost(context.forced, problem), 0), use, "each period"
+        np.maximum(limits.most_hours - limits.lost(context.forced, problem), 0),
+        partial(_use_of, use),
+        "each period",
     )
 
 
-def _change_limit(context: PlanningContext, earlier: Floats) -> SideConstraint:
-    """Limit the facilities that differ from the earlier plan in the first period."""
-    differs = earlier != context.forced.open_share
-    use = {
-        level: _column((earlier != level.attendance).astype(np.float64) - differs)
-        for level in context.rules.facility_levels
-    }
-    return SideConstraint(
-        np.array([float((context.rules.max_changes or 0) - differs.sum())]), use, "first period"
-    )
+def _change_limit(context: PlanningContext, earlier: EarlierPlan, first_days: list[int]) -> SideConstraint:
+    """Limit the facilities that differ from the earlier plan in any period."""
+    differ_if_left = differs(earlier.open_share, context.forced.open_share).any(axis=0)
+
+    def use(pattern: Pattern) -> sparse.csr_array | None:
+        if pattern[0].intervention not in context.rules.facility_levels:
+            return None
+        differ = np.zeros(context.problem.facilities, dtype=bool)
+        for day in first_days:
+            shares = (each.intervention.attendance for each in pattern if each.from_day <= day < each.to_day)
+            differ |= differs(earlier.on(day), next(shares, 1.0))
+        return _column(differ.astype(np.float64) - differ_if_left)
+
+    allowed = (context.rules.max_changes or 0) - differ_if_left.sum()
+    return SideConstraint(np.array([float(allowed)]), cache(use), "plan")
+
+
+def _use_of(uses: Mapping[Intervention, sparse.csr_array], pattern: Pattern) -> sparse.csr_array | None:
+    return uses.get(pattern[0].intervention)
 
 
 def _column(values: Floats) -> sparse.csr_array:

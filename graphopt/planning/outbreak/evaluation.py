@@ -7,7 +7,7 @@ from graphopt.planning.outbreak.assembly import plan_of
 from graphopt.planning.outbreak.optimisation import OutbreakOptimiser
 from graphopt.planning.outbreak.own_schedule import own_schedule
 from graphopt.planning.outbreak.setting import OutbreakSetting
-from graphopt.planning.own_measures import broken_rules, with_own_caps
+from graphopt.planning.own_measures import rules_broken_on_any_day, with_own_caps
 from graphopt.planning.requests import EvaluateRequest
 from graphopt.planning.results import Evaluation
 
@@ -18,10 +18,10 @@ def evaluate(context: PlanningContext, setting: OutbreakSetting, request: Evalua
     Both plans are measured in the same worlds.
     """
     schedule, edges, warnings = own_schedule(context, setting, request)
-    warnings += broken_rules(context, schedule.ordered_on(edges[0]))
+    warnings += rules_broken_on_any_day(context, schedule, edges[0])
     cost = schedule.cost(context.problem)
     optimiser = OutbreakOptimiser(with_own_caps(context, request), setting, request.search.time_limit)
-    found = optimiser.within(cost, [optimiser.menu.nearest(schedule.ordered_on(edges[0]))])
+    found = optimiser.within(cost, [optimiser.menu.nearest(schedule)])
     rival = optimiser.plan(found, cost)
     with optimiser.finishing():
         comparison = optimiser.compare(schedule, found.rivals)

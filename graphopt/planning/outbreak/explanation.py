@@ -11,12 +11,12 @@ import numpy as np
 from graphopt.epidemic.search.laboratory import worlds_in_a_round
 from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, TargetKind
 from graphopt.model.plan import Plan
-from graphopt.model.plan_figures import ids_of, schedule_of
+from graphopt.model.plan_figures import ids_of
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.outbreak.choices import may_be_isolated
 from graphopt.planning.outbreak.comparison import estimate, reported_worlds
 from graphopt.planning.outbreak.setting import OutbreakSetting, Purpose
+from graphopt.planning.plans_today import schedule_today
 from graphopt.planning.results import Explanation
 from graphopt.runtime import progress
 
@@ -32,7 +32,7 @@ def explain(
     """
     kind: TargetKind = "person" if of_risk.kind == "person" else "facility"
     row = int(np.flatnonzero(ids_of(context.data, kind) == of_risk.id)[0])
-    schedule, timing = schedule_of(plan, context.data, setting.timing.days), setting.timing
+    schedule, timing = schedule_today(context, plan, setting.timing.days), setting.timing
     whole_hold = (timing.start_day, timing.end_day)
 
     def restricts(intervention: Intervention) -> bool:
@@ -63,7 +63,7 @@ def explain(
     if is_chosen and status != "forced":
         least_open = min(timed.measure.intervention.attendance for timed in own)
         status, open_share = "capped" if least_open else "chosen", None if kind == "person" else least_open
-    elif status == "not chosen" and kind == "person" and not may_be_isolated(context, setting)[row]:
+    elif status == "not chosen" and kind == "person" and context.barred[row]:
         status = "ruled out"
     going_rate = (plan.outbreak or {}).get("going_rate")
     can_turn = going_rate and main["averted"] > 0 and status in ("chosen", "capped", "not chosen")
@@ -99,10 +99,7 @@ def _split(
         is_it = (measure.targets == row) & concerns(measure.intervention)
         for part, flags in ((rest, ~is_it), (own, is_it)):
             if flags.any():
-                costs = None if measure.costs is None else measure.costs[flags]
-                part.append(
-                    replace(timed, measure=Measure(measure.intervention, measure.targets[flags], costs))
-                )
+                part.append(replace(timed, measure=measure.on_some(flags)))
     return replace(schedule, timed=tuple(rest)), replace(schedule, timed=tuple(own or [otherwise])), bool(own)
 
 

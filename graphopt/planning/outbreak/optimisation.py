@@ -8,9 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from graphopt.epidemic.search.cheapest import BedsUnder, CheapestSearch, Requirement, ShareLeft
+from graphopt.epidemic.search.cheapest import (
+    FEWEST_CONFIRMING_RUNS,
+    BedsUnder,
+    CheapestSearch,
+    Requirement,
+    ShareLeft,
+    is_confirmed,
+)
 from graphopt.epidemic.search.goals import ENDPOINTS, Endpoint
-from graphopt.epidemic.search.laboratory import Laboratory
+from graphopt.epidemic.search.laboratory import Laboratory, worlds_in_a_round
 from graphopt.epidemic.search.menu import Choice
 from graphopt.epidemic.search.optimiser import OutbreakSearch
 from graphopt.epidemic.search.periods import choose_periods
@@ -20,7 +27,7 @@ from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak import choices
 from graphopt.planning.outbreak.assembly import plan_of
-from graphopt.planning.outbreak.comparison import Comparison
+from graphopt.planning.outbreak.comparison import Comparison, reported_worlds
 from graphopt.planning.outbreak.findings import returns_stop
 from graphopt.planning.outbreak.setting import OutbreakSetting, Purpose
 from graphopt.planning.requests import SolveRequest
@@ -34,6 +41,7 @@ from graphopt.solver.options import Stopped
 SIDE_EFFORT = 0.5  # For a search that is one of several.
 _HURRIED_WORK, _HURRIED_RUNS = 2e6, (4, 200)  # The runs behind the figures of a search that was cut short.
 _MARGINS = (1.5, 3, 6)  # The standard errors by which a requirement must be met in the search, try by try.
+_CONFIRMING_ROUNDS, _CONFIRMING_RUNS = 20, (400, 12_800)  # The most runs in which a requirement is checked.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +62,11 @@ class OutbreakOptimiser:
         time_limit: float | None = None,
         effort: float = 1,
         endpoint: Endpoint | None = None,
+        runs: int | None = None,
     ) -> None:
         self.context, self.setting, self.menu = context, setting, choices.menu_for(context, setting)
         self.stopped: Stopped | None = None
-        self._clock = WorkLimit(time_limit)
+        self._clock, self._runs = WorkLimit(time_limit), runs or setting.runs
         self._unhurried = Laboratory(
             self.menu, setting.sampler, setting.source(Purpose.SEARCH), endpoint or setting.endpoint, effort
         )
@@ -68,8 +77,11 @@ class OutbreakOptimiser:
         money = choices.money_left(self.context, self.menu, budget)
         search = OutbreakSearch(self._laboratory, choices.least_choice(self.menu, money))
         rivals = self.rivals(budget)
+        kept = [self.menu.kept] if self.menu.earlier else []
         entrants = [
-            choice for choice in (*starts, *rivals.values(), search.best) if self.menu.fits(choice, money)
+            choice
+            for choice in (*starts, *kept, *rivals.values(), search.best)
+            if self.menu.fits(choice, money)
         ]
         has_raced = False
         with self._until_stopped():
@@ -92,6 +104,18 @@ class OutbreakOptimiser:
             cheapest.run(lambda money: self._optimise(search, money))
         return (search.best, False) if cheapest.best is None else (cheapest.best, True)
 
+    def confirms(self, requirement: Requirement, choice: Choice) -> bool:
+        """Return whether a choice meets a requirement beyond doubt, in worlds that nothing else uses."""
+        sampler, plan = self.setting.sampler, self.menu.in_full(choice)
+        most = int(np.clip(_CONFIRMING_ROUNDS * worlds_in_a_round(sampler.size), *_CONFIRMING_RUNS))
+        worlds = reported_worlds(self.setting, self._runs + most)[-most:]
+        with progress.step("Checking the plan in new runs"):
+            if not self.stopped:
+                with self._until_stopped():
+                    return is_confirmed(requirement, plan, self._laboratory.sampler, worlds)
+            with self.finishing():
+                return is_confirmed(requirement, plan, sampler, worlds[: self._hurried_runs])
+
     def rivals(self, budget: float) -> dict[str, Choice]:
         """Return the rules of thumb at a budget."""
         money = choices.money_left(self.context, self.menu, budget)
@@ -108,9 +132,7 @@ class OutbreakOptimiser:
     def compare(self, plan: Schedule, rivals: dict[str, Choice]) -> Comparison:
         """Run a plan beside its rivals. After a search that was cut short, the runs are few."""
         policies = {"plan": plan} | {name: self.menu.schedule(choice) for name, choice in rivals.items()}
-        runs = self.setting.runs
-        if self.stopped:
-            runs = min(runs, int(np.clip(_HURRIED_WORK / self.setting.sampler.size, *_HURRIED_RUNS)))
+        runs = min(self._runs, self._hurried_runs) if self.stopped else self._runs
         with progress.step("Testing the plan in new runs"), self.finishing():
             return Comparison.run(self.context, self.setting, policies, runs)
 
@@ -126,13 +148,17 @@ class OutbreakOptimiser:
         """Shield the work that an interrupted search must still do from the same interruption."""
         return cancellation.watching(None) if self.stopped else nullcontext()
 
+    @property
+    def _hurried_runs(self) -> int:
+        return int(np.clip(_HURRIED_WORK / self.setting.sampler.size, *_HURRIED_RUNS))
+
     def _plan(self, found: OutbreakResult, budget: float, **details: Any) -> Plan:
         context, trimmed = self.context, found.trimmed
         comparison = self.compare(self.menu.schedule(trimmed.choice), found.rivals | {"core": trimmed.core})
 
         def value_without(relaxed: PlanningContext) -> float:
             other = OutbreakOptimiser(relaxed, self.setting, self._clock.seconds_left, SIDE_EFFORT)
-            start = other.menu.nearest(comparison.policies["plan"].ordered_on(self.menu.edges[0]))
+            start = other.menu.nearest(comparison.policies["plan"])
             schedule = other.menu.schedule(other.within(budget, [start]).trimmed.choice)
             if other.stopped == "interrupted":
                 cancellation.resume_interruption()
@@ -149,15 +175,11 @@ class OutbreakOptimiser:
             * np.ptp(self.setting.isolation_window)
             / self.setting.timing.hold
         )
-        reasons = {
-            "below isolate_above": ~choices.may_be_isolated(context, self.setting),
-            "no gain": cost <= spare,
-        }
         return plan_of(
             comparison,
-            self.menu.edges,
+            comparison.policies["plan"].period_edges(self.menu.edges),
             budget,
-            why_free={"reasons": reasons},
+            why_free={"reasons": {"no gain": cost <= spare}},
             going_rate=trimmed.going_rate,
             method="best",
             stopped=self.stopped,
@@ -205,16 +227,23 @@ def solve(context: PlanningContext, setting: OutbreakSetting, request: SolveRequ
 
 
 def _cheapest_plan(context: PlanningContext, setting: OutbreakSetting, request: SolveRequest) -> Plan:
-    """Return the cheapest plan found whose reported figures meet the request's target or its beds."""
+    """Return the cheapest plan found that meets the request's target or its beds.
+
+    It must do so beyond doubt, and in its reported figures too. Few ``runs`` weaken neither check.
+    """
     beds = request.max_beds
     requirement = ShareLeft(setting.endpoint.column, request.target or 0) if beds is None else BedsUnder(beds)
     endpoint = None if beds is None else ENDPOINTS["beds"]
-    optimiser = OutbreakOptimiser(context, setting, request.search.time_limit, SIDE_EFFORT, endpoint)
+    options = replace(setting.options, scenario=replace(setting.options.scenario, runs=None))
+    runs = max(setting.runs, replace(setting, options=options).runs, FEWEST_CONFIRMING_RUNS)
+    optimiser = OutbreakOptimiser(context, setting, request.search.time_limit, SIDE_EFFORT, endpoint, runs)
     menu = optimiser.menu
 
     def check(choice: Choice) -> tuple[Comparison, bool]:
+        is_certain = optimiser.confirms(requirement, choice)
         comparison = optimiser.compare(menu.schedule(choice), {})
-        return comparison, requirement.is_met(comparison.totals[:, 1], comparison.totals[:, 0], margin=0)
+        own, without = comparison.totals[:, 1], comparison.totals[:, 0]
+        return comparison, is_certain and requirement.is_met(own, without, margin=0)
 
     choice = choices.least_choice(menu, math.inf)
     comparison, is_met = check(choice)
@@ -226,7 +255,7 @@ def _cheapest_plan(context: PlanningContext, setting: OutbreakSetting, request: 
         if optimiser.stopped or not was_met:
             break
     if not (is_met or optimiser.stopped):
-        raise _unreachable(comparison, request)
+        raise _unreachable(comparison, requirement, request)
     cost = menu.schedule(choice).cost(context.problem)
     found = OutbreakResult(Trimmed(choice, choice, None), optimiser.rivals(cost))
     plan = optimiser.plan(found, cost, target=request.target, max_beds=beds)
@@ -238,13 +267,15 @@ def _cheapest_plan(context: PlanningContext, setting: OutbreakSetting, request: 
     return replace(plan, returns_stop=None, warnings=missed + plan.warnings)
 
 
-def _unreachable(comparison: Comparison, request: SolveRequest) -> UnreachableError:
+def _unreachable(comparison: Comparison, requirement: Requirement, request: SolveRequest) -> UnreachableError:
     plan, none, objective = (
         comparison.figures("plan"),
         comparison.figures("none"),
         comparison.setting.objective,
     )
     advice = "Allow more measures, or hold them for longer."
+    if requirement.is_met(comparison.totals[:, 1], comparison.totals[:, 0], margin=0):
+        advice = f"That is too close to the limit to be sure of it. {advice}"
     if request.max_beds is not None:
         return UnreachableError(
             f"No plan was found that keeps the beds in use under {request.max_beds:,g} in 9 runs of 10. The "

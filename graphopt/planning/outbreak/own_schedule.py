@@ -14,14 +14,16 @@ from graphopt.model.plan_figures import schedule_of
 from graphopt.model.problem import Flags
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.model.schema import FACILITIES, plain
+from graphopt.model.void_measures import Absences
 from graphopt.planning.conditions import is_condition, selected
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.offers import Offer
 from graphopt.planning.outbreak.setting import OutbreakSetting
-from graphopt.planning.own_measures import own_measures
+from graphopt.planning.own_measures import named_measures
 from graphopt.planning.requests import EvaluateRequest
 from graphopt.runtime.errors import InputError, in_context
 from graphopt.runtime.options import option
+from graphopt.runtime.wording import amount, quoted
 
 Row = Mapping[str, Any]
 
@@ -31,13 +33,12 @@ def own_schedule(
 ) -> tuple[Schedule, list[int], list[str]]:
     """Return the user's measures, the edges of their periods, and warnings of what was added or left out.
 
-    A target that is named twice for one day gets the stronger measure, and is paid for once.
+    A target that is named twice for one day gets the stronger measure, and is paid for once. A measure is
+    left out on the days on which another makes it void.
     """
     timing = setting.timing
-    constant, warnings = own_measures(context, replace(request, plan=None))
+    constant, warnings = named_measures(context, replace(request, plan=None))
     named = list(_timed(constant, setting, timing.start_day, None))
-    for window, measures in _rows_by_window(context, setting, request, warnings):
-        named += _timed(measures, setting, *window)
     if isinstance(request.plan, Plan):
         earlier = schedule_of(request.plan, context.data, timing.days)
         named += (
@@ -45,6 +46,9 @@ def own_schedule(
             if request.plan.schedule
             else _timed(earlier.ordered_on(0), setting, timing.start_day, None)
         )
+    for window, rows, measures in _rows_by_window(context, setting, request, warnings):
+        named += _timed(measures, setting, *window)
+        _require_limits(context, named, rows)
 
     named = [timed for timed in named if len(timed.measure.targets)]
     cuts = edges = _cuts(named, setting)
@@ -54,7 +58,26 @@ def own_schedule(
         (timed.from_day, timed.to_day) == setting.isolation_window for timed in named if timed not in others
     ):
         edges = _cuts(others, setting)
-    return _without_overlaps(context, setting, named, cuts), edges, list(dict.fromkeys(warnings))
+    schedule = Absences.of(context.problem, timing.days).without_void(
+        _without_overlaps(context, setting, named, cuts)
+    )
+    return schedule, schedule.period_edges(edges), list(dict.fromkeys(warnings))
+
+
+def _require_limits(context: PlanningContext, named: list[TimedMeasure], latest: list[Row]) -> None:
+    """Refuse the latest rows if they bring an intervention's targets, over all days, above its limit."""
+    origins = {plain(row["measure"]): row["origin"] for row in latest}
+    for offer in context.offers:
+        name, limit = offer.intervention.name, offer.intervention.limit
+        if limit is not None and plain(name) in origins:
+            given = [
+                each.measure.targets for each in named if plain(each.measure.intervention.name) == plain(name)
+            ]
+            if (count := offer.counts[np.isin(offer.targets, np.concatenate(given))].sum()) > limit:
+                raise InputError(
+                    f"{origins[plain(name)]}: with this row, {quoted(name)} goes to {amount(count)} targets "
+                    f"in all, and its limit is {limit:,}. Name fewer, or raise the limit."
+                )
 
 
 def _cuts(named: list[TimedMeasure], setting: OutbreakSetting) -> list[int]:
@@ -80,7 +103,7 @@ def _timed(
 
 def _rows_by_window(
     context: PlanningContext, setting: OutbreakSetting, request: EvaluateRequest, warnings: list[str]
-) -> Iterator[tuple[tuple[int, int | None], Measures]]:
+) -> Iterator[tuple[tuple[int, int | None], list[Row], Measures]]:
     """Yield the measures of the user's schedule, for each window of days that it names."""
     timing, windows = setting.timing, defaultdict(list)
     once = {plain(each.name) for each in context.interventions if each.once}
@@ -99,16 +122,16 @@ def _rows_by_window(
     unforced.problem, unforced.forced = context.problem, Measures.none(context.problem)
     for window, rows in windows.items():
         try:
-            measures, notes = own_measures(unforced, _as_request(context, request, rows))
+            measures, notes = named_measures(unforced, _as_request(context, request, rows))
         except InputError:
             for row in rows:  # Find the row that is at fault.
                 try:
-                    own_measures(unforced, _as_request(context, request, [row]))
+                    named_measures(unforced, _as_request(context, request, [row]))
                 except InputError as error:
                     raise in_context(error, f"{row['origin']}: ") from None
             raise
         warnings += notes
-        yield window, measures
+        yield window, rows, measures
 
 
 def _as_request(context: PlanningContext, request: EvaluateRequest, rows: list[Row]) -> EvaluateRequest:

@@ -227,7 +227,7 @@ class ConstrainedOptimiser(Optimiser):
                 )
 
             def cost_of(choice: Flags) -> float:
-                return max(float(decisions.cost[choice].sum()) - unavoidable, 0)
+                return max(decisions.cost_of(choice) - unavoidable, 0)
 
             bracket = target.Bracket(least, most.choice, cost_of, self._value_of, goal, trim)
             is_requested = self.clock.given.method == "exact" or self.clock.given.gap is not None

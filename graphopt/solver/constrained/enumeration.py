@@ -31,6 +31,10 @@ def enumerate_choices(best: BestChoice, work_limit: WorkLimit, work: float) -> b
     size = len(decisions.population.person) + len(decisions) + 1
     evaluate, width, until = _Evaluator(decisions), max(_BATCH_SIZE // size, 1), work_limit.work + work
 
+    measure, restriction, _, refund = decisions.refunds
+    least_usage, turn = usage.copy(), np.argsort(order)
+    least_usage[0] -= sums(measure, refund, len(decisions))
+
     def ranks(choices: Flags) -> tuple[Floats, Floats]:
         exposures = evaluate(choices).T
         return best.norm.of_each(exposures), exposures.sum(axis=1)
@@ -41,12 +45,15 @@ def enumerate_choices(best: BestChoice, work_limit: WorkLimit, work: float) -> b
         work_limit.spend(size * choices.shape[1])
         later = order[settled:]
         least_used = usage @ choices + np.minimum(usage[:, later], 0).sum(axis=1, keepdims=True)
+        least_used[0] -= refund @ (
+            choices[measure] & (choices[restriction] | (turn[restriction] >= settled)[:, None])
+        )
         viable = (least_used <= capacity).all(axis=0) & (problem.hours_lost(choices) <= most_hours).all(
             axis=0
         )
         choices, hoped_for = choices[:, viable], choices[:, viable]
         hoped_for[later] = (
-            np.maximum(usage[:, later, None], 0) <= (capacity - least_used[:, viable])[:, None]
+            np.maximum(least_usage[:, later, None], 0) <= (capacity - least_used[:, viable])[:, None]
         ).all(0)
         values, totals = ranks(hoped_for)
         ties = (values <= best.risk * ROUNDING) & (totals * ROUNDING < best.total)

@@ -79,7 +79,8 @@ class Exchange:
         decisions, best = self._decisions, self._best
         if trials == 0 or best.is_within(gap):
             return
-        large = (decisions.cost >= _LARGE * self._problem.money) & (decisions.cost <= self._problem.money)
+        large = decisions.cost >= _LARGE * self._problem.money
+        large &= decisions.costs_beside(best.choice) <= self._problem.money
         alone = marginal_gains(decisions, decisions.nothing())
         outside, inside = (
             by_efficiency(decisions, large & among, alone, decisions.cost).tolist()
@@ -146,10 +147,13 @@ class Exchange:
         """
         problem = self._problem
         self._work_limit.spend(8 * len(decisions.population.person))
-        usage, capacity = problem.limits_around(choice)
-        gains = marginal_gains(decisions, choice)
-        prices = product(usage.T, self.prices) if self.prices.any() else decisions.cost
-        wanted = ((gains > 0) & (decisions.cost <= min(dearest, problem.money) * ROUNDING)) | problem.saves
+        limits = [problem.limits_around(choice)]
+        measure, restriction, *_ = decisions.refunds
+        if (choice[measure] != choice[restriction]).any():
+            limits.append(problem.limits_around(choice, keeping=True))
+        gains, cost = marginal_gains(decisions, choice), decisions.costs_beside(choice)
+        prices = product(limits[-1][0].T, self.prices) if self.prices.any() else cost
+        wanted = ((gains > 0) & (cost <= min(dearest, problem.money) * ROUNDING)) | problem.saves
         wanted = decisions.in_order(choice | wanted if barred is None else choice | (wanted & ~barred))
         candidates = by_efficiency(decisions, wanted & ~choice, gains, prices)
         most = max(_LEAST_CANDIDATES, int(_CANDIDATE_SHARE * len(decisions)))
@@ -168,15 +172,19 @@ class Exchange:
 
         free: Positions = np.sort(order[~kept[order]])
         followers = np.flatnonzero((decisions.attendance_before[free] < 1) & ~kept[free - 1])
-        found = pack(
-            profit[free],
-            usage[:, free],
-            capacity - usage @ kept.astype(np.float64),
-            followers,
-            self._work_limit,
-            nodes=int(np.clip(_KNAPSACK_WORK / (len(free) + 1), _LEAST_NODES, _MOST_NODES)),
-            gap=_NOTABLE_GAIN * float(profit.sum()),
+        packings = (
+            pack(
+                profit[free],
+                usage[:, free],
+                capacity - usage @ kept.astype(np.float64),
+                followers,
+                self._work_limit,
+                nodes=int(np.clip(_KNAPSACK_WORK / (len(free) + 1), _LEAST_NODES, _MOST_NODES)),
+                gap=_NOTABLE_GAIN * float(profit.sum()),
+            )
+            for usage, capacity in limits
         )
+        found = max(packings, key=lambda each: -1 if each.choice is None else profit[free] @ each.choice)
         if found.prices.any() and first is None and barred is None:
             self.prices = found.prices
         if found.choice is None:

@@ -29,10 +29,12 @@ class Points(NamedTuple):
         return Points(self.facility[points], self.cost[points], self.left[points], self.taken[points])
 
 
-def pareto_fronts(decisions: Decisions, costs: Floats, required: Flags, barred: Flags, most: int) -> Points:
+def pareto_fronts(
+    decisions: Decisions, costs: Floats, refunds: Floats, required: Flags, barred: Flags, most: int
+) -> Points:
     """Return each facility's front, given the cost of each entry and the decisions that are settled.
 
-    A front is thinned to ``most`` points.
+    An entry's refund is earned where no risk is left before it. A front is thinned to ``most`` points.
     """
     (decision, facility), count = decisions.on_facilities, decisions.population.facilities
     slot = np.arange(len(facility)) - first_of_run(facility)
@@ -51,7 +53,8 @@ def pareto_fronts(decisions: Decisions, costs: Floats, required: Flags, barred: 
         may_take = (entry >= 0) & in_order & ~barred[its]
         more = points.where(may_take)
         more.taken[:, number] = True
-        more = more._replace(cost=more.cost + costs[entry[may_take]], left=more.left * factor[its[may_take]])
+        added = costs[entry[may_take]] - refunds[entry[may_take]] * (more.left == 0)
+        more = more._replace(cost=more.cost + added, left=more.left * factor[its[may_take]])
         without = points.where((entry < 0) | ~required[its])
         points = Points._make(np.concatenate([without[field], more[field]]) for field in range(len(more)))
         # A point that is beaten now may still be needed as the way to a deeper level of its stack.

@@ -6,7 +6,8 @@ decisions, each of which takes it from one capacity to the next, and may be chos
 
 The budget and every other limit on a sum are the rows of ``usage · choice ≤ capacity``. An entry may be
 negative: keeping an earlier plan's closure saves a change. The hours that a group loses are no such sum,
-because a visit is lost only once when its person is isolated and its facility closed.
+because a visit is lost only once when its person is isolated and its facility closed. Nor is the cost
+quite one: a measure for a whole group is not paid for at a target that is closed or isolated.
 """
 
 from dataclasses import dataclass, replace
@@ -37,6 +38,15 @@ class Targets(NamedTuple):
         return Targets(self.decision[entries], self.target[entries])
 
 
+class Refunds(NamedTuple):
+    """An entry for each target at which a measure is not paid for, if it is chosen with a restriction."""
+
+    measure: Indices
+    restriction: Indices  # The decision that closes or isolates the target.
+    target: Indices
+    amount: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Decisions:
     """What each decision costs and does."""
@@ -49,12 +59,30 @@ class Decisions:
     receives: Floats
     attendance_before: Floats  # Below 1 for a decision that follows another in a stack.
     attendance_after: Floats
+    refunds: Refunds
 
     def __len__(self) -> int:
         return len(self.cost)
 
     def nothing(self) -> Flags:
         return np.zeros(len(self), dtype=bool)
+
+    def cost_of(self, choice: Flags) -> float:
+        measure, restriction, _, amount = self.refunds
+        return float(self.cost[choice].sum() - amount[choice[measure] & choice[restriction]].sum())
+
+    def costs_beside(self, choice: Flags) -> Floats:
+        """Return what each decision adds to the cost of the rest of a choice, or 0 if it saves money."""
+        measure, restriction, _, amount = self.refunds
+        refunded = sums(measure, amount * choice[restriction], len(self))
+        return np.maximum(self.cost - refunded - sums(restriction, amount * choice[measure], len(self)), 0)
+
+    def costs_in_turn(self, order: Positions) -> Floats:
+        """Return what each decision in ``order`` adds to the cost of those before it."""
+        turn = np.full(len(self), len(order), dtype=np.int32)
+        turn[order] = np.arange(len(order))
+        later = np.maximum(turn[self.refunds.measure], turn[self.refunds.restriction])
+        return self.cost[order] - sums(later, self.refunds.amount, len(order) + 1)[:-1]
 
     @cached_property
     def closes(self) -> Floats:
@@ -150,7 +178,7 @@ class ConstrainedProblem:
     """Decisions, with the limits on them."""
 
     decisions: Decisions
-    usage: "Matrix"  # Rows × decisions. The first row is the cost.
+    usage: "Matrix"  # Rows × decisions. The first row is the cost, before any refund.
     capacity: Floats
     hours: "Matrix"  # Groups × visits: the hours that a group loses if a visit is lost.
     most_hours: Floats
@@ -178,7 +206,9 @@ class ConstrainedProblem:
 
     def allows(self, choice: Flags) -> bool:
         """Return whether a choice, whose stacks are in order, meets every constraint."""
-        if (self.usage @ choice.astype(np.float64) > self.capacity + slack(self.capacity)).any():
+        used = self.usage @ choice.astype(np.float64)
+        used[0] = self.decisions.cost_of(choice)
+        if (used > self.capacity + slack(self.capacity)).any():
             return False
         return bool((self.hours_lost(choice) <= self.most_hours + slack(self.most_hours)).all())
 
@@ -189,22 +219,26 @@ class ConstrainedProblem:
         by_isolation, by_closure = self._lost_shares(choice)
         return np.asarray(self.hours @ np.maximum(by_isolation, by_closure))
 
-    def limits_around(self, choice: Flags) -> tuple["Matrix", Floats]:
+    def limits_around(self, choice: Flags, *, keeping: bool = False) -> tuple["Matrix", Floats]:
         """Return linear rows and their capacities, such that whatever meets them meets every constraint.
 
         The hours lost are submodular. So dropping a decision frees at least its marginal hours, and adding
         one takes at most the hours that it takes alone. At ``choice`` itself the rows are exact.
+
+        A refund counts if the choice earns it or, with ``keeping``, if it has one of the two decisions. The
+        other is then offered at its true price, but dropping the first frees less than it should.
         """
+        usage, capacity = self._with_refunds(choice, keeping=keeping)
         if not len(self.most_hours):
-            return self.usage, self.capacity
+            return usage, capacity
         by_isolation, by_closure = self._lost_shares(choice)
         marginal = self._hours_taken(1 - by_closure, 1 - by_isolation).multiply(choice)
         rows = (marginal + self._hours_alone.multiply(~choice)).tocsr()
         left = self.most_hours - self.hours_lost(choice) + rows @ choice.astype(np.float64)
-        return self._with_rows(rows, left)
+        return _stacked(usage, capacity, rows, left)
 
     def relaxed_limits(self, choice: Flags) -> tuple["Matrix", Floats]:
-        """Return linear rows and their capacities that every allowed choice meets.
+        """Return linear rows and their capacities that every allowed choice meets, but for its refunds.
 
         Each visit's hours are charged to its person or to its facility alone, whichever suits ``choice``.
         """
@@ -212,7 +246,8 @@ class ConstrainedProblem:
             return self.usage, self.capacity
         by_isolation, by_closure = self._lost_shares(choice)
         to_person = (by_isolation > by_closure) | (self.prevented[1].sum(axis=1) == 0)
-        return self._with_rows(self._hours_taken(1.0 * to_person, 1.0 * ~to_person), self.most_hours)
+        rows = self._hours_taken(1.0 * to_person, 1.0 * ~to_person)
+        return _stacked(self.usage, self.capacity, rows, self.most_hours)
 
     @cached_property
     def prevented(self) -> tuple["Matrix", "Matrix"]:
@@ -251,10 +286,22 @@ class ConstrainedProblem:
         isolations, stacks = self.prevented
         return isolations @ choice.astype(np.float64), np.minimum(stacks @ choice.astype(np.float64), 1)
 
-    def _with_rows(self, rows: "Matrix", capacity: Floats) -> tuple["Matrix", Floats]:
-        from scipy.sparse import vstack
+    def _with_refunds(self, choice: Flags, *, keeping: bool) -> tuple["Matrix", Floats]:
+        """Count some refunds x·y as x + y − 1, which is never more."""
+        measure, restriction, _, amount = self.decisions.refunds
+        counts = choice[measure] | choice[restriction] if keeping else choice[measure] & choice[restriction]
+        if not counts.any():
+            return self.usage, self.capacity
+        both, capacity = np.concatenate([measure[counts], restriction[counts]]), self.capacity.copy()
+        capacity[0] -= amount[counts].sum()
+        refunded = matrix(np.tile(amount[counts], 2), np.zeros_like(both), both, self.usage.shape)
+        return (self.usage - refunded).tocsr(), capacity
 
-        return vstack([self.usage, rows], format="csr"), np.concatenate([self.capacity, capacity])
+
+def _stacked(usage: "Matrix", capacity: Floats, rows: "Matrix", more: Floats) -> tuple["Matrix", Floats]:
+    from scipy.sparse import vstack
+
+    return vstack([usage, rows], format="csr"), np.concatenate([capacity, more])
 
 
 def slack(capacity: Floats) -> Floats:

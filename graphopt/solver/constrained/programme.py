@@ -7,7 +7,8 @@ down. Where a decision multiplies a share u by a factor f, the new share u' is b
 
 which gives exactly f·u when x is 1, and u when it is 0. Such chains give, in turn, the share of each visit's
 emission that is left, the share of the risk that the visit receives, and the share of each facility's risk.
-A visit that an isolation prevents takes the hours that its facility's stack has not already taken.
+A visit that an isolation prevents takes the hours that its facility's stack has not already taken. A
+refund is a share that neither of its two decisions' x may fall below.
 """
 
 from typing import NamedTuple
@@ -32,7 +33,15 @@ def formulate(problem: ConstrainedProblem) -> Formulation:
     decisions, rows = problem.decisions, _Rows(len(problem.decisions))
     population = decisions.population
     usage, scale = problem.usage.tocoo(), np.where(problem.capacity == 0, 1, np.abs(problem.capacity))
-    rows.add(-problem.capacity / scale, (usage.row, usage.col, -usage.data / scale[usage.row]))
+    refunds = decisions.refunds
+    earned, each = rows.columns(len(refunds.amount)), np.arange(len(refunds.amount))
+    rows.add(
+        -problem.capacity / scale,
+        (usage.row, usage.col, -usage.data / scale[usage.row]),
+        (np.zeros_like(each), earned, refunds.amount / scale[0]),
+    )
+    for decision in (refunds.measure, refunds.restriction):
+        rows.add(np.zeros(len(each)), (each, decision, 1.0), (each, earned, -1.0))
     followers, each = decisions.followers, np.arange(len(decisions.followers))
     rows.add(np.zeros(len(each)), (each, followers - 1, 1.0), (each, followers, -1.0))
     _limit_hours(problem, rows)

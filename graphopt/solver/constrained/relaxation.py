@@ -31,6 +31,7 @@ Solve = Callable[[RiskProblem, float], Solution]
 
 _MOST_LAYERED_VISITS = 16_000_000  # Beyond this, the longer fronts are thinned.
 _LEAST_POINTS, _MOST_POINTS = 5, 32
+_NO_SAY = 1e-6  # A share of a decision's cost that is as good as none.
 
 
 class Relaxed(NamedTuple):
@@ -49,15 +50,17 @@ class SurrogateRelaxation:
     cost: Floats
     budget: float
     guide: Flags  # A good choice. Costs are shared in proportion to the gains under it.
+    price_of_money: float = 1  # What a refund of 1 takes off the cost.
 
     def solve(self, solve: Solve, required: Flags, barred: Flags) -> Relaxed | None:
         """Search among the choices with every ``required`` decision and no ``barred`` one, if any fits."""
         decisions, entries = self.decisions, self.decisions.on_facilities
         held = self.guide & decisions.is_person_measure
         guided = decisions.with_person_measures(self.guide)
-        burdens, shares = guided.burdens(guided.nothing()), self._shares(guided)
+        burdens, refunded = guided.burdens(guided.nothing()), self._refunded_shares()
+        shares, whole = self._shares(guided, refunded), self.cost[entries.decision]
         most = int(np.clip(_MOST_LAYERED_VISITS / (len(guided.person) + 1), _LEAST_POINTS, _MOST_POINTS))
-        points = pareto_fronts(decisions, shares * self.cost[entries.decision], required, barred, most)
+        points = pareto_fronts(decisions, shares * whole, refunded * whole, required, barred, most)
         hull, cheapest = convex_hull(points), is_first(points.facility)
         paid = np.concatenate([points.cost[cheapest], self.cost[held]])
         money = self.budget - paid.sum() + (abs(self.budget) + np.abs(paid).sum()) * (ROUNDING - 1)
@@ -71,8 +74,11 @@ class SurrogateRelaxation:
         closed = point[found.choice[layers.people :]]
         np.maximum.at(reached, points.facility[closed], closed)
         taken = points.taken[reached[entries.target], np.arange(len(shares)) - first_of_run(entries.target)]
-        part = sums(entries.decision, shares * taken, len(decisions))
-        choice = held | (part > 0.5)
+        # A closed facility has no say in a measure that is free there.
+        say = np.abs(shares - refunded * (points.left[reached] == 0)[entries.target])
+        part = sums(entries.decision, say * taken, len(decisions))
+        part /= np.maximum(sums(entries.decision, say, len(decisions)), _NO_SAY)
+        choice = held | required | (part > 0.5)
         isolations = decisions.on_people.where(decisions.closes[decisions.on_people.decision] > 0)
         choice[isolations.decision] = found.choice[head[isolations.target]]
 
@@ -85,16 +91,30 @@ class SurrogateRelaxation:
         bound = found.lower_bound or 0.0
         return Relaxed(bound, choice, int(np.argmax(doubt)) if doubt.max(initial=0) > 1e-10 * bound else None)
 
-    def _shares(self, guided: RiskProblem) -> Floats:
-        """Return each entry's share of the cost of its decision."""
+    def _refunded_shares(self) -> Floats:
+        """Return the share of its decision's cost that each entry gets back if its facility closes."""
+        decisions, (decision, facility) = self.decisions, self.decisions.on_facilities
+        measure, _, target, amount = decisions.refunds
+        here = ~decisions.is_on_people[measure] & (self.cost[measure] > 0)
+        keys = facility.astype(np.int64) * len(decisions) + decision
+        entry = np.searchsorted(keys, target[here].astype(np.int64) * len(decisions) + measure[here])
+        shares = np.zeros(len(decision))
+        shares[entry] = self.price_of_money * amount[here] / self.cost[measure[here]]
+        return shares
+
+    def _shares(self, guided: RiskProblem, refunded: Floats) -> Floats:
+        """Return each entry's share of the cost of its decision. Where the guide closes, it is the refund."""
         decisions, decision = self.decisions, self.decisions.on_facilities.decision
         population = decisions.population
         weights = entry_gains(decisions, self.guide, guided.burdens(guided.nothing()))
         weights += 1e-3 * entry_gains(
             decisions, decisions.nothing(), population.burdens(population.nothing())
         )
-        totals = sums(decision, weights, len(decisions))[decision]
-        return np.divide(weights, totals, out=1 / np.bincount(decision)[decision], where=totals > 0)
+        refunded = refunded * (decisions.facility_factors(self.guide)[0] == 0)[decisions.on_facilities.target]
+        weights[refunded > 0] = 0
+        totals, rest = (sums(decision, each, len(decisions))[decision] for each in (weights, refunded))
+        by_gain = np.divide(weights, totals, out=1 / np.bincount(decision)[decision], where=totals > 0)
+        return refunded + (1 - rest) * by_gain
 
     def _population(self, held: Flags) -> tuple[RiskProblem, Positions]:
         """Return the population with an item for each isolation, and the person whose item each one has."""

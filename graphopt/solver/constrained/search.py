@@ -151,7 +151,9 @@ class _Search:
         if not (problem.has_side_constraints and prices.any()):
             return SurrogateRelaxation(decisions, decisions.cost, problem.money, guide)
         usage, capacity = problem.relaxed_limits(guide)
-        return SurrogateRelaxation(decisions, product(usage.T, prices), float(prices @ capacity), guide)
+        return SurrogateRelaxation(
+            decisions, product(usage.T, prices), float(prices @ capacity), guide, prices[0]
+        )
 
     def _improve(self, choice: Flags) -> None:
         choice = self._decisions.in_order(choice)
