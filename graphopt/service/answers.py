@@ -41,7 +41,7 @@ class Withheld(BaseModel):
     """The numbers of people and homes that a plan names, and that the view-only token is not shown."""
 
     isolated: int
-    homes: int = Field(description="The homes that are closed or capped.")
+    homes: int = Field(description="The homes and very small places that are closed or capped.")
     interventions: dict[str, int] = Field(description="For each intervention, its people and homes.")
 
 
@@ -49,7 +49,10 @@ PlanAnswer = _answer_of(
     Plan,
     gap=(float | None, ...),
     isolated=(list[str] | None, Field(description="It is null for the view-only token.")),
-    withheld=(Withheld | None, Field(None, description="Only the view-only token gets this key.")),
+    withheld=(
+        Withheld | None,
+        Field(None, description="Only for the view-only token, and null for a plan shown in part."),
+    ),
 )
 EvaluationAnswer = pydantic.create_model("EvaluationAnswer", __base__=PlanAnswer, optimised=(PlanAnswer, ...))
 CurvePointAnswer = _answer_of(CurvePoint)
@@ -140,7 +143,7 @@ class FacilityAnswer(BaseModel):
     category: str | None
     risk: float | None
     share: float | None
-    visitors: int | None = Field(description="A small number is null for the view-only token.")
+    visitors: int
     closure_cost: float
     protected: bool
 
@@ -191,14 +194,17 @@ class ChoicesAnswer(BaseModel):
     people: list[PropertyAnswer]
     facilities: list[PropertyAnswer]
     by: list[str] = Field(description="The properties by which a plan's burden can be shown.")
+    menus: dict[str, list[float | str]] | None = Field(
+        description="For the view-only token, the only values that each of these fields may have."
+    )
 
 
 class NeighbourAnswer(BaseModel):
     id: str
     name: str | None
     category: str | None
-    visitors: int | None
-    shared_visitors: int | None
+    visitors: int
+    shared_visitors: int = Field(description="The view-only token gets it rounded down to a multiple of 5.")
 
 
 class VisitorAnswer(BaseModel):

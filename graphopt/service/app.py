@@ -34,10 +34,18 @@ from graphopt.service.responses import json_response, problem_response
 from graphopt.service.routes import cypher, data, examining, jobs, looking, planning, plans
 from graphopt.service.tokens import Role, Tokens
 from graphopt.service.uploads import Uploads
+from graphopt.service.view_only.options import PARAMETERS
 
 _STATIC = Path(__file__).with_name("static")
 _TIDYING_SECONDS = 60
-_FOR_FULL_TOKEN = (data.router, planning.router, plans.router, cypher.router)
+_FOR_FULL_TOKEN = (
+    data.router,
+    looking.router,
+    planning.router,
+    plans.router,
+    examining.router,
+    cypher.router,
+)
 _FOR_BOTH_TOKENS = (
     *(looking.for_viewers, planning.for_viewers, plans.for_viewers),
     *(examining.for_viewers, jobs.for_viewers),
@@ -148,11 +156,14 @@ async def _require_full_token(caller: AnyCaller) -> None:
     caller.require_full_token()
 
 
-async def _refuse_unknown_parameters(request: fastapi.Request, _caller: AnyCaller) -> None:
+async def _refuse_unknown_parameters(request: fastapi.Request, caller: AnyCaller) -> None:
     known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
     for name in request.query_params.keys() - set(known):
         remedy = f"The parameters are: {listed(known)}." if known else "This route takes none."
         raise RefusedError("invalid", f"There is no parameter {quoted(name)}.", remedy, field=name)
+    for name in () if caller.sees_people else request.query_params.keys() - set(PARAMETERS):
+        fault = f"The view-only token may not give {quoted(name)}."
+        raise RefusedError("forbidden", fault, "Leave it out, or use the full token.", field=name)
 
 
 async def _answer_error(request: fastapi.Request, error: Exception) -> Response:

@@ -70,7 +70,7 @@ class ModelParts(pydantic.BaseModel):
     """A named risk model, with some of its parts changed."""
 
     model_config = ConfigDict(extra="forbid", strict=True, protected_namespaces=())
-    model: Literal["paper", "realistic"] = "paper"
+    model: Literal["realistic", "paper"] = "realistic"
     self_exposure: bool | None = None
     isolate_at_home: bool | None = None
     mixing: Number | str | None = None

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Semaphore
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import fastapi
 import pandas as pd
@@ -14,8 +14,8 @@ from graphopt.database import Database
 from graphopt.model.fingerprint import is_made_from
 from graphopt.model.plan import Plan, damage_message
 from graphopt.model.risk_model import Model
+from graphopt.presentation.plan_view import PlanView
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted, suggestion
 from graphopt.service.bodies import Body, ModelParts, UploadedFile
 from graphopt.service.jobs import JOB_ID, JobQueue, Work
@@ -25,8 +25,10 @@ from graphopt.service.problems import Problem, RefusedError, problem_of
 from graphopt.service.responses import json_response
 from graphopt.service.tokens import Role
 from graphopt.service.uploads import Uploads
-from graphopt.service.view_only import questions, results
-from graphopt.service.view_only.audience import Audience
+from graphopt.service.view_only import plans as published_plans
+from graphopt.service.view_only.options import Options
+from graphopt.service.view_only.plan_view import PublishedView
+from graphopt.service.view_only.state import PublishedState
 
 T = TypeVar("T")
 
@@ -63,12 +65,14 @@ class Caller:
 
     @cached_property
     def stored(self) -> StoredState:
-        """The state of the database when this request first asked for it."""
-        return self.service.memory.current()
+        """The state of the database when this request first asked for it, or what is published of that."""
+        whole = self.service.memory.current()
+        return whole if self.sees_people else whole.remembered("published", lambda: PublishedState(whole))
 
     @property
-    def audience(self) -> Audience:
-        return self.stored.remembered("audience", lambda: Audience(self.stored.tables()))
+    def options(self) -> Options:
+        """What the view-only token may choose from."""
+        return cast(PublishedState, self.stored).options
 
     def require_full_token(self, remedy: str = "Use the full token.") -> None:
         if not self.sees_people:
@@ -94,24 +98,27 @@ class Caller:
         remedy = suggestion(name or "", names).strip() or known
         raise RefusedError("invalid" if field else "not found", fault, remedy, field=field)
 
+    def plan_to_ask_about(self, name: str | None, field: str = "plan") -> Plan:
+        """Return a plan for a further question. The view-only token asks only about its public places."""
+        plan = self.plan(name, field)
+        return plan if self.sees_people else published_plans.on_places(plan, self.options.public_ids)
+
     def shown(self, plan: Plan) -> dict[str, Any]:
         """Return a plan as this caller may see it."""
-        return plan.to_dict() if self.sees_people else results.plan(plan, self.audience)
+        return plan.to_dict() if self.sees_people else published_plans.to_dict(plan, self.options.public_ids)
 
-    def figures(self, result: T) -> Any:
-        """Return a result that is mostly numbers, such as a simulation, as this caller may see it."""
-        return result if self.sees_people else results.figures(result)
+    def view(self, plan: Plan, by: str | None = None) -> PlanView:
+        """Return a plan's sentences, tables and figures. The view-only token's one grouping is by age."""
+        context = self.stored.context_of(plan)
+        if self.sees_people:
+            return PlanView(context, plan, name_people=True, by=[by] if by else [])
+        return PublishedView(context, plan)
 
     def keywords(self, body: Body) -> dict[str, Any]:
         """Return the Python keywords that a body stands for, if this caller may give them."""
         self.given = body.given()
-        if not self.sees_people:
-            questions.check_fields(self.given)
-        keywords = {name: self._value(name, value) for name, value in self.given.items()}
-        if not self.sees_people:
-            audience = self.audience
-            self.checked(lambda given: questions.check_values(given, audience), keywords)
-        return keywords
+        fields = self.given if self.sees_people else self.checked(self.options.chosen, self.given)
+        return {name: self._value(name, value) for name, value in fields.items()}
 
     def checked(self, build: Callable[[Mapping[str, Any]], T], keywords: Mapping[str, Any]) -> T:
         """Build a request, which reads no data. A mistake in it is explained to either token."""
@@ -150,14 +157,11 @@ class Caller:
 
     def _value(self, name: str, value: Any) -> Any:
         if isinstance(value, UploadedFile):
-            if not self.sees_people:
-                fault = f"The view-only token may not name an upload in {option(name)}."
-                raise RefusedError("forbidden", fault, "Give the content itself.", field=name)
             return self.service.uploads.path(value.upload, value.file, name)
         if isinstance(value, ModelParts):
             return self.checked(lambda given: Model.of(**dict(given[name])), {name: value})
         if name in _NAMING_A_PLAN:
-            return self.plan(value, name)
+            return self.plan_to_ask_about(value, name)
         if isinstance(value, list) and any(isinstance(item, UploadedFile | list) for item in value):
             return [self._value(name, item) for item in value]
         return value
@@ -185,7 +189,7 @@ def _cause_of(
         except InputError as other_error:
             if str(other_error) == str(error):
                 continue
-        except KeyError:
+        except (KeyError, RefusedError):
             pass
         return name
     return None

@@ -10,22 +10,14 @@ from graphopt.planning import disease_files
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import intervention_table
 from graphopt.presentation.disclosure import columns
-from graphopt.service.view_only.audience import Audience
+from graphopt.service.view_only.options import MENUS, Options
 
 _MOST_VALUES = 100
 _NOT_OFFERED = {"id", *RESERVED, *PERSON_FIGURES, *FACILITY_FIGURES}
 
 
-def of(data: Data, audience: Audience | None) -> dict[str, Any]:
-    """Return the choices for the full token, or those that are open to the audience of the view-only one."""
-    return {
-        "objectives": list(OBJECTIVES),
-        "diseases": disease_files.SHIPPED,
-        "interventions": [row.to_row() for row in intervention_table("example")],
-    } | (_for_full_token(data) if audience is None else _for_viewers(audience))
-
-
-def _for_full_token(data: Data) -> dict[str, Any]:
+def of(data: Data) -> dict[str, Any]:
+    """Return the choices of the full token."""
     people, facilities = _properties(data.people), _properties(data.facilities)
     of_homes = _properties(data.facilities[columns.residences(data)])
     groupings = [
@@ -36,19 +28,27 @@ def _for_full_token(data: Data) -> dict[str, Any]:
         and (each["type"] == "number" or len(each["values"] or ()) > 1)
     ]
     by = sorted(dict.fromkeys(groupings), key=lambda name: not columns.is_broad_class(name))
-    return {"people": people, "facilities": facilities, "by": by}
-
-
-def _for_viewers(audience: Audience) -> dict[str, Any]:
-    """The values of age are those at which a rule may divide people."""
-    ages = [str(age) for age in audience.age_limits]
     return {
-        "people": [_property("age", "number", ages)] if ages else [],
-        "facilities": [
-            _property(name, "text", audience.categories if name == "category" else None)
-            for name in audience.facility_properties
-        ],
-        "by": audience.groupings,
+        "objectives": list(OBJECTIVES),
+        "diseases": disease_files.SHIPPED,
+        "interventions": [row.to_row() for row in intervention_table("example")],
+        "people": people,
+        "facilities": facilities,
+        "by": by,
+        "menus": None,
+    }
+
+
+def of_published(data: Data, options: Options) -> dict[str, Any]:
+    """Return the choices of the view-only token."""
+    return {
+        "objectives": MENUS["objective"],
+        "diseases": disease_files.SHIPPED,
+        "interventions": options.interventions,
+        "people": [],
+        "facilities": [_property("category", "text", options.categories)],
+        "by": ["age"] if "age" in data.people else [],
+        "menus": MENUS,
     }
 
 

@@ -35,10 +35,10 @@ T = TypeVar("T")
 
 _CONTEXTS = 4  # Of requests, and as many of plans. Each has a few arrays as long as the visits.
 _VALUES = 32
-_NEVER_FORGOTTEN = ("contents", "tables", "plans", "audience")
+_NEVER_FORGOTTEN = ("contents", "tables", "plans", "published", "options")
 _READERS = 4
 _POLL_SECONDS = 0.1
-_NOT_COMPARED = ("data", "facility_risk", "seconds", "resolved")
+_NOT_COMPARED = ("data", "facility_risk", "seconds", "resolved", "likely_cases")
 
 
 class Memory:

@@ -44,9 +44,12 @@ class Neighbourhoods:
         return self._facilities(centre, neighbours, shared) | {"people": visitors}
 
     def among(self, public: Collection[str], name: str, top: int) -> dict[str, Any]:
-        """Return a facility and its ``top`` public neighbours, of those that share more than a few people."""
+        """Return a facility and its ``top`` public neighbours.
+
+        Shared visitors are rounded down, since a count just below the facility's own would leave one person.
+        """
         centre, shared = self._shared_visitors(name)
-        shared[(shared < SMALLEST_GROUP) | ~self._places["id"].isin(public).to_numpy()] = 0
+        shared = (shared - shared % SMALLEST_GROUP) * self._places["id"].isin(public).to_numpy()
         return self._facilities(centre, _largest(shared, top), shared) | {"people": []}
 
     def _shared_visitors(self, name: str) -> tuple[int, Counts]:

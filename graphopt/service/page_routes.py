@@ -11,18 +11,17 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from graphopt.database import Database
-from graphopt.model.plan import Plan
 from graphopt.model.revision import Revision
 from graphopt.model.schema import FACILITIES
 from graphopt.planning.conditions import column_of
 from graphopt.planning.results import Evaluation
 from graphopt.presentation import brief
-from graphopt.presentation.plan_view import PlanView
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.page_content import comparison, data, forms, plans
 from graphopt.service.problems import RefusedError
 from graphopt.service.responses import json_response
+from graphopt.service.view_only import plan_view
 
 router, for_viewers = APIRouter(), APIRouter()
 
@@ -31,16 +30,23 @@ router, for_viewers = APIRouter(), APIRouter()
 def show_choices(caller: AnyCaller) -> Response:
     stored = caller.stored
     stored.require_data()
-    return json_response(stored.remembered("page choices", lambda: forms.for_deciding(stored.tables())))
+    own = stored.remembered("page choices", lambda: forms.for_deciding(stored.tables()))
+    offered = [
+        each
+        for each in own["interventions"]
+        if caller.sees_people or each["row"] in caller.options.interventions
+    ]
+    return json_response(own | {"interventions": offered})
 
 
 @for_viewers.get("/plans")
 def list_saved_plans(caller: AnyCaller) -> Response:
     """List the stored plans without their measures, which may be many."""
     keys = ("name", "created", "revision", "current", "stale")
+    headline = brief.headline if caller.sees_people else plan_view.headline
     return json_response(
         [
-            {key: getattr(plan, key) for key in keys} | {"headline": brief.headline(plan)}
+            {key: getattr(plan, key) for key in keys} | {"headline": headline(plan)}
             for plan in caller.stored.plans()
             if not plan.damaged
         ]
@@ -49,7 +55,7 @@ def list_saved_plans(caller: AnyCaller) -> Response:
 
 @for_viewers.get("/plan")
 def show_plan(caller: AnyCaller, plan: str, by: str | None = None) -> Response:
-    return json_response(plans.of_plan(_view(caller, caller.plan(plan), by)))
+    return json_response(plans.of_plan(caller.view(caller.plan(plan), by)))
 
 
 @for_viewers.get("/curve")
@@ -77,7 +83,7 @@ def show_comparison(caller: AnyCaller, first: str, second: str, optimised: bool 
     one, other = caller.plan(first, "first"), caller.plan(second, "second")
     if optimised and isinstance(other, Evaluation):
         other = other.optimised
-    return json_response(comparison.of_plans(_view(caller, one), _view(caller, other)))
+    return json_response(comparison.of_plans(caller.view(one), caller.view(other)))
 
 
 @router.get("/load-options")
@@ -112,12 +118,6 @@ def show_preview(caller: AnyCaller, job: str) -> Response:
 def show_update(caller: AnyCaller, job: str) -> Response:
     revision = Revision(**_result(caller, job, "update"))
     return json_response(data.of_revision(replace(revision, plans=[])))
-
-
-def _view(caller: Caller, plan: Plan, by: str | None = None) -> PlanView:
-    """The view-only token always gets the same groupings, so that no two requests can be differenced."""
-    groupings = ([by] if by else []) if caller.sees_people else caller.audience.groupings
-    return PlanView(caller.stored.context_of(plan), plan, name_people=caller.sees_people, by=groupings)
 
 
 def _done(caller: Caller, key: str, kind: str) -> Job:

@@ -10,6 +10,7 @@ from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, ISOLATE
 from graphopt.runtime.wording import amount, percent
 from graphopt.service.page_content.parts import Json, chart, table
+from graphopt.service.view_only.plans import IN_PART, on_places
 
 _SIDES = ("first plan", "second plan")
 _COUNTED = {"Places closed": CLOSE, "Places capped": CAP, "People isolated": ISOLATE}
@@ -20,8 +21,9 @@ def of_plans(first: PlanView, second: PlanView) -> Json:
     one, other, places = first.plan, second.plan, first.places
     public = places[~places["is_private"]]
     labels = dict(zip(public["id"], public["label"], strict=True))
+    listed = [plan if first.name_people else on_places(plan, labels) for plan in (one, other)]
     return {
-        "notice": plan_comparison.notice(one, other, labels, name_people=first.name_people),
+        "notice": plan_comparison.notice(listed[0], listed[1], labels, name_people=first.name_people),
         # Each side has its own notice of staleness, which says more.
         "warnings": plan_comparison.warnings(replace(one, stale=False), replace(other, stale=False)),
         "table": table(_side_by_side([one, other])),
@@ -51,6 +53,8 @@ def _figures(plan: Plan) -> dict[str, str]:
     figures = {f"Budget, in {plan.unit}": amount(plan.budget)}
     figures |= {} if plan.edited else {"Cost": amount(plan.cost)}
     figures |= {name: f"{len(timeline.targets_of(orders, kind)):,}" for name, kind in _COUNTED.items()}
+    if IN_PART in plan.warnings:
+        figures["People isolated"] = "not shown"
     if plan.edited:
         return figures
     if not plan.outbreak:

@@ -11,11 +11,11 @@ from graphopt.planning.requests import intervention_table
 from graphopt.presentation import rule_text
 from graphopt.presentation.disclosure import columns
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.requests import OptionSpec
 from graphopt.service.page_content.parts import Json
 from graphopt.service.routes.data import PreviewBody
 
 _MOST_CATEGORIES = 40
-_KINDS: dict[object, str] = {bool: "switch", int: "number"}
 
 
 def for_deciding(data: Data) -> Json:
@@ -34,7 +34,7 @@ def for_loading() -> list[Json]:
     return [
         {
             "keyword": keyword,
-            "kind": "file" if spec.metavar == "FILE" else _KINDS.get(spec.flag_type, "text"),
+            "kind": _kind_of(spec),
             "is_list": spec.flag_type == list[str],
             "description": spec.description,
             "section": spec.section,
@@ -42,6 +42,13 @@ def for_loading() -> list[Json]:
         for keyword, spec in LoadOptions.option_specs().items()
         if keyword in PreviewBody.model_fields and keyword != "columns"
     ]
+
+
+def _kind_of(spec: OptionSpec) -> str:
+    """A switch whose default depends on the data can be turned on or off, and so is a choice."""
+    if spec.flag_type is bool:
+        return "choice" if spec.default is None else "switch"
+    return "file" if spec.metavar == "FILE" else "number" if spec.flag_type is int else "text"
 
 
 def _fitting_examples(data: Data) -> Iterator[Json]:

@@ -22,6 +22,7 @@ from graphopt.service.page_content.parts import Json, chart, table
 def of_plan(view: PlanView) -> Json:
     """Return all that the view Decide shows of a plan."""
     plan, outbreak = view.plan, view.plan.outbreak
+    has_costs = bool(outbreak and outbreak["plan"]["cost"] is not None)
     pooled = [row for row in view.measures if row.id is None]
     places = [row for row in view.measures if row.id is not None]
     return {
@@ -39,7 +40,7 @@ def of_plan(view: PlanView) -> Json:
         "epidemic": chart(view.epidemic()),
         "categories": chart(view.categories()),
         "burden": [_burden(view, each) for each in view.burden.tables],
-        "policies": table(outbreak_text.comparison_table(plan, outbreak) if outbreak else None),
+        "policies": table(outbreak_text.comparison_table(plan, outbreak) if outbreak and has_costs else None),
         "speeds": table(outbreak_text.sensitivity_table(plan, outbreak) if outbreak else None),
         "ages": table(view.age_outcomes),
         "warnings": view.warnings,

@@ -1,6 +1,5 @@
 """The questions that follow a plan: why it chose so, who bears it, how it fares, and its report."""
 
-from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
 from fastapi import APIRouter, Query, Response
@@ -15,12 +14,9 @@ from graphopt.planning.own_measures import with_other_effects
 from graphopt.planning.requests import ExplainRequest, SimulateRequest
 from graphopt.planning.risk.explanation import item_named
 from graphopt.planning.simulation import simulate
-from graphopt.presentation.disclosure.names import with_safe_names
-from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.report import page
 from graphopt.presentation.report.request import ReportRequest
-from graphopt.runtime.options import option
-from graphopt.runtime.wording import listed, quoted
+from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
 from graphopt.service.bodies import Body, body_of
@@ -30,7 +26,7 @@ from graphopt.service.problems import RefusedError
 from graphopt.service.responses import json_response, records
 from graphopt.service.routes.plans import PlanReference
 
-for_viewers = APIRouter(tags=["examining a plan"])
+router, for_viewers = APIRouter(tags=["examining a plan"]), APIRouter(tags=["examining a plan"])
 
 ExplainBody: TypeAlias = body_of("ExplainBody", Database.explain)  # type: ignore[valid-type]
 SimulateBody: TypeAlias = body_of("SimulateBody", Database.simulate)  # type: ignore[valid-type]
@@ -48,7 +44,7 @@ def explain_choice(caller: AnyCaller, body: ExplainBody) -> Response:
     def work(job: Job) -> Any:
         context, changed = _in_context(caller, plan, request.interventions)
         job.value = questions.explain(context, changed, name, kind, request)
-        return caller.figures(job.value.to_dict())
+        return job.value.to_dict()
 
     return caller.start("explain", work)
 
@@ -61,18 +57,16 @@ def simulate_plan(caller: AnyCaller, body: SimulateBody) -> Response:
 
     def work(job: Job) -> Any:
         job.value = simulate(*_in_context(caller, plan, request.interventions), request)
-        return caller.figures(job.value.to_dict())
+        return job.value.to_dict()
 
     return caller.start("simulate", work)
 
 
-@for_viewers.post("/report", **job_route(answers.FileAnswer))
+@router.post("/report", **job_route(answers.FileAnswer))
 def write_report(caller: AnyCaller, body: ReportBody) -> Response:
     """Write a plan as one HTML file that opens offline. It is the job's download."""
     keywords, plan = _keywords_and_plan(caller, body)
     request = caller.checked(ReportRequest.from_arguments, keywords)
-    if not caller.sees_people:
-        request = replace(request, by=tuple(caller.audience.groupings))
 
     def work(job: Job) -> Any:
         file = job.new_file("report.html")
@@ -88,22 +82,15 @@ def show_burden(
     by: Annotated[str, Query(description="A property of people or of their homes.")],
     plan: PlanReference = None,
 ) -> Response:
-    """Show who gains from a plan and who bears it. For the view-only token, small groups are pooled."""
+    """Show who gains from a plan and who bears it. The view-only token gets estimates, by age alone."""
     chosen = caller.plan(plan)
-    context = caller.stored.context_of(chosen)
     if caller.sees_people:
+        context = caller.stored.context_of(chosen)
         return json_response(records(by_group(context, context.measures_of(chosen), by)))
-    if by not in (groupings := caller.audience.groupings):
+    if by != "age":
         fault = f"The view-only token may not group people by {quoted(by)}."
-        remedy = (
-            f"Give {option('by')} as one of: {listed(groupings)}." if groupings else "Use the full token."
-        )
-        raise RefusedError("forbidden", fault, remedy, field="by")
-    of_risk = replace(chosen, _node_figures=None)  # With those figures, the tables would count infections.
-    tables = PlanView(context, of_risk, by=groupings).burden.tables
-    rows = next((table.rows for table in tables if table.column == by and len(table.rows)), None)
-    if rows is None:
-        return json_response([])
+        raise RefusedError("forbidden", fault, 'Give "age", or use the full token.', field="by")
+    rows = caller.view(chosen).burden.tables[0].rows
     rows = rows.rename(columns={"before": "risk_before", "after": "risk_after"}).assign(
         risk_removed=rows["before"] - rows["after"], share_isolated=rows["isolated"] / rows["people"]
     )
@@ -113,13 +100,11 @@ def show_burden(
 def _keywords_and_plan(caller: Caller, body: Body) -> tuple[dict[str, Any], Plan]:
     keywords = caller.keywords(body)
     caller.stored.require_data()
-    return keywords, keywords.pop("plan", None) or caller.plan(None)
+    return keywords, keywords.pop("plan", None) or caller.plan_to_ask_about(None)
 
 
 def _in_context(
     caller: Caller, plan: Plan, interventions: tuple[Intervention, ...] | None
 ) -> tuple[PlanningContext, Plan]:
-    if not caller.sees_people:
-        plan = with_safe_names(plan, caller.stored.tables())
     plan = with_other_effects(plan, interventions)
     return caller.stored.context_of(plan), plan

@@ -9,22 +9,20 @@ from fastapi import APIRouter, Query, Response
 
 from graphopt import __version__
 from graphopt.database import Database
-from graphopt.model.revision import Revision
 from graphopt.model.risk_model import Model
 from graphopt.presentation import risk_text
 from graphopt.runtime.errors import DatabaseError
 from graphopt.service import answers, choices
-from graphopt.service.caller import AnyCaller, Caller
+from graphopt.service.caller import AnyCaller
 from graphopt.service.neighbourhood import Neighbourhoods
-from graphopt.service.problems import RefusedError
 from graphopt.service.responses import encoded, json_response, records
-from graphopt.service.view_only import results
 
 _MOST_FACILITIES = 10_000
 _MOST_NEIGHBOURS = 200
 _CONTENTS = ("source", "unit", "people", "facilities", "visits")
+_PRIVATE = ("source", "visits")
 
-for_viewers = APIRouter(tags=["data"])
+router, for_viewers = APIRouter(tags=["data"]), APIRouter(tags=["data"])
 
 
 @for_viewers.get("/status", response_model=answers.StatusAnswer)
@@ -41,18 +39,18 @@ def show_status(caller: AnyCaller) -> Response:
         contents = stored.contents
     except DatabaseError as error:
         return json_response(status | {"database": "unreachable", "error": asdict(caller.describe(error))})
-    status |= {key: contents[key] for key in _CONTENTS if key != "source" or caller.sees_people}
+    status |= {key: contents[key] for key in _CONTENTS if key not in _PRIVATE or caller.sees_people}
     state = "ready" if contents["facilities"] else "contacts only"
     status["database"] = state if contents["loaded"] and contents["people"] else "empty"
     return json_response(status | {"revision": hashlib.sha256(stored.token.encode()).hexdigest()[:16]})
 
 
-@for_viewers.get("/history", response_model=list[answers.RevisionAnswer])
+@router.get("/history", response_model=list[answers.RevisionAnswer])
 def list_history(caller: AnyCaller) -> Response:
     """List the load and every update since, each with the plans that were made on it."""
     stored = caller.stored
     revisions = stored.fetched("history", Database.history) if stored.contents["visits"] else []
-    return json_response(list(map(Revision.to_dict if caller.sees_people else results.revision, revisions)))
+    return json_response([revision.to_dict() for revision in revisions])
 
 
 @for_viewers.get("/risk", response_model=list[answers.FacilityAnswer])
@@ -62,7 +60,7 @@ def list_risks(
     everything: Annotated[bool, Query(alias="all", description="List protected facilities too.")] = False,
     sort: Annotated[Literal["risk", "share"], Query(description="The column to order by.")] = "risk",
     search: Annotated[str, Query(description="List only those with this text in the id or the name.")] = "",
-    model: Literal["paper", "realistic"] = "paper",
+    model: Literal["realistic", "paper"] = "realistic",
     self_exposure: bool | None = None,
     isolate_at_home: bool | None = None,
     mixing: Annotated[float | None, Query(ge=0, le=1)] = None,
@@ -72,16 +70,11 @@ def list_risks(
 
     def listing() -> bytes:
         table = caller.stored.ranking(chosen)
-        if not caller.sees_people:
-            table = table[table["id"].isin(caller.audience.public_ids)]
         if search:
             table = table[_contains(table["id"], search) | _contains(table["name"], search)]
-        rows = records(risk_text.riskiest(table, order=sort, top=top, with_protected=everything))
-        return encoded([_without_small_counts(caller, row) for row in rows])
+        return encoded(records(risk_text.riskiest(table, order=sort, top=top, with_protected=everything)))
 
-    return json_response(
-        caller.stored.remembered(("risks", caller.role, chosen, top, everything, sort, search), listing)
-    )
+    return json_response(caller.stored.remembered(("risks", chosen, top, everything, sort, search), listing))
 
 
 @for_viewers.get("/choices", response_model=answers.ChoicesAnswer)
@@ -89,9 +82,10 @@ def list_choices(caller: AnyCaller) -> Response:
     """List the objectives, the diseases, the example interventions, and the properties with their values."""
 
     def listing() -> bytes:
-        return encoded(choices.of(caller.stored.tables(), None if caller.sees_people else caller.audience))
+        data = caller.stored.tables()
+        return encoded(choices.of(data) if caller.sees_people else choices.of_published(data, caller.options))
 
-    return json_response(caller.stored.remembered(("choices", caller.role), listing))
+    return json_response(caller.stored.remembered("choices", listing))
 
 
 @for_viewers.get("/neighbourhood", response_model=answers.NeighbourhoodAnswer)
@@ -106,17 +100,9 @@ def show_neighbourhood(
     neighbourhoods = stored.remembered("neighbourhoods", lambda: Neighbourhoods(stored.tables()))
     if caller.sees_people:
         return json_response(neighbourhoods.with_people(id, top))
-    if id not in caller.audience.public_ids:
-        fault = "The view-only token may name only a facility that is not a home."
-        raise RefusedError("forbidden", fault, "Choose one from GET /risk.", field="id")
-    shown = neighbourhoods.among(caller.audience.public_ids, id, top)
-    return json_response(shown | {"facility": _without_small_counts(caller, shown["facility"])})
+    caller.options.chosen({"id": id})
+    return json_response(neighbourhoods.among(caller.options.public_ids, id, top))
 
 
 def _contains(texts: "pd.Series[str]", part: str) -> "pd.Series[bool]":
     return texts.astype("str").str.contains(part, case=False, regex=False)
-
-
-def _without_small_counts(caller: Caller, row: dict[str, Any]) -> dict[str, Any]:
-    counts = [] if caller.sees_people else row.keys() & {"visitors", "shared_visitors"}
-    return row | {key: results.count(row[key]) for key in counts}

@@ -27,6 +27,7 @@ from graphopt.service.bodies import Body, body_of
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import JOB_ID, Job
 from graphopt.service.problems import RefusedError
+from graphopt.service.view_only.plans import without_breakdowns
 from graphopt.store.plans import LONGEST_NAME
 
 T = TypeVar("T")
@@ -77,7 +78,7 @@ def trace_curve(caller: AnyCaller, body: CurveBody) -> Response:
 
     def work(job: Job) -> Any:
         job.value = _answer(caller, questions.curve, request)
-        return caller.figures([point.to_dict() for point in job.value])
+        return [point.to_dict() for point in job.value]
 
     return caller.start("curve", work)
 
@@ -163,8 +164,8 @@ def _stored(caller: Caller, plan: Plan, name: str | None) -> Plan:
 
 
 def _kept(caller: Caller, job: Job, plan: Plan) -> dict[str, Any]:
-    job.value = plan
-    return caller.shown(plan)
+    job.value = plan if caller.sees_people else without_breakdowns(plan)
+    return caller.shown(job.value)
 
 
 def _check_name(caller: Caller, name: str | None) -> None:

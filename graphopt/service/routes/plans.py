@@ -30,15 +30,16 @@ class CurrentPlanBody(Body):
 def list_plans(caller: AnyCaller) -> Response:
     """List the stored plans, oldest first."""
     stored = caller.stored
-    key = ("all plans", caller.role)
-    return json_response(stored.remembered(key, lambda: encoded(list(map(caller.shown, stored.plans())))))
+    return json_response(
+        stored.remembered("all plans", lambda: encoded(list(map(caller.shown, stored.plans()))))
+    )
 
 
 @for_viewers.get("/plans/{name:path}", response_model=answers.PlanAnswer)
 def get_plan(caller: AnyCaller, name: str) -> Response:
     """Show a stored plan, or the unsaved plan of the job with this id."""
     plan = caller.plan(name, None)
-    key = ("shown plan", name, caller.role)
+    key = ("shown plan", name)
     return json_response(caller.stored.remembered(key, lambda: encoded(caller.shown(plan))))
 
 
@@ -85,7 +86,7 @@ def _overlap(caller: Caller, one: Plan, other: Plan) -> dict[str, Any]:
     overlap = plan_comparison.overlap(one, other)
     if caller.sees_people:
         return overlap
-    public = caller.audience.public_ids
+    public = caller.options.public_ids
     return {
         kind: {part: [each for each in ids if each in public] for part, ids in overlap[kind].items()}
         for kind in ("closed", "capped")

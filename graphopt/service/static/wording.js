@@ -7,6 +7,7 @@ const LABELS = {
   categories: "Values by category",
   co_presence: "Correct for real overlap",
   columns: "Role",
+  days: "Days counted",
   decide_by: "Decide together",
   decimal: "Decimal mark",
   doubling_days: "Doubling time",
@@ -17,6 +18,7 @@ const LABELS = {
   header: "Column names",
   hold: "Hold for",
   in_codes: "Codes for an entry",
+  isolate_above: "Isolate from",
   like: "Stay close to",
   max_burden: "Most hours lost",
   max_changes: "Most changes",
@@ -37,10 +39,12 @@ const LABELS = {
   to_date: "Last day",
 };
 const KEYWORD_OF_FLAG = { column: "columns", from: "from_date", to: "to_date" };
+const SETTING_OF_FLAG = { "no-co-presence": `“${LABELS.co_presence}: No”`, "co-presence": `“${LABELS.co_presence}: Yes”` };
 
 // A quotation comes first in each pattern, because it may be the user's own text and must stay as it is.
 const FLAG = /"[^"]*"|(?<![\w-])(?:(?:load|optimise) )?--([a-z][a-z0-9-]*)/g;
 const FIELD = /"([a-z0-9_]+)"(: (?:true|false|"[^"]*"|\{[^}]*\}|[\d.]+))?|"[^"]*"/g;
+const PAPER = /--model paper\b/g;
 const PART_OF_MODEL = /--[a-z-]+ ([^,.]+), as --model realistic does/g;
 
 export const OBJECTIVES = {
@@ -71,7 +75,8 @@ export const sizes = ({ people, facilities, visits }) =>
 export function plain(sentence) {
   return sentence
     .replace(PART_OF_MODEL, "The realistic model of contact $1")
-    .replace(FLAG, (whole, flag) => (flag ? `“${labelOf(KEYWORD_OF_FLAG[flag] ?? flag.replaceAll("-", "_"))}”` : whole));
+    .replace(PAPER, "the paper’s model")
+    .replace(FLAG, (whole, flag) => (flag ? (SETTING_OF_FLAG[flag] ?? `“${labelOf(KEYWORD_OF_FLAG[flag] ?? flag.replaceAll("-", "_"))}”`) : whole));
 }
 
 /** Return an error's message, with the page's name for each field of the API. */

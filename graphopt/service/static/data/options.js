@@ -5,6 +5,8 @@ import { h } from "../dom.js";
 import { Fields, numberOrText, uploaded } from "../fields.js";
 import { folded } from "../parts.js";
 
+const CHOICES = [["", "As suits the data"], ["true", "Yes"], ["false", "No"]];
+
 export class OptionsForm {
   #fields = new Fields(change);
   #options;
@@ -12,6 +14,7 @@ export class OptionsForm {
   constructor(options) {
     const control = ({ keyword, kind, description: hint }) => {
       if (kind === "switch") return this.#fields.tick(keyword, "true", { hint });
+      if (kind === "choice") return this.#fields.select(keyword, CHOICES, { hint });
       return this.#fields[kind === "file" ? "file" : "text"](keyword, { hint });
     };
     const sections = [...new Set(options.map(({ section }) => section))];
@@ -31,6 +34,7 @@ export class OptionsForm {
       const text = params.get(keyword);
       if (kind === "file") return uploaded(text)?.reference;
       if (kind === "number") return numberOrText(text);
+      if (kind === "choice") return text === "true";
       return kind === "switch" || (isList ? [text] : text);
     };
     const given = this.#options.filter(({ keyword }) => params.has(keyword));

@@ -15,6 +15,7 @@ const ROLES = {
   share: "Share of the day",
   time: "Time of the record",
   direction: "In or out",
+  within: "Floor or building of the place",
   property: "Kept as a property",
 };
 

@@ -9,6 +9,7 @@ import { OBJECTIVES, capitalised, labelOf, spaced } from "../wording.js";
 import { CAPS, isForRisk, keepingOpen } from "./settings.js";
 
 const DISEASES = { covid19: "COVID-19" };
+const HOLD = "120";
 const HOURS = [0.5, 1, 2, 4];
 const RULES = { protect: "Kept open", must_close: "Shut", must_isolate: "Isolated" };
 
@@ -19,6 +20,8 @@ export class SettingsForm {
   #rules = h("ul", { class: "rules" });
   #riskNote = quiet("This plan lowers one day’s risk. The disease and the hold shape the outbreak that tests it.");
   #period;
+  #hold;
+  #menus;
 
   /** `set` receives each change of the settings. */
   constructor(choices, set) {
@@ -27,7 +30,8 @@ export class SettingsForm {
     const diseases = choices.diseases.map((name) => [name, DISEASES[name] ?? capitalised(name)]);
     this.#set = set;
     this.#ticked = [...choices.categories.map((name) => `category=${name}`)];
-    this.#period = fields.text("period", days("never", "Days after which the plan may change."));
+    this.#menus = choices.menus;
+    this.#period = this.#number("period", "never", { hint: "Days after which the plan may change." });
     this.element = h(
       "div",
       {},
@@ -36,7 +40,7 @@ export class SettingsForm {
         "div",
         { class: "pair" },
         fields.select("disease", [["", "Generic"], ...diseases]),
-        fields.text("hold", { ...days("all"), label: "Hold for (days)" }),
+        (this.#hold = this.#number("hold", HOLD, { label: "Hold for (days)" })),
       ),
       this.#riskNote,
       this.#interventions(choices),
@@ -53,9 +57,19 @@ export class SettingsForm {
     this.#fields.show(params);
     this.#riskNote.hidden = !isForRisk(params);
     this.#period.hidden = isForRisk(params);
+    const hold = params.has("days") ? "all days" : HOLD;
+    this.#hold.querySelector("input")?.setAttribute("placeholder", hold);
+    this.#hold.querySelector("option")?.replaceChildren(`Default: ${hold}`);
     const rules = Object.keys(RULES).flatMap((name) => params.getAll(name).map((rule) => [name, rule]));
     const unticked = rules.filter(([name, rule]) => name !== "protect" || !this.#ticked.includes(rule));
     fill(this.#rules, unticked.map(([name, rule]) => this.#rule(name, rule, labels)));
+  }
+
+  /** A field for a number. The view-only token chooses among the published values. */
+  #number(name, placeholder, { inputmode = "numeric", ...texts } = {}) {
+    if (!this.#menus) return this.#fields.text(name, { inputmode, placeholder, ...texts });
+    const values = this.#menus[name].map((value) => [String(value), String(value)]);
+    return this.#fields.select(name, [["", `Default: ${placeholder}`], ...values], texts);
   }
 
   #rule(name, rule, labels) {
@@ -97,11 +111,12 @@ export class SettingsForm {
 
   #outbreak() {
     const fields = this.#fields;
+    const range = isViewOnly() ? "" : ": 2.5, or 1.8..2.6";
     return [
-      fields.text("r0", { placeholder: "the disease’s own", hint: "How many others a case infects: 2.5, or 1.8..2.6." }),
-      fields.text("doubling_days", { hint: "In days, in place of R0." }),
-      fields.text("days", days("120", "The days over which outcomes are counted.")),
-      fields.text("start_day", days("0")),
+      this.#number("r0", "the disease’s own", { inputmode: "text", hint: `How many others a case infects${range}.` }),
+      !isViewOnly() && fields.text("doubling_days", { hint: "In days, in place of R0." }),
+      this.#number("days", "until it has run its course", { hint: "The days over which the outbreak is counted." }),
+      this.#number("start_day", "0"),
       this.#period,
       !isViewOnly() && fields.file("disease_file", { label: "Your own disease", hint: "A TOML file." }),
     ];
@@ -112,19 +127,20 @@ export class SettingsForm {
     const kinds = facilities.filter(({ name, values }) => name !== "name" && name !== "protected" && values);
     const together = kinds.map(({ name }) => [name, `All places of one ${spaced(name)}`]);
     const limits = by.flatMap((name) => HOURS.map((hours) => [`${name}=${hours}`, `${hours} a day, by ${spaced(name)}`]));
-    const models = [["", "As suits the objective"], ["paper", "Simple"], ["realistic", "Realistic"]];
+    const models = [["", "Realistic"], ["paper", "The paper’s"]];
     return [
       fields.tick("caps", CAPS, { hint: "To 25%, 50% or 75%." }),
       fields.tick("no_closure", "true"),
-      fields.tick("no_isolation", "true"),
-      fields.tick("quarantine", "household"),
+      !isViewOnly() && [
+        fields.tick("no_isolation", "true"),
+        fields.text("isolate_above", { placeholder: "likely cases only", hint: "A chance of being infected, such as 20%. With 0, anybody." }),
+        fields.tick("quarantine", "household"),
+      ],
       fields.select("decide_by", [["", "Place by place"], ...together]),
-      limits.length > 0 && fields.select("max_burden", [["", "No limit"], ...limits], { hint: "For a person in any group." }),
+      !isViewOnly() && limits.length > 0 && fields.select("max_burden", [["", "No limit"], ...limits], { hint: "For a person in any group." }),
       fields.select("like", [["", "No earlier plan"], ...saved.map((name) => [name, name])]),
       fields.text("max_changes", { inputmode: "numeric", placeholder: "5", hint: "Places that may differ from that plan." }),
       fields.select("model", models, { label: labelOf("model") }),
     ];
   }
 }
-
-const days = (placeholder, hint = null) => ({ inputmode: "numeric", placeholder, hint });

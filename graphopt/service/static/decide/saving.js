@@ -26,7 +26,7 @@ export class Saving {
       "div",
       { id: "saving" },
       !isViewOnly() && this.#form,
-      h("div", { class: "row" }, this.#compare, this.#report),
+      h("div", { class: "row" }, this.#compare, !isViewOnly() && this.#report),
       this.#task.element,
       said,
     );

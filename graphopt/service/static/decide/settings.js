@@ -7,10 +7,9 @@ export const CAPS = "0.25,0.5,0.75";
 const DEFAULT_BUDGET = "5%";
 const OF_RISK = ["total", "l2", "max"];
 const SCENARIO = ["disease", "r0", "doubling_days", "hold", "days", "start_day"];
-const TEXTS = ["objective", "model", "caps", "quarantine", "decide_by"];
+const TEXTS = ["objective", "model", "caps", "quarantine", "decide_by", "isolate_above"];
 const LISTS = ["protect", "must_close", "must_isolate", "max_burden"];
 const SWITCHES = ["no_isolation", "no_closure"];
-const WITHHELD = "…";
 
 export const isForRisk = (params) => OF_RISK.includes(params.get("objective") ?? "total");
 
@@ -54,26 +53,29 @@ export function questionOf(params, choices) {
 /** Return the settings that come closest to those of a saved plan. */
 export function settingsOf(plan, choices) {
   const { rules, outbreak } = plan;
-  const shown = (name) => (Array.isArray(rules[name]) ? rules[name].filter((rule) => rule !== WITHHELD) : []);
+  const shown = (name) => rules[name] ?? [];
   const scenario = outbreak?.scenario ?? {};
   const examples = choices.interventions.map(({ row }) => row.name);
-  return {
+  const settings = {
     budget: plan.budget,
     objective: plan.objective,
-    model: ["paper", "realistic"].includes(plan.model) && plan.model,
+    model: plan.model === "paper" && plan.model,
     disease: choices.diseases.includes(scenario.disease?.name) && scenario.disease.name,
     r0: (scenario.r0_range ?? [scenario.r0]).map((r0) => r0 && Number(r0.toPrecision(3))).join(".."),
     hold: plan.hold,
-    days: scenario.days,
+    days: !scenario.until_over && scenario.days,
     start_day: scenario.start_day || null,
     period: scenario.period,
     interventions: plan.intervention_table.map(({ name }) => name).filter((name) => examples.includes(name)),
     ...Object.fromEntries(["protect", "must_close", "must_isolate"].map((name) => [name, shown(name)])),
-    ...Object.fromEntries([...SWITCHES, "quarantine"].map((name) => [name, rules[name]])),
+    ...Object.fromEntries([...SWITCHES, "quarantine", "isolate_above"].map((name) => [name, rules[name]])),
     caps: shown("caps").toSorted().join(","),
     decide_by: shown("decide_by").join(","),
-    max_burden: rules.max_burden === WITHHELD ? [] : Object.entries(rules.max_burden ?? {}).map((pair) => pair.join("=")),
+    max_burden: Object.entries(rules.max_burden ?? {}).map((pair) => pair.join("=")),
   };
+  // The view-only token has only some values of these settings.
+  const isOffered = ([name, value]) => choices.menus?.[name]?.map(String).includes(String(value)) ?? true;
+  return Object.fromEntries(Object.entries(settings).filter(isOffered));
 }
 
 function interventionsOf(params, choices) {

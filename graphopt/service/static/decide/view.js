@@ -4,7 +4,7 @@ import { change } from "../address.js";
 import { events, get } from "../api.js";
 import { connection } from "../connection.js";
 import { fill, h } from "../dom.js";
-import { card } from "../parts.js";
+import { card, quiet } from "../parts.js";
 import { resultOf } from "../results.js";
 import { Task, pause } from "../task.js";
 import { OBJECTIVES, counted, number } from "../wording.js";
@@ -100,7 +100,9 @@ export class DecideView {
     fill(this.#headline, plan.brief.headline);
     fill(
       this.#notice,
-      saved !== null && h("p", { class: "notice" }, `This is the saved plan “${saved}”. Change a setting to make a new one. `, plan.brief.notice),
+      saved === null
+        ? plan.brief.notice && quiet(plan.brief.notice)
+        : h("p", { class: "notice" }, `This is the saved plan “${saved}”. Change a setting to make a new one. `, plan.brief.notice),
     );
     this.#cards.show(plan, params.get("by"), this.#choices.by);
     this.#showControls();

@@ -2,7 +2,7 @@
 
 import { change, linkTo } from "../address.js";
 import { get } from "../api.js";
-import { connection } from "../connection.js";
+import { connection, isViewOnly } from "../connection.js";
 import { fill, h } from "../dom.js";
 import { button, card, folded, quiet, table } from "../parts.js";
 import { placeSearch } from "../search.js";
@@ -11,6 +11,8 @@ import { counted, number, spaced } from "../wording.js";
 import { graphFigure } from "./graph.js";
 
 const choose = (place) => change({ place });
+
+const atLeast = () => (isViewOnly() ? "at least " : "");
 
 const nameOf = ({ id, name }) => name ?? id;
 
@@ -35,11 +37,11 @@ export class NeighbourhoodCard {
 
   #draw(around) {
     const { facility, facilities, people } = around;
-    const visitors = facility.visitors === null ? "very few visitors" : counted(facility.visitors, "visitor");
+    const visitors = counted(facility.visitors, "visitor");
     const place = (each) => [
       button(nameOf(each), () => choose(each.id), { class: "link" }),
       spaced(each.category ?? ""),
-      number(each.shared_visitors),
+      atLeast() + number(each.shared_visitors),
     ];
     const visitor = ({ id, hours }) => [id, number(hours[facility.id] ?? 0)];
     fill(
@@ -63,7 +65,7 @@ export class NeighbourhoodCard {
 
 function graphOf({ facility, facilities, people }) {
   const most = Math.max(...facilities.map((each) => each.shared_visitors));
-  const shared = (each) => counted(each.shared_visitors, "shared visitor");
+  const shared = (each) => atLeast() + counted(each.shared_visitors, "shared visitor");
   const place = (each, kind, detail) => ({ key: `place ${each.id}`, id: each.id, kind, label: nameOf(each), detail });
   const visitsOf = ({ id, hours }) =>
     Object.entries(hours).map(([at, spent]) => ({ from: `person ${id}`, to: `place ${at}`, label: `${number(spent)} hours a day` }));

@@ -1,0 +1,64 @@
+"""A plan in the published population, in words that say what its figures rest on."""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+
+from graphopt.model.plan import Plan
+from graphopt.presentation import brief, timeline
+from graphopt.presentation.disclosure.burden import Burden
+from graphopt.presentation.disclosure.measures import MeasureRow
+from graphopt.presentation.disclosure.privacy import SMALLEST_GROUP
+from graphopt.presentation.plan_view import PlanView
+from graphopt.runtime.wording import counted
+from graphopt.service.view_only import burden
+from graphopt.service.view_only.plans import IN_PART
+
+_WHAT_IF = (
+    f"To protect people, plans that are tried here act only on places with at least {SMALLEST_GROUP} "
+    "visitors, and take everybody as equally likely to be infected. The analyst's plans can also aim at the "
+    "known cases, isolate and vaccinate, and so may achieve much more."
+)
+_SAVED = (
+    "Its outcome and cost are as recorded. The figures for places and ages, and any new simulation, count "
+    "only its measures on public places, and take everybody as equally likely to be infected."
+)
+_STALE = "The data has changed since this plan was made."
+
+
+def headline(plan: Plan) -> str:
+    whole = brief.headline(plan)
+    listed = re.sub("(,| and) isolate nobody", "", whole, count=1)
+    return f"Shown in part: {listed[0].lower()}{listed[1:]}" if IN_PART in plan.warnings else whole
+
+
+class PublishedView(PlanView):
+    @cached_property
+    def brief(self) -> brief.Brief:
+        plan, whole = self.plan, super().brief
+        basis = _WHAT_IF if plan.name is None else IN_PART if IN_PART in plan.warnings else _SAVED
+        sections = [section for section in whole.sections if section.key != "cases"]
+        return replace(
+            whole,
+            headline=headline(plan),
+            notice=f"{_STALE} {basis}" if plan.stale else basis,
+            sections=sections,
+        )
+
+    @cached_property
+    def burden(self) -> Burden:
+        return burden.by_age(self)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [IN_PART] if IN_PART in self.plan.warnings else super().warnings
+
+    @cached_property
+    def _orders(self) -> list[tuple[timeline.Order, list[MeasureRow]]]:
+        """The places that the published population lacks are not gone, but private."""
+
+        def worded(order: timeline.Order, row: MeasureRow) -> MeasureRow:
+            is_private = row.id is None and order.measure.on == "facility"
+            return replace(row, label=counted(row.count, "unnamed place")) if is_private else row
+
+        return [(order, [worded(order, row) for row in rows]) for order, rows in super()._orders]

@@ -1,0 +1,237 @@
+"""Plans as the view-only token gets them: with totals over everybody, and with nobody's id."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphopt.model.fingerprint import fingerprint
+from graphopt.model.plan import Plan
+from graphopt.model.plan_figures import schedule_of
+from graphopt.model.problem import Flags
+from graphopt.model.risk_model import PAPER, Model
+from graphopt.model.tables import Data
+from graphopt.planning.context import PlanningContext
+from graphopt.planning.requests import intervention_table
+from graphopt.planning.results import Evaluation
+from graphopt.presentation import timeline
+from graphopt.presentation.disclosure import columns, names, notes
+from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
+from graphopt.presentation.effects import PlanEffects
+from graphopt.service.view_only.options import MENUS, Options
+
+IN_PART = (
+    f"Shown whole, this plan could single out fewer than {SMALLEST_GROUP} people. So its measures, its cost "
+    "and its risk are only those on public places. A recorded outbreak is that of the whole plan."
+)
+
+_RECORDED = (
+    *("name", "method", "model", "self_exposure", "isolate_at_home", "mixing", "target", "budget", "cost"),
+    *("hold", "unit", "risk_before", "risk_after", "lower_bound", "seed", "stopped", "created", "day_zero"),
+    *("objective", "objective_before", "objective_value", "objective_bound", "isolate_above"),
+    *("revision", "current", "stale", "edited"),
+)
+_OF_A_PERIOD = ("from_day", "to_day", "cost", "isolation_ends")
+
+Json = dict[str, Any]
+
+
+def publish(saved: Sequence[Plan], data: Data, published: Data, options: Options) -> Iterator[Plan]:
+    """Yield the saved plans. The oldest come first, so a new one never changes what is shown of others."""
+    treated, digest = _TreatedGroups(data, options.public_ids), fingerprint(published)
+    for whole in saved:
+        plan = _recorded(names.with_safe_names(whole, data), options)
+        plan = replace(plan, fingerprint="" if plan.stale else digest)
+        is_safe = whole.objective in MENUS["objective"] and treated.admit(whole)
+        yield plan if is_safe else _in_part(plan, published, options)
+
+
+def without_breakdowns(plan: Plan) -> Plan:
+    """Leave out the figures by age and by home, in which a few visitors of one place could be told apart."""
+    outbreak = plan.outbreak and {
+        key: {name: each for name, each in part.items() if not isinstance(each, Mapping)}
+        if isinstance(part, Mapping) and key != "scenario"
+        else part
+        for key, part in plan.outbreak.items()
+    }
+    plan = replace(plan, outbreak=outbreak, risk_after_displaced=None, _node_figures=None)
+    return (
+        replace(plan, optimised=without_breakdowns(plan.optimised)) if isinstance(plan, Evaluation) else plan
+    )
+
+
+def on_places(plan: Plan, public: Collection[str]) -> Plan:
+    """Return a plan with only its measures on public places. Its figures stay as they are."""
+    plan = _retargeted(plan, lambda on, target: target if on == "facility" and target in public else None)
+    return replace(
+        plan, intervention_table=[row for row in plan.intervention_table if row["on"] == "facility"]
+    )
+
+
+def to_dict(plan: Plan, public: Collection[str]) -> Json:
+    """Return a published plan as the API shows it. The key ``withheld`` counts what is left out."""
+    shown = on_places(plan, public).to_dict() | {"intervention_table": plan.intervention_table}
+    for part in (shown, *(shown["schedule"] or ())):
+        part["isolated"] = None
+    others = {(each["name"], each["target"]) for each in plan.interventions if each["target"] not in public}
+    withheld = {
+        "isolated": len(plan.isolated),
+        "homes": sum(each not in public for each in (*plan.closed, *plan.capped)),
+        "interventions": Counter(name for name, _ in others),
+    }
+    shown["withheld"] = None if IN_PART in plan.warnings else withheld
+    return shown | ({"optimised": to_dict(plan.optimised, public)} if isinstance(plan, Evaluation) else {})
+
+
+class _TreatedGroups:
+    """For each measure on people or private places, the groups that the admitted plans treat differently."""
+
+    def __init__(self, data: Data, public: Collection[str]) -> None:
+        self._data, self._public, self._context = data, public, PlanningContext(data, PAPER)
+        self._residents = columns.residents(self._context)
+        self._groups: dict[tuple[str, str], Codes] = defaultdict(lambda: np.zeros(len(data.people), np.intp))
+
+    def admit(self, plan: Plan) -> bool:
+        """Admit a plan, unless it leaves a small group, alone or beside earlier plans on the same data."""
+        split: dict[tuple[str, str], Codes] = {}
+        for order in timeline.orders(plan):
+            if targets := [
+                each for each in order.targets if order.measure.on == "person" or each not in self._public
+            ]:
+                if not (people := self._people(order.measure.on, targets)).any():
+                    return False  # Today's data lacks them, so they cannot be counted.
+                key = plan.fingerprint, order.measure.name
+                split[key] = pd.factorize(2 * split.get(key, self._groups[key]) + people)[0]
+        if is_safe := all(map(self._are_large, split.values())):
+            self._groups.update(split)
+        return is_safe
+
+    def _people(self, on: str, targets: list[str]) -> Flags:
+        if on == "person":
+            return self._data.people["id"].isin(targets).to_numpy()
+        problem, places = self._context.problem, self._data.facilities["id"].isin(targets).to_numpy()
+        return np.bincount(problem.person, places[problem.facility], problem.people) > 0
+
+    def _are_large(self, groups: Codes) -> bool:
+        people = np.bincount(groups, self._residents.headcount)
+        homes = self._residents.homes_in(groups, len(people))
+        return bool(people.min() >= SMALLEST_GROUP and homes.min() >= FEWEST_HOMES)
+
+
+def _recorded(plan: Plan, options: Options) -> Plan:
+    """Return the listed attributes of a saved plan, with a stand-in for each person and private place."""
+    stand_ins: dict[tuple[str, str], str] = {}
+
+    def hidden(on: str, target: str) -> str:
+        if on == "facility" and target in options.public_ids:
+            return target
+        return stand_ins.setdefault((on, target), f"(withheld {len(stand_ins)})")
+
+    plan, examples = _retargeted(plan, hidden), [each.to_row() for each in intervention_table("example")]
+    rules = {
+        name: [part for part in rule if options.allows(name, [part])] if isinstance(rule, list) else rule
+        for name, rule in plan.rules.items()
+        if name not in ("like", "max_changes")
+    }
+    return without_breakdowns(
+        Plan(
+            **{name: getattr(plan, name) for name in _RECORDED},
+            closed=plan.closed,
+            capped=plan.capped,
+            isolated=plan.isolated,
+            interventions=plan.interventions,
+            schedule=plan.schedule,
+            rules={name: rule for name, rule in rules.items() if rule and options.allows(name, rule)},
+            intervention_table=[row if row in examples else _effects(row) for row in plan.intervention_table],
+            outbreak=plan.outbreak and _outbreak(plan.outbreak),
+            damaged=plan.damaged and "its stored properties cannot be read",
+            risk_after_displaced=None,
+            risk_floor=math.nan,
+            isolated_by={},
+            warnings=[],
+            seconds={},
+            fingerprint="",
+        )
+    )
+
+
+def _effects(row: Json) -> Json:
+    """Return a row of the analyst's own table without the texts, which may say whom it is for."""
+    kept = {
+        key: cell
+        for key, cell in row.items()
+        if key in ("name", "on", "cost_per") or not isinstance(cell, str)
+    }
+    return dict.fromkeys(row) | kept | {"where": row["where"] and notes.OMITTED}
+
+
+def _outbreak(outbreak: Json) -> Json:
+    scenario = outbreak["scenario"]
+    numbers = {
+        key: each for key, each in scenario.items() if key == "source" or not isinstance(each, str | dict)
+    }
+    totals = ("none", "plan", "risk_plan", "largest_first", "sensitivity")
+    return {key: outbreak[key] for key in totals if key in outbreak} | {
+        "going_rate": None,  # It is the figure of a single measure, which may be one isolation.
+        "scenario": numbers | {"assumptions": [], "disease": scenario["disease"] | {"sources": []}},
+        "findings": notes.publishable(outbreak.get("findings", ()), None),
+    }
+
+
+def _in_part(plan: Plan, published: Data, options: Options) -> Plan:
+    """Return a plan's measures on public places, with their cost and risk in the published population.
+
+    A simulated outcome stays, as it is everybody's, and nothing tells how many or whom the plan treats.
+    """
+    plan = on_places(plan, options.public_ids)
+    context = PlanningContext(published, Model.from_plan(plan))
+    cost = schedule_of(plan, published, 1).cost(context.problem)
+    effects = PlanEffects.of(context, plan, is_stale=False)
+    before, after = map(float, effects.facilities[["before", "after"]].sum())
+    if not plan.outbreak:
+        plan = replace(plan, objective="total", objective_before=before, objective_value=after)
+    return replace(
+        plan,
+        warnings=[IN_PART],
+        outbreak=plan.outbreak and _without_costs(plan.outbreak) | {"findings": []},
+        schedule=plan.schedule
+        and [period | {"cost": None, "isolation_ends": None} for period in plan.schedule],
+        cost=cost,
+        budget=cost,  # The budget of a target, or of the analyst's own measures, is the whole plan's cost.
+        target=None,
+        risk_before=before,
+        risk_after=after,
+        lower_bound=None,
+        objective_bound=None,
+    )
+
+
+def _without_costs(figures: Any) -> Any:
+    if isinstance(figures, dict):
+        return {key: None if key == "cost" else _without_costs(each) for key, each in figures.items()}
+    return list(map(_without_costs, figures)) if isinstance(figures, list) else figures
+
+
+def _retargeted(plan: Plan, rename: Callable[[str, str], str | None]) -> Plan:
+    """Return a plan with other ids for its targets, and without the measures whose new id is None."""
+    kinds = {each["name"]: each["on"] for each in plan.interventions}
+
+    def measures(part: Mapping[str, Any]) -> Json:
+        entries = (
+            (each, rename(kinds.get(each["name"], ""), each["target"])) for each in part["interventions"]
+        )
+        return {
+            "closed": [new for each in part["closed"] if (new := rename("facility", each))],
+            "capped": {
+                new: share for each, share in part["capped"].items() if (new := rename("facility", each))
+            },
+            "isolated": [new for each in part["isolated"] if (new := rename("person", each))],
+            "interventions": [each | {"target": new} for each, new in entries if new],
+        }
+
+    periods = ({key: each.get(key) for key in _OF_A_PERIOD} | measures(each) for each in plan.schedule or ())
+    return replace(plan, **measures(vars(plan)), schedule=plan.schedule and list(periods))

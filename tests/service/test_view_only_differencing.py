@@ -1,0 +1,168 @@
+"""No combination of the view-only token's options, and no difference of two answers, singles anybody out.
+
+Two hamlets differ in secrets of single people. If every answer is the same in both, nothing that is computed
+from the answers can tell those secrets.
+"""
+
+from itertools import combinations, product
+
+import pytest
+
+from graphopt.service.view_only.options import MENUS
+from support import population
+
+PEOPLE = [f"p{n:02}" for n in range(24)]
+VISITORS = {"bar": range(6, 18), "gym": range(12, 24), "school": range(9)}
+PLACES = list(VISITORS)
+_OF_THE_MOMENT = ("seconds", "created", "revision", "fingerprint")
+
+
+def hamlet(case, loner, ages, late_drinker=6):
+    """Twenty-four people in eight homes, of whom eight are children and eight are in their seventies.
+
+    One is a known case, one alone visits the clinic, and one stays at the bar for longer than the others.
+    """
+    visits = [(person, f"home{n % 8}", 0.5) for n, person in enumerate(PEOPLE)]
+    visits += [(PEOPLE[n], place, 0.125) for place, visitors in VISITORS.items() for n in visitors]
+    visits += [(PEOPLE[loner], "clinic", loner / 256), (PEOPLE[late_drinker], "bar", 0.0625)]
+    is_case = [n == case for n in range(24)]
+    return population(
+        visits,
+        {
+            "id": PEOPLE,
+            "age": [*ages, *(30 + age for age in ages), *(70 + age for age in ages)],
+            "known_case": is_case,
+            "infection_probability": [1 if flag else 1 / 64 for flag in is_case],
+            "isolation_cost": [1 if flag else 2 for flag in is_case],
+        },
+        {
+            "id": [*PLACES, "clinic", *(f"home{n}" for n in range(8))],
+            "category": [*PLACES, "clinic", *["home"] * 8],
+            "closure_cost": [2, 3, 4, 1, *[9] * 8],
+            "protected": [False] * 4 + [True] * 8,
+        },
+    )
+
+
+def comparable(answer):
+    if isinstance(answer, dict):
+        return {key: comparable(each) for key, each in answer.items() if key not in _OF_THE_MOMENT}
+    if isinstance(answer, list):
+        return list(map(comparable, answer))
+    return round(answer, 9) if isinstance(answer, float) else answer
+
+
+def readings(viewer, plan):
+    yield viewer.read(f"/plans/{plan}")
+    yield viewer.read("/burden", plan=plan, by="age")
+
+
+def answers_on_risk(viewer):
+    """Every set of closures, and every way to keep each place open, shut it or leave it, under each model."""
+    for path in ("/status", "/choices", "/page/choices", "/plans", "/current-plan", "/page/plans"):
+        yield viewer.read(path)
+    yield viewer.read("/compare", first="the case")
+    yield viewer.read("/page/comparison", first="the case", second="the case and the bar")
+    yield viewer.read("/page/plan", plan="the case and the bar")
+    yield viewer.run("/evaluate", plan="the case and the bar")
+    for place in PLACES:
+        yield viewer.read("/neighbourhood", id=place)
+        yield viewer.run("/explain", id=place, plan="the case")
+    for model in MENUS["model"]:
+        yield viewer.read("/risk", all=True, model=model)
+        yield viewer.run("/curve", model=model, budgets=[2, 5], caps=[0.5], interventions="example")
+        for closed in (each for size in range(4) for each in combinations(PLACES, size)):
+            job = viewer.finish("/evaluate", close=closed, model=model)
+            yield from readings(viewer, job["id"])
+    for rulings in product(("protect", "must_close", None), repeat=3):
+        rules = {
+            rule: [f"category={place}" for place, its in zip(PLACES, rulings, strict=True) if its == rule]
+            for rule in ("protect", "must_close")
+        }
+        yield viewer.run("/plans", budget=9, dry_run=True, **rules)
+
+
+def answers_on_outbreaks(viewer):
+    for disease, closed in product(("covid19", "influenza"), PLACES):
+        plan = viewer.finish("/evaluate", close=closed)["id"]
+        yield viewer.run("/simulate", plan=plan, disease=disease, days=60)
+    job = viewer.finish("/plans", budget=3, objective="deaths", disease="covid19", days=60, dry_run=True)
+    yield from readings(viewer, job["id"])
+    yield viewer.read("/page/plan", plan=job["id"])
+
+
+def everything(db, viewer, data, questions):
+    db.load(data, replace=True)
+    db.evaluate(isolate_where="known_case=true", name="the case")
+    db.evaluate(isolate_where="known_case=true", close="bar", name="the case and the bar")
+    return comparable(list(questions(viewer)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    # A simulation follows each visit, so its random runs change with anybody's hours.
+    ("questions", "late_drinker"),
+    [(answers_on_risk, 9), (answers_on_outbreaks, 6)],
+)
+def test_no_answer_depends_on_one_persons_secrets(db, viewer, questions, late_drinker):
+    # At the bar, the two children are too few, so they are pooled with the two who are in their seventies
+    # and then with the adults. Person 6 is one of those children, and person 9 is an adult.
+    one = hamlet(case=7, loner=3, ages=[0, 1, 2, 3, 4, 5, 6, 7])
+    other = hamlet(case=22, loner=20, ages=[9, 9, 5, 1, 1, 1, 1, 1], late_drinker=late_drinker)
+
+    first, second = (everything(db, viewer, data, questions) for data in (one, other))
+
+    assert len({str(answer) for answer in first}) > len(first) / 2
+    for mine, theirs in zip(first, second, strict=True):
+        assert mine == theirs
+
+
+@pytest.mark.slow
+def test_a_saved_plan_shows_its_totals_unless_they_leave_a_small_group(db, viewer):
+    db.load(hamlet(case=7, loner=3, ages=range(8)))
+    saved = {
+        "ten": db.evaluate(isolate=PEOPLE[:10], close="gym", name="ten"),
+        "eleven": db.evaluate(isolate=PEOPLE[:11], close="gym", name="eleven"),  # One more than "ten".
+        "five": db.evaluate(isolate=PEOPLE[:5], close="gym", name="five"),
+        "clinic": db.evaluate(close=["gym", "clinic"], name="clinic"),
+        "worst-off": db.evaluate(close="gym", objective="max", name="worst-off"),
+    }
+    shown = {plan["name"]: plan for plan in viewer.read("/plans")}
+    gym_alone = viewer.run("/evaluate", close="gym")
+
+    for name, isolated in (("ten", 10), ("five", 5)):
+        assert (shown[name]["cost"], shown[name]["risk_after"]) == (saved[name].cost, saved[name].risk_after)
+        assert shown[name]["withheld"]["isolated"] == isolated
+    for name in ("eleven", "clinic", "worst-off"):
+        assert (shown[name]["closed"], shown[name]["cost"], shown[name]["withheld"]) == (["gym"], 3, None)
+        assert shown[name]["objective_value"] == pytest.approx(gym_alone["risk_after"])
+
+
+@pytest.mark.slow
+def test_an_outbreak_plan_that_isolates_one_case_keeps_only_its_outcome(db, viewer):
+    db.load(hamlet(case=7, loner=3, ages=range(8)))
+    whole = db.evaluate(isolate="p07", close="gym", objective="infections", runs=20, name="strict")
+
+    shown, page = viewer.read("/plans/strict"), viewer.read("/page/plan", plan="strict")
+
+    assert shown["outbreak"]["plan"]["infections"] == whole.outbreak["plan"]["infections"]
+    assert (shown["cost"], shown["outbreak"]["plan"]["cost"], shown["withheld"]) == (3, None, None)
+    assert page["brief"]["headline"].startswith("Shown in part: close 1 facility. In the whole course")
+    assert viewer.run("/explain", id="gym")["status"] == "chosen"
+
+
+def test_with_no_secret_to_keep_a_what_if_is_the_analysts(db, api, viewer):
+    visits = [(PEOPLE[n], place, 0.125) for place, visitors in VISITORS.items() for n in visitors]
+    db.load(population(visits, {"id": PEOPLE}, {"id": PLACES, "closure_cost": [2, 3, 4]}))
+
+    theirs, mine = (client.run("/plans", budget=5, dry_run=True) for client in (api, viewer))
+
+    assert (mine["closed"], mine["risk_after"]) == (theirs["closed"], pytest.approx(theirs["risk_after"]))
+    assert comparable(viewer.read("/risk")) == comparable(api.read("/risk"))
+
+
+def test_a_population_with_no_public_place_shows_nothing(db, viewer):
+    db.load(population([(person, "bar", 0.5) for person in PEOPLE[:4]]))
+
+    assert viewer.read("/status")["database"] == "ready"
+    assert "No place has 5 visitors" in viewer.get("/risk").json()["message"]
