@@ -9,8 +9,8 @@ import logging
 import os
 import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import partial
 from typing import Any, Protocol
 
 import neo4j
@@ -19,7 +19,7 @@ from neo4j.exceptions import DriverError, Neo4jError
 
 from graphopt.runtime import progress
 from graphopt.runtime.errors import DatabaseError
-from graphopt.store import interrupts, queries
+from graphopt.store import interrupts, queries, threads
 from graphopt.store.address import Address
 from graphopt.store.failures import explained, is_out_of_memory
 
@@ -82,7 +82,10 @@ class Connection:
                 raise
 
     def close(self) -> None:
-        self._driver.close()
+        """Close the driver. This never fails, even if a message was cut off or is still awaited."""
+        for _ in range(2):  # A call that fails has still emptied the pool, so the next one succeeds.
+            with suppress(Exception):
+                self._driver.close()
 
     def session(
         self, *, write: bool, notices: bool = False, after: neo4j.Bookmarks | None = None
@@ -125,7 +128,7 @@ class Connection:
 
         The query takes ``parameters(first, last)``, and returns one row with the number of nodes ``done``. It
         may write only to those nodes, so that no two transactions wait for each other. A range that exhausts
-        the server's memory is split in two.
+        the server's memory is split in two. However this ends, it first waits for the batches under way.
         """
 
         def run(first: int, last: int) -> list[tuple[int, Row]]:
@@ -139,15 +142,15 @@ class Connection:
             return [(row["done"], digest(row))]
 
         digests = []
-        with progress.step(label, total) as advance, explained(self.address):
-            pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="graphopt batch")
-            try:
-                for batch in [pool.submit(run, *each) for each in ranges]:
-                    for done, row in batch.result():
-                        digests.append(row)
-                        advance(done)
-            finally:
-                pool.shutdown(cancel_futures=True)
+        with (
+            progress.step(label, total) as advance,
+            explained(self.address),
+            threads.side_by_side((partial(run, *each) for each in ranges), _THREADS) as batches,
+        ):
+            for batch in batches:
+                for done, row in batch.result():
+                    digests.append(row)
+                    advance(done)
         return digests
 
     def send_in_parallel(self, query: str, label: str, columns: Mapping[str, npt.NDArray[Any]]) -> list[Row]:
@@ -242,12 +245,13 @@ class Connection:
     @interrupts.deferred()
     def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:
         """Run a query in one transaction, and retry it after a transient failure."""
+        lock = self.lock  # A second Ctrl-C releases it without waiting for this batch, which must then fail.
 
         def work(transaction: neo4j.Transaction | neo4j.ManagedTransaction) -> tuple[Row, bool]:
             result = transaction.run(queries.text(query), dict(parameters))
             records = list(result)
             row = dict(zip(result.keys(), records[0], strict=True)) if records else {}
-            if write and self.lock and not self.lock.is_held():
+            if write and lock and not lock.is_held():
                 raise DatabaseError("The database dropped this command's lock. Run it again.")
             return row, write and _has_changed(row, result.consume().counters)
 

@@ -17,7 +17,7 @@ from neo4j.exceptions import DriverError, Neo4jError
 
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError
-from graphopt.store import queries
+from graphopt.store import interrupts, queries
 from graphopt.store.connection import Connection
 from graphopt.store.failures import explained, is_timeout, kind
 
@@ -40,14 +40,14 @@ class Lock:
             ensure_constraint(connection, "store/constrain_lock")
             _wait_until_free(connection, wait_seconds)
             self._session = connection.session(write=True)
+            self._in_use = threading.Lock()  # A transaction serves one thread at a time.
+            self._released = threading.Event()
             try:
                 self._transaction = _begin(self._session, _NAME, timeout=0)
+                threading.Thread(target=self._beat, name="graphopt lock heartbeat", daemon=True).start()
             except BaseException:
-                self._close()
+                self.release()
                 raise
-        self._in_use = threading.Lock()  # A transaction serves one thread at a time.
-        self._released = threading.Event()
-        threading.Thread(target=self._beat, name="graphopt lock heartbeat", daemon=True).start()
 
     def is_held(self) -> bool:
         """Ask the server whether the lock's transaction is still open."""
@@ -58,18 +58,15 @@ class Lock:
                 return False
         return True
 
+    @interrupts.deferred()
     def release(self) -> None:
         self._released.set()
-        with self._in_use:
-            self._close()
+        with self._in_use, suppress(Exception):  # If the connection is gone or broken, so is the lock.
+            self._session.close()
 
     def _beat(self) -> None:
         while not self._released.wait(HEARTBEAT_SECONDS) and self.is_held():
             pass
-
-    def _close(self) -> None:
-        with suppress(DriverError, Neo4jError):  # If the connection is gone, so is the lock.
-            self._session.close()
 
 
 @contextmanager
