@@ -11,13 +11,14 @@ from graphopt.cli.main import main
 from graphopt.model.fingerprint import fingerprint
 from graphopt.model.plan_figures import measures_of
 from graphopt.model.problem import RiskProblem
+from graphopt.model.risk_model import REALISTIC, Model
 from graphopt.store import bulk, connection
 
 # `make faults` sets this to 40.
 SCALE = int(os.environ.get("GRAPHOPT_FAULT_SCALE", "1"))
 
 _processes = multiprocessing.get_context("forkserver")  # Its children start with everything imported.
-_processes.set_forkserver_preload(["victims", "graphopt.database", "graphopt.api.updating", "jgo.maven"])
+_processes.set_forkserver_preload(["victims", "graphopt.database", "graphopt.api.updating", "jgo.constants"])
 
 
 def _run(job, arguments, environment, errors, ready):
@@ -69,7 +70,7 @@ def whole_state():
         plan = current[0] if current else graphopt.solve(data, 0, method="paper")
         assert data.facilities["id"][data.facilities["closed"]].tolist() == plan.closed
         assert data.people["id"][data.people["isolated"]].tolist() == plan.isolated
-        problem = RiskProblem.of(data)
+        problem = RiskProblem.of(data, Model.from_plan(plan) if current else REALISTIC)
         risks = [problem.risk(problem.nothing()), measures_of(plan, data).risk(problem)]
         assert data.people[["risk", "risk_after"]].sum().tolist() == pytest.approx(risks)
 

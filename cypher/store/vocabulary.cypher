@@ -9,6 +9,7 @@ SET n += {
   severity: 0, detects: 0, uptake: 0, delay_days: 0, infection_chance: 0, infection_chance_after: 0,
   expected_infections: 0, expected_infections_after: 0, category: 0, key: 0, value: 0, person: 0, facility: 0,
   node: 0, rows: 0, skipped: 0, _graphopt_rows_done: 0, position: 0, is_json: 0,
+  label: 0, node_id: 0, person_id: 0, facility_id: 0,
   _graphopt_history: 0, _graphopt_factors: 0, _graphopt_terms: 0,
   _graphopt_figures: 0, _graphopt_shows_figures: 0, _graphopt_inputs: 0, _graphopt_provenance: 0,
   _graphopt_received: 0

@@ -157,7 +157,7 @@ class Repository:
                     free_name = plans.new_name(connection, None if name in plans.names(connection) else name)
                 if verdicts.is_undisturbed():
                     known = snapshot.facility_risk if Model.from_plan(plan) == model else None
-                    score = _sender_of_risks(snapshot.graph, plan, known)
+                    score = verdicts.checked(_sender_of_risks(snapshot.graph, plan, known))
                 else:
                     status, score = Status.of(connection), None
                     if not ((now := self._valid_data(status)) and is_made_from(plan, now)):
@@ -219,7 +219,7 @@ class Repository:
                     f"Optimise again, or pass {option('force', True)} to use it as it is."
                 )
             graph = pulled() if status.people >= FEWEST_PEOPLE_TO_PULL and not plan.stale else None
-            score = _sender_of_risks(graph, plan) if graph and verdicts.is_undisturbed() else None
+            score = verdicts.checked(_sender_of_risks(graph, plan)) if graph else None
             plans.use(self.existing(), name, score)
         return dataclasses.replace(plan, current=True)
 

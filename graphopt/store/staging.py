@@ -13,10 +13,12 @@ from graphopt.model.contact_tables import COLUMNS, ContactData
 from graphopt.model.tables import positions
 from graphopt.runtime.errors import DatabaseError, InputError
 from graphopt.runtime.wording import counted
+from graphopt.store.columns import joined
 from graphopt.store.connection import Connection, Row
 from graphopt.store.properties import property_maps
 
 Nodes = npt.NDArray[np.int64]  # Internal ids.
+_DELETED = "Something else deleted nodes while they were being written. Run it again."
 
 
 def send_all(connection: Connection, query: str, label: str, **columns: npt.NDArray[Any]) -> None:
@@ -27,7 +29,19 @@ def send_all(connection: Connection, query: str, label: str, **columns: npt.NDAr
 
     total = len(next(iter(columns.values())))
     if total and sum(batch["done"] for batch in connection.send(query, label, total, part)) != total:
-        raise DatabaseError("Something else deleted nodes while they were being written. Run it again.")
+        raise DatabaseError(_DELETED)
+
+
+def created(batches: list[Row]) -> Nodes:
+    """Return the internal ids of the nodes that batches have staged.
+
+    Only the lock's holder stages nodes. So an id can come to mean another staged node in one way alone: a
+    later batch got it after its node was deleted.
+    """
+    nodes = np.array(joined(batches, "nodes"), dtype=np.int64)
+    if not pd.Index(nodes).is_unique:
+        raise DatabaseError(_DELETED)
+    return nodes
 
 
 def refuse_foreign_measures(connection: Connection) -> None:
@@ -58,5 +72,4 @@ def stage_measures(connection: Connection, measures: pd.DataFrame, *, derived: b
         columns = {name: measures[name].iloc[rows].tolist() for name in COLUMNS["measures"]}
         return columns | {"extras": property_maps(extras.iloc[rows], "measures"), "derived": derived or None}
 
-    batches = connection.send("contacts/stage_measures", "Writing measures", len(measures), nodes)
-    return np.array([node for batch in batches for node in batch["nodes"]], dtype=np.int64)
+    return created(connection.send("contacts/stage_measures", "Writing measures", len(measures), nodes))

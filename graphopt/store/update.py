@@ -18,13 +18,13 @@ from graphopt.model.plan_figures import measures_of
 from graphopt.model.problem import Flags, Floats
 from graphopt.model.provenance import TableRecords
 from graphopt.model.revision import Revision
-from graphopt.model.risk_model import PAPER, Model
+from graphopt.model.risk_model import REALISTIC, Model
 from graphopt.model.schema import CASE_DATE, FACILITIES, HOST_COLUMNS, MARK, PEOPLE, NodeTable
 from graphopt.model.tables import Data, positions
 from graphopt.model.updating import Update, Updated, updated
 from graphopt.runtime import progress
 from graphopt.store import changes, download, plans, revisions, risk, switch, upload
-from graphopt.store.changes import Change
+from graphopt.store.changes import Change, NodeIds
 from graphopt.store.connection import Connection
 from graphopt.store.download import Graph
 from graphopt.store.plans import PlanReader
@@ -83,7 +83,7 @@ def update(repository: Repository, given: Update, *, dry_run: bool, force: bool)
         switch.commit(
             connection,
             "update/commit_update",
-            score=score,
+            score=score and verdicts.checked(score),
             dataset=dataset,
             revision=revisions.encode(revision),
         )
@@ -218,38 +218,41 @@ def _summary(result: Updated, visits: dict[str, _Visits]) -> dict[str, Any]:
 
 def _stage(connection: Connection, prepared: _Prepared) -> dict[NodeTable, Nodes]:
     """Stage the new nodes and the changes to everything else, and return every node's internal id."""
-    ids: dict[NodeTable, Nodes] = {}
+    ids: dict[NodeTable, NodeIds] = {}
     staged: list[Change] = []
     for table, nodes in prepared.result.nodes.items():
-        ids[table] = prepared.stored_nodes[table][nodes.stored_row]
+        frame = getattr(prepared.result.data, table.name)
+        internal = prepared.stored_nodes[table][nodes.stored_row]
         texts = provenance.packed(nodes.records) if prepared.stored_records else None
         if nodes.is_new.any():
-            new = getattr(prepared.result.data, table.name).assign(**{RECORDS: texts})[nodes.is_new]
-            ids[table][nodes.is_new] = upload.stage_nodes(connection, table, new)
+            new = frame.assign(**{RECORDS: texts})[nodes.is_new]
+            internal[nodes.is_new] = upload.stage_nodes(connection, table, new)
+        ids[table] = NodeIds(table.label, internal, frame["id"].to_numpy(object))
         for name, rows in nodes.changed_cells().items():
             staged += changes.of_property(name, ids[table][rows], nodes.frame[name][rows])
         if texts is not None:
             staged += _changed_records(nodes, ids[table], prepared.stored_records[table], texts)
     for kind, query in (("removed", "remove_visits"), ("changed", "retime_visits"), ("added", "add_visits")):
         if visits := prepared.visits.get(kind):
-            columns = {"person": ids[PEOPLE][visits.person], "facility": ids[FACILITIES][visits.facility]}
+            columns = ids[PEOPLE][visits.person].columns("person")
+            columns |= ids[FACILITIES][visits.facility].columns("facility")
             staged.append(Change(query, columns if kind == "removed" else columns | {"time": visits.time}))
     changes.stage(connection, staged)
-    return ids
+    return {table: each.internal for table, each in ids.items()}
 
 
 def _sender_of_risks(prepared: _Prepared, ids: dict[NodeTable, Nodes]) -> switch.Step | None:
     """Return the step that stores the new risks, unless the flags on the nodes may differ from their plan."""
     data, plan = prepared.result.data, prepared.current
     if plan is None:
-        return risk.sender(ids, node_risks(data, PAPER, None))
+        return risk.sender(ids, node_risks(data, REALISTIC, None))
     if plan.edited or plan.damaged:
         return None
     return risk.sender(ids, node_risks(data, Model.from_plan(plan), measures_of(plan, data)))
 
 
 def _changed_records(
-    nodes: NodeRevision, ids: Nodes, before: "pd.Series[Any]", after: "pd.Series[str]"
+    nodes: NodeRevision, ids: NodeIds, before: "pd.Series[Any]", after: "pd.Series[str]"
 ) -> Iterator[Change]:
     stored = np.flatnonzero(~nodes.is_new)
     rows = stored[before.astype("str").fillna("0").to_numpy() != after.to_numpy()[stored]]

@@ -10,8 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from graphopt.runtime.kernel_cache import user_cache_folder
+from graphopt.store import risk
 from graphopt.store.connection import Connection
 from graphopt.store.position import Position
+from graphopt.store.status import Status
+from graphopt.store.switch import Step
 
 
 class Verdicts:
@@ -37,6 +40,20 @@ class Verdicts:
     def is_undisturbed(self) -> bool:
         """Return whether nobody else has written to the database since this was created."""
         return self._undisturbed_position() is not None
+
+    def checked(self, send: Step) -> Step:
+        """Return a step that sends risks, and has Cypher compute them if somebody else has written.
+
+        The risks may then be out of date, and the internal ids that they go to may be those of other nodes.
+        """
+
+        def step(connection: Connection, status: Status) -> None:
+            if self.is_undisturbed():
+                send(connection, status)
+            if not self.is_undisturbed():
+                risk.write(connection, status)
+
+        return step
 
     def save(self) -> None:
         """Keep the verdicts for later commands, unless somebody else has written meanwhile."""
