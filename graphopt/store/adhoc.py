@@ -5,7 +5,6 @@ data while a query reads it.
 """
 
 import re
-import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -15,20 +14,24 @@ import neo4j
 import pandas as pd
 from neo4j.exceptions import BrokenRecordError, ClientError, Neo4jError
 
-from graphopt.runtime.errors import DatabaseError, GraphoptError, InputError, template_of
+from graphopt.runtime.errors import DatabaseError, InputError, in_context, template_of
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted, suggestion
 from graphopt.store import queries, switch
 from graphopt.store.connection import Connection
-from graphopt.store.failures import explained, is_timeout, kind
+from graphopt.store.failures import OutOfMemoryError, explained, is_timeout, kind
 from graphopt.store.properties import UnreadableValueError, native
 from graphopt.store.repository import Repository
 from graphopt.store.status import Status
+from graphopt.store.supervision import OverdueError, supervised
 from graphopt.store.text import require_unicode
 
 _NAME = re.compile(r"[\w.-]+")
 _KEYWORDS = re.compile(r": expected [^\n]{120,}?(?= \(line)")  # Neo4j's long list of expected keywords.
 _NEEDS_WRITE = f"This query would change the database. Pass {option('write', True)} if you mean it to."
+_ASK_FOR_LESS = (
+    "\nOr make the query need less: build shorter lists and texts, or sort and collect fewer rows."
+)
 _WITHOUT_VISITS = ("assumptions", "contact", "separation")  # Prefixes of ready queries that need no visits.
 
 
@@ -123,31 +126,29 @@ def run(
     for name, value in parameters.items():
         require_unicode(name, "A parameter's name")
         require_unicode(value, f"The parameter {quoted(name)}")
+    if not write:
+        _refuse_administration(query)
     with (
-        explained(connection.address),
-        _query_errors(timeout),
-        connection.session(write=write, notices=True) as session,
-        _stopped_on_ctrl_c(connection) as tag,
+        _query_errors(connection, write=write, timeout=timeout),
+        supervised(connection, write=write, timeout=timeout) as running,
     ):
-        if not write:
-            _refuse_administration(query)
         try:
-            result = session.run(neo4j.Query(query, {"graphopt": tag}, timeout), dict(parameters))
+            columns = running.run(query, dict(parameters))
         except (TypeError, ValueError, RecursionError) as error:  # The driver could not encode a value.
             raise InputError(f"A parameter cannot be sent to Neo4j: {error}") from error
 
         def rows() -> Iterator[list[Any]]:
             try:
-                for record in result:
+                for record in running.records():
                     yield [_cell(record, index) for index in range(len(record))]
             except UnreadableValueError as error:
                 if not write:
                     raise
-                result.consume()  # Commit the query, as a short one would already have been.
+                running.finish()  # Commit the query, as a short one would already have been.
                 raise InputError(
                     f"{template_of(error)} The query itself ran, and its changes were stored."
                 ) from error
-            summary = result.consume()
+            summary = running.finish()
             answer.warnings = [
                 status.status_description.removeprefix("warn: ")
                 for status in summary.gql_status_objects
@@ -156,7 +157,7 @@ def run(
             counts = vars(summary.counters).items()
             answer.changes = {name: count for name, count in counts if count and not name.startswith("_")}
 
-        answer = QueryResult(list(result.keys()), rows())
+        answer = QueryResult(columns, rows())
         yield answer
 
 
@@ -167,21 +168,6 @@ def _cell(record: neo4j.Record, index: int) -> Any:
         raise UnreadableValueError(f"The column {quoted(record.keys()[index])}") from error
 
 
-@contextmanager
-def _stopped_on_ctrl_c(connection: Connection) -> Iterator[str]:
-    """Yield a tag for a transaction, and terminate the transaction with that tag on Ctrl-C.
-
-    Closing the session is not enough, because that waits for the query to end.
-    """
-    tag = secrets.token_hex(8)
-    try:
-        yield tag
-    except KeyboardInterrupt:
-        with suppress(GraphoptError):
-            connection.write("store/terminate", tag=tag)
-        raise
-
-
 def _refuse_administration(query: str) -> None:
     """Refuse commands that change users or passwords, which a read transaction would let through."""
     if re.match(r"\s*(ALTER|CREATE|DROP|RENAME|GRANT|DENY|REVOKE|START|STOP)\b", query, re.IGNORECASE):
@@ -189,16 +175,35 @@ def _refuse_administration(query: str) -> None:
 
 
 @contextmanager
-def _query_errors(timeout: float | None) -> Iterator[None]:
-    """Convert the errors that a query or its parameters caused into graphopt's errors."""
+def _query_errors(connection: Connection, *, write: bool, timeout: float | None) -> Iterator[None]:
+    """Convert every failure of a query into one of graphopt's errors."""
+    try:
+        with explained(connection.address), _refusals():
+            yield
+    except OutOfMemoryError as error:
+        raise in_context(error, after=_ASK_FOR_LESS) from error
+    except OverdueError as error:
+        after = f"{timeout:g} s ({option('timeout')})" if timeout else "the server's time limit"
+        sentences = [f"The query was stopped after {after}."]
+        if not error.has_stopped:
+            sentences.append("Neo4j cannot interrupt an expression, and may work on until that one ends.")
+            if write:
+                sentences.append("It then discards the changes, unless it had already begun to commit them.")
+            if connection.address.home:
+                sentences.append("Stopping the database (graphopt db stop) ends it sooner.")
+        raise DatabaseError(" ".join(sentences)) from error
+
+
+@contextmanager
+def _refusals() -> Iterator[None]:
+    """Convert the errors that a query or its parameters caused."""
     try:
         yield
     except OverflowError as error:
         raise InputError("A parameter is too large for Neo4j's 64-bit integers. Pass it as text.") from error
     except Neo4jError as error:
         if is_timeout(error):
-            after = f"{timeout:g} s ({option('timeout')})" if timeout else "the server's time limit"
-            raise DatabaseError(f"The query was stopped after {after}.") from error
+            raise OverdueError(has_stopped=True) from error
         if kind(error) == "AccessMode":
             raise InputError(_NEEDS_WRITE) from error
         if kind(error) == "ParameterMissing":

@@ -15,7 +15,7 @@ from graphopt.store.local import damage, lifecycle
 from graphopt.store.local.home import Home
 from graphopt.store.properties import UnreadableValueError
 
-_OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionOutOfMemoryError", "TransactionMemoryLimit")
+_OUT_OF_MEMORY = ("OutOfMemoryError", "TransactionMemoryLimit")  # The ends of several codes.
 _NO_RIGHTS = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase")
 
 
@@ -33,7 +33,7 @@ def kind(error: exceptions.Neo4jError) -> str:
 
 
 def is_out_of_memory(error: exceptions.Neo4jError) -> bool:
-    return kind(error) in _OUT_OF_MEMORY
+    return kind(error).endswith(_OUT_OF_MEMORY)
 
 
 def is_timeout(error: exceptions.Neo4jError) -> bool:
@@ -110,6 +110,12 @@ def _broken(error: exceptions.Neo4jError, home: Home) -> DatabaseError:
 
 
 def _unreachable(error: exceptions.DriverError, address: Address) -> DatabaseError:
+    if address.home and damage.ran_out_of_memory(address.home):
+        return OutOfMemoryError(
+            "The local database ran out of memory (Java's heap), and stopped. No stored data is lost. "
+            "The next command starts it again, but the same work would stop it again.\n"
+            f"Raise server.memory.heap.max_size in {address.home.own_settings}."
+        )
     if address.home:
         return DatabaseError(
             "The local database stopped answering, or another command restarted it. Run this one again.\n"

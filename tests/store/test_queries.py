@@ -34,7 +34,7 @@ ELSEWHERE = ("contact_", "separation_", "infection", "intervention", "likeliest_
 @pytest.mark.parametrize("name", [name for name in queries.ready() if not name.startswith(ELSEWHERE)])
 def test_ready_query(db, name):
     db.load(gym_and_shop())
-    db.optimise(3)
+    db.optimise(3, model="paper")
     parameters, expected = READY[name]
 
     table = db.query(name, parameters)

@@ -11,8 +11,7 @@ from pydantic import Field
 from graphopt.api.ready_queries import is_ready_query, ready_queries
 from graphopt.database import stream_query
 from graphopt.presentation.query_cells import cell_text, json_value
-from graphopt.runtime.errors import GraphoptError
-from graphopt.runtime.options import option
+from graphopt.runtime.errors import GraphoptError, template_of
 from graphopt.runtime.spreadsheet import escaped_text
 from graphopt.service import answers, cypher_guard
 from graphopt.service.bodies import Body, Number
@@ -81,8 +80,7 @@ def _answer(caller: Caller, body: QueryBody, seconds: float) -> Response:
             return json_response(b"[%b]" % b",".join(_within(service.limits, objects)))
     except GraphoptError as error:
         if error.option == "timeout":
-            fault = f"The query was stopped after {seconds:g} s, which is the limit ({option('timeout')})."
-            raise RefusedError("invalid", fault, _ASK_FOR_LESS, field="cypher") from None
+            raise RefusedError("invalid", template_of(error), _ASK_FOR_LESS, field="cypher") from None
         if error.option == "write":
             raise cypher_guard.read_only() from None
         problem = caller.describe(error)

@@ -90,6 +90,13 @@ def failure_to_open(home: Home) -> DatabaseError | None:
     return None
 
 
+def ran_out_of_memory(home: Home) -> bool:
+    """Return whether the server's latest run ended for lack of memory, which Java says as it exits."""
+    with contextlib.suppress(OSError):
+        return "Terminating due to java.lang.OutOfMemoryError" in _tail(home.log)
+    return False
+
+
 def is_about_a_bad_record(message: str) -> bool:
     """Return whether an internal error of the server reports a corrupt record."""
     return bool(_BAD_RECORD.search(message))
