@@ -1,21 +1,24 @@
 """Fetching Neo4j: a pinned list of jars, each checked against its SHA-256 before it is used."""
 
 import hashlib
-import logging
-import shutil
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable
+from concurrent import futures
 from dataclasses import dataclass
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
-from graphopt.runtime import progress
+from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError
 from graphopt.runtime.kernel_cache import user_cache_folder
+from graphopt.store import threads
+from graphopt.store.local import maven
 from graphopt.store.local.locking import holding
 
 VERSION = "5.26.30"
 _PARALLEL_DOWNLOADS = 6
-_TIMEOUT_SECONDS = 30
+_FRUITLESS_ROUNDS = 4  # The download gives up when this many rounds in a row have brought no jar.
+_POLL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class Jar:
     @property
     def filename(self) -> str:
         return "-".join(filter(None, (self.artifact, self.version, self.classifier))) + ".jar"
+
+    @property
+    def address(self) -> str:
+        """The jar's path within a Maven repository."""
+        return "/".join((*self.group.split("."), self.artifact, self.version, self.filename))
 
     def is_at(self, path: Path) -> bool:
         """Return whether the file at ``path`` has this jar's checksum."""
@@ -61,15 +69,16 @@ def install(jars: list[Jar], folder: Path, repository: str | None = None) -> Non
     missing = [jar for jar in jars if not jar.is_at(folder / jar.filename)]
     if not missing:
         return
-    scratch = folder / "partial"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with holding(folder / "download.lock", "Waiting for another command to download Neo4j"):
-            missing = [jar for jar in missing if not jar.is_at(folder / jar.filename)]
-            shutil.rmtree(scratch, ignore_errors=True)
-            scratch.mkdir(exist_ok=True)
-            _fetch_all(missing, scratch, folder, repository)
-            shutil.rmtree(scratch, ignore_errors=True)
+            _fetch_all([jar for jar in missing if not jar.is_at(folder / jar.filename)], folder, repository)
+    except maven.DownloadError as error:
+        raise DatabaseError(
+            f"Neo4j could not be downloaded: {error} The download goes on where it stopped.\n"
+            f"You can also set GRAPHOPT_MAVEN_MIRROR to another repository, copy {folder} from another "
+            "machine, or set NEO4J_URI to a running server."
+        ) from error
     except OSError as error:
         raise DatabaseError(
             f"Neo4j cannot be saved in {folder}: {error.strerror or error}.\n"
@@ -77,40 +86,61 @@ def install(jars: list[Jar], folder: Path, repository: str | None = None) -> Non
         ) from error
 
 
-def _fetch_all(jars: list[Jar], scratch: Path, folder: Path, repository: str | None) -> None:
+def _fetch_all(jars: list[Jar], folder: Path, repository: str | None) -> None:
+    """Fetch the jars in rounds, each of which ends when the repository asks for a pause."""
+    missing, fruitless = set(jars), 0
     size = sum(jar.size for jar in jars)
-    pool = ThreadPoolExecutor(_PARALLEL_DOWNLOADS)
+    with progress.step(f"Downloading Neo4j {VERSION} ({size / 1e6:.0f} MB, once)", size) as advance:
+
+        def keep(jar: Jar, content: bytes) -> None:
+            nonlocal fruitless
+            _save(jar, content, folder)
+            missing.remove(jar)
+            fruitless = 0
+            advance(jar.size)
+
+        at_once = _PARALLEL_DOWNLOADS
+        while missing:
+            fruitless += 1
+            try:
+                _fetch_round([jar for jar in jars if jar in missing], repository, at_once, keep)
+            except maven.BusyError as refusal:
+                if fruitless == _FRUITLESS_ROUNDS:
+                    raise
+                refusal.wait()
+                at_once = 1
+
+
+def _fetch_round(
+    jars: list[Jar], repository: str | None, at_once: int, keep: Callable[[Jar, bytes], None]
+) -> None:
+    """Fetch jars until the repository refuses one. Only this thread writes, so Ctrl-C waits for no other."""
+    pending = {threads.Task(partial(maven.get, repository, jar.address)): jar for jar in jars}
+    refusals = []
     try:
-        with progress.step(f"Downloading Neo4j {VERSION} ({size / 1e6:.0f} MB, once)", size) as advance:
-            fetches = {pool.submit(_fetch, jar, scratch, folder, repository): jar for jar in jars}
-            for fetch in as_completed(fetches):
-                fetch.result()
-                advance(fetches[fetch].size)
+        threads.start(pending, at_once)
+        while pending:
+            cancellation.check()
+            futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED)
+            for task in [task for task in pending if task.done()]:
+                try:
+                    keep(pending.pop(task), task.result())
+                except maven.BusyError as refusal:
+                    refusals.append(refusal)
+                    pending = {task: jar for task, jar in pending.items() if not task.cancel()}
     finally:
-        pool.shutdown(cancel_futures=True)
+        for task in pending:
+            task.cancel()
+    if refusals:
+        raise max(refusals, key=lambda refusal: refusal.seconds)
 
 
-def _fetch(jar: Jar, scratch: Path, folder: Path, repository: str | None) -> None:
-    """Download one jar into ``scratch``, verify it, and move it into ``folder``."""
-    from jgo.maven import MavenContext  # It is slow to import, and rarely needed.
-    from requests import RequestException
-
-    logging.getLogger("jgo").setLevel(logging.CRITICAL)  # Its failures are reported below.
-    remotes = {"mirror": repository.rstrip("/")} if repository else None
-    maven = MavenContext(repo_cache=scratch, local_repos=[], remote_repos=remotes, timeout=_TIMEOUT_SECONDS)
-    release = maven.project(jar.group, jar.artifact).at_version(jar.version)
-    try:
-        path = release.artifact(classifier=jar.classifier).resolve()
-    except (RequestException, RuntimeError) as error:
-        reason = "the repository does not offer it" if isinstance(error, RuntimeError) else "no connection"
-        raise DatabaseError(
-            f"Neo4j could not be downloaded ({jar.filename}: {reason}).\n"
-            "Check your network or HTTPS_PROXY and try again: the download goes on where it stopped. "
-            f"Without a network, copy {folder} from another machine, or set NEO4J_URI to a running server."
-        ) from error
-    if not jar.is_at(path):
+def _save(jar: Jar, content: bytes, folder: Path) -> None:
+    if hashlib.sha256(content).hexdigest() != jar.sha256:
         raise DatabaseError(
             f"The download of {jar.filename} does not have the expected checksum, and was not used.\n"
             "Try again. If it happens again, a proxy or a mirror is altering downloads."
         )
-    path.replace(folder / jar.filename)
+    draft = folder / "download.part"
+    draft.write_bytes(content)
+    draft.replace(folder / jar.filename)
