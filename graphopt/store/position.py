@@ -2,6 +2,9 @@
 
 Neo4j numbers the transactions that change a database, and its bookmarks hold the number of the latest. A
 restore takes that number back, so a position also names the store and the run of its server.
+
+The members of a cluster differ in their runs, and in how far they have caught up. So the questions go to its
+writer, and not to whichever reader is next.
 """
 
 import base64
@@ -10,7 +13,9 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from graphopt.runtime.errors import DatabaseError
+import neo4j
+from neo4j.exceptions import Neo4jError, SessionExpired, WriteServiceUnavailable
+
 from graphopt.store import interrupts, queries
 from graphopt.store.connection import Connection
 from graphopt.store.failures import explained
@@ -34,14 +39,21 @@ class Position:
     def of(cls, connection: Connection) -> "Position":
         """Return the present position. Whatever is read afterwards includes all the writes before it."""
         with explained(connection.address), interrupts.deferred():
-            with connection.session(write=False) as session:
-                session.run("RETURN 1").consume()
-                bookmarks = session.last_bookmarks()
-            # The latest transaction may have its number and not be visible yet. This waits until it is.
-            with connection.session(write=False, after=bookmarks) as session:
-                store = session.run(queries.text("store/identity")).value()[0]
+            with suppress(SessionExpired, WriteServiceUnavailable):  # A read-only database has no writer.
+                return cls._asked(connection, of_writer=True)
+            return cls._asked(connection, of_writer=False)
+
+    @classmethod
+    def _asked(cls, connection: Connection, *, of_writer: bool) -> "Position":
+        # The mode only chooses the server. Nothing is written, so a user who may only read can ask too.
+        with connection.session(write=of_writer) as session:
+            session.run("RETURN 1").consume()
+            bookmarks = session.last_bookmarks()
+        # The latest transaction may have its number and not be visible yet. This waits until it is.
+        with connection.session(write=of_writer, after=bookmarks) as session:
+            store = session.run(queries.text("store/identity")).value()[0]
+            run = connection.address.token or _run_of_server(session, store)
         bookmark = " ".join(sorted(bookmarks.raw_values)) or _unlike_any_other()
-        run = connection.address.token or _run_of_server(connection, store)
         return cls(store, run, transaction_number(bookmark) or bookmark)
 
     def follows(self, earlier: "Position", commits: int) -> bool:
@@ -72,12 +84,12 @@ def transaction_number(bookmark: str) -> int | None:
     return None
 
 
-def _run_of_server(connection: Connection, store: str) -> str:
+def _run_of_server(session: neo4j.Session, store: str) -> str:
     """Return when a server of the user's, and the database on it, were last started."""
     try:
-        server = connection.read("store/server_start")["started"]
-        database = connection.read("store/database_start", store=store)["started"]
-    except DatabaseError:  # The user may not ask, so a restore cannot be ruled out.
+        server = session.run(queries.text("store/server_start")).value()[0]
+        database = session.run(queries.text("store/database_start"), store=store).value()[0]
+    except Neo4jError:  # The user may not ask, so a restore cannot be ruled out.
         return _unlike_any_other()
     return f"{server} {database}" if server else _unlike_any_other()
 

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import graphopt
+from graphopt.database import change_token
 from graphopt.store import lock
 from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
@@ -160,3 +161,8 @@ def test_a_reader_that_may_not_finish_a_change_says_who_can(shared_home, monkeyp
 
         with pytest.raises(graphopt.DatabaseError, match=r"(?s)unfinished.*read-only.*graphopt plans list"):
             db.risk()
+
+    # A read-only database has no writer to route to, and still gives its change token.
+    uri = lifecycle.uri(lifecycle.running(home)).replace("bolt:", "neo4j:")
+    with graphopt.connect(uri, password=home.password()) as routed:
+        assert change_token(routed) == change_token(routed)

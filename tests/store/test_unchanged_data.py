@@ -65,6 +65,19 @@ def test_an_edit_among_a_commands_own_writes_is_noticed(db, client):
     assert client.plan().stale
 
 
+def test_the_change_token_is_asked_of_a_clusters_writer(db, caplog):
+    address = db._repository.connection().address
+    with graphopt.connect(address.uri.replace("bolt:", "neo4j:"), password=address.password) as routed:
+        token = change_token(routed)
+        with caplog.at_level("DEBUG", "neo4j.io"):
+            assert change_token(routed) == token
+
+    # The driver sends a query to a reader if, and only if, its message has this mode.
+    sent = [message for message in caplog.messages if "C: RUN" in message or "C: BEGIN" in message]
+    assert sent
+    assert not [message for message in sent if "'mode': 'r'" in message]
+
+
 def test_an_unrelated_write_does_not_stop_a_plan(db):
     def write_a_note(step):
         if step.label == "Reading visits" and step.finished:
