@@ -1,21 +1,12 @@
-"""The check of the password in docker-compose.yml. Its script is run here as the container would run it."""
-
-import os
-import subprocess
-from pathlib import Path
+"""The scripts in docker-compose.yml, which are run here with stand-ins for the paths of Neo4j's image."""
 
 import pytest
-import yaml
-
-SERVICES = yaml.safe_load((Path(__file__).parent.parent / "docker-compose.yml").read_text("utf-8"))[
-    "services"
-]
+from composing import SERVICES, run_script
 
 
-def check(password):
-    command = [part.replace("$$", "$") for part in SERVICES["password-check"]["entrypoint"]]
-    environment = {"PATH": os.defpath, "PASSWORD": password}
-    return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+@pytest.fixture
+def check(tmp_path):
+    return lambda password: run_script("password-check", tmp_path, "exit 1", PASSWORD=password)
 
 
 @pytest.mark.parametrize(
@@ -29,7 +20,7 @@ def check(password):
         ("neo4j", "fewer than 8"),
     ],
 )
-def test_a_password_that_the_image_cannot_take_is_refused_and_not_printed(password, fault):
+def test_a_password_that_the_image_cannot_take_is_refused_and_not_printed(check, password, fault):
     run = check(password)
 
     assert run.returncode == 1
@@ -38,10 +29,37 @@ def test_a_password_that_the_image_cannot_take_is_refused_and_not_printed(passwo
 
 
 @pytest.mark.parametrize("password", ["8-chars!", "a $b 'c' \"d\" * \\"])
-def test_other_passwords_pass(password):
+def test_other_passwords_pass(check, password):
     run = check(password)
 
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+def test_an_unchanged_password_starts_no_server_and_is_not_kept_as_text(check, tmp_path):
+    check("correct-horse")
+    (tmp_path / "data/databases/system").mkdir(parents=True)
+
+    assert check("correct-horse").returncode == 0  # The stand-in for the server would fail.
+    assert "horse" not in (tmp_path / "data/password-hash").read_text()
+
+
+@pytest.mark.parametrize(
+    ("megabytes", "heap", "sizes"),
+    [
+        (1000, "", "512m 128m"),
+        (8000, "", "2000m 1000m"),
+        (64000, "", "4096m 2048m"),
+        (8000, "6g", "6g 1000m"),
+    ],
+)
+def test_neo4j_gets_a_quarter_and_an_eighth_of_the_memory_within_limits(tmp_path, megabytes, heap, sizes):
+    (tmp_path / "meminfo").write_text(f"MemTotal:  {megabytes * 1024} kB\nMemFree:  1 kB\n")
+    names = [name for name in SERVICES["neo4j"]["environment"] if "memory" in name]
+    given = dict(zip(names, (heap, ""), strict=True))
+
+    run = run_script("neo4j", tmp_path, f"echo $1 ${names[0]} ${names[1]}", **given)
+
+    assert run.stdout == f"neo4j {sizes}\n"
 
 
 def test_neo4j_starts_only_after_the_check_has_passed():
