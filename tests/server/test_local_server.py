@@ -124,3 +124,25 @@ def test_status_says_how_to_connect_without_the_password(db, cli):
     assert f"cypher-shell -a {facts['uri']}" in text
     assert facts["home"] == os.environ["GRAPHOPT_HOME"]
     assert Home.find().password() not in text + json.dumps(facts)
+
+
+def test_the_files_of_a_server_that_has_ended_are_swept(db):
+    home = Home.find()
+    ended = [home.neo4j / "stopping-0123abcd", home.neo4j / "watchdog-0123abcd.lock"]
+    for file in ended:
+        file.touch()
+
+    token = lifecycle.start(home).token
+
+    assert not any(file.exists() for file in ended)
+    assert lifecycle.start(home).token == token
+
+
+def test_the_notice_of_a_server_that_is_still_stopping_is_kept(home):
+    home.create()
+    for token in ("running", "ended"):
+        home.stop_notice(token).touch()
+
+    home.sweep("running")
+
+    assert [file.name for file in home.neo4j.iterdir()] == ["stopping-running"]

@@ -82,6 +82,14 @@ class Home:
     def log(self) -> Path:
         return self.neo4j / "console.log"
 
+    def stop_notice(self, token: str) -> Path:
+        """Return the file that exists while the server with this token is being stopped."""
+        return self.neo4j / f"stopping-{token}"
+
+    def watchdog_lock(self, token: str) -> Path:
+        """Return the file lock that the watchdog of the server with this token holds while it runs."""
+        return self.neo4j / f"watchdog-{token}.lock"
+
     @property
     def has_store(self) -> bool:
         return (self.data / "databases").is_dir()
@@ -96,8 +104,17 @@ class Home:
             write_privately(self.path / ".gitignore", "*\n")  # Mobility data must not reach a repository.
         self.neo4j.mkdir(mode=0o700, exist_ok=True)
 
-    def sweep(self) -> None:
-        """Delete the temporary files that :func:`write_privately` left behind in killed commands."""
+    def sweep(self, running: str | None) -> None:
+        """Delete the temporary files that killed commands left behind. This needs the home's lock.
+
+        They are the drafts of :func:`write_privately`, and the files of each server that has ended.
+        ``running`` is the token of the one that has not.
+        """
+        for file_of in (self.stop_notice, self.watchdog_lock):
+            for file in self.neo4j.glob(file_of("*").name):
+                if running is None or file != file_of(running):
+                    with contextlib.suppress(OSError):
+                        file.unlink()
         settings = self.neo4j / "conf" / "neo4j.conf"
         for file in (
             self.password_file,

@@ -35,7 +35,8 @@ def running(home: Home) -> ServerRecord | None:
 def start(home: Home, *, stays_up: bool = False) -> ServerRecord:
     """Return once the home's server takes connections, fetching and starting it if need be."""
     with _home_locked(home):
-        home.sweep()
+        record = running(home)
+        home.sweep(record.token if record else None)
         stores.sweep(home)
         return _ensure_running(home, stays_up)
 
@@ -115,6 +116,7 @@ def stop(home: Home, *, gently: bool = True) -> bool:
                 record.end(gently=gently)
             if gently:
                 damage.note_clean_stop(home)
+        home.sweep(None)
         return record is not None
 
 

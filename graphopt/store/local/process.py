@@ -78,7 +78,7 @@ class ServerRecord:
 
     @property
     def _stop_notice(self) -> Path:
-        return Home(Path(self.home)).neo4j / f"stopping-{self.token}"
+        return Home(Path(self.home)).stop_notice(self.token)
 
 
 def _has_ended(process: psutil.Process) -> bool:

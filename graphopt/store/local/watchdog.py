@@ -39,8 +39,7 @@ def is_watching(home: Home, record: ServerRecord) -> bool:
 
 
 def _watchdog_lock(home: Home, record: ServerRecord) -> FileLock:
-    """Return the file lock that a server's watchdog holds for as long as it runs."""
-    return FileLock(home.neo4j / f"watchdog-{record.token}.lock", timeout=0.2)
+    return FileLock(home.watchdog_lock(record.token), timeout=0.2)
 
 
 def watch(home: Home, record: ServerRecord, idle_seconds: float) -> None:
