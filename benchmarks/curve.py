@@ -30,10 +30,10 @@ def main() -> None:
         data, plans, seconds = graphopt.read(folder / path), [], []
         for share in SHARES:
             started = time.perf_counter()
-            plans.append(graphopt.solve(data, f"{share:%}"))
+            plans.append(graphopt.solve(data, f"{share:%}", model="paper"))
             seconds.append(time.perf_counter() - started)
         started = time.perf_counter()
-        points = {point.budget: point for point in graphopt.curve(data)}
+        points = {point.budget: point for point in graphopt.curve(data, model="paper")}
         curve, single = time.perf_counter() - started, statistics.mean(seconds)
         excess = max((points[plan.budget].risk_after - plan.risk_after) / plan.risk_before for plan in plans)
         print(f"| {name} | {single:.2f} s | {curve:.2f} s | {curve / single:.1f} | {excess:.3%} |")

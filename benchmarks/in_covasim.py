@@ -99,9 +99,9 @@ def calibrated_beta(worlds: FreshWorlds, wanted: float) -> float:
 def compare(name: str) -> float:
     """Print a population's row, and return the ratio of what the plan and the best rule avert."""
     data = population(name)
-    plan = graphopt.solve(data, BUDGET, objective="infections", no_isolation=True)
-    for_risk = graphopt.solve(data, BUDGET, model="realistic", no_isolation=True)
-    with fresh_worlds(data, objective="infections") as worlds:
+    plan = graphopt.solve(data, BUDGET, objective="infections", days=DAYS, no_isolation=True)
+    for_risk = graphopt.solve(data, BUDGET, no_isolation=True)
+    with fresh_worlds(data, objective="infections", days=DAYS) as worlds:
         ids = worlds.context.data.facilities["id"]
         policies = [
             np.ones(len(ids), bool),

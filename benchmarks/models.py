@@ -41,7 +41,7 @@ def measure(data: graphopt.Data) -> dict[str, str]:
     self_exposure = 1 - burdens(Model(self_exposure=False)).sum() / paper.sum()
     homes = in_categories(data.facilities, RESIDENCES)
     closable = data.facilities["id"][~data.facilities["protected"]]
-    shut = graphopt.evaluate(data, close=closable, no_isolation=True)
+    shut = graphopt.evaluate(data, close=closable, no_isolation=True, model="paper")
     figures = {
         "self-exposure, `paper`": f"{self_exposure:.0%}",
         "risk in residences, `paper` / `realistic`": " / ".join(

@@ -142,15 +142,15 @@ def known(arguments: argparse.Namespace, paper_size_seconds: list[float]) -> Ite
 def real(arguments: argparse.Namespace, paper_size_seconds: list[float]) -> Iterator[Target]:
     for name, (folder, most_left) in REAL.items():
         data = checked(graphopt.read(arguments.folder / "data" / folder))
-        default, realistic = RiskProblem.of(data), RiskProblem.of(data, Model.of("realistic"))
+        paper, realistic = RiskProblem.of(data), RiskProblem.of(data, Model.of("realistic"))
         for share, most in most_left.items():
-            label, budget = f"{name} at {share:.0%}", share * default.cost_of_all_closures()
-            row = measure(name, default, budget, arguments.repeats, 10 * arguments.highs)
+            label, budget = f"{name} at {share:.0%}", share * paper.cost_of_all_closures()
+            row = measure(name, paper, budget, arguments.repeats, 10 * arguments.highs)
             other = measure(f"{name}, realistic", realistic, budget, arguments.repeats, 10 * arguments.highs)
             yield Target(f"{label}: risk left", row.best, most)
             yield Target(f"{label}: gap", row.gap, 5e-3)
             yield Target(f"{label}, realistic: gap", other.gap, 5e-3)
-            yield Target(f"{label}, realistic: time ÷ the default model's", other.seconds / row.seconds, 2)
+            yield Target(f"{label}, realistic: time ÷ the paper's model's", other.seconds / row.seconds, 2)
             if paper_size_seconds:
                 ratio = row.seconds / statistics.median(paper_size_seconds)
                 yield Target(f"{label}: time ÷ the median at the paper's size", ratio, 10)

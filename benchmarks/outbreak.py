@@ -34,7 +34,7 @@ from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import epidemic_for
 from graphopt.planning.rules_of_thumb import RulesOfThumb
-from graphopt.planning.scenario import DAYS, Scenario
+from graphopt.planning.scenario import WHOLE_COURSE, Scenario
 from graphopt.runtime.jit import thread_count
 
 NOISE = 0.01  # The share allowed for the noise in a target, which is itself a mean of random runs.
@@ -88,7 +88,7 @@ def infections() -> list[str]:
         data, options = case.data(), {"objective": "infections", "r0": case.r0}
         options |= {"hold": case.hold, "days": case.days}
         plan, seconds = timed_plan(data, case.budget, **options)
-        for_risk = graphopt.solve(data, case.budget, model="realistic", no_isolation=True)
+        for_risk = graphopt.solve(data, case.budget, no_isolation=True)
         with fresh_worlds(data, **options) as worlds:
             largest = Schedule.constant(RulesOfThumb(worlds.context).largest_first(plan.budget), case.hold)
             ours, *rules = worlds.averted([worlds.schedule(plan), worlds.schedule(for_risk), largest])
@@ -113,7 +113,7 @@ def infections() -> list[str]:
 def deaths() -> list[str]:
     """The disease is the default one, whose chances of death by age are those of COVID-19."""
     data = population(MELUN)
-    plans = {"risk": graphopt.solve(data, "15%", model="realistic")}
+    plans = {"risk": graphopt.solve(data, "15%")}
     plans |= {name: graphopt.solve(data, "15%", objective=name) for name in ("infections", "deaths")}
     with fresh_worlds(data, objective="deaths") as worlds:
         averted = dict(zip(plans, worlds.averted(map(worlds.schedule, plans.values())), strict=True))
@@ -130,7 +130,7 @@ def search_time() -> list[str]:
     """Both the daily runs and the search use all cores."""
     data = population(JEFFERSON)
     epidemic = epidemic_for(PlanningContext(data, graphopt.Model.of("realistic")), Scenario.from_keywords())
-    simulator = DailySimulator(epidemic.mixing, epidemic.hosts, epidemic.disease, DAYS)
+    simulator = DailySimulator(epidemic.mixing, epidemic.hosts, epidemic.disease, WHOLE_COURSE)
     started = time.perf_counter()
     with ThreadPoolExecutor(thread_count()) as pool:
         list(pool.map(partial(simulator.run, epidemic.transmission.beta, 0), range(DAILY_RUNS)))

@@ -36,7 +36,7 @@ def county(folder: Path) -> graphopt.Data:
 
 def main() -> None:
     data = county(Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"]))
-    earlier = graphopt.solve(data, "7%")  # This also loads the compiled code.
+    earlier = graphopt.solve(data, "7%", model="paper")  # This also loads the compiled code.
     settings: dict[str, dict[str, Any]] = {
         "none": {},
         "`--quarantine household`": {"quarantine": "household"},
@@ -49,7 +49,7 @@ def main() -> None:
     print("| options | risk left | gap | CPU seconds |\n|---|---|---|---|")
     for label, keywords in settings.items():
         started = time.process_time()
-        plan = graphopt.solve(data, "5%", model="realistic", **keywords)
+        plan = graphopt.solve(data, "5%", **keywords)
         gap = "no bound" if plan.gap is None else f"{plan.gap:.3%}"
         seconds = time.process_time() - started
         print(f"| {label} | {plan.risk_after / plan.risk_before:.2%} | {gap} | {seconds:.1f} |", flush=True)

@@ -21,11 +21,12 @@ from graphopt.epidemic.daily import DailySimulator
 from graphopt.epidemic.mixing import Mixing
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for
-from graphopt.planning.scenario import DAYS, Scenario
+from graphopt.planning.scenario import Scenario
 
 # A run as a multiple of its products, and the setting of an R0 and of a doubling time as multiples of a run.
 TARGETS = (3, 15, 40)
 REPEATS = 5
+DAYS = 120
 DOUBLING_DAYS = 6
 FIRST_CASES, EARLY = 0.001, (0.003, 0.05)  # As shares of the people.
 FIRST_CASES_IN_ALL = 1000

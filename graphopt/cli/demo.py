@@ -9,6 +9,7 @@ from graphopt.cli import terminal
 from graphopt.cli.load import show_summary
 from graphopt.cli.options import HomeFolder, RootFlags, Uri, connect
 from graphopt.cli.plan_output import show_plan
+from graphopt.presentation import plan_text
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import as_flag
 
@@ -19,11 +20,14 @@ _PLANS: dict[str, tuple[str, dict[str, Any]]] = {
         "The fewest infections over the weeks ahead, with masks, tests and vaccines to choose from",
         {"budget": _BUDGET, "objective": "infections", **OUTBREAK},
     ),
-    "demo-realistic": (
-        "The least risk on one day, under the realistic model",
-        {"budget": _BUDGET, "model": "realistic"},
+    "demo-paper": (
+        "The paper's problem to the letter, whose model suits generated populations more than real ones",
+        {"budget": _BUDGET, "model": "paper"},
     ),
-    "demo-paper": ("The least risk on one day, under the paper's model, the default", {"budget": _BUDGET}),
+    "demo-realistic": (
+        "The least risk on one day, under the realistic model, the default",
+        {"budget": _BUDGET},
+    ),
 }
 _REPORT = "graphopt-demo.html"
 _NEXT = (
@@ -59,7 +63,13 @@ def demo(uri: Uri = None, home: HomeFolder = None) -> None:
             flags = (as_flag(keyword, value) for keyword, value in options.items())
             terminal.say(f"\n{heading}", "bold cyan")
             terminal.say_verbatim(f"  graphopt optimise {' '.join(flags)}\n")
-            show_plan(db, db.optimise(name=name, **options))
+            plan = db.optimise(name=name, **options)
+            if "model" in options:  # Nobody should act on this plan, so its measures are not listed.
+                terminal.say_each(
+                    [plan_text.decision(plan), plan_text.outcome(plan)[0], plan_text.proof(plan)]
+                )
+            else:
+                show_plan(db, plan)
         db.report(_REPORT, plan=_LEADING_PLAN)
     terminal.say_verbatim(f"\nA report on the plan for the outbreak: {Path(_REPORT).resolve().as_uri()}")
 

@@ -74,6 +74,7 @@ class PlanningContext:
         if plan.edited or plan.damaged:
             raise InputError(f"This plan is stale: {why_stale(plan)}. Optimise again.")
         stale, table = not is_made_from(plan, data), interventions_of(plan)
+        scenario = plan.outbreak["scenario"] if plan.outbreak else {}
         context = cls(
             data,
             Model.from_plan(plan),
@@ -81,7 +82,7 @@ class PlanningContext:
             resolved=ResolvedRules.from_plan(plan, data, stale=stale),
             interventions=tuple(with_known_groups(each, data) for each in table),
             hold=plan.hold,
-            isolate_above=plan.outbreak["scenario"]["isolate_above"] if plan.outbreak else plan.isolate_above,
+            isolate_above=scenario.get("isolate_above", plan.isolate_above),
             stale=stale,
         )
         context.likely_cases |= data.people["id"].isin(plan.isolated).to_numpy()

@@ -1,28 +1,20 @@
 """How likely to be infected somebody must be before a plan may isolate them."""
 
-import numpy as np
-
-from graphopt.model.problem import Floats
-from graphopt.model.schema import PREVALENCE
+from graphopt.model.defaults import has_default_probability
+from graphopt.model.tables import Data
 
 LIKELY_CASE = 0.5
-_ABOVE_BACKGROUND = 2  # The factor by which a probability must exceed the background.
 
 
-def threshold_above_background(probability: Floats) -> float:
-    """Return the least probability of infection that sets somebody apart from the general population.
+def just_above_default(data: Data) -> float:
+    """Return a probability of infection 1% above that of the people of whom nothing is known.
 
-    That is twice the *background*: the probability that most people share, as all do of whom nothing is
-    known, and at least the usual default of 1%. It is read from the values, so that it stays the same when
-    the defaults are exported and loaded again. A likely case is always above it.
+    It is 0 if the data gives everybody a probability of their own.
 
-    >>> threshold_above_background(np.array([0.05, 0.05, 0.3, 1, 1, 1]))
-    0.1
-    >>> threshold_above_background(np.array([0.001, 0.001, 0.3]))
-    0.02
+    >>> import graphopt, pandas as pd
+    >>> log = pd.DataFrame({"person": ["ann", "bob"], "facility": "gym", "hours": 3})
+    >>> just_above_default(graphopt.read(log, prevalence="5%"))
+    0.0505
     """
-    values, people = np.unique(
-        probability[(probability > 0) & (probability < LIKELY_CASE)], return_counts=True
-    )
-    commonest = values[people == people.max(initial=2)]
-    return min(_ABOVE_BACKGROUND * float(commonest.max(initial=PREVALENCE)), LIKELY_CASE)
+    defaults = data.people["infection_probability"].to_numpy()[has_default_probability(data)]
+    return min(float(f"{1.01 * defaults.max(initial=0):.3g}"), 1.0)

@@ -14,7 +14,7 @@ from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import interventions_of
 from graphopt.model.risk_model import PAPER, REALISTIC, Model
 from graphopt.model.tables import Data
-from graphopt.planning.isolation import LIKELY_CASE, threshold_above_background
+from graphopt.planning.isolation import LIKELY_CASE, just_above_default
 from graphopt.planning.objectives import TOTAL_RISK, Objective, OutbreakObjective, objective_named
 from graphopt.planning.offers import unseen_columns
 from graphopt.planning.rules import Rules
@@ -166,11 +166,8 @@ class PlanningRequest(Request):
         """Return the least probability of infection at which a plan may isolate somebody."""
         if self.rules.isolate_above is not None:
             return self.rules.isolate_above
-        if self.is_outbreak:
-            return LIKELY_CASE
-        if self.model == PAPER:
-            return 0.0
-        return threshold_above_background(data.people["infection_probability"].to_numpy())
+        least = 0.0 if self.model == PAPER else just_above_default(data)
+        return max(least, LIKELY_CASE) if self.is_outbreak else least
 
     @property
     def is_outbreak(self) -> bool:

@@ -109,8 +109,8 @@ class Rules(Request):
     isolate_above: float | None = option_field(
         None,
         "Isolate only people who are infected with at least this probability, or anybody with 0. By default "
-        f"it is {LIKELY_CASE} for an outbreak. For risk it is twice the probability that most people share, "
-        "and at least 0.02, but 0 under the paper's model.",
+        f"it is {LIKELY_CASE} for an outbreak. For risk it is just above the default probability, or 0 under "
+        "the paper's model.",
         parse=partial(fraction, name="probability for isolation"),
         metavar="P",
         section=_SECTION,

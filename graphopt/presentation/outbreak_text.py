@@ -223,9 +223,13 @@ def scenario(outbreak: Outbreak) -> list[str]:
         f"Outcomes are counted over {days}. Measures are held for "
         f"{counted(given['hold'], 'day')} from day {given['start_day']}{changes}. Day 0 is the day of the "
         "data.",
-        f"An isolation lasts {counted(given['isolation_days'], 'day')}, and is open to people who are "
-        f"infected with a probability of at least {100 * given['isolate_above']:g}%.",
+        f"An isolation lasts {counted(given['isolation_days'], 'day')}. "
+        + open_to_isolation(given["isolate_above"]),
     ]
+
+
+def open_to_isolation(least: float) -> str:
+    return f"Only people who are infected with a probability of at least {100 * least:.3g}% are isolated."
 
 
 def describe_disease(disease: Mapping[str, Any]) -> str:

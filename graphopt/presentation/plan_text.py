@@ -218,7 +218,15 @@ def assumptions(plan: Plan) -> str:
     """Name the plan's method, model and rules, and say that its figures are no forecast."""
     its_rules = f" Rules: {rules(plan.rules)}." if plan.rules else ""
     caveat = outbreak_text.CAVEAT if plan.outbreak else INDEX
-    return f"Method: {plan.method}. Model: {plan.model}.{its_rules} {caveat}"
+    whom = "" if plan.outbreak else "".join(f" {sentence}" for sentence in open_to_isolation(plan))
+    return f"Method: {plan.method}. Model: {plan.model}.{its_rules}{whom} {caveat}"
+
+
+def open_to_isolation(plan: Plan) -> list[str]:
+    """Say whom the optimiser of a plan for risk could isolate, unless that is everybody or nobody."""
+    if not plan.isolate_above or plan.rules.get("no_isolation"):
+        return []
+    return [outbreak_text.open_to_isolation(plan.isolate_above)]
 
 
 def warnings(plan: Plan) -> list[str]:

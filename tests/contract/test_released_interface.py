@@ -23,7 +23,7 @@ from support import gym_and_shop
 
 # The defaults of the keywords that a signature may hide in ``**options``.
 SOLVE_DEFAULTS = {
-    "model": "paper",
+    "model": "realistic",
     "protect": (),
     "must_close": (),
     "no_isolation": False,
@@ -39,7 +39,7 @@ SOLVE_DEFAULTS = {
     "cluster": None,
     "write_model": None,
 }
-SIMULATE_DEFAULTS = {"r0": 2.5, "days": 120, "runs": 50, "latent_days": 3, "infectious_days": 5, "seed": 0}
+SIMULATE_DEFAULTS = {"r0": 2.5, "hold": 120, "runs": 50, "latent_days": 3, "infectious_days": 5, "seed": 0}
 
 
 def hidden_keywords(parameter):
@@ -159,6 +159,7 @@ def test_the_defaults_of_solve_and_simulate():
 @pytest.mark.parametrize("keywords", [SOLVE_DEFAULTS, {"method": "exact", "time_limit": 60, "gap": 0.01}])
 def test_curve_and_evaluate_accept_all_the_keywords_of_solve(keywords):
     # See gym_and_shop. A budget of 3 leaves 0.2 · 0.5 · 0.5 at best, and closing the gym leaves the shop.
+    keywords = keywords | {"model": "paper"}
     (point,) = graphopt.curve(gym_and_shop(), [3], **keywords)
     evaluation = graphopt.evaluate(gym_and_shop(), close="gym", **keywords)
 

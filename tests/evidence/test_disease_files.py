@@ -169,9 +169,18 @@ def test_a_file_that_is_no_disease_is_refused(tmp_path, content, message):
         read_disease(tmp_path / "bad.toml")
 
 
-@pytest.mark.parametrize("given", ["1.8..2.6", "1.8-2.6", "1,8 – 2,6", "1.8 to 2.6", "2.6..1.8", (1.8, 2.6)])
+@pytest.mark.parametrize("given", ["1.8..2.6", "1.8-2.6", "1,8 – 2,6", "1.8 to 2.6", (1.8, 2.6)])
 def test_a_range_may_be_written_in_several_ways(given):
     assert Scenario.from_keywords(r0=given).r0 == (1.8, 2.6)
+
+
+@pytest.mark.parametrize("keyword", ["r0", "doubling_days", "beta"])
+@pytest.mark.parametrize("given", ["3..1", "3-1", (3, 1)])
+def test_a_range_from_high_to_low_is_refused(keyword, given):
+    with pytest.raises(
+        graphopt.InputError, match=r"from high to low. Give the lower end first, as in 1\.\.3"
+    ):
+        Scenario.from_keywords(**{keyword: given})
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def test_policies_meet_the_same_luck_and_a_seed_repeats():
 
 def test_the_rivals_keep_to_the_plans_cost_and_rules():
     data = gym_and_shop()
-    plan = graphopt.solve(data, 3.5, protect="category=sport", no_isolation=True)
+    plan = graphopt.solve(data, 3.5, protect="category=sport", no_isolation=True, model="paper")
 
     simulation = graphopt.simulate(data, plan, runs=2)
 
@@ -168,7 +168,7 @@ def test_a_plan_with_less_risk_and_more_infections_is_pointed_out():
     [
         (lambda: hall([100], prevalence=0), {}, "No run had a first case"),
         (lambda: hall([1], prevalence=1), {}, "too few others"),
-        (lambda: hall([1e6]), {"days": 20}, "not over after 20 days"),
+        (lambda: hall([1e6]), {"latent_days": 300}, "not over after 730 days"),
     ],
 )
 def test_a_result_that_could_mislead_comes_with_a_warning(data, scenario, warning):

@@ -44,7 +44,7 @@ def test_a_full_run_is_what_optimise_finds():
 
     rows = design.measure(design.replications(range(4, 5), quick=False)[0])
 
-    plan = graphopt.solve(graphopt.generate(seed=4), "1%")
+    plan = graphopt.solve(graphopt.generate(seed=4), "1%", model="paper")
     assert rows["graphopt"].item() == pytest.approx(plan.risk_after / plan.risk_before)
 
 

@@ -7,6 +7,12 @@ from scipy import optimize
 
 import graphopt
 from graphopt.epidemic.daily import DailySimulator
+from graphopt.epidemic.engine.population import population_of
+from graphopt.epidemic.engine.sampler import WorldSource, sampling
+from graphopt.epidemic.growth import GrowthCurve
+from graphopt.epidemic.worlds.arrays import INFECTIONS
+from graphopt.model.risk_model import PAPER, REALISTIC
+from graphopt.model.schedule import Schedule
 from graphopt.model.tables import checked
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import epidemic_for
@@ -16,8 +22,8 @@ from support import population
 VARIED = {"latent": {"1": 0.5, "3": 0.5}, "infectious": {"2": 0.5, "6": 0.5}, "dispersion": 0.5}
 
 
-def epidemic(data, **options):
-    return epidemic_for(PlanningContext(data, graphopt.Model()), Scenario.from_keywords(**options))
+def epidemic(data, model=PAPER, **options):
+    return epidemic_for(PlanningContext(data, model), Scenario.from_keywords(**options))
 
 
 def with_columns(data, **columns):
@@ -111,6 +117,41 @@ def test_a_doubling_time_is_that_of_the_simulator_where_households_saturate():
     )
     weekly = np.diff(cumulative[7::7])  # The second to the fifth.
     assert 1 / np.polyfit(7 * np.arange(4), np.log2(weekly), 1)[0] == pytest.approx(7, rel=0.1)
+
+
+def small_town(people):
+    """Homes of three, and twelve larger places of which everybody visits two."""
+    rng = np.random.default_rng(people)
+    visits = [(person, f"home{person // 3}", 0.55) for person in range(people)]
+    for first, time in ((0, 0.25), (6, 0.05)):
+        visits += [(person, f"place{first + rng.integers(6)}", time) for person in range(people)]
+    return checked(population(visits, prevalence=1 / people))
+
+
+@pytest.mark.slow
+def test_slower_growth_never_gives_a_higher_r0():
+    found = epidemic(small_town(251), REALISTIC, disease="covid19")
+    growth = GrowthCurve(found.mixing, found.hosts, found.transmission.curve)
+
+    betas = [growth.beta_for(math.log(2) / days) for days in np.arange(5, 16, 0.25)]
+
+    assert betas == sorted(set(betas), reverse=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("people", "doubling_days"), [(251, 10), (415, 8), (415, 12)])
+def test_the_growth_is_as_asked_in_a_small_population(people, doubling_days):
+    found = epidemic(small_town(people), REALISTIC, doubling_days=doubling_days, disease="covid19")
+
+    # The worlds share no code with the daily simulator, in which β was set.
+    infected, worlds = [], WorldSource(1, 0, found.transmission.betas).take(4000)
+    for days in (7, 14, 21, 28):
+        arrays = population_of(found.mixing, found.hosts, found.disease, days)
+        with sampling(arrays, 1, found.transmission.beta) as sampler:
+            nothing = Schedule(people, found.mixing.everyone_infectious.facilities, days)
+            infected.append(sampler.totals([nothing], worlds)[:, 0, INFECTIONS].mean())
+    second_week, _, fourth_week = np.diff(infected)
+    assert 14 / math.log2(fourth_week / second_week) == pytest.approx(doubling_days, rel=0.15)
 
 
 def test_a_few_noisy_counts_give_a_wide_range_and_say_so(hall):

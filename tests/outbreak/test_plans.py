@@ -226,7 +226,7 @@ def test_a_cancelled_search_gives_the_plan_that_it_has(data):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"objective": "infections", "hold": 121}, "held for 121 days, and only 120"),
+        ({"objective": "infections", "hold": 121, "days": 120}, "held for 121 days, and only 120"),
         ({"objective": "infections", "method": "exact"}, "method is for the objectives of risk"),
         ({"objective": "infections", "days": 365, "period": 3}, "more than 120 periods"),
         ({"hold": 28}, "hold is about an outbreak"),

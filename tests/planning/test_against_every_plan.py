@@ -78,7 +78,7 @@ def test_the_search_for_larger_cases_keeps_its_bound_and_comes_close(monkeypatch
         plans = every_plan(data, Model())
         least = plans[plans["cost"] <= 6][objective].min()
 
-        plan = graphopt.solve(data, 6, objective=objective)
+        plan = graphopt.solve(data, 6, objective=objective, model="paper")
 
         assert plan.objective_bound <= least * (1 + 1e-9)
         excess.append(plan.objective_value / least - 1 if least else plan.objective_value)
@@ -107,7 +107,7 @@ def test_the_curve_never_rises_and_holds_the_optimum_between_plan_and_bound(seed
 @pytest.mark.parametrize("seed", range(4))
 def test_the_choice_turns_at_the_turning_cost(seed):
     data = random_village(seed, people=5, venues=3)
-    plans, plan = every_plan(data, Model()), graphopt.solve(data, 5)
+    plans, plan = every_plan(data, Model()), graphopt.solve(data, 5, model="paper")
 
     for name, cost, taken in (
         ("p1", data.people["isolation_cost"][1], 1),

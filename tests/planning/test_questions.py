@@ -6,6 +6,11 @@ import graphopt
 from graphopt import InputError
 from support import gym_and_shop, population
 
+# The arithmetic in these tests is that of the paper's model.
+solve, curve, evaluate = (
+    partial(function, model="paper") for function in (graphopt.solve, graphopt.curve, graphopt.evaluate)
+)
+
 
 def street():
     data = gym_and_shop()
@@ -17,23 +22,23 @@ def street():
 
 def test_a_cap_keeps_its_square_of_the_risk_for_its_share_of_the_cost():
     # 1.5 buys half of the gym, which leaves 0.5 · 0.25 + 0.125. Without caps it buys only the shop.
-    plan = graphopt.solve(gym_and_shop(), 1.5, caps="50%")
+    plan = solve(gym_and_shop(), 1.5, caps="50%")
 
     assert (plan.capped, plan.closed, plan.cost, plan.rules) == ({"gym": 0.5}, [], 1.5, {"caps": [0.5]})
     assert plan.risk_after == pytest.approx(0.25)
-    assert graphopt.solve(gym_and_shop(), 1.5).risk_after == pytest.approx(0.5)
+    assert solve(gym_and_shop(), 1.5).risk_after == pytest.approx(0.5)
 
 
 def test_caps_never_make_a_larger_plan_worse():
     data = graphopt.generate(facilities=60, max_size=200, seed=4)
 
-    plain, capped = (graphopt.solve(data, "5%", caps=caps) for caps in ((), (0.9, 0.2)))
+    plain, capped = (solve(data, "5%", caps=caps) for caps in ((), (0.9, 0.2)))
 
     assert capped.lower_bound <= capped.risk_after <= plain.risk_after
 
 
 def test_the_baselines_of_the_curve():
-    (point,) = graphopt.curve(gym_and_shop(), "75%")
+    (point,) = curve(gym_and_shop(), "75%")
 
     assert (point.budget, point.cost, point.risk_after) == (3, 3, pytest.approx(0.05))
     assert point.baselines["largest_first"] == pytest.approx(0.125)  # The gym alone.
@@ -55,13 +60,13 @@ def test_the_baselines_of_the_curve():
 )
 def test_any_property_can_protect(rule, closed, isolated):
     # 3 buys Ann and the shop (0.05), Ann alone (0.0625) or the gym (0.125).
-    plan = graphopt.solve(street(), 3, protect=rule)
+    plan = solve(street(), 3, protect=rule)
 
     assert (plan.closed, plan.isolated, plan.rules) == (closed, isolated, {"protect": [rule]})
 
 
 def test_a_percentage_is_of_the_stored_costs_whatever_the_rules():
-    assert graphopt.solve(street(), "50%", protect="id=gym").budget == 2
+    assert solve(street(), "50%", protect="id=gym").budget == 2
 
 
 @pytest.mark.parametrize(
@@ -83,11 +88,11 @@ def test_a_percentage_is_of_the_stored_costs_whatever_the_rules():
 )
 def test_a_rule_that_cannot_hold_is_an_error(keywords, message):
     with pytest.raises(InputError, match=message):
-        graphopt.solve(street(), 3, **keywords)
+        solve(street(), 3, **keywords)
 
 
 def test_a_users_plan_stands_beside_the_optimisers():
-    own = graphopt.evaluate(street(), close_where="category=sport")
+    own = evaluate(street(), close_where="category=sport")
 
     assert (own.method, own.closed, own.cost, own.budget) == ("manual", ["gym"], 3, 3)
     assert (own.risk_after, own.optimised.risk_after, own.lower_bound) == pytest.approx((0.125, 0.05, 0.05))
@@ -95,16 +100,16 @@ def test_a_users_plan_stands_beside_the_optimisers():
 
 
 def test_a_users_caps_are_covered_by_the_bound():
-    own = graphopt.evaluate(street(), cap={"gym": "50%"})
+    own = evaluate(street(), cap={"gym": "50%"})
 
     assert (own.cost, own.risk_after, own.lower_bound) == pytest.approx((1.5, 0.25, 0.25))
 
 
 def test_a_users_plan_may_not_touch_what_is_protected():
     with pytest.raises(InputError, match='protected or ruled out: "ann"'):
-        graphopt.evaluate(street(), isolate="ann", protect="age>=65")
+        evaluate(street(), isolate="ann", protect="age>=65")
 
-    own = graphopt.evaluate(street(), isolate_where="age>0", protect="age>=65")
+    own = evaluate(street(), isolate_where="age>0", protect="age>=65")
 
     assert own.isolated == ["bob", "cy"]
     assert "passes over 1 person" in own.warnings[0]
@@ -112,7 +117,7 @@ def test_a_users_plan_may_not_touch_what_is_protected():
 
 def test_an_explanation_sets_an_items_rate_against_the_plans():
     data = street()
-    plan = graphopt.solve(data, 3)
+    plan = solve(data, 3)
 
     gym, shop = (graphopt.explain(data, plan, name) for name in ("gym", "shop"))
 
@@ -132,7 +137,7 @@ def test_an_explanation_sets_an_items_rate_against_the_plans():
 
 def test_an_id_of_both_kinds_needs_its_kind():
     data = population([("1", "1", 0.5), ("2", "1", 0.5)])
-    plan = graphopt.solve(data, 24)
+    plan = solve(data, 24)
 
     with pytest.raises(InputError, match=r"(?<!-)\bkind="):
         graphopt.explain(data, plan, "1")
@@ -142,7 +147,7 @@ def test_an_id_of_both_kinds_needs_its_kind():
 def test_who_gains_and_who_pays():
     data = street()
 
-    groups = graphopt.burden(data, graphopt.solve(data, 3), "age").set_index("group")
+    groups = graphopt.burden(data, solve(data, 3), "age").set_index("group")
 
     # Ann loses 12 + 6 hours and all of her 0.3125. Cy loses 6 hours and 0.0625, and Bob 0.25 − 0.05.
     assert groups["people"].to_dict() == {"18-44": 2, "65+": 1}
@@ -158,7 +163,7 @@ def test_people_can_be_grouped_by_their_homes_or_by_bands_of_an_amount():
         {"id": people, "income": [100.5 * i for i in range(20)]},
         {"id": ["h0", "h1"], "category": "home", "ward": ["east", "west"]},
     )
-    plan = graphopt.solve(data, 0)
+    plan = solve(data, 0)
 
     wards, incomes = (
         graphopt.burden(data, plan, by).set_index("group")["people"] for by in ("Ward", "income")
@@ -176,7 +181,7 @@ def test_stability_tells_a_sure_closure_from_a_toss_up():
         facilities={"id": list(crowds), "closure_cost": [1, 10, 10]},
     )
 
-    first, again = (graphopt.solve(data, 14.5, stability=24, no_isolation=True).stability for _ in range(2))
+    first, again = (solve(data, 14.5, stability=24, no_isolation=True).stability for _ in range(2))
 
     assert first == again
     assert first["chosen"]["hall"] == 1
@@ -198,7 +203,7 @@ def test_stability_tells_a_sure_closure_from_a_toss_up():
     ],
 )
 def test_a_keyword_that_has_no_effect_is_named_in_a_warning(function, needed, ignored, named):
-    ask = partial(getattr(graphopt, function), street(), **needed)
+    ask = partial(getattr(graphopt, function), street(), model="paper", **needed)
 
     with pytest.warns(UserWarning, match=f"ignores {named}") as caught:
         answer = ask(**ignored)

@@ -63,8 +63,10 @@ class Comparison:
         """The setting's timing, which ends with the longest of these runs unless the user set its days."""
         if self.details is None:
             return self.setting.timing
-        active_days = np.flatnonzero(self.details.infectious.any(axis=(0, 1)))
-        return self.setting.timing.as_run(int(active_days.max(initial=0)))
+        timing, active_days = self.setting.timing, np.flatnonzero(self.details.infectious.any(axis=(0, 1)))
+        last = int(active_days.max(initial=0))
+        may_be_latent = last + len(self.setting.epidemic.disease.latent) >= timing.days
+        return timing if may_be_latent else timing.as_run(last)
 
     @property
     def first_cases(self) -> float:

@@ -12,7 +12,6 @@ from graphopt.epidemic.engine.population import expected_contacts, population_of
 from graphopt.epidemic.engine.sampler import Sampler, WorldSource, sampling
 from graphopt.epidemic.search.goals import ENDPOINTS, Endpoint
 from graphopt.epidemic.search.laboratory import worlds_in_a_round
-from graphopt.model.problem import Flags
 from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_outcome
@@ -66,10 +65,6 @@ class OutbreakSetting:
         """The number of runs behind the figures that are reported."""
         usual = np.clip(_REPORTED_ROUNDS * worlds_in_a_round(self.sampler.size), _FEWEST_RUNS, _MOST_RUNS)
         return self.options.scenario.runs or int(usual)
-
-    def likely_cases(self, context: PlanningContext) -> Flags:
-        """Return the people who are infected with a probability that allows them to be isolated."""
-        return context.likely_cases
 
     def no_action(self, context: PlanningContext) -> Schedule:
         return Schedule(context.problem.people, context.problem.facilities, self.timing.hold)

@@ -115,7 +115,8 @@ def _going_rate(context: PlanningContext, measures: Measures) -> float | None:
     """Return the least risk that any chosen item removes for each unit of its cost."""
     if needs_constrained_search(context, TOTAL_RISK):
         encoding = ConstrainedEncoding(context, only=measures)
-        choice, cost = encoding.choice(measures), encoding.decisions.cost
+        choice = encoding.choice(measures)
+        cost = encoding.decisions.costs_beside(choice)
         gains = marginal_gains(encoding.decisions, choice)
     else:
         problem, choice = context.encoding.problem, context.encoding.choice(measures)

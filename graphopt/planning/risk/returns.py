@@ -66,7 +66,7 @@ def _parts(
     decisions, choice = encoding.decisions, encoding.choice(measures)
     needed = choice & np.isin(decisions.stack, decisions.stack[encoding.changes < 0])
     order, gains = _greedy_order(decisions, choice, needed)
-    costs = context.uncapped.committed + np.concatenate([[0], np.cumsum(decisions.cost[order])])
+    costs = context.uncapped.committed + np.concatenate([[0], np.cumsum(decisions.costs_in_turn(order))])
     least = int(needed.sum())
     if objective.is_total_risk:
         return costs[least:], value + np.concatenate([np.cumsum(gains[::-1])[::-1], [0]])[least:]
