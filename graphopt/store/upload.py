@@ -21,7 +21,7 @@ from graphopt.store import bulk, lock, node_figures, switch
 from graphopt.store.connection import Connection, Row
 from graphopt.store.local import lifecycle, stores
 from graphopt.store.properties import check_names, property_maps
-from graphopt.store.staging import refuse_foreign_measures, send_all, stage_contacts
+from graphopt.store.staging import created, refuse_foreign_measures, send_all, stage_contacts
 from graphopt.store.status import FORMAT_VERSION, Status
 from graphopt.store.text import escaped
 
@@ -182,8 +182,7 @@ def stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -
         columns = {name: _values(frame[name].iloc[rows]) for name in table.columns}
         return columns | {"extras": property_maps(extras.iloc[rows], table.name)}
 
-    batches = connection.send(f"store/stage_{table.name}", f"Writing {table.name}", len(frame), nodes)
-    return np.array([node for batch in batches for node in batch["nodes"]], dtype=np.int64)
+    return created(connection.send(f"store/stage_{table.name}", f"Writing {table.name}", len(frame), nodes))
 
 
 def _values(column: "pd.Series[Any]") -> list[Any]:

@@ -1,6 +1,7 @@
 """Measuring how long people are really together at a facility, against what daily averages imply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.loaders import threads
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.names import DAY
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints, Pairs, sort, timeline
 from graphopt.loaders.stays.totals import Totals
-from graphopt.model.ids import as_series
+from graphopt.model.ids import CodedIds, as_series
 
 _PRESENCE_SCALE = (
     2**20
 )  # Presence is summed in parts of a person, as integers, so that an empty room holds exactly 0.
+_BLOCK = 2**16  # Facilities are swept in groups of about this many stays, which fit in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -42,22 +45,20 @@ def overlap(stays: Stays, time: Ints, days: int) -> ContactTime:
     A stay that is credited with only part of its length, its ``time``, is present by that part throughout.
     One sweep over the starts and ends takes O(n log n) time for n stays, however many pairs meet.
     """
-    stays, time = stays.take(time > 0), time[time > 0]
     count, period = len(stays.facility.names), days * DAY
-    if not len(stays):
-        return ContactTime(*np.zeros((4, count)))
     facility, length = stays.facility.codes, stays.end - stays.start
     presence = np.rint(time / length * _PRESENCE_SCALE).astype(np.int64)
     together = _integral_of_square(facility, stays, presence, count)
 
     pairs = Pairs.of(facility, stays.person.codes)
     of_pair, total = pairs.major, pairs.sums(time)
-    if (time == length).all():
-        alone = np.bincount(of_pair, total, count)
-    else:
-        alone = np.bincount(
-            of_pair, _integral_of_square(pairs.of_rows(), stays, presence, len(of_pair)), count
-        )
+    own = total.astype(float)
+    if (is_partial := pairs.sums(length) > total).any():  # Elsewhere the presence is 0 or 1.
+        pair = pairs.of_rows()
+        rows = np.flatnonzero(is_partial[pair])
+        swept = _integral_of_square(pair[rows], stays.take(rows), presence[rows], len(of_pair))
+        own[is_partial] = swept[is_partial]
+    alone = np.bincount(of_pair, own, count)
     observed = np.where(together - alone > 1e-12 * together, together - alone, 0) / period
     share = total / period
 
@@ -87,7 +88,21 @@ def facilities_to_measure(totals: Totals, context: LoadContext) -> pa.Array | No
 
 def measure(stays: Stays, time: Ints, days: int, facilities: pa.Array) -> pd.DataFrame:
     """Return the contact time at those ``facilities`` that ``stays`` name. It needs all the stays at each."""
-    chosen = np.asarray(pc.is_in(stays.facility.names, facilities))
-    some = np.flatnonzero(stays.facility.where(chosen))
-    found = overlap(stays.take(some), time[some], days)
-    return pd.DataFrame(vars(found), index=pd.Index(as_series(stays.facility.names)))[chosen]
+    names, codes = stays.facility.names, stays.facility.codes
+    chosen = np.asarray(pc.is_in(names, facilities))
+    rows = np.flatnonzero(chosen[codes] & (time > 0))
+    rows = rows[sort(codes[rows].astype(np.int64))[1]]
+    ends = np.cumsum(np.bincount(codes[rows]))
+    cuts = np.unique([0, *ends[np.diff(ends // _BLOCK, append=-1) != 0]])
+    found = np.zeros((len(names), len(fields(ContactTime))))
+    stays = replace(stays, category=None, offset=None)
+
+    def sweep(ends: tuple[int, int]) -> None:
+        some = rows[slice(*ends)]
+        first, last = codes[some[0]], codes[some[-1]] + 1
+        block = replace(stays.take(some), facility=CodedIds(codes[some] - first, names[first:last]))
+        found[first:last] = np.column_stack(list(vars(overlap(block, time[some], days)).values()))
+
+    threads.each(sweep, pairwise(cuts))
+    columns = [field.name for field in fields(ContactTime)]
+    return pd.DataFrame(found, pd.Index(as_series(names)), columns)[chosen]

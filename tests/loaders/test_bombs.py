@@ -104,7 +104,7 @@ def bombs():
             archive({"a.csv": files["a.csv.bz2"]}, zipfile.ZIP_STORED), zipfile.ZIP_BZIP2
         ),
         "a.jsonl.gz": gzip.compress(b'{"name": "a"}\n' * 70_000) * 2048,
-        "wide.csv": HEADER[:-1] + b",x" * 1900 + b"\n" + b"a\n" * 500_000,
+        "wide.csv": HEADER[:-1] + b",x" * 1500 + b"\n" + b"a\n" * 50_000,
         "long.xlsx": understated(archive({"[Content_Types].xml": "", "xl/sharedStrings.xml": ROWS * 20})),
         "far.xlsx": archive({"[Content_Types].xml": "", "xl/worksheets/sheet1.xml": far_cell}),
         "far.ods": archive({"mimetype": "", "content.xml": far_row}),

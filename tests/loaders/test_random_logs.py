@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import graphopt
 from graphopt.loaders import corrections
-from graphopt.loaders.stays import overlaps
+from graphopt.loaders.stays import co_presence, overlaps
 from loading import assert_same_tables, hours, read_text
 
 QUARTER = dt.timedelta(minutes=15)
@@ -122,7 +122,10 @@ def test_co_presence_equals_a_sum_over_pairs_of_stays(visits):
         if who != other and where == there:
             observed[where] += max(min(start + length, begins + lasts) - max(start, begins), 0) / period
             modelled[where] += length / period * lasts / period
-    with mock.patch.object(corrections, "apply_co_presence", wraps=corrections.apply_co_presence) as applied:
+    with (
+        mock.patch.object(corrections, "apply_co_presence", wraps=corrections.apply_co_presence) as applied,
+        mock.patch.object(co_presence, "_BLOCK", 4),
+    ):
         read_text(written(stays, PLAIN))
     overlap = applied.call_args.args[1]
     assert overlap["observed"].to_dict() == pytest.approx(dict(observed))

@@ -13,13 +13,17 @@ def stored(db, label, property_name):
 def test_risks_before_and_after_a_plan_worked_on_paper(db):
     db.load(gym_and_shop())
 
+    # With no plan the model is the realistic one, in which Bob is at risk from Ann alone.
+    assert stored(db, "Person", "risk")["bob"] == pytest.approx(0.5 * 0.8 * 0.5)
+    db.optimise(0, model="paper")
+
     # r(ann) = 0.5 · 0.5 + 0.25 · 0.25, r(bob) = 0.5 · 0.5, r(cy) = 0.25 · 0.25
     assert stored(db, "Facility", "risk") == pytest.approx({"gym": 0.5, "shop": 0.25})
     assert stored(db, "Person", "risk") == pytest.approx({"ann": 0.3125, "bob": 0.25, "cy": 0.0625})
     assert stored(db, "Person", "risk_after") == stored(db, "Person", "risk")
 
     # 3 is best spent on isolating Ann and closing the shop. Bob is left at the gym with R = 0.2 · 0.5.
-    plan = db.optimise(3)
+    plan = db.optimise(3, model="paper")
 
     assert (plan.closed, plan.isolated, plan.risk_after) == (["shop"], ["ann"], pytest.approx(0.05))
     assert stored(db, "Facility", "closed") == {"gym": False, "shop": True}
@@ -63,7 +67,7 @@ def test_cypher_numpy_the_bound_and_the_exact_method_equal_a_sum_over_pairs(db, 
 
 def test_stored_risks_follow_the_current_plans_model(db):
     db.load(gym_and_shop())
-    db.optimise(0, name="as-published")
+    db.optimise(0, name="as-published", model="paper")
     db.optimise(0, name="mended", model="realistic")
     assert stored(db, "Person", "risk")["bob"] == pytest.approx(0.5 * 0.8 * 0.5)  # From Ann alone.
 

@@ -125,7 +125,7 @@ def test_the_next_optimisation_obeys_edits(db):
     db.query("MATCH (p:Person) SET p.protected = true", write=True)
     db.query("MATCH (f:Facility {id: 'gym'}) SET f.closure_cost = 1, f.transmission = 2", write=True)
 
-    plan = db.optimise(1)
+    plan = db.optimise(1, model="paper")
 
     assert (plan.closed, plan.isolated, plan.risk_before) == (["gym"], [], pytest.approx(2 * 0.5 + 0.125))
     assert db.query("total_risk").iloc[0].tolist() == pytest.approx([1.125, 0.125])
