@@ -110,7 +110,7 @@ EDITS = [
 @pytest.mark.parametrize("query", EDITS)
 def test_an_edited_plan_is_stale_and_claims_nothing(db, cli, query, first_version):
     db.load(gym_and_shop())
-    db.optimise(3)
+    db.optimise(3, model="paper")
     if first_version:
         as_first_version(db)
     assert not db.plan().stale
@@ -146,14 +146,15 @@ def test_a_changed_cap_is_an_edit_until_it_is_changed_back(db, cli):
 
 def test_any_missing_or_ill_typed_property_is_named(db):
     db.load(gym_and_shop())
-    db.optimise(1, name="sound")
-    db.optimise(3)
+    db.optimise(1, name="sound", model="paper")
+    db.optimise(3, model="paper", isolate_above=0.5)  # Without the property, a plan has 0.
     node = "MATCH (p:Plan)-[:ISOLATES]->()"
     keys = set(db.query(f"{node} RETURN keys(p) AS keys")["keys"][0]) - {"_graphopt"}
     may_be_null = {
         "lower_bound",
         "objective_bound",
         "gap",
+        "isolate_above",
         "_graphopt_resolved_rules",
         "revision",
         "returns_stop",
@@ -191,8 +192,8 @@ def test_any_missing_or_ill_typed_property_is_named(db):
 )
 def test_a_damaged_plan_is_listed_blocks_nothing_and_can_be_deleted(db, cli, change):
     db.load(gym_and_shop())
-    db.optimise(1, name="sound")
-    db.optimise(3)
+    db.optimise(1, name="sound", model="paper")
+    db.optimise(3, model="paper")
     edit(db, f"MATCH (p:Plan {{current: true}}) SET {change}")
     edit(
         db, "MATCH (d:Dataset) SET d.state = 'switching', d.next_step = 'flag'"
