@@ -24,6 +24,9 @@ from graphopt.runtime.wording import listed, quoted
 _BLOCK = 2**20
 _CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^<>]{0,200}(?<!/)>""")  # One that is not empty.
 _LONGEST_TAG = 256
+_SHARED_TEXTS = "xl/sharedStrings.xml"
+_SHARED = re.compile(rb""" t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,9})<""")
+_LONG_TEXT = 200  # A shorter one takes little more room than the cell that refers to it.
 
 
 def tables(source: Source, options: LoadOptions) -> list[Table]:
@@ -111,6 +114,19 @@ def _check_size(source: Source, content: io.BytesIO) -> None:
                         last_column = max(last_column, *columns, key=_column_number)
                         last_row = max(last_row, *map(int, rows))
             _check_grid(source, _column_number(last_column), last_row)
+        source.check_size(_repeated_text(archive))
+
+
+def _repeated_text(archive: zipfile.ZipFile) -> int:
+    """Return the bytes that long shared texts take, once each cell that refers to one has its own copy."""
+    if _SHARED_TEXTS not in archive.namelist():
+        return 0
+    texts = enumerate(re.split(rb"<(?:\w+:)?si\b", archive.read(_SHARED_TEXTS))[1:])
+    lengths = {number: len(text) for number, text in texts if len(text) > _LONG_TEXT}
+    pages = (name for name in archive.namelist() if lengths and name.startswith("xl/worksheets/"))
+    return sum(
+        lengths.get(int(cell[1]), 0) for name in pages for cell in _SHARED.finditer(archive.read(name))
+    )
 
 
 def _column_number(letters: bytes) -> int:

@@ -131,7 +131,7 @@ def leaves_for_the_day(
     if not (ways_out := context.stay_formats.infer(_WAYS_OUT, "stays", evidence)):
         return np.zeros(len(gap), dtype=bool)
     context.notes.understood.append(f"People come in and leave by {listed(map(quoted, ways_out), 10)}.")
-    leaves = is_last & np.asarray(pc.is_in(names, pa.array(ways_out, names.type)))[facility]
+    leaves: Mask = is_last & np.asarray(pc.is_in(names, pa.array(ways_out, names.type)))[facility]
     context.notes.tally(
         "A record at the way out ends the person's day, if they have no other for 6 hours.", int(leaves.sum())
     )

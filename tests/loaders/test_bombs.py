@@ -106,6 +106,13 @@ def bombs():
         "a.jsonl.gz": gzip.compress(b'{"name": "a"}\n' * 70_000) * 2048,
         "wide.csv": HEADER[:-1] + b",x" * 1500 + b"\n" + b"a\n" * 50_000,
         "long.xlsx": understated(archive({"[Content_Types].xml": "", "xl/sharedStrings.xml": ROWS * 20})),
+        "shared.xlsx": archive(
+            {
+                "[Content_Types].xml": "",
+                "xl/sharedStrings.xml": f"<sst><si><t>a</t></si><si><t>{'x' * 100_000}</t></si></sst>",
+                "xl/worksheets/sheet1.xml": '<c t="s"><v>1</v></c>' * 30_000,
+            }
+        ),
         "far.xlsx": archive({"[Content_Types].xml": "", "xl/worksheets/sheet1.xml": far_cell}),
         "far.ods": archive({"mimetype": "", "content.xml": far_row}),
         "a.parquet": parquet(long_text),
