@@ -30,7 +30,7 @@ def can_be_absent(problem: RiskProblem, on: TargetKind) -> Flags:
     """Return the people whom isolation leaves without any visit, or else every facility."""
     if on == "facility":
         return np.ones(problem.facilities, dtype=bool)
-    return np.bincount(problem.person[problem.fixed], minlength=problem.people) == 0
+    return np.asarray(np.bincount(problem.person[problem.fixed], minlength=problem.people) == 0)
 
 
 def absent(measures: Measures, problem: RiskProblem, on: TargetKind) -> Flags:

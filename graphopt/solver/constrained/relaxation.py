@@ -114,7 +114,7 @@ class SurrogateRelaxation:
         weights[refunded > 0] = 0
         totals, rest = (sums(decision, each, len(decisions))[decision] for each in (weights, refunded))
         by_gain = np.divide(weights, totals, out=1 / np.bincount(decision)[decision], where=totals > 0)
-        return refunded + (1 - rest) * by_gain
+        return np.asarray(refunded + (1 - rest) * by_gain)
 
     def _population(self, held: Flags) -> tuple[RiskProblem, Positions]:
         """Return the population with an item for each isolation, and the person whose item each one has."""
