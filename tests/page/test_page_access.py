@@ -52,10 +52,15 @@ def test_the_view_only_token_is_offered_what_it_may_do_and_sees_no_person(tab, s
     expect(tab.field("Save this plan as")).to_have_count(0)
     expect(page.locator("input[type=file]")).to_have_count(0)
 
+    expect(tab.button("Download the report")).to_have_count(0)
+    tab.field("Hold for (days)").select_option("28")
+    expect(page.locator("#decide")).to_contain_text("take everybody as equally likely to be infected")
+    tab.check_what_is_shown()
+
     tab.go_to("Compare")
-    expect(page.locator("#changes")).to_contain_text("Isolation begins: 1 person.")
+    expect(page.get_by_role("row", name="People isolated")).to_contain_text("not shown")
     page.get_by_role("link", name="strict").click()
-    expect(page.locator("#outcome")).to_contain_text("isolate 1 person")
+    expect(page.locator("#outcome")).to_contain_text("Shown in part: close 1 facility.")
     tab.go_to("Explore")
     expect(page.locator("#neighbourhood figure")).to_be_visible()
     expect(tab.field("Cypher")).to_have_count(0)

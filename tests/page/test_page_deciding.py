@@ -21,9 +21,10 @@ def test_the_plan_follows_the_slider_and_the_address_restores_it(tab, served, vi
     tab.open(served.link, "/decide?budget=10%25")  # All four venues cost 10.
     assert "token" not in page.url
     expect_closed(tab, [venues[3]])
-    # Of the risk, each home has 2² · 0.5² and venue v has (5v + 5)² · 0.1²: v3 has 4 of 10 + 7.5.
+    # Of the risk, each home has 2 · 0.5², and a venue with n visitors n(n − 1) · 0.1² ÷ max(n/10, 1)^0.8.
+    # So v3 has 2.183 of 5 + 0.2 + 0.9 + 1.518 + 2.183.
     expect(page.locator("#outcome")).to_contain_text(
-        "Close 1 facility and isolate nobody. This removes 22.9%"
+        "Close 1 facility and isolate nobody. This removes 22.3%"
     )
 
     tab.field("Budget slider").fill("3")

@@ -96,6 +96,21 @@ def test_a_running_replacement_offers_only_to_cancel_and_that_keeps_the_plans(
     assert [(plan.name, plan.stale) for plan in db.plans()] == [("kept", False)]
 
 
+def test_real_overlap_counts_by_default_and_can_be_turned_off(tab, served, db):
+    shifts = [f"p{n},hall,2026-03-02 {8 + n % 2 * 6}:00,2026-03-02 {12 + n % 2 * 6}:00" for n in range(8)]
+    tab.open(served.link)
+    tab.drop("log.csv", "\n".join(["person,facility,start,end", *shifts]))
+    expect(tab.page.locator("#preview")).to_contain_text("overlap")
+    tab.check_what_is_shown()
+
+    tab.field("Correct for real overlap").select_option(label="No")
+    tab.settle()
+    tab.button("Load").click()
+
+    expect(tab.page.locator("#stored-now")).to_contain_text("Loaded")
+    assert "co_presence" not in db.data().facilities
+
+
 def test_an_empty_database_offers_the_demo(tab, served, village, db, monkeypatch):
     db.query("MATCH (n) DETACH DELETE n", write=True)
     monkeypatch.setattr("graphopt.service.routes.data.demo_town", lambda: village)  # It loads much sooner.

@@ -93,6 +93,7 @@ def answers_on_outbreaks(viewer):
 
 def everything(db, viewer, data, questions):
     db.load(data, replace=True)
+    db.evaluate(close="bar", name="the bar")
     db.evaluate(isolate_where="known_case=true", name="the case")
     db.evaluate(isolate_where="known_case=true", close="bar", name="the case and the bar")
     return comparable(list(questions(viewer)))
@@ -105,7 +106,7 @@ def everything(db, viewer, data, questions):
     [(answers_on_risk, 9), (answers_on_outbreaks, 6)],
 )
 def test_no_answer_depends_on_one_persons_secrets(db, viewer, questions, late_drinker):
-    # At the bar, the two children are too few, so they are pooled with the two who are in their seventies
+    # At the bar, the two children are too few, so they are pooled with the two who are in their seventies,
     # and then with the adults. Person 6 is one of those children, and person 9 is an adult.
     one = hamlet(case=7, loner=3, ages=[0, 1, 2, 3, 4, 5, 6, 7])
     other = hamlet(case=22, loner=20, ages=[9, 9, 5, 1, 1, 1, 1, 1], late_drinker=late_drinker)
@@ -119,7 +120,7 @@ def test_no_answer_depends_on_one_persons_secrets(db, viewer, questions, late_dr
 
 @pytest.mark.slow
 def test_a_saved_plan_shows_its_totals_unless_they_leave_a_small_group(db, viewer):
-    db.load(hamlet(case=7, loner=3, ages=range(8)))
+    db.load(hamlet(case=None, loner=3, ages=range(8)))
     saved = {
         "ten": db.evaluate(isolate=PEOPLE[:10], close="gym", name="ten"),
         "eleven": db.evaluate(isolate=PEOPLE[:11], close="gym", name="eleven"),  # One more than "ten".
@@ -131,7 +132,9 @@ def test_a_saved_plan_shows_its_totals_unless_they_leave_a_small_group(db, viewe
     gym_alone = viewer.run("/evaluate", close="gym")
 
     for name, isolated in (("ten", 10), ("five", 5)):
-        assert (shown[name]["cost"], shown[name]["risk_after"]) == (saved[name].cost, saved[name].risk_after)
+        left = round(saved[name].risk_after / saved[name].risk_before, 3)
+        assert shown[name]["risk_after"] / shown[name]["risk_before"] == pytest.approx(left)
+        assert shown[name]["cost"] == saved[name].cost
         assert shown[name]["withheld"]["isolated"] == isolated
     for name in ("eleven", "clinic", "worst-off"):
         assert (shown[name]["closed"], shown[name]["cost"], shown[name]["withheld"]) == (["gym"], 3, None)
@@ -149,6 +152,29 @@ def test_an_outbreak_plan_that_isolates_one_case_keeps_only_its_outcome(db, view
     assert (shown["cost"], shown["outbreak"]["plan"]["cost"], shown["withheld"]) == (3, None, None)
     assert page["brief"]["headline"].startswith("Shown in part: close 1 facility. In the whole course")
     assert viewer.run("/explain", id="gym")["status"] == "chosen"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "change",
+    [
+        "MATCH (p:Person {id: 'p00'}) DETACH DELETE p",
+        "MATCH (plan:Plan) SET plan.rules = 'p00'",
+        "MATCH (:Plan)-[link]->(:Person {id: 'p01'}) DELETE link",
+    ],
+    ids=["stale", "damaged", "edited"],
+)
+def test_a_plan_that_no_longer_fits_is_listed_and_names_nobody(db, api, viewer, change):
+    db.load(hamlet(case=7, loner=3, ages=range(8)))
+    db.evaluate(isolate=PEOPLE[:2], close="gym", name="earlier")
+    db.query(change, write=True)
+
+    (whole,), (shown,) = api.read("/plans"), viewer.read("/plans")
+    page = viewer.get("/page/plan", params={"plan": "earlier"})
+
+    assert whole["stale"] and shown["stale"]
+    assert page.status_code == api.get("/page/plan", params={"plan": "earlier"}).status_code
+    assert "p0" not in str(shown) + page.text + str(viewer.read("/page/plans"))
 
 
 def test_with_no_secret_to_keep_a_what_if_is_the_analysts(db, api, viewer):

@@ -13,6 +13,7 @@ from graphopt.service.page_content.parts import Json, chart, table
 from graphopt.service.view_only.plans import IN_PART, on_places
 
 _SIDES = ("first plan", "second plan")
+_UNLIKE = "Only the saved plan knew who the cases are, so the figures are not on one scale."
 _COUNTED = {"Places closed": CLOSE, "Places capped": CAP, "People isolated": ISOLATE}
 
 
@@ -23,9 +24,10 @@ def of_plans(first: PlanView, second: PlanView) -> Json:
     labels = dict(zip(public["id"], public["label"], strict=True))
     listed = [plan if first.name_people else on_places(plan, labels) for plan in (one, other)]
     return {
-        "notice": plan_comparison.notice(listed[0], listed[1], labels, name_people=first.name_people),
+        "notice": plan_comparison.notice(listed[0], listed[1], labels),
         # Each side has its own notice of staleness, which says more.
-        "warnings": plan_comparison.warnings(replace(one, stale=False), replace(other, stale=False)),
+        "warnings": plan_comparison.warnings(replace(one, stale=False), replace(other, stale=False))
+        + [_UNLIKE] * (not first.name_people and (one.name is None) != (other.name is None)),
         "table": table(_side_by_side([one, other])),
         "sides": [_side(first), _side(second)],
     }

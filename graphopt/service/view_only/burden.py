@@ -32,7 +32,7 @@ def by_age(view: PlanView) -> Burden:
     visitors = view.context.headcount[problem.person]
     hours = 24 * visitors * data.visits["time"].to_numpy()
     counts, times = (np.bincount(cell, each, np.prod(shape)).reshape(shape) for each in (visitors, hours))
-    shares = _shares(counts, times)[row]
+    shares = _shares(counts.astype(float), times.astype(float))[row]
 
     closed = pd.Series(0.0, data.facilities["id"])
     for order in timeline.orders(view.plan):

@@ -43,11 +43,15 @@ Json = dict[str, Any]
 def publish(saved: Sequence[Plan], data: Data, published: Data, options: Options) -> Iterator[Plan]:
     """Yield the saved plans. The oldest come first, so a new one never changes what is shown of others."""
     treated, digest = _TreatedGroups(data, options.public_ids), fingerprint(published)
+    probability = data.people["infection_probability"]
+    unusual = data.people["headcount"][probability != probability.mode()[0]].sum()
     for whole in saved:
         plan = _recorded(names.with_safe_names(whole, data), options)
         plan = replace(plan, fingerprint="" if plan.stale else digest)
-        is_safe = whole.objective in MENUS["objective"] and treated.admit(whole)
-        yield plan if is_safe else _in_part(plan, published, options)
+        # A recorded risk less the published one is that of the cases, so they too must be none or enough.
+        cases = unusual, whole.known_cases["known"] if whole.known_cases else 0
+        is_safe = whole.objective in MENUS["objective"] and not any(0 < n < SMALLEST_GROUP for n in cases)
+        yield _rounded(plan) if is_safe and treated.admit(whole) else _in_part(plan, published, options)
 
 
 def without_breakdowns(plan: Plan) -> Plan:
@@ -180,6 +184,19 @@ def _outbreak(outbreak: Json) -> Json:
         "scenario": numbers | {"assumptions": [], "disease": scenario["disease"] | {"sources": []}},
         "findings": notes.publishable(outbreak.get("findings", ()), None),
     }
+
+
+def _rounded(plan: Plan) -> Plan:
+    """Keep only those digits of a recorded risk that the page shows. The others could spell out its terms."""
+    if not plan.risk_before > 0:
+        return plan
+    before = float(f"{plan.risk_before:.3g}")
+    of_objective = () if plan.outbreak else ("objective_before", "objective_value", "objective_bound")
+    risks = {
+        name: getattr(plan, name) for name in ("risk_before", "risk_after", "lower_bound", *of_objective)
+    }
+    shown = {name: risk and before * round(risk / plan.risk_before, 3) for name, risk in risks.items()}
+    return replace(plan, **shown)
 
 
 def _in_part(plan: Plan, published: Data, options: Options) -> Plan:

@@ -13,6 +13,8 @@ const HOLD = "120";
 const HOURS = [0.5, 1, 2, 4];
 const RULES = { protect: "Kept open", must_close: "Shut", must_isolate: "Isolated" };
 
+const asDefault = (text) => (/^\d/.test(text) ? `${text} (default)` : capitalised(text));
+
 export class SettingsForm {
   #fields;
   #set;
@@ -59,7 +61,7 @@ export class SettingsForm {
     this.#period.hidden = isForRisk(params);
     const hold = params.has("days") ? "all days" : HOLD;
     this.#hold.querySelector("input")?.setAttribute("placeholder", hold);
-    this.#hold.querySelector("option")?.replaceChildren(`Default: ${hold}`);
+    this.#hold.querySelector("option")?.replaceChildren(asDefault(hold));
     const rules = Object.keys(RULES).flatMap((name) => params.getAll(name).map((rule) => [name, rule]));
     const unticked = rules.filter(([name, rule]) => name !== "protect" || !this.#ticked.includes(rule));
     fill(this.#rules, unticked.map(([name, rule]) => this.#rule(name, rule, labels)));
@@ -69,7 +71,7 @@ export class SettingsForm {
   #number(name, placeholder, { inputmode = "numeric", ...texts } = {}) {
     if (!this.#menus) return this.#fields.text(name, { inputmode, placeholder, ...texts });
     const values = this.#menus[name].map((value) => [String(value), String(value)]);
-    return this.#fields.select(name, [["", `Default: ${placeholder}`], ...values], texts);
+    return this.#fields.select(name, [["", asDefault(placeholder)], ...values], texts);
   }
 
   #rule(name, rule, labels) {
