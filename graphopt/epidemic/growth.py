@@ -104,7 +104,7 @@ class GrowthCurve:
     @cached_property
     def _generation(self) -> int:
         chances = self.curve.disease.infectious_chances()
-        return math.ceil(np.arange(len(chances)) @ chances / chances.sum())
+        return math.ceil(float(np.arange(len(chances)) @ chances / chances.sum()))
 
     @cached_property
     def _copies(self) -> tuple[int, Mixing, Hosts]:

@@ -32,7 +32,7 @@ class Mixing:
     def of(cls, data: Data, model: Model) -> "Mixing":
         people = data.people.assign(infection_probability=1.0, vulnerability=1.0)
         # Without self-exposure the paper's model would take up the co-presence that it leaves out.
-        together = {CO_PRESENCE.name: co_presence(data, everywhere=model.uses_co_presence)}
+        together = {CO_PRESENCE.name: co_presence(data, everywhere=not model.is_paper)}
         data = replace(data, people=people, facilities=data.facilities.assign(**together))
         problem = RiskProblem.of(data, replace(model, self_exposure=False))
         return cls(problem, people["headcount"].to_numpy(np.float64))

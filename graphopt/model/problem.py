@@ -79,7 +79,7 @@ class RiskProblem:
         )
         time, headcount = visits["time"].to_numpy(), people["headcount"].to_numpy()
         cases = headcount * people["infection_probability"].to_numpy()
-        together = co_presence(data, everywhere=model.uses_co_presence)
+        together = co_presence(data, everywhere=not model.is_paper)
         present = sums(facility, headcount[person] * time, len(facilities)) / sample_shares(data)
         size = np.maximum(together * present, 1)
         transmission = facilities["transmission"].to_numpy() * together / size**model.mixing

@@ -111,32 +111,31 @@ class Model:
     behind = from_plan
 
     @property
-    def uses_co_presence(self) -> bool:
-        """Whether the facilities' ``co_presence`` counts even if the load did not ask for it.
+    def is_paper(self) -> bool:
+        """Whether this is the paper's model, with any mixing.
 
-        Only the paper's model leaves it out, whatever its mixing.
+        That model lets a plan isolate anybody, and leaves out co-presence unless the load asked for it.
 
-        >>> Model.of("realistic").uses_co_presence, Model(mixing=0.5).uses_co_presence
-        (True, False)
+        >>> Model.of("realistic").is_paper, Model(mixing=0.5).is_paper
+        (False, True)
         """
-        return self.isolate_at_home or not self.self_exposure
+        return self.self_exposure and not self.isolate_at_home
 
     @property
     def name(self) -> str:
-        """``paper``, ``realistic``, or the flags that make this model out of the paper's.
+        """``paper`` or ``realistic``, with any flags that make this model out of that one.
 
-        >>> Model().name, Model(self_exposure=False, mixing=0.5).name
-        ('paper', 'paper --no-self-exposure --mixing 0.5')
+        >>> Model.of(mixing=0.5).name, Model(self_exposure=False, mixing=0.5).name
+        ('realistic --mixing 0.5', 'paper --no-self-exposure --mixing 0.5')
         """
-        for name, model in NAMED.items():
-            if self == model:
-                return name
+        base = "realistic" if self.isolate_at_home and not self.self_exposure else "paper"
         flags = {
-            "--no-self-exposure": not self.self_exposure,
-            "--isolate-at-home": self.isolate_at_home,
-            f"--mixing {self.mixing:g}": self.mixing != 0,
+            "self_exposure": "--no-self-exposure",
+            "isolate_at_home": "--isolate-at-home",
+            "mixing": f"--mixing {self.mixing:g}",
         }
-        return " ".join(["paper", *(flag for flag, applies in flags.items() if applies)])
+        changed = (flag for part, flag in flags.items() if getattr(self, part) != getattr(NAMED[base], part))
+        return " ".join([base, *changed])
 
 
 def _exponent(mixing: float | str) -> float:

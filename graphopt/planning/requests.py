@@ -166,7 +166,7 @@ class PlanningRequest(Request):
         """Return the least probability of infection at which a plan may isolate somebody."""
         if self.rules.isolate_above is not None:
             return self.rules.isolate_above
-        least = 0.0 if self.model == PAPER else just_above_default(data)
+        least = 0.0 if self.model.is_paper else just_above_default(data)
         return max(least, LIKELY_CASE) if self.is_outbreak else least
 
     @property

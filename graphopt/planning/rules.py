@@ -149,7 +149,7 @@ class Rules(Request):
     )
     max_changes: int | None = option_field(
         None,
-        "The most facilities that may be more or less open than in that earlier plan.",
+        "The most facilities that may be more or less open than in that earlier plan, on any day.",
         parse=whole_number("max_changes", 0, 10**9),
         flag_type=int,
         metavar="N",

@@ -18,7 +18,7 @@ from graphopt.model.schema import plain
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.known_cases import day_zero
 from graphopt.planning.plans_today import schedule_today
-from graphopt.presentation import outbreak_text, rule_text, timeline
+from graphopt.presentation import outbreak_text, plan_text, rule_text, timeline
 from graphopt.presentation.brief import Brief, BriefFacts, write_brief
 from graphopt.presentation.disclosure import ages, facts, names, notes
 from graphopt.presentation.disclosure.burden import Burden, GroupTable, tabulate
@@ -130,7 +130,7 @@ class PlanView:
             *self.context.data.assumptions,
         ]
         return [
-            *(outbreak_text.scenario(outbreak) if outbreak else ()),
+            *(outbreak_text.scenario(outbreak) if outbreak else plan_text.open_to_isolation(self.plan)),
             *self.printable(stored, "assumption"),
         ]
 

@@ -166,7 +166,7 @@ def _pull_visits(
             label,
             digest,
             mixing=mixing,
-            co_presence=bool(model and model.uses_co_presence),
+            co_presence=bool(model and not model.is_paper),
         )
         if model:
             risks = pd.Series(joined(pages, "risks"), joined(pages, "nodes"), dtype=float)

@@ -63,7 +63,7 @@ def write(connection: Connection, _status: Status) -> None:
 
 
 def _parameters(model: Model) -> dict[str, Any]:
-    return vars(model) | {"co_presence": model.uses_co_presence}
+    return vars(model) | {"co_presence": not model.is_paper}
 
 
 def sender(nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> Callable[[Connection, Status], None]:
