@@ -50,7 +50,7 @@ def test_a_named_server_is_used_with_its_password(db, cli, monkeypatch):
     assert refused.code == 3
     assert "refused the password" in refused.err
     assert "not the one" not in refused.err
-    assert cli("optimise", "--budget", 3, "--json").json()["closed"] == ["shop"]
+    assert cli("optimise", "--budget", 3, "--model", "paper", "--json").json()["closed"] == ["shop"]
     monkeypatch.setenv("NEO4J_DATABASE", "other")
     assert 'no database "other"' in cli("risk").err
 
