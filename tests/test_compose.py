@@ -1,6 +1,7 @@
 """The scripts in docker-compose.yml, which are run here with stand-ins for the paths of Neo4j's image."""
 
 import pytest
+
 from composing import SERVICES, run_script
 
 

@@ -4,9 +4,9 @@ import shlex
 import socket
 
 import pytest
-from composing import run_script
 
 import graphopt
+from composing import run_script
 from graphopt.store.local import java, lifecycle, settings
 from graphopt.store.local.home import Home
 from support import gym_and_shop

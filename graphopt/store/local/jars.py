@@ -104,7 +104,7 @@ def _fetch_all(jars: list[Jar], folder: Path, repository: str | None) -> None:
             fruitless += 1
             try:
                 _fetch_round([jar for jar in jars if jar in missing], repository, at_once, keep)
-            except maven.BusyError as refusal:
+            except maven.RepositoryBusyError as refusal:
                 if fruitless == _FRUITLESS_ROUNDS:
                     raise
                 refusal.wait()
@@ -125,7 +125,7 @@ def _fetch_round(
             for task in [task for task in pending if task.done()]:
                 try:
                     keep(pending.pop(task), task.result())
-                except maven.BusyError as refusal:
+                except maven.RepositoryBusyError as refusal:
                     refusals.append(refusal)
                     pending = {task: jar for task, jar in pending.items() if not task.cancel()}
     finally:

@@ -24,7 +24,7 @@ class DownloadError(Exception):
     """A file was not downloaded. The message gives the reason and the remedy."""
 
 
-class BusyError(DownloadError):
+class RepositoryBusyError(DownloadError):
     """The repository asks to be left alone for ``seconds``."""
 
     def __init__(self, status: HTTPStatus, seconds: int) -> None:
@@ -56,7 +56,9 @@ def get(repository: str | None, path: str) -> bytes:
         ) from error
     status = response.status_code
     if status in _BUSY:
-        raise BusyError(HTTPStatus(status), seconds_to_wait(response.headers.get("Retry-After", "")))
+        raise RepositoryBusyError(
+            HTTPStatus(status), seconds_to_wait(response.headers.get("Retry-After", ""))
+        )
     if status == HTTPStatus.NOT_FOUND:
         raise DownloadError(f"the Maven repository does not offer {name}.")
     if status != HTTPStatus.OK:
