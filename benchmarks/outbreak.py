@@ -47,8 +47,8 @@ class Case:
     budget: str
     r0: float
     hold: int
-    days: int
-    target: float  # The infections that the prototype of the method averted.
+    days: int | None = None  # None counts the whole outbreak, as graphopt does by default.
+    target: float = 0  # The infections that the prototype of the method averted, where that is known.
     known_cases: int = 0
     # The prototype had other known cases, so there the target is its ratio to the best rule.
     target_ratio: float | None = None
@@ -67,6 +67,12 @@ class Case:
 
 
 CASES = (
+    Case(MELUN, "10%", 2.5, 120),
+    Case(MELUN, "30%", 2.5, 120),
+    Case(DEMO, "5%", 2.5, 120),
+    Case(JEFFERSON, "5%", 2.5, 120),
+    Case(JEFFERSON, "30%", 2.5, 120),
+    Case(JEFFERSON, "5%", 1.5, 120),
     Case(MELUN, "10%", 2.5, 120, 120, 526),
     Case(MELUN, "30%", 2.5, 120, 120, 1511),
     Case(MELUN, "10%", 2.5, 28, 28, 469),
@@ -81,7 +87,17 @@ CASES = (
 
 def infections() -> list[str]:
     """The best rule is the better of the plan for risk without isolation, and largest first."""
-    headings = ("R0", "hold, days", "no action", "best rule", "graphopt", "ratio", "prototype", "seconds")
+    headings = (
+        "R0",
+        "days of measures",
+        "days counted",
+        "no action",
+        "best rule",
+        "graphopt",
+        "ratio",
+        "prototype",
+        "seconds",
+    )
     print_header("population, budget", *headings)
     missed = []
     for case in CASES:
@@ -96,12 +112,15 @@ def infections() -> list[str]:
         print_row(
             case,
             case.r0,
-            f"{case.hold}, {case.days}",
+            case.hold,
+            case.days or "all",
             f"{plan.objective_before:,.0f}",
             f"{best:,.0f}",
             with_margin(ours),
             f"{ours.mean() / best:.2f}" if best > ours.mean() / 10 else "",
-            f"{case.target_ratio} times the rule" if case.target_ratio else f"{case.target:,}",
+            f"{case.target_ratio} times the rule"
+            if case.target_ratio
+            else f"{case.target:,}" * bool(case.target),
             f"{seconds:.0f}",
         )
         target = case.target_ratio * best if case.target_ratio else case.target

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from graphopt.model.plan import Plan
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.options import as_flag
 from graphopt.runtime.wording import quoted
 
 _MIXINGS = {"density": 0.0, "frequency": 1.0}
@@ -112,14 +113,14 @@ class Model:
 
     @property
     def is_paper(self) -> bool:
-        """Whether this is the paper's model, with any mixing.
+        """Whether this is the paper's model, or shares no fewer parts with it than with the realistic one.
 
-        That model lets a plan isolate anybody, and leaves out co-presence unless the load asked for it.
+        Such a model lets a plan isolate anybody, and leaves out co-presence unless the load asked for it.
 
-        >>> Model.of("realistic").is_paper, Model(mixing=0.5).is_paper
-        (False, True)
+        >>> Model.of("paper", self_exposure=False).is_paper, Model.of("realistic", mixing=0).is_paper
+        (True, False)
         """
-        return self.self_exposure and not self.isolate_at_home
+        return len(self._parts_unlike(PAPER)) <= len(self._parts_unlike(REALISTIC))
 
     @property
     def name(self) -> str:
@@ -128,14 +129,16 @@ class Model:
         >>> Model.of(mixing=0.5).name, Model(self_exposure=False, mixing=0.5).name
         ('realistic --mixing 0.5', 'paper --no-self-exposure --mixing 0.5')
         """
-        base = "realistic" if self.isolate_at_home and not self.self_exposure else "paper"
+        base = "paper" if self.is_paper else "realistic"
         flags = {
-            "self_exposure": "--no-self-exposure",
-            "isolate_at_home": "--isolate-at-home",
+            "self_exposure": as_flag("self_exposure", self.self_exposure),
+            "isolate_at_home": as_flag("isolate_at_home", self.isolate_at_home),
             "mixing": f"--mixing {self.mixing:g}",
         }
-        changed = (flag for part, flag in flags.items() if getattr(self, part) != getattr(NAMED[base], part))
-        return " ".join([base, *changed])
+        return " ".join([base, *(flags[part] for part in self._parts_unlike(NAMED[base]))])
+
+    def _parts_unlike(self, other: "Model") -> list[str]:
+        return [part for part, value in vars(self).items() if value != getattr(other, part)]
 
 
 def _exponent(mixing: float | str) -> float:

@@ -53,28 +53,20 @@ def overlap(one: Plan, other: Plan) -> dict[str, dict[str, list[str]]]:
     }
 
 
-def notice(one: Plan, other: Plan, labels: Mapping[str, str], *, name_people: bool = True) -> list[str]:
+def notice(one: Plan, other: Plan, labels: Mapping[str, str]) -> list[str]:
     """Say what reopens, what closes and what stays, if ``other`` takes the place of ``one``.
 
-    ``labels`` has the names of facilities by their ids. Without ``name_people``, only those facilities are
-    named, and people, other places and interventions are only counted.
+    ``labels`` has the names of facilities by their ids.
     """
 
     def line(heading: str, on: str, details: Mapping[str, str]) -> str:
         known = labels if on == "facility" else {}
         # A detail that several targets all share is said once.
         common = next(iter(details.values())) if len(set(details.values())) == 1 < len(details) else ""
-        shown = [
-            known.get(target, target) + ("" if common else detail)
-            for target, detail in details.items()
-            if name_people or target in known
-        ]
-        unnamed = [f"{len(details) - len(shown):,} not named here"] * (len(shown) < len(details))
-        if not shown:
-            return f"{heading}: {timeline.counted_targets(len(details), on)}."
+        shown = [known.get(target, target) + ("" if common else detail) for target, detail in details.items()]
         for_all = f". For each: {common.strip()[1:-1]}" if common else ""
         names = listed(shown, MOST_NAMED) if on == "facility" else listed(shown)
-        return f"{heading} ({len(details):,}): {', and '.join([names, *unnamed])}{for_all}."
+        return f"{heading} ({len(details):,}): {names}{for_all}."
 
     earlier, later = timeline.orders(one), timeline.orders(other)
     places = _changes_of_places(earlier, later)
@@ -86,13 +78,7 @@ def notice(one: Plan, other: Plan, labels: Mapping[str, str], *, name_people: bo
     )
     for kind, name, on in sorted(others):
         before, after = (timeline.targets_of(orders, kind, name) for orders in (earlier, later))
-        subject = (
-            "Isolation"
-            if kind == ISOLATE
-            else f"The measure {quoted(name)}"
-            if name_people
-            else "Another measure"
-        )
+        subject = "Isolation" if kind == ISOLATE else f"The measure {quoted(name)}"
         for verb, targets in (
             ("ends", before - after),
             ("begins", after - before),

@@ -26,7 +26,7 @@ from graphopt.service.responses import json_response
 from graphopt.service.tokens import Role
 from graphopt.service.uploads import Uploads
 from graphopt.service.view_only import plans as published_plans
-from graphopt.service.view_only.options import Options
+from graphopt.service.view_only.options import PublishedOptions
 from graphopt.service.view_only.plan_view import PublishedView
 from graphopt.service.view_only.state import PublishedState
 
@@ -70,7 +70,7 @@ class Caller:
         return whole if self.sees_people else whole.remembered("published", lambda: PublishedState(whole))
 
     @property
-    def options(self) -> Options:
+    def options(self) -> PublishedOptions:
         """What the view-only token may choose from."""
         return cast(PublishedState, self.stored).options
 

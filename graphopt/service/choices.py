@@ -10,7 +10,7 @@ from graphopt.planning import disease_files
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import intervention_table
 from graphopt.presentation.disclosure import columns
-from graphopt.service.view_only.options import MENUS, Options
+from graphopt.service.view_only.options import MENUS, PublishedOptions
 
 _MOST_VALUES = 100
 _NOT_OFFERED = {"id", *RESERVED, *PERSON_FIGURES, *FACILITY_FIGURES}
@@ -39,7 +39,7 @@ def of(data: Data) -> dict[str, Any]:
     }
 
 
-def of_published(data: Data, options: Options) -> dict[str, Any]:
+def of_published(data: Data, options: PublishedOptions) -> dict[str, Any]:
     """Return the choices of the view-only token."""
     return {
         "objectives": MENUS["objective"],

@@ -10,10 +10,10 @@ import psutil
 import pyarrow as pa
 import pyarrow.csv
 import pytest
-from badges import office_log
 from distributed import Client
 
 import graphopt
+from badges import office_log
 from graphopt.loaders.distributed import pieces, shuffle
 from graphopt.runtime import progress
 from graphopt.runtime.cancellation import CancellationToken

@@ -2,9 +2,9 @@
 
 import pandas as pd
 import pytest
-from badges import office_log
 
 import graphopt
+from badges import office_log
 from loading import column, hours, read_text, refusal, said
 
 ON_THE_WAY = {"1+1", "1+4", "2+4", "3+4"}

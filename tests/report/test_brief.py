@@ -159,12 +159,6 @@ def test_two_plans_compare_as_a_notice(plan):
     assert "Changes (2): b, c. For each: capped at 50%, and was closed." in plan_comparison.notice(
         earlier, capped, {}
     )
-    discreet = plan_comparison.notice(earlier, later, {"a": "The Inn"}, name_people=False)
-    assert discreet[:2] + discreet[-1:] == [
-        "Reopens (1): The Inn.",
-        "Closes: 1 facility.",
-        "Isolation begins: 1 person.",
-    ]
     assert (
         "Closes (2): i1 (from day 0 until day 14 and from day 28 until day 42), s1 (from day 14"
         in " ".join(plan_comparison.notice(later, plan, {}))

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from badges import office_log
 
 import graphopt
+from badges import office_log
 from graphopt import InputError
 from graphopt.database import change_token
 from graphopt.model.defaults import derived_cells, has_default_probability, remember_defaults

@@ -42,7 +42,7 @@ _ANY_VALUE = (
 )
 
 
-class Options:
+class PublishedOptions:
     """The options in one published population."""
 
     def __init__(self, published: Data) -> None:

@@ -22,7 +22,7 @@ from graphopt.presentation import timeline
 from graphopt.presentation.disclosure import columns, names, notes
 from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
 from graphopt.presentation.effects import PlanEffects
-from graphopt.service.view_only.options import MENUS, Options
+from graphopt.service.view_only.options import MENUS, PublishedOptions
 
 IN_PART = (
     f"Shown whole, this plan could single out fewer than {SMALLEST_GROUP} people. So its measures, its cost "
@@ -40,7 +40,7 @@ _OF_A_PERIOD = ("from_day", "to_day", "cost", "isolation_ends")
 Json = dict[str, Any]
 
 
-def publish(saved: Sequence[Plan], data: Data, published: Data, options: Options) -> Iterator[Plan]:
+def publish(saved: Sequence[Plan], data: Data, published: Data, options: PublishedOptions) -> Iterator[Plan]:
     """Yield the saved plans. The oldest come first, so a new one never changes what is shown of others."""
     treated, digest = _TreatedGroups(data, options.public_ids), fingerprint(published)
     probability = data.people["infection_probability"]
@@ -126,7 +126,7 @@ class _TreatedGroups:
         return bool(people.min() >= SMALLEST_GROUP and homes.min() >= FEWEST_HOMES)
 
 
-def _recorded(plan: Plan, options: Options) -> Plan:
+def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
     """Return the listed attributes of a saved plan, with a stand-in for each person and private place."""
     stand_ins: dict[tuple[str, str], str] = {}
 
@@ -199,7 +199,7 @@ def _rounded(plan: Plan) -> Plan:
     return replace(plan, **shown)
 
 
-def _in_part(plan: Plan, published: Data, options: Options) -> Plan:
+def _in_part(plan: Plan, published: Data, options: PublishedOptions) -> Plan:
     """Return a plan's measures on public places, with their cost and risk in the published population.
 
     A simulated outcome stays, as it is everybody's, and nothing tells how many or whom the plan treats.

@@ -17,7 +17,7 @@ from graphopt.planning.facility_ranking import rank_facilities
 from graphopt.service.memory import StoredState
 from graphopt.service.problems import RefusedError
 from graphopt.service.view_only import plans, population
-from graphopt.service.view_only.options import Options
+from graphopt.service.view_only.options import PublishedOptions
 
 T = TypeVar("T")
 
@@ -34,8 +34,8 @@ class PublishedState(StoredState):
         return self._whole.contents
 
     @property
-    def options(self) -> Options:
-        return self.remembered("options", lambda: Options(self.tables()))
+    def options(self) -> PublishedOptions:
+        return self.remembered("options", lambda: PublishedOptions(self.tables()))
 
     def tables(self) -> Data:
         self.require_data()
