@@ -58,7 +58,7 @@ def test_an_unreachable_target_exits_4_and_stores_nothing(db, cli):
 def test_the_curve_as_json_and_as_a_table(db, cli):
     db.load(gym_and_shop())
 
-    points = cli("curve", "--budgets", "75%,25%", "--json").json()
+    points = cli("curve", "--budgets", "75%,25%", "--model", "paper", "--json").json()
 
     assert [(point["budget"], point["risk_after"]) for point in points] == [
         (1, 0.5),
@@ -73,11 +73,13 @@ def test_evaluate_reads_ids_from_a_file_and_stores_only_with_a_name(db, cli, tmp
     db.load(gym_and_shop())
     (tmp_path / "mine.csv").write_text(content, encoding="utf-8")
 
-    run = cli("evaluate", "--close-file", tmp_path / "mine.csv")
+    run = cli("evaluate", "--close-file", tmp_path / "mine.csv", "--model", "paper")
 
     assert "leave 8.0% of the risk where yours leaves 20.0%" in run.out
     assert db.plans() == []
-    own = cli("evaluate", "--close", "gym", "--isolate", "cy", "--name", "mine", "--json").json()
+    own = cli(
+        "evaluate", "--close", "gym", "--isolate", "cy", "--name", "mine", "--model", "paper", "--json"
+    ).json()
     assert (own["name"], own["cost"], own["optimised"]["risk_after"]) == ("mine", 5, 0)
     assert db.query("total_risk")["risk_after"][0] == pytest.approx(0.2 * 0.25)
 
@@ -87,7 +89,9 @@ def test_explain_groups_and_stability(db, cli):
     data.people["age"] = [70, 30, 35]
     db.load(data)
 
-    assert "How often each facility was chosen in 3" in cli("optimise", "--budget", 3.9, "--stability", 3).out
+    made = cli("optimise", "--budget", 3.9, "--stability", 3, "--model", "paper")
+
+    assert "How often each facility was chosen in 3" in made.out
     assert "would be chosen at a cost below 2.9" in cli("explain", "gym").out
     assert cli("explain", "ann", "--json").json()["status"] == "chosen"
     assert 'Did you mean "gym"' in cli("explain", "gim").err
@@ -99,6 +103,6 @@ def test_explain_groups_and_stability(db, cli):
 def test_comparing_plans_of_different_models_warns(db, cli):
     db.load(gym_and_shop())
     db.optimise(3)
-    db.optimise(3, model="realistic")
+    db.optimise(3, model="paper")
 
     assert "models differ" in cli("plans", "compare", "plan-1", "plan-2").err

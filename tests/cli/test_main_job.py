@@ -19,9 +19,9 @@ def test_load_optimise_and_query_a_real_city(db, cli, shared):
     risks = cli("risk", "--top", 10, "--json").json()
     assert len(risks) == 10
     assert not any(row["protected"] for row in risks)
-    assert cli("risk", "--all", "--json").json()[0]["category"] == "home"
+    assert cli("risk", "--all", "--model", "paper", "--json").json()[0]["category"] == "home"
 
-    plan = cli("optimise", "--budget", "5%", "--json").json()
+    plan = cli("optimise", "--budget", "5%", "--model", "paper", "--json").json()
     assert plan.keys() >= CONTRACT | {"closed", "isolated", "seconds", "model", "risk_after_displaced"}
     assert plan["lower_bound"] <= plan["risk_after"] <= 0.9679 * plan["risk_before"]
     assert plan["cost"] <= plan["budget"]
@@ -35,7 +35,7 @@ def test_load_optimise_and_query_a_real_city(db, cli, shared):
 def test_a_plan_is_told_in_plain_words(db, cli):
     db.load(gym_and_shop())
 
-    run = cli("optimize", "--budget", "75%")
+    run = cli("optimize", "--budget", "75%", "--model", "paper")
 
     assert "Close 1 facility and isolate 1 person, at a cost of 3 from a budget of 3 cost units." in run.out
     assert "removes 92.0% of the risk and leaves 8.0%" in run.out  # 0.05 of 0.625
@@ -46,8 +46,8 @@ def test_a_plan_is_told_in_plain_words(db, cli):
 
 def test_plans_are_listed_compared_switched_and_deleted(db, cli):
     db.load(gym_and_shop())
-    cli("optimise", "--budget", 1, "--name", "small")
-    cli("optimise", "--budget", 3, "--name", "large")
+    cli("optimise", "--budget", 1, "--name", "small", "--model", "paper")
+    cli("optimise", "--budget", 3, "--name", "large", "--model", "paper")
 
     compared = cli("plans", "compare", "small", "large")
     assert "Stays closed (1): shop" in compared.out

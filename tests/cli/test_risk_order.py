@@ -14,7 +14,7 @@ def _bar_and_office(db):
 @pytest.mark.usefixtures("_bar_and_office")
 def test_facilities_are_ordered_by_risk_or_by_share_and_the_table_says_which(cli):
     by_risk = cli("risk", "--json").json()
-    (largest_share,) = cli("risk", "--sort", "share", "--top", 1, "--json").json()
+    (largest_share,) = cli("risk", "--sort", "share", "--top", 1, "--model", "paper", "--json").json()
 
     assert [row["id"] for row in by_risk] == ["bar", "office"]
     assert (largest_share["id"], largest_share["share"]) == ("office", pytest.approx(0.225 / 0.275))

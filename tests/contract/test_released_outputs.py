@@ -87,7 +87,7 @@ def test_the_json_of_commands(db, cli, folder):
         *json_keys(cli, "risk"),
         *json_keys(cli, "optimise", "--budget", 5, "--name", "ruled", *EVERY_RULE),
         *json_keys(cli, "optimise", "--budget", 2, "--no-closure", "--name", "best", "--stability", 1),
-        *json_keys(cli, "optimize", "--budget", 5, "--dry-run"),
+        *json_keys(cli, "optimize", "--budget", 5, "--model", "paper", "--dry-run"),
         *json_keys(cli, "curve", "--budgets", 5),
         *json_keys(cli, "explain", "gym"),
         *json_keys(cli, "simulate", "--runs", 2, "--days", 10),

@@ -27,7 +27,7 @@ def test_the_command_gives_what_python_does_without_a_database(town, db, cli):
     assert printed["plan"]["infections"] < printed["none"]["infections"]
     assert printed["plan"]["risk"] == pytest.approx(first.risk_after)
     assert len(printed["plan"]["infectious"]) == 60
-    for words in ("[red]first", "realistic", "eigenvalue", "mixes evenly", "held for the whole run"):
+    for words in ("[red]first", "realistic", "eigenvalue", "mixes evenly", "held for 60 days from day 0"):
         assert words in table
 
 
@@ -36,9 +36,10 @@ def test_the_defaults_are_those_that_the_help_gives(town, db, cli):
 
     printed, help_text = cli("simulate", "--json").json(), " ".join(cli("simulate", "--help").out.split())
 
-    for name, default in {"r0": 2.5, "days": 120, "runs": 50, "latent_days": 3, "infectious_days": 5}.items():
+    for name, default in {"r0": 2.5, "runs": 50, "latent_days": 3, "infectious_days": 5}.items():
         assert printed[name] == default
         assert f"{default}." in help_text
+    assert (printed["hold"], printed["until_over"], "120 days" in help_text) == (120, True, True)
 
 
 def test_a_report_has_the_curves_if_asked(town, db, cli, tmp_path):
@@ -51,7 +52,7 @@ def test_a_report_has_the_curves_if_asked(town, db, cli, tmp_path):
 
     assert ["People who are infectious" in page for page in pages] == [False, True, True]
     assert "Means of 50 runs" in pages[1]
-    assert "held for the whole run" in pages[1]
+    assert "held for 120 days from day 0" in pages[1]
 
 
 def test_it_needs_a_plan(town, cli):

@@ -12,13 +12,14 @@ from graphopt.store.local.home import Home
 from support import gym_and_shop
 from victims import SCALE
 
+__test__ = SCALE > 1  # It starts Neo4j four times, so it belongs to `make faults`.
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
 
 
-@pytest.mark.skipif(SCALE == 1, reason="It starts Neo4j four times, so only `make faults` runs it.")
 def test_a_changed_password_reaches_an_existing_volume_and_nothing_else_changes(tmp_path):
     home, port, new = Home(tmp_path / "home"), free_port(), "a $b 'c' \"d\" \\u0041 & é %s \\"
     try:

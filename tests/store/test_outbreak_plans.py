@@ -153,7 +153,7 @@ def test_the_figures_come_and_go_with_their_plan_and_spare_the_users_own(town):
 
     town.delete_plan("outbreak")
     assert chances(town) == [[None, None], ["mine", None], [None, None]]
-    assert town.query("total_risk")["risk_after"][0] == pytest.approx(0.625)
+    assert town.query("total_risk")["risk_after"][0] == pytest.approx(0.625 / 2)  # Without self-exposure.
 
 
 def test_only_an_outbreak_plan_goes_stale_with_the_hosts(town):

@@ -15,7 +15,7 @@ def flagged(db):
 
 
 def test_each_plan_is_kept_and_the_last_is_current(town):
-    first, second = town.optimise(1), town.optimise(2)
+    first, second = town.optimise(1, model="paper"), town.optimise(2, model="paper")
 
     assert (first.name, first.closed, second.name, second.isolated) == ("plan-1", ["shop"], "plan-2", ["ann"])
     assert [(plan.name, plan.current) for plan in town.plans()] == [("plan-1", False), ("plan-2", True)]
@@ -29,7 +29,7 @@ def test_each_plan_is_kept_and_the_last_is_current(town):
 
 
 def test_a_dry_run_stores_nothing(town):
-    plan = town.optimise(3, dry_run=True)
+    plan = town.optimise(3, model="paper", dry_run=True)
 
     assert (plan.name, plan.closed, town.plans(), flagged(town)) == (None, ["shop"], [], [])
 
@@ -60,7 +60,8 @@ def test_deleting_the_current_plan_clears_its_flags(town):
 
     assert [(plan.name, plan.current) for plan in town.plans()] == [("plan-1", False)]
     assert flagged(town) == []
-    assert town.query("total_risk").iloc[0].tolist() == pytest.approx([0.625, 0.625])
+    # With no current plan the model is realistic, and half of the paper's 0.625 is self-exposure.
+    assert town.query("total_risk").iloc[0].tolist() == pytest.approx([0.3125, 0.3125])
     assert town.query("MATCH ()-[r:ISOLATES]->() RETURN r").empty
 
 
