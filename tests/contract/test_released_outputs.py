@@ -91,7 +91,7 @@ def test_the_json_of_commands(db, cli, folder):
         *json_keys(cli, "curve", "--budgets", 5),
         *json_keys(cli, "explain", "gym"),
         *json_keys(cli, "simulate", "--runs", 2, "--days", 10),
-        *json_keys(cli, "evaluate", *OWN_PLAN),
+        *json_keys(cli, "evaluate", "--model", "paper", *OWN_PLAN),
         *json_keys(cli, "plans list"),
         *json_keys(cli, "plans show", "--by", "age"),
         *json_keys(cli, "plans compare", "best"),
