@@ -88,7 +88,7 @@ def measure(home: Home, people: int) -> dict[str, str]:
         commands = {
             "`graphopt load`": command("load", home.path / "tables", *at),
             "`graphopt risk`": command("risk", *at),
-            "`graphopt optimise --budget 5%`": command("optimise", "--budget", "5%", *at),
+            "`graphopt optimise --budget 5%`": command("optimise", "--budget", "5%", "--model=paper", *at),
             "`graphopt query closed_facilities`": command("query", "closed_facilities", *at),
         }
     connection.close()

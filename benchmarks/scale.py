@@ -26,7 +26,13 @@ from graphopt.store.connection import Connection
 from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
 
-COMMANDS = ("load tables", "risk", "optimise --budget 5%", "query most_exposed", "report report.html")
+COMMANDS = (
+    "load tables",
+    "risk",
+    "optimise --budget 5% --model paper",
+    "query most_exposed",
+    "report report.html",
+)
 
 
 def watched(home: Home, command: str) -> tuple[float, float, float]:

@@ -108,7 +108,7 @@ def commands(release: Version, today: Version, load: Timing) -> Iterator[Compari
     today.compile()
     release.run("optimise --budget 1% --method paper --name other")  # This also warms the server up.
     slow = {
-        "optimise": "optimise --budget 5%",
+        "optimise": "optimise --budget 5% --model paper",
         "report": "report report.html",
         "plans use": "plans use other",
     }
