@@ -30,9 +30,13 @@ def home(tmp_path_factory):
 
 
 def test_python_and_the_command_line_answer_on_time(home, cli):
+    create = f"CREATE (:Note {{sum: {ENDLESS}}})"
     with graphopt.connect(home=home.path) as db:
-        with pytest.raises(graphopt.DatabaseError, match=r"stopped after 0\.2 s.*discards the changes"):
-            db.query(f"CREATE (:Note {{sum: {ENDLESS}}})", write=True, timeout=0.2)
+        # A cold server would still be planning at the time limit, and could then stop at once.
+        db.query("CREATE (:Warm {sum: reduce(sum = 0, each IN range(1, 3) | sum + each)})", write=True)
+        db.query(f"EXPLAIN {create}", write=True)
+        with pytest.raises(graphopt.DatabaseError, match=r"stopped after 2 s.*discards the changes"):
+            db.query(create, write=True, timeout=2)
 
         assert db.query("MATCH (n:Note) RETURN count(n) AS n")["n"].tolist() == [0]
 
