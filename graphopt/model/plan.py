@@ -157,6 +157,8 @@ class Plan:
     stale: bool = False
     edited: bool = False
     damaged: str | None = None
+    # The options that were given, as Request.to_record writes them. None for a plan of an earlier release.
+    _request: dict[str, Any] | None = field(default=None, compare=False)
     # What the rules matched: see planning.rules. None where only their text is known.
     _resolved_rules: dict[str, str] | None = field(default=None, compare=False)
     # A digest of the inputs that only an outbreak objective reads: see model.fingerprint.

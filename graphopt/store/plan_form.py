@@ -121,6 +121,7 @@ FIELDS = (
     Field("isolate_at_home", FLAG),
     Field("mixing", SHARE),
     Field("rules", json_text(_RULES, {})),
+    Field("_request", json_text(or_null(having()), None), default=None, sparse=True),
     Field("_resolved_rules", json_text(or_null(map_of(is_text)), None), default=None),
     Field("objective", TEXT),
     Field("target", SHARE, default=None),
