@@ -3,7 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from graphopt.runtime.wording import counted
+from graphopt.notes.data import TALLIED
+from graphopt.notes.note import Note
+from graphopt.notes.stored import FREE_TEXT
 
 
 @dataclass
@@ -11,14 +13,14 @@ class LoadNotes:
     """How the files were understood, what was assumed, what may mislead, and what was skipped.
 
     The notes are gathered while the files are read, and become the attributes of :class:`Data` that have the
-    same names.
+    same names. The reasons in ``skipped`` are labels, such as "bad rows", which are keys of the JSON.
     """
 
     understood: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    assumptions: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
-    tallies: Counter[tuple[str, bool]] = field(default_factory=Counter)  # See ``tally``.
+    tallies: Counter[tuple[Note, bool]] = field(default_factory=Counter)  # See ``tally``.
 
     def absorb(self, other: "LoadNotes") -> None:
         """Add the notes of another part of the load to these."""
@@ -32,14 +34,14 @@ class LoadNotes:
         if count:
             self.skipped[reason] += int(count)
 
-    def tally(self, sentence: str, rows: int, *, is_warning: bool = False) -> None:
+    def tally(self, note: Note, rows: int, *, is_warning: bool = False) -> None:
         """Count rows to which an assumption or a warning applies. The pieces of a log add up their counts."""
         if rows:
-            self.tallies[sentence, is_warning] += int(rows)
+            self.tallies[note, is_warning] += int(rows)
 
     def report_tallies(self) -> None:
         """Turn what was counted into assumptions and warnings."""
-        for (sentence, is_warning), rows in sorted(self.tallies.items()):
+        for (note, is_warning), rows in sorted(self.tallies.items()):
             notes = self.warnings if is_warning else self.assumptions
-            notes.append(f"{sentence} This concerns {counted(rows, 'row')}.")
+            notes.append(TALLIED(note=note if isinstance(note, Note) else FREE_TEXT(text=note), rows=rows))
         self.tallies.clear()
