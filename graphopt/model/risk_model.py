@@ -2,12 +2,14 @@
 
 import contextlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 from graphopt.model.plan import Plan
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import as_flag
 from graphopt.runtime.wording import quoted
 
+PARTS = ("self_exposure", "isolate_at_home", "mixing")
 _MIXINGS = {"density": 0.0, "frequency": 1.0}
 
 
@@ -139,6 +141,11 @@ class Model:
 
     def _parts_unlike(self, other: "Model") -> list[str]:
         return [part for part, value in vars(self).items() if value != getattr(other, part)]
+
+
+def parts_of(model: Model | Plan) -> dict[str, Any]:
+    """Return the three assumptions of a model, which a plan has under the same names."""
+    return {part: getattr(model, part) for part in PARTS}
 
 
 def _exponent(mixing: float | str) -> float:
