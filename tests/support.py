@@ -1,6 +1,7 @@
 """Helpers that tests of several parts share."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import pandas as pd
 import graphopt
 
 CHECKOUT = Path(__file__).parent.parent
+
+# A test multiplies its number of random cases by this, which `make faults` sets to 40.
+SCALE = int(os.environ.get("GRAPHOPT_FAULT_SCALE", "1"))
 
 
 @dataclass

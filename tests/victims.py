@@ -14,9 +14,6 @@ from graphopt.model.problem import RiskProblem
 from graphopt.model.risk_model import REALISTIC, Model
 from graphopt.store import bulk, connection
 
-# `make faults` sets this to 40.
-SCALE = int(os.environ.get("GRAPHOPT_FAULT_SCALE", "1"))
-
 _processes = multiprocessing.get_context("forkserver")  # Its children start with everything imported.
 _processes.set_forkserver_preload(["victims", "graphopt.database", "graphopt.api.updating", "jgo.constants"])
 

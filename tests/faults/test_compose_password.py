@@ -9,8 +9,7 @@ import graphopt
 from composing import run_script
 from graphopt.store.local import java, lifecycle, settings
 from graphopt.store.local.home import Home
-from support import gym_and_shop
-from victims import SCALE
+from support import SCALE, gym_and_shop
 
 __test__ = SCALE > 1  # It starts Neo4j four times, so it belongs to `make faults`.
 

@@ -14,8 +14,7 @@ import trustme
 import graphopt
 from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
-from support import gym_and_shop
-from victims import SCALE
+from support import SCALE, gym_and_shop
 
 VISITORS, LIMIT = (200_000, "16m") if SCALE > 1 else (30_000, "2m")
 ENDLESS = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b WITH a WHERE a = -b RETURN a"

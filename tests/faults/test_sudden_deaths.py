@@ -21,7 +21,8 @@ from graphopt.model.tables import checked
 from graphopt.store import switch
 from graphopt.store.local import jars, lifecycle
 from graphopt.store.local.home import Home
-from victims import SCALE, as_the_first_release_left_it, command, ended, start, whole_state
+from support import SCALE
+from victims import as_the_first_release_left_it, command, ended, start, whole_state
 
 OLD, NEW = (graphopt.generate(facilities=20, max_size=100, seed=seed) for seed in (1, 2))
 # A later week. The visits are shorter, half of them are at another facility, and isolation costs twice as
