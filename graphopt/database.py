@@ -4,20 +4,21 @@ Each method builds a request, has the store fetch the data, and hands both to th
 functions of the same names in ``api``. The examples run against a database that holds a small generated town.
 """
 
-import datetime as dt
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import pandas as pd
 
-from graphopt.api.planning import FilePath, Numbers, Range, Table, Texts, warn_of_ignored
+from graphopt.api.planning import warn_of
+from graphopt.api.signatures import FilePath, takes_options
 from graphopt.contacts.request import SeparationRequest
 from graphopt.epidemic.engine.compilation import KERNELS as OUTBREAK_KERNELS
 from graphopt.epidemic.results import Simulation
+from graphopt.loaders.options import LoadOptions
 from graphopt.model.contact_tables import ContactData, checked_contacts
 from graphopt.model.plan import Plan
 from graphopt.model.revision import Revision
@@ -42,13 +43,15 @@ from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.runtime.requests import documents_options
 from graphopt.solver.compilation import compile_in_background
 from graphopt.store import adhoc, backups, queries, separations
 from graphopt.store.address import Address
 from graphopt.store.adhoc import QueryResult
 from graphopt.store.local.home import Home
 from graphopt.store.repository import AnyPlan, Repository, Snapshot
+
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
 class Database:
@@ -87,7 +90,7 @@ class Database:
         """
         self._repository.close()
 
-    @documents_options()
+    @takes_options()
     def load(
         self,
         data: Data,
@@ -149,20 +152,16 @@ class Database:
         """
         self._repository.check_replace(replace=replace)
 
-    @documents_options()
+    @takes_options(LoadOptions)
     def update(
         self,
         source: Data | pd.DataFrame | FilePath | None = None,
         *,
-        people: pd.DataFrame | FilePath | None = None,
-        facilities: pd.DataFrame | FilePath | None = None,
-        cases: pd.DataFrame | FilePath | Iterable[Any] | None = None,
-        as_of: str | dt.date | None = None,
         dry_run: bool = False,
         force: bool = False,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
-        **options: Any,
+        **options: "Unpack[keywords.LoadOptions]",
     ) -> Revision:
         """Change the stored data, whole or not at all, and keep its plans and all that you have added to it.
 
@@ -182,8 +181,6 @@ class Database:
         force : bool, default False
             Accept a file that shares almost no id with the stored data.
         {options}
-        **options
-            The other keywords of :func:`read`.
 
         Returns
         -------
@@ -204,11 +201,8 @@ class Database:
         from graphopt.api.updating import read_update  # Other commands need not wait for the loaders.
         from graphopt.store.update import update
 
-        tables = {"people": people, "facilities": facilities, "cases": cases, "as_of": as_of}
         with monitored(progress, cancel):
-            return update(
-                self._repository, read_update(source, tables | options), dry_run=dry_run, force=force
-            )
+            return update(self._repository, read_update(source, options), dry_run=dry_run, force=force)
 
     def history(self) -> list[Revision]:
         """List the load and every update since, each with the plans that were made on it.
@@ -350,53 +344,16 @@ class Database:
         data, risks = self._repository.risks(model)
         return rank_facilities(data, model, risks)
 
-    @documents_options(SolveRequest)
+    @takes_options(SolveRequest)
     def optimise(
         self,
         budget: float | str | None = None,
         *,
         name: str | None = None,
         dry_run: bool = False,
-        target: float | str | None = None,
-        objective: str = "total",
-        model: Model | str | None = None,
-        protect: Texts = (),
-        must_close: Texts = (),
-        no_isolation: bool = False,
-        no_closure: bool = False,
-        caps: Numbers = (),
-        must_isolate: Texts = (),
-        quarantine: str | None = None,
-        decide_by: Texts = (),
-        max_burden: Mapping[str, float] | Texts = (),
-        like: Plan | str | None = None,
-        max_changes: int | None = None,
-        interventions: Table | None = None,
-        disease: FilePath | Mapping[str, Any] | None = None,
-        r0: Range | None = None,
-        doubling_days: Range | None = None,
-        beta: Range | None = None,
-        fit: Table | None = None,
-        latent_days: int | None = None,
-        infectious_days: int | None = None,
-        days: int | None = None,
-        hold: int | None = None,
-        start_day: int | None = None,
-        runs: int | None = None,
-        period: int | None = None,
-        isolate_above: float | str | None = None,
-        isolation_days: int | None = None,
-        max_beds: float | None = None,
-        method: str = "best",
-        gap: float | str | None = None,
-        time_limit: float | None = None,
-        seed: int = 0,
-        stability: int = 0,
-        cluster: str | None = None,
-        write_model: FilePath | None = None,
-        replace: bool = False,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
+        **options: "Unpack[keywords.SolveRequest]",
     ) -> Plan:
         """Solve the stored data as :func:`solve` does, store the plan, and make it current.
 
@@ -426,7 +383,7 @@ class Database:
         >>> plan.current, plan.cost <= plan.budget
         (True, True)
         """
-        request = SolveRequest.from_arguments(self._with_stored_plans(locals()))
+        request = SolveRequest.from_keywords(budget=budget, **self._with_stored_plans(options))
         if request.search.method != "paper":
             compile_in_background()  # This runs while the server starts and the data is pulled.
         if request.is_outbreak:
@@ -443,52 +400,20 @@ class Database:
 
     optimize = optimise
 
-    @documents_options(CurveRequest)
+    @takes_options(CurveRequest)
     def curve(
         self,
-        budgets: Numbers | None = None,
+        budgets: str | Iterable[float | str] | None = None,
         *,
-        objective: str = "total",
-        model: Model | str | None = None,
-        protect: Texts = (),
-        must_close: Texts = (),
-        no_isolation: bool = False,
-        no_closure: bool = False,
-        caps: Numbers = (),
-        must_isolate: Texts = (),
-        quarantine: str | None = None,
-        decide_by: Texts = (),
-        max_burden: Mapping[str, float] | Texts = (),
-        like: Plan | str | None = None,
-        max_changes: int | None = None,
-        interventions: Table | None = None,
-        disease: FilePath | Mapping[str, Any] | None = None,
-        r0: Range | None = None,
-        doubling_days: Range | None = None,
-        beta: Range | None = None,
-        fit: Table | None = None,
-        latent_days: int | None = None,
-        infectious_days: int | None = None,
-        days: int | None = None,
-        hold: int | None = None,
-        start_day: int | None = None,
-        runs: int | None = None,
-        period: int | None = None,
-        isolate_above: float | str | None = None,
-        isolation_days: int | None = None,
-        cluster: str | None = None,
-        seed: int = 0,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
-        **ignored: Any,
+        **options: "Unpack[keywords.CurveRequest]",
     ) -> list[CurvePoint]:
         """Find what each of several budgets buys for the stored data, as :func:`curve` does.
 
         Parameters
         ----------
         {options}
-        **ignored
-            The other keywords of :meth:`optimise` are accepted, and have no effect. A warning names them.
 
         Returns
         -------
@@ -505,63 +430,20 @@ class Database:
         >>> len(db.curve("1%,5%,10%"))
         3
         """
-        request = CurveRequest.from_arguments(self._with_stored_plans(locals()))
-        warn_of_ignored("curve", ignored | request.ignored, request.warnings)
+        request = CurveRequest.from_keywords(budgets=budgets, **self._with_stored_plans(options))
+        warn_of(request.warnings)
         with monitored(progress, cancel):
             snapshot = self._repository.snapshot(request.model, extras=request.needs_properties)
             return questions.curve(_context(snapshot, request), request)
 
-    @documents_options(EvaluateRequest)
+    @takes_options(EvaluateRequest)
     def evaluate(
         self,
         *,
-        close: Texts = (),
-        isolate: Texts = (),
-        close_where: Texts = (),
-        isolate_where: Texts = (),
-        cap: Mapping[str, float | str] | None = None,
-        apply: Texts = (),
-        schedule: Table | None = None,
-        plan: Plan | str | None = None,
         name: str | None = None,
-        objective: str = "total",
-        model: Model | str | None = None,
-        protect: Texts = (),
-        must_close: Texts = (),
-        no_isolation: bool = False,
-        no_closure: bool = False,
-        caps: Numbers = (),
-        must_isolate: Texts = (),
-        quarantine: str | None = None,
-        decide_by: Texts = (),
-        max_burden: Mapping[str, float] | Texts = (),
-        like: Plan | str | None = None,
-        max_changes: int | None = None,
-        interventions: Table | None = None,
-        disease: FilePath | Mapping[str, Any] | None = None,
-        r0: Range | None = None,
-        doubling_days: Range | None = None,
-        beta: Range | None = None,
-        fit: Table | None = None,
-        latent_days: int | None = None,
-        infectious_days: int | None = None,
-        days: int | None = None,
-        hold: int | None = None,
-        start_day: int | None = None,
-        runs: int | None = None,
-        period: int | None = None,
-        isolate_above: float | str | None = None,
-        isolation_days: int | None = None,
-        cluster: str | None = None,
-        method: str = "best",
-        gap: float | str | None = None,
-        time_limit: float | None = None,
-        seed: int = 0,
-        write_model: FilePath | None = None,
-        replace: bool = False,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
-        **ignored: Any,
+        **options: "Unpack[keywords.EvaluateRequest]",
     ) -> Evaluation:
         """Find the cost and effect of a plan of your own on the stored data, as :func:`evaluate` does.
 
@@ -570,8 +452,6 @@ class Database:
         name : str, optional
             Store your plan under this name, and make it current.
         {options}
-        **ignored
-            The other keywords of :meth:`optimise` are accepted, and have no effect. A warning names them.
 
         Returns
         -------
@@ -588,8 +468,7 @@ class Database:
         >>> db.evaluate(close="f1").closed
         ['f1']
         """
-        request = EvaluateRequest.from_arguments(self._with_stored_plans(locals()))
-        warn_of_ignored("evaluate", ignored)
+        request = EvaluateRequest.from_keywords(**self._with_stored_plans(options))
 
         def evaluate(snapshot: Snapshot) -> Evaluation:
             return questions.evaluate(_context(snapshot, request), request)
@@ -599,16 +478,16 @@ class Database:
                 return evaluate(self._repository.snapshot(request.model, extras=True))
             return self._repository.add_plan(name, request.model, evaluate, extras=True)
 
-    @documents_options(ExplainRequest)
+    @takes_options(ExplainRequest)
     def explain(
         self,
         id: str,
         *,
         kind: str | None = None,
-        interventions: Table | None = None,
         plan: str | None = None,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
+        **options: "Unpack[keywords.ExplainRequest]",
     ) -> Explanation:
         """Say why a stored plan takes or leaves one facility or person, as :func:`explain` does.
 
@@ -637,7 +516,7 @@ class Database:
         >>> db.explain("f1").kind
         'facility'
         """
-        request = ExplainRequest.from_arguments(locals())
+        request = ExplainRequest.from_keywords(**options)
         with monitored(progress, cancel):
             stored, context = self._plan_in_context(plan)
             return questions.explain(context, stored, str(id), kind, request)
@@ -670,26 +549,14 @@ class Database:
         stored, context = self._plan_in_context(plan)
         return by_group(context, context.measures_of(stored), by)
 
-    @documents_options(SimulateRequest)
+    @takes_options(SimulateRequest)
     def simulate(
         self,
         *,
         plan: str | None = None,
-        disease: FilePath | Mapping[str, Any] | None = None,
-        r0: Range | None = None,
-        doubling_days: Range | None = None,
-        beta: Range | None = None,
-        fit: Table | None = None,
-        latent_days: int | None = None,
-        infectious_days: int | None = None,
-        days: int | None = None,
-        hold: int | None = None,
-        start_day: int | None = None,
-        runs: int | None = None,
-        interventions: Table | None = None,
-        seed: int = 0,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
+        **options: "Unpack[keywords.SimulateRequest]",
     ) -> Simulation:
         """Test a stored plan in a simulated epidemic, as :func:`simulate` does.
 
@@ -714,39 +581,22 @@ class Database:
         >>> db.simulate(runs=5, days=30).runs
         5
         """
-        request = SimulateRequest.from_arguments(locals())
+        request = SimulateRequest.from_keywords(**options)
         from graphopt.planning.simulation import simulate  # scipy is slow to import.
 
         with monitored(progress, cancel):
             stored, context = self._plan_in_context(plan)
             return simulate(context, stored, request)
 
-    @documents_options(ReportRequest)
+    @takes_options(ReportRequest)
     def report(
         self,
         path: FilePath,
         *,
         plan: str | None = None,
-        by: Texts = (),
-        name_people: bool = False,
-        title: str | None = None,
-        boundaries: FilePath | Mapping[str, Any] | None = None,
-        replace: bool = False,
-        simulate: bool = False,
-        disease: FilePath | Mapping[str, Any] | None = None,
-        r0: Range | None = None,
-        doubling_days: Range | None = None,
-        beta: Range | None = None,
-        fit: Table | None = None,
-        latent_days: int | None = None,
-        infectious_days: int | None = None,
-        days: int | None = None,
-        hold: int | None = None,
-        start_day: int | None = None,
-        runs: int | None = None,
-        seed: int | None = None,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
+        **options: "Unpack[keywords.ReportRequest]",
     ) -> None:
         """Write a stored plan as one HTML file that opens offline. By default it names no person or home.
 
@@ -767,13 +617,13 @@ class Database:
         --------
         >>> db.report("plan.html")
         """
-        request = ReportRequest.from_arguments(locals())
+        request = ReportRequest.from_keywords(**options)
         from graphopt.presentation.report import page  # matplotlib and scipy are slow to import.
 
-        page.check_path(Path(path), replace=replace)
+        page.check_path(Path(path), replace=request.replace)
         with monitored(progress, cancel):
             stored, context = self._plan_in_context(plan)
-            page.write(Path(path), page.render(context, stored, request), name_people=name_people)
+            page.write(Path(path), page.render(context, stored, request), name_people=request.name_people)
 
     def plans(self) -> list[Plan]:
         """List the stored plans.
@@ -870,25 +720,16 @@ class Database:
         """
         self._repository.delete_plan(name, force=force)
 
-    @documents_options(SeparationRequest)
+    @takes_options(SeparationRequest)
     def separate(
         self,
         goal: str,
         *,
         dry_run: bool = False,
         force: bool = False,
-        budget: float | str | None = None,
-        target: int | None = None,
-        threshold: float | str = 0,
-        max_vulnerability: float | None = None,
-        max_mixing: float | None = None,
-        mixing: str = "product",
-        method: str = "auto",
-        seed: int = 0,
-        time_limit: float | None = None,
-        picture: FilePath | None = None,
         progress: ProgressCallback | None = None,
         cancel: CancellationToken | None = None,
+        **options: "Unpack[keywords.SeparationRequest]",
     ) -> Separation:
         """Split the stored people into groups as :func:`separate` does, and store that in place of the last.
 
@@ -920,11 +761,10 @@ class Database:
         >>> result.largest < result.largest_before
         True
         """
-        arguments = dict(locals())
+        request = SeparationRequest.from_keywords(goal=goal, **options)
         # This brings in networkx, scipy and numba, which other commands need not wait for.
-        from graphopt.api.separation import run_separation, separation_request
+        from graphopt.api.separation import run_separation
 
-        request = separation_request(arguments)
         with monitored(progress, cancel):
             return separate_with(
                 self,

@@ -1,8 +1,7 @@
 """The request of a load: every option with its default, description and parser.
 
-A new option is a field of :class:`LoadOptions` and a keyword of :func:`graphopt.read`. All options are
-checked before any file is opened. The command line reads this module to build its help, so it must not import
-pandas.
+All options are checked before any file is opened. The command line reads this module to build its help, so it
+must not import pandas.
 """
 
 import datetime as dt
@@ -12,7 +11,6 @@ import zoneinfo
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from graphopt.loaders import limits
@@ -21,6 +19,18 @@ from graphopt.loaders.names import DAY, HOUR, ROLES, TIME_UNITS
 from graphopt.loaders.spelling import date_in, date_order, duration_in
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY, IMMUNITY, PREVALENCE, plain
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.option_types import (
+    AMOUNT,
+    DATE,
+    OUTPUT,
+    SETTINGS,
+    SWITCH,
+    TABLE,
+    TEXT,
+    BadValueError,
+    OptionType,
+    whole_number,
+)
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
 from graphopt.runtime.wording import listed, quoted, suggestion
@@ -42,13 +52,6 @@ _VALUES = "Costs and attributes"
 _FILE = "Reading the file"
 _TIME = "Time"
 _CORRECTIONS = "Corrections"
-
-
-class _NotGiven(float):
-    """A default that can be told from the same number when the user gives it."""
-
-
-DEFAULT_PREVALENCE: float = _NotGiven(PREVALENCE)
 
 
 def weekday(name: str) -> int | None:
@@ -153,34 +156,29 @@ def _parse_encoding(name: str) -> str:
 def _parse_decimal(mark: str) -> str:
     marks = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
     if (key := str(mark).strip().casefold()) not in marks:
-        raise InputError(f"{option('decimal')} is {quoted(mark)}. Give point or comma.")
+        raise BadValueError("Give point or comma.")
     return marks[key]
 
 
 def _parse_date_format(pattern: str) -> str:
     if date_order(pattern) is None and not re.search(r"%[jHIcxF]", pattern):
-        raise InputError(
-            f"{option('date_format')} is {quoted(pattern)}. Give DD/MM/YYYY, MM/DD/YYYY, or a pattern such "
-            "as %d%m%y."
-        )
+        raise BadValueError("Give DD/MM/YYYY, MM/DD/YYYY, or a pattern such as %d%m%y.")
     return pattern
 
 
 def _parse_time_unit(unit: str) -> int:
     """Return the microseconds in a unit such as ``minutes``, or in a period such as ``30min``."""
     named_unit = TIME_UNITS.get(str(unit).strip().casefold())
-    return named_unit or _parse_duration(unit, "time_unit", "minutes, hours or 30min")
+    return named_unit or _parse_duration(unit, "minutes, hours or 30min")
 
 
-def _parse_duration(value: str | dt.timedelta, keyword: str, examples: str) -> int:
+def _parse_duration(value: str | dt.timedelta, examples: str) -> int:
     """Return a length of time in microseconds."""
     length = (
         value / dt.timedelta(microseconds=1) if isinstance(value, dt.timedelta) else duration_in(str(value))
     )
     if not 1 <= length <= limits.DAYS * DAY:
-        raise InputError(
-            f"{option(keyword)} is {quoted(value)}. Give a length of time with its unit: {examples}."
-        )
+        raise BadValueError(f"Give a length of time with its unit: {examples}.")
     return round(length)
 
 
@@ -234,15 +232,7 @@ def _parse_weekdays(days: str | Iterable[str]) -> frozenset[int]:
     return frozenset(chosen)
 
 
-def _parse_days(count: int) -> int:
-    if not isinstance(count, int | float) or not 1 <= count <= limits.DAYS or count % 1:
-        raise InputError(
-            f"{option('days')} is {quoted(count)}. Give a whole number from 1 to {limits.DAYS:,}."
-        )
-    return int(count)
-
-
-def _parse_share(value: float | str, keyword: str, *, may_be_zero: bool = False) -> float:
+def _parse_share(value: float | str, *, may_be_zero: bool = False) -> float:
     """Return a share that was given as a fraction or as a percentage."""
     text = str(value).strip().replace(",", ".")
     try:
@@ -251,12 +241,8 @@ def _parse_share(value: float | str, keyword: str, *, may_be_zero: bool = False)
         share = -1
     if not (0 if may_be_zero else 1e-9) <= share <= 1:
         span = "from 0 to 1" if may_be_zero else "above 0 and at most 1"
-        raise InputError(f"{option(keyword)} is {quoted(value)}. Give a share {span}, such as 0.05 or 5%.")
+        raise BadValueError(f"Give a share {span}, such as 0.05 or 5%.")
     return share
-
-
-def _parse_prevalence(value: float | str) -> float:
-    return value if isinstance(value, _NotGiven) else _parse_share(value, "prevalence", may_be_zero=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,96 +255,115 @@ class LoadOptions(Request):
 
     people: "TableInput | None" = option_field(
         None,
+        TABLE,
         "A table of people's infection probabilities, costs and attributes, joined by id.",
-        metavar="FILE",
+        label="Table of people",
         section=_VALUES,
     )
     facilities: "TableInput | None" = option_field(
-        None, "A table of facilities' costs and attributes, joined by id.", metavar="FILE", section=_VALUES
+        None,
+        TABLE,
+        "A table of facilities' costs and attributes, joined by id.",
+        label="Table of places",
+        section=_VALUES,
     )
     categories: tuple[TableInput, ...] = option_field(
         (),
+        OptionType(f"{TABLE.annotation} | Sequence[{TABLE.annotation}]", list[str]),
         "One or more tables of values by category, age range or another property. A value given by id "
         "takes precedence.",
         parse=_parse_tables,
-        flag_type=list[str],
         metavar="FILE",
+        label="Values by category",
         section=_VALUES,
     )
     cases: Any = option_field(
         None,
+        OptionType(f"{TABLE.annotation} | Iterable[Any]"),
         "A line list of known cases: ids, with or without dates of onset or test. A case is current for 10 "
         "days, and immune after that.",
         metavar="FILE",
+        label="Known cases",
         section=_VALUES,
     )
     as_of: str | dt.date | None = option_field(
         None,
+        DATE,
         "The date of day 0, from which the days of the cases are counted. By default it is that of the "
         "latest case.",
-        metavar="DATE",
+        label="Date of day 0",
         section=_VALUES,
     )
     prevalence: float = option_field(
-        DEFAULT_PREVALENCE,
+        PREVALENCE,
+        AMOUNT,
         "The infection probability of people who have none of their own, such as 0.02 or 2%. Beside a line "
         "list the default is lowered to one unreported infection for each current case.",
-        parse=_parse_prevalence,
+        parse=partial(_parse_share, may_be_zero=True),
         metavar="SHARE",
         section=_VALUES,
     )
     fill_missing: bool = option_field(
         False,
+        SWITCH,
         "Give defaults to the empty cells of a column that is otherwise filled, instead of refusing them.",
+        label="Fill empty cells",
         section=_VALUES,
     )
 
     sections: "TableInput | None" = option_field(
         None,
+        TABLE,
         "A table of class meetings, with their rooms, days and times. The source is then a table of "
         "enrolments, which is joined to it by the id of the section.",
-        metavar="FILE",
+        label="Class meetings",
         section=_FILE,
     )
     columns: dict[str, str] = option_field(
         (),
+        OptionType("Mapping[str, str] | Sequence[str]", list[str]),
         "The column for each role whose column has an unusual name. The roles include person, facility, "
         "start, end, duration, time, date, weekdays, direction, outcome, section, later_starts, later_ends, "
         "break_starts, break_ends, share, category, within, id, onset and closure_cost. A name such as "
         "floor+zone joins two columns into one id, and ROLE=none says that no column has the role.",
         parse=_parse_columns,
-        flag_type=list[str],
         metavar="ROLE=NAME",
+        label="Role",
         section=_FILE,
     )
     in_codes: frozenset[str] = option_field(
         (),
+        OptionType("str | int | Iterable[str | int]", list[str]),
         "The values of the direction column that mean an entry, such as 0 or I,IN. Letter case is ignored.",
         parse=_parse_codes,
-        flag_type=list[str],
         metavar="CODE,...",
+        label="Codes for an entry",
         section=_FILE,
     )
     out_codes: frozenset[str] = option_field(
         (),
+        OptionType("str | int | Iterable[str | int]", list[str]),
         "The values of the direction column that mean an exit, such as 1 or O,OUT. Letter case is ignored.",
         parse=_parse_codes,
-        flag_type=list[str],
         metavar="CODE,...",
+        label="Codes for an exit",
         section=_FILE,
     )
     header: tuple[str, ...] = option_field(
         "",
+        OptionType("str | Sequence[str]"),
         "The names of the columns of a text file that has no header.",
         parse=_parse_header,
         metavar="NAME,NAME,...",
+        label="Column names",
         section=_FILE,
     )
     sheet: str | None = option_field(
-        None, "Read only this sheet of a workbook.", metavar="NAME", section=_FILE
+        None, TEXT, "Read only this sheet of a workbook.", metavar="NAME", section=_FILE
     )
     encoding: str | None = option_field(
         None,
+        TEXT,
         "The encoding of text that is not UTF-8, UTF-16 or Windows-1252, such as cp1251.",
         parse=_parse_encoding,
         metavar="NAME",
@@ -366,53 +371,62 @@ class LoadOptions(Request):
     )
     decimal: str | None = option_field(
         None,
+        TEXT,
         "The decimal mark, point or comma, if the file does not show which it uses.",
         parse=_parse_decimal,
         metavar="point|comma",
+        label="Decimal mark",
         section=_FILE,
     )
     date_format: str | None = option_field(
         None,
+        TEXT,
         "How dates are written: DD/MM/YYYY, MM/DD/YYYY or a strptime pattern.",
         parse=_parse_date_format,
         metavar="FORMAT",
         section=_FILE,
     )
     skip_bad_rows: bool = option_field(
-        False, "Leave out the rows of a log that cannot be read, instead of refusing the log.", section=_FILE
+        False,
+        SWITCH,
+        "Leave out the rows of a log that cannot be read, instead of refusing the log.",
+        section=_FILE,
     )
     rejects: str | os.PathLike[str] | None = option_field(
         None,
+        OUTPUT,
         "The CSV file to which the skipped bad rows are written, each with its fault.",
-        flag_type=Path,
-        metavar="FILE",
         section=_FILE,
+        local=True,
     )
     cluster: str | None = option_field(
         None,
+        TEXT,
         'The address of a Dask scheduler, or "local", on which to process a large log of stays or '
         "check-ins. Its workers must see the files at the same path. It needs graphopt's dask extra.",
         metavar="ADDRESS",
         section=_FILE,
+        local=True,
     )
 
     recipe: Any = option_field(
         None,
+        SETTINGS,
         "Repeat the choices that a recipe holds, and refuse a file whose layout has changed since it was "
         "saved. Options that are given beside it take precedence.",
-        metavar="FILE",
         section=_FILE,
     )
     save_recipe: str | os.PathLike[str] | None = option_field(
         None,
+        OUTPUT,
         "The TOML file to which every choice of this load, given or inferred, is written as a recipe.",
-        flag_type=Path,
-        metavar="FILE",
         section=_FILE,
+        local=True,
     )
 
     time_unit: int | None = option_field(
         None,
+        TEXT,
         "The unit of times and durations that are bare numbers: seconds, minutes, hours, days, or a "
         "period such as 30min.",
         parse=_parse_time_unit,
@@ -421,19 +435,22 @@ class LoadOptions(Request):
     )
     timezone: zoneinfo.ZoneInfo | None = option_field(
         None,
+        OptionType("str | dt.tzinfo"),
         "The time zone of times that have no offset, and in which days begin, such as Europe/Paris.",
         parse=_parse_timezone,
         metavar="ZONE",
+        label="Time zone",
         section=_TIME,
     )
     from_date: str | dt.date | None = option_field(
-        None, "The first day of a log to use, such as 2024-03-01.", metavar="DATE", section=_TIME
+        None, DATE, "The first day of a log to use, such as 2024-03-01.", label="First day", section=_TIME
     )
     to_date: str | dt.date | None = option_field(
-        None, "The last day of a log to use. That day is included.", metavar="DATE", section=_TIME
+        None, DATE, "The last day of a log to use. That day is included.", label="Last day", section=_TIME
     )
     weekdays: frozenset[int] | None = option_field(
         None,
+        OptionType("str | Iterable[str]"),
         "The days of the week to use, such as mon-fri or sat,sun.",
         parse=_parse_weekdays,
         metavar="DAYS",
@@ -441,49 +458,53 @@ class LoadOptions(Request):
     )
     days: int | None = option_field(
         None,
+        whole_number(1, limits.DAYS),
         "The number of days to average over. By default it is the number that the log spans.",
-        parse=_parse_days,
-        flag_type=int,
-        metavar="N",
+        label="Days counted",
         section=_TIME,
     )
     stay: int | None = option_field(
         None,
+        OptionType("str | dt.timedelta"),
         "The longest that a check-in lasts, such as 45min, and the length of a stay that has no end. For a "
         "check-in the default is 1h.",
-        parse=partial(_parse_duration, keyword="stay", examples="45min or 2h"),
+        parse=partial(_parse_duration, examples="45min or 2h"),
         metavar="LENGTH",
+        label="Longest stay",
         section=_TIME,
     )
     hours: dict[str, float] = option_field(
         (),
+        OptionType("Mapping[str, float | str] | Sequence[str]", list[str]),
         "For an RTI/FRED population, the hours a day at work, school and home. By default people spend "
         "8 at work, 8 at school and the rest at home.",
         parse=_parse_hours,
-        flag_type=list[str],
         metavar="TYPE=HOURS",
         section=_TIME,
     )
 
     co_presence: bool | None = option_field(
         None,
+        SWITCH,
         "Whether risk follows how long people really overlap at each facility. By default it does in a log "
         "with clock times, except under the paper's model. Ask for it to have it there too.",
-        flag_type=bool,
+        label="Correct for real overlap",
         section=_CORRECTIONS,
     )
     sample_share: float | None = option_field(
         None,
+        AMOUNT,
         "The share of a population that the data samples. Transmission outside residences is divided by it.",
-        parse=partial(_parse_share, keyword="sample_share"),
+        parse=_parse_share,
         metavar="SHARE",
         section=_CORRECTIONS,
     )
     panel_share: float | None = option_field(
         None,
+        AMOUNT,
         "For SafeGraph patterns, the share of residents whose phones are in the panel. By default it "
         "comes from the panel summary, or is 10% if there is none.",
-        parse=partial(_parse_share, keyword="panel_share"),
+        parse=_parse_share,
         metavar="SHARE",
         section=_CORRECTIONS,
     )
@@ -521,7 +542,7 @@ class LoadOptions(Request):
     @property
     def has_prevalence(self) -> bool:
         """Whether the user gave a prevalence."""
-        return not isinstance(self.prevalence, _NotGiven)
+        return "prevalence" in self.keywords
 
     @property
     def given_prevalence(self) -> float | None:

@@ -1,31 +1,29 @@
 """The public function that repeats the experiments of Popa's paper."""
 
 import dataclasses
-import os
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
+from graphopt.api.signatures import takes_options
 from graphopt.experiments import files, runner
 from graphopt.experiments.request import ExperimentRequest
 from graphopt.experiments.result import Experiment
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.cluster import mapper
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.runtime.requests import documents_options
+
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
-@documents_options(ExperimentRequest)
+@takes_options(ExperimentRequest)
 def experiment(
     name: str | None = None,
     *,
-    out: str | os.PathLike[str] | None = None,
-    runs: int | None = None,
-    seed: int = 0,
-    quick: bool = False,
-    replace: bool = False,
-    cluster: str | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.ExperimentRequest]",
 ) -> list[Experiment]:
     """Repeat the experiments of Popa's paper on generated populations, and test its claims.
 
@@ -53,7 +51,7 @@ def experiment(
     >>> sizes.table.columns.tolist(), len(sizes.table)
     (['seed', 'rank', 'size'], 3000)
     """
-    request = ExperimentRequest.from_arguments(locals())
+    request = ExperimentRequest.from_keywords(name=name, **options)
     with monitored(progress, cancel):
         return run_experiments(request)
 

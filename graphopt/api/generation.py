@@ -1,29 +1,24 @@
 """The public function that draws a synthetic population."""
 
+from typing import TYPE_CHECKING, Unpack
+
+from graphopt.api.signatures import takes_options
 from graphopt.model.tables import Data
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.progress import ProgressCallback, monitored, step
-from graphopt.runtime.requests import documents_options
 from graphopt.synthetic.paper import draw_population
 from graphopt.synthetic.request import GenerationRequest
 
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
-@documents_options(GenerationRequest)
+
+@takes_options(GenerationRequest)
 def generate(
     *,
-    facilities: int = 500,
-    min_size: int = 4,
-    max_size: int = 1000,
-    alpha: float = 1.1,
-    activities: float = 4,
-    alpha2: float = 2,
-    min_probability: float = 0.001,
-    mu: float = 1.1,
-    sigma: float = 0.5,
-    isolation_factor: float = 1,
-    seed: int = 0,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.GenerationRequest]",
 ) -> Data:
     """Draw a synthetic population like those of Popa's experiments. The defaults are the paper's main case.
 
@@ -60,6 +55,6 @@ def generate(
     >>> graphopt.generate(facilities=3, min_size=8, max_size=8, activities=2)
     <Data: 12 people, 3 facilities, 24 visits>
     """
-    request = GenerationRequest.from_arguments(locals())
+    request = GenerationRequest.from_keywords(**options)
     with monitored(progress, cancel), step("Drawing the population"):
         return draw_population(request)

@@ -1,14 +1,13 @@
 """Making plans from tables, and asking questions about them."""
 
-import os
 import warnings
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
+from graphopt.api.signatures import takes_options
 from graphopt.model.plan import Plan
-from graphopt.model.risk_model import Model
 from graphopt.model.tables import Data, checked
 from graphopt.planning import questions
 from graphopt.planning.burden import by_group
@@ -23,60 +22,19 @@ from graphopt.planning.requests import (
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.runtime.requests import documents_options
 
-Texts = str | Iterable[str]
-Numbers = str | Iterable[float | str]
-FilePath = str | os.PathLike[str]
-Table = FilePath | pd.DataFrame | Iterable[Mapping[str, Any]]
-Range = float | str | tuple[float, float]
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
-@documents_options(SolveRequest)
+@takes_options(SolveRequest)
 def solve(
     data: Data,
     budget: float | str | None = None,
     *,
-    target: float | str | None = None,
-    objective: str = "total",
-    model: Model | str | None = None,
-    protect: Texts = (),
-    must_close: Texts = (),
-    no_isolation: bool = False,
-    no_closure: bool = False,
-    caps: Numbers = (),
-    must_isolate: Texts = (),
-    quarantine: str | None = None,
-    decide_by: Texts = (),
-    max_burden: Mapping[str, float] | Texts = (),
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    interventions: Table | None = None,
-    disease: FilePath | Mapping[str, Any] | None = None,
-    r0: Range | None = None,
-    doubling_days: Range | None = None,
-    beta: Range | None = None,
-    fit: Table | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    period: int | None = None,
-    isolate_above: float | str | None = None,
-    isolation_days: int | None = None,
-    max_beds: float | None = None,
-    method: str = "best",
-    gap: float | str | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    stability: int = 0,
-    cluster: str | None = None,
-    write_model: FilePath | None = None,
-    replace: bool = False,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.SolveRequest]",
 ) -> Plan:
     """Choose the facilities to close and the people to isolate within a budget.
 
@@ -116,49 +74,19 @@ def solve(
     >>> plan.cost <= plan.budget, plan.lower_bound <= plan.risk_after < plan.risk_before
     (True, True)
     """
-    request = SolveRequest.from_arguments(locals())
+    request = SolveRequest.from_keywords(budget=budget, **options)
     with monitored(progress, cancel):
         return questions.solve(_context(data, request), request)
 
 
-@documents_options(CurveRequest)
+@takes_options(CurveRequest)
 def curve(
     data: Data,
-    budgets: Numbers | None = None,
+    budgets: str | Iterable[float | str] | None = None,
     *,
-    objective: str = "total",
-    model: Model | str | None = None,
-    protect: Texts = (),
-    must_close: Texts = (),
-    no_isolation: bool = False,
-    no_closure: bool = False,
-    caps: Numbers = (),
-    must_isolate: Texts = (),
-    quarantine: str | None = None,
-    decide_by: Texts = (),
-    max_burden: Mapping[str, float] | Texts = (),
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    interventions: Table | None = None,
-    disease: FilePath | Mapping[str, Any] | None = None,
-    r0: Range | None = None,
-    doubling_days: Range | None = None,
-    beta: Range | None = None,
-    fit: Table | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    period: int | None = None,
-    isolate_above: float | str | None = None,
-    isolation_days: int | None = None,
-    cluster: str | None = None,
-    seed: int = 0,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
-    **ignored: Any,
+    **options: "Unpack[keywords.CurveRequest]",
 ) -> list[CurvePoint]:
     """Find what each of several budgets buys, beside what simple policies buy for the same money.
 
@@ -167,8 +95,6 @@ def curve(
     data : Data
         The population.
     {options}
-    **ignored
-        The other keywords of :func:`solve` are accepted, and have no effect. A warning names them.
 
     Returns
     -------
@@ -187,62 +113,19 @@ def curve(
     >>> large.risk_after < small.risk_after
     True
     """
-    request = CurveRequest.from_arguments(locals())
-    warn_of_ignored("curve", ignored | request.ignored, request.warnings)
+    request = CurveRequest.from_keywords(budgets=budgets, **options)
+    warn_of(request.warnings)
     with monitored(progress, cancel):
         return questions.curve(_context(data, request), request)
 
 
-@documents_options(EvaluateRequest)
+@takes_options(EvaluateRequest)
 def evaluate(
     data: Data,
     *,
-    close: Texts = (),
-    isolate: Texts = (),
-    close_where: Texts = (),
-    isolate_where: Texts = (),
-    cap: Mapping[str, float | str] | None = None,
-    apply: Texts = (),
-    schedule: Table | None = None,
-    plan: Plan | str | None = None,
-    objective: str = "total",
-    model: Model | str | None = None,
-    protect: Texts = (),
-    must_close: Texts = (),
-    no_isolation: bool = False,
-    no_closure: bool = False,
-    caps: Numbers = (),
-    must_isolate: Texts = (),
-    quarantine: str | None = None,
-    decide_by: Texts = (),
-    max_burden: Mapping[str, float] | Texts = (),
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    interventions: Table | None = None,
-    disease: FilePath | Mapping[str, Any] | None = None,
-    r0: Range | None = None,
-    doubling_days: Range | None = None,
-    beta: Range | None = None,
-    fit: Table | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    period: int | None = None,
-    isolate_above: float | str | None = None,
-    isolation_days: int | None = None,
-    cluster: str | None = None,
-    method: str = "best",
-    gap: float | str | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    write_model: FilePath | None = None,
-    replace: bool = False,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
-    **ignored: Any,
+    **options: "Unpack[keywords.EvaluateRequest]",
 ) -> Evaluation:
     """Find the cost and effect of a plan of your own, and the optimiser's plan at that cost.
 
@@ -251,8 +134,6 @@ def evaluate(
     data : Data
         The population.
     {options}
-    **ignored
-        The other keywords of :func:`solve` are accepted, and have no effect. A warning names them.
 
     Returns
     -------
@@ -271,22 +152,21 @@ def evaluate(
     >>> mine.closed, mine.optimised.risk_after <= mine.risk_after
     (['f1', 'f2'], True)
     """
-    request = EvaluateRequest.from_arguments(locals())
-    warn_of_ignored("evaluate", ignored)
+    request = EvaluateRequest.from_keywords(**options)
     with monitored(progress, cancel):
         return questions.evaluate(_context(data, request), request)
 
 
-@documents_options(ExplainRequest)
+@takes_options(ExplainRequest)
 def explain(
     data: Data,
     plan: Plan,
     id: str,
     *,
     kind: str | None = None,
-    interventions: Table | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.ExplainRequest]",
 ) -> Explanation:
     """Say why a plan takes or leaves one facility or person.
 
@@ -320,7 +200,7 @@ def explain(
     >>> graphopt.explain(data, plan, plan.closed[0]).status
     'chosen'
     """
-    request = ExplainRequest.from_arguments(locals())
+    request = ExplainRequest.from_keywords(**options)
     with monitored(progress, cancel):
         context = PlanningContext.from_plan(plan, checked(data))
         return questions.explain(context, plan, str(id), kind, request)
@@ -361,19 +241,10 @@ def burden(data: Data, plan: Plan, by: str) -> pd.DataFrame:
     return by_group(context, context.measures_of(plan), by)
 
 
-def warn_of_ignored(function: str, ignored: Mapping[str, Any], others: Iterable[str] = ()) -> None:
-    """Warn of the keywords of :func:`solve` that a function does not use, and refuse any other.
-
-    ``others`` are further warnings, for a function whose result has no place for them.
-    """
-    known = SolveRequest.option_specs().keys() - {"budget"}
-    if unknown := sorted(ignored.keys() - known):
-        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")
-    if ignored:
-        names = ", ".join(f"{name}={value!r}" for name, value in ignored.items())
-        warnings.warn(f"{function}() ignores {names}. Use solve() for that.", stacklevel=3)
-    for sentence in others:
-        warnings.warn(sentence, stacklevel=3)
+def warn_of(notes: Iterable[str]) -> None:
+    """Give notes as Python's warnings, for a function whose result has no place for them."""
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
 
 
 def _context(data: Data, request: PlanningRequest) -> PlanningContext:

@@ -1,58 +1,27 @@
 """The public functions that read files."""
 
-import datetime as dt
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Unpack
 
-from graphopt.loaders.options import DEFAULT_PREVALENCE, LoadOptions, TableInput
+from graphopt.api.signatures import takes_options
+from graphopt.loaders.options import LoadOptions, TableInput
 from graphopt.loaders.preview import Preview, preview_source
 from graphopt.loaders.reading import read_source
 from graphopt.loaders.recipes import load_options
 from graphopt.model.tables import Data
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.runtime.requests import documents_options
+
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
-@documents_options(LoadOptions)
+@takes_options(LoadOptions)
 def read(
     source: TableInput,
     *,
-    people: "TableInput | None" = None,
-    facilities: "TableInput | None" = None,
-    categories: "TableInput | Sequence[TableInput] | None" = None,
-    sections: "TableInput | None" = None,
-    columns: Mapping[str, str] | Sequence[str] | None = None,
-    in_codes: str | int | Iterable[str | int] | None = None,
-    out_codes: str | int | Iterable[str | int] | None = None,
-    cases: "TableInput | Iterable[Any] | None" = None,
-    as_of: str | dt.date | None = None,
-    prevalence: float | str = DEFAULT_PREVALENCE,
-    fill_missing: bool = False,
-    header: str | Sequence[str] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    date_format: str | None = None,
-    time_unit: str | None = None,
-    timezone: str | dt.tzinfo | None = None,
-    from_date: str | dt.date | None = None,
-    to_date: str | dt.date | None = None,
-    weekdays: str | Iterable[str] | None = None,
-    days: int | None = None,
-    stay: str | dt.timedelta | None = None,
-    hours: Mapping[str, float | str] | Sequence[str] | None = None,
-    panel_share: float | str | None = None,
-    co_presence: bool | None = None,
-    sample_share: float | str | None = None,
-    skip_bad_rows: bool = False,
-    rejects: str | os.PathLike[str] | None = None,
-    cluster: str | None = None,
-    recipe: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    save_recipe: str | os.PathLike[str] | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.LoadOptions]",
 ) -> Data:
     """Read mobility data into tables of people, facilities and visits.
 
@@ -102,19 +71,18 @@ def read(
     >>> data.people["infection_probability"].tolist()
     [0.02, 0.02]
     """
-    arguments = locals()
-    options = load_options({name: arguments[name] for name in LoadOptions.option_specs()})
+    request = load_options(options)
     with monitored(progress, cancel):
-        return read_source(source, options)
+        return read_source(source, request)
 
 
-@documents_options()
+@takes_options(LoadOptions)
 def preview(
     source: TableInput,
     *,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
-    **options: Any,
+    **options: "Unpack[keywords.LoadOptions]",
 ) -> Preview:
     """Show how :func:`read` understands a source, so that a misreading is plain at a glance.
 
@@ -126,8 +94,8 @@ def preview(
     ----------
     source
         A file, a folder, a zip archive, ``"-"`` for standard input, or a DataFrame.
-    options
-        Any keywords of :func:`read`. The source is read in this process, whatever ``cluster`` is.
+    cluster
+        It has no effect here: the source is read in this process.
     {options}
 
     Returns

@@ -1,11 +1,10 @@
 """The public function that splits people into groups with no contact between them."""
 
-import os
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 
+from graphopt.api.signatures import takes_options
 from graphopt.contacts import graphs
 from graphopt.contacts.request import SeparationRequest
 from graphopt.contacts.solving import solve
@@ -15,30 +14,21 @@ from graphopt.model.tables import Data, checked
 from graphopt.runtime import cancellation
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.progress import ProgressCallback, monitored, step, timed
-from graphopt.runtime.requests import documents_options
-from graphopt.runtime.wording import quoted
+
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
-@documents_options(SeparationRequest)
+@takes_options(SeparationRequest)
 def separate(
     source: "nx.Graph[Any] | Data",
     goal: str,
     *,
-    budget: float | str | None = None,
-    target: int | None = None,
-    threshold: float | str = 0,
-    max_vulnerability: float | None = None,
-    max_mixing: float | None = None,
-    mixing: str = "product",
     measures: graphs.Measures | None = None,
-    method: str = "auto",
-    seed: int = 0,
-    time_limit: float | None = None,
-    picture: str | os.PathLike[str] | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.SeparationRequest]",
 ) -> Separation:
     """Choose measures that split people into groups with no contact between them. No database is needed.
 
@@ -89,20 +79,10 @@ def separate(
     >>> result.applied, result.groups, result.optimal
     (['isolate:c'], [['a', 'b'], ['d', 'e'], ['c']], True)
     """
-    request = separation_request(locals())
+    request = SeparationRequest.from_keywords(goal=goal, **options)
     with monitored(progress, cancel):
         separation, _ = run_separation(_validated(source, measures), request, {})
     return separation
-
-
-def separation_request(arguments: Mapping[str, Any]) -> SeparationRequest:
-    """Build the request from a function's arguments, and check that its picture has a folder to go to."""
-    request = SeparationRequest.from_arguments(arguments)
-    path = request.picture
-    if path and (os.path.isdir(path) or not os.path.isdir(path.parent)):  # noqa: PTH112  Path.is_dir can raise.
-        remedy = "Give a file in a folder that exists."
-        raise InputError(f"{option('picture')} is {quoted(path)}. {remedy}", value=str(path), remedy=remedy)
-    return request
 
 
 def run_separation(

@@ -1,9 +1,8 @@
 """Testing a plan in a simulated epidemic."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Unpack
 
-from graphopt.api.planning import FilePath, Range, Table
+from graphopt.api.signatures import takes_options
 from graphopt.epidemic.results import Simulation
 from graphopt.model.plan import Plan
 from graphopt.model.tables import Data, checked
@@ -12,29 +11,19 @@ from graphopt.planning.context import PlanningContext
 from graphopt.planning.requests import SimulateRequest
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.runtime.requests import documents_options
+
+if TYPE_CHECKING:
+    from graphopt.api import keywords
 
 
-@documents_options(SimulateRequest)
+@takes_options(SimulateRequest)
 def simulate(
     data: Data,
     plan: Plan,
     *,
-    disease: FilePath | Mapping[str, Any] | None = None,
-    r0: Range | None = None,
-    doubling_days: Range | None = None,
-    beta: Range | None = None,
-    fit: Table | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    interventions: Table | None = None,
-    seed: int = 0,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
+    **options: "Unpack[keywords.SimulateRequest]",
 ) -> Simulation:
     """Run an epidemic under a plan, under no action, and under two rules of thumb at the plan's cost.
 
@@ -72,6 +61,6 @@ def simulate(
     >>> result.plan.infections < result.none.infections
     True
     """
-    request = SimulateRequest.from_arguments(locals())
+    request = SimulateRequest.from_keywords(**options)
     with monitored(progress, cancel):
         return simulation.simulate(PlanningContext.from_plan(plan, checked(data)), plan, request)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from graphopt.model.risk_model import Model
+from graphopt.runtime.option_types import OptionType
 from graphopt.runtime.options import as_flag
 from graphopt.runtime.requests import OptionSpec, Request
 
@@ -17,7 +18,9 @@ _MAIN_OPTIONS = ("budget", "target", "objective")
 
 
 def _model_part(description: str, flag_type: type, metavar: str | None = None) -> OptionSpec:
-    return OptionSpec(None, description, None, flag_type, metavar, "Model")
+    return OptionSpec(
+        default=None, accepts=OptionType("", flag_type, metavar), description=description, section="Model"
+    )
 
 
 # Python takes a whole Model. The command line has a flag for each part, beside --model.
@@ -76,16 +79,16 @@ def request_flags(
 def _parameter(keyword: str, spec: OptionSpec) -> inspect.Parameter:
     """Return the parameter that declares an option's flag. A switch has a negative form unless it is off."""
     flag = as_flag(keyword)
-    if spec.flag_type is bool and spec.default is not False:
+    if spec.accepts.flag_type is bool and spec.default is not False:
         flag += f"/{as_flag(keyword, False)}"
     declaration = typer.Option(
         flag,
-        metavar=spec.metavar,
+        metavar=spec.accepts.metavar,
         help=_help(keyword, spec),
         show_default=False,
         rich_help_panel=spec.section,
     )
-    annotation: Any = Annotated[spec.flag_type | None, declaration]
+    annotation: Any = Annotated[spec.accepts.flag_type | None, declaration]
     return inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
@@ -98,7 +101,7 @@ def _help(keyword: str, spec: OptionSpec) -> str:
         sentences.append(f"Default: {as_flag(keyword)}.")
     elif default is not None and default is not False and default != "":
         sentences.append(f"Default: {default}.")
-    if spec.flag_type == list[str]:
+    if spec.accepts.flag_type == list[str]:
         sentences.append("Repeatable.")
     return " ".join(sentences)
 

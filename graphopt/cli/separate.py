@@ -16,7 +16,7 @@ _GOAL = SeparationRequest.option_specs()["goal"]
 
 @request_flags(SeparationRequest)
 def separate(
-    goal: Annotated[str, Argument(metavar=_GOAL.metavar, help=_GOAL.description, show_default=False)],
+    goal: Annotated[str, Argument(metavar=_GOAL.accepts.metavar, help=_GOAL.description, show_default=False)],
     dry_run: Annotated[bool, Option("--dry-run", help="Show the result, and store nothing.")] = False,
     force: Annotated[
         bool, Option("--force", help="Delete your own relationships to the last separation with it.")

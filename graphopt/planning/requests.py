@@ -1,10 +1,9 @@
 """The requests for a plan, a budget curve, an evaluation, an explanation and a simulation."""
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
-from numbers import Integral, Real
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,17 +11,35 @@ from graphopt.model.budget import Budget, fraction, split_list
 from graphopt.model.interventions import Intervention
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import interventions_of
-from graphopt.model.risk_model import PAPER, REALISTIC, Model
+from graphopt.model.risk_model import NAMED, PAPER, REALISTIC, Model
 from graphopt.model.tables import Data
 from graphopt.planning.isolation import LIKELY_CASE, just_above_default
 from graphopt.planning.objectives import TOTAL_RISK, Objective, OutbreakObjective, objective_named
 from graphopt.planning.offers import unseen_columns
 from graphopt.planning.rules import Rules
-from graphopt.planning.scenario import HOLD, MOST_DAYS, SECTION, Scenario, whole_number
+from graphopt.planning.scenario import HOLD, MOST_DAYS, SECTION, Scenario
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.option_types import (
+    AMOUNT,
+    AMOUNTS,
+    OUTPUT,
+    PLAN,
+    ROWS,
+    SEED,
+    SWITCH,
+    TEXT,
+    TEXTS,
+    Control,
+    OptionType,
+    Prominence,
+    Published,
+    number,
+    texts,
+    whole_number,
+)
 from graphopt.runtime.options import option
-from graphopt.runtime.requests import Request, option_field, option_group, texts
+from graphopt.runtime.requests import Request, option_field, option_group
 from graphopt.runtime.wording import quoted
 from graphopt.solver.options import SolveOptions
 
@@ -45,10 +62,13 @@ def _budgets(given: str | Iterable[float | str]) -> tuple[Budget, ...]:
     return budgets
 
 
-def _beds(given: Any) -> float:
-    if not (isinstance(given, Real) and 0 < float(given) < math.inf):
-        raise InputError(f"{option('max_beds')} is {quoted(given)}. Give a number of beds above 0.")
-    return float(given)
+def _as_given(budget: Budget) -> float | str:
+    return f"{str(budget.value).removesuffix('.0')}%" if budget.is_percentage else budget.value
+
+
+def _model_as_given(model: Model) -> str | dict[str, Any]:
+    parts = asdict(model)
+    return model.name if model.name in NAMED else {"model": parts.pop("base"), **parts}
 
 
 def _capacities_by_id(given: Mapping[str, float | str] | Iterable[str]) -> dict[str, float]:
@@ -74,7 +94,16 @@ def _own_schedule(given: Any) -> tuple[Mapping[str, Any], ...]:
 
 
 def interventions_field(description: str) -> Any:
-    return option_field(None, description, parse=intervention_table, metavar="FILE")
+    return option_field(
+        None,
+        ROWS,
+        description,
+        parse=intervention_table,
+        record=lambda table: [each.to_row() for each in table],
+        choices={"example": "The table that comes with graphopt"},
+        page=Control(Prominence.FIRST),
+        view_only=Published.INTERVENTIONS,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,18 +113,17 @@ class OutbreakOptions(Request):
     scenario: Scenario = option_group(Scenario)
     period: int | None = option_field(
         None,
+        whole_number(1, MOST_DAYS),
         "Let the plan change every so many days of the hold, and choose when to spend.",
-        parse=whole_number("period", 1, MOST_DAYS),
-        flag_type=int,
-        metavar="N",
+        label="Review every",
         section=SECTION,
+        view_only=(14, 28),
+        page=Control(unset="never", hint="Days after which the plan may change."),
     )
     isolation_days: int | None = option_field(
         None,
+        whole_number(1, MOST_DAYS),
         f"The days for which an isolation lasts and is paid for. By default there are {ISOLATION_DAYS}.",
-        parse=whole_number("isolation_days", 1, MOST_DAYS),
-        flag_type=int,
-        metavar="N",
         section=SECTION,
     )
 
@@ -109,8 +137,7 @@ class OutbreakOptions(Request):
     @property
     def given(self) -> list[str]:
         """The keywords of the options that were given."""
-        own = (name for name, value in vars(self).items() if value is not None and name != "scenario")
-        return [*self.scenario.given, *own]
+        return [name for name, value in self._options() if value is not None and name != "seed"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,18 +146,28 @@ class PlanningRequest(Request):
 
     objective: Objective = option_field(
         TOTAL_RISK.name,
+        TEXT,
         "What to minimise. Of one day's risk: its total, or its l2 norm or max, which favour the worst-off. "
         "Of a simulated outbreak: infections, admissions, deaths, or the peak number who are infectious.",
         parse=objective_named,
+        record=attrgetter("name"),
         metavar="NAME",
+        view_only=("total", "infections", "admissions", "deaths", "peak"),
+        page=Control(Prominence.FIRST),
     )
     model: Model = option_field(
         None,
+        OptionType("Model | str"),
         "The risk model: realistic, or paper for the paper's problem to the letter. By default it is "
         "realistic, unless the method is paper.",
-        parse=Model.of,
+        parse=lambda given: Model.of(**given) if isinstance(given, Mapping) else Model.of(given),
+        record=_model_as_given,
         metavar="realistic|paper",
+        choices={"realistic": "Realistic", "paper": "The paper’s"},
+        label="Model of contact",
         section="Model",
+        view_only=("realistic", "paper"),
+        page=Control(unset="realistic", hint="The paper’s is its problem to the letter."),
     )
     interventions: tuple[Intervention, ...] | None = interventions_field(
         "A table of further measures to choose from, such as masks, tests and vaccines. The name example "
@@ -140,10 +177,12 @@ class PlanningRequest(Request):
     outbreak: OutbreakOptions = option_group(OutbreakOptions)
     cluster: str | None = option_field(
         None,
+        TEXT,
         "Spread the simulated outbreaks, or the runs for stability, over Dask: a scheduler's address, or "
         "local.",
         metavar="ADDRESS",
         section=_SEARCH,
+        local=True,
     )
 
     def __post_init__(self) -> None:
@@ -201,14 +240,18 @@ class SearchRequest(PlanningRequest):
     search: SolveOptions = option_group(SolveOptions)
     write_model: Path | None = option_field(
         None,
+        OUTPUT,
         "A file to which the integer programme is also written, in MPS format.",
-        parse=Path,
-        flag_type=Path,
         metavar="FILE.mps",
         section=_SEARCH,
+        local=True,
     )
     replace: bool = option_field(
-        False, "Let the integer programme overwrite a file that graphopt did not write.", section=_SEARCH
+        False,
+        SWITCH,
+        "Let the integer programme overwrite a file that graphopt did not write.",
+        section=_SEARCH,
+        local=True,
     )
 
     def __post_init__(self) -> None:
@@ -247,34 +290,37 @@ class SolveRequest(SearchRequest):
 
     budget: Budget | None = option_field(
         None,
+        AMOUNT,
         "The most to spend: an amount, or a share of the cost of closing every unprotected facility, such "
         "as 5%.",
         parse=Budget.parse,
+        record=_as_given,
         metavar="B",
+        view_only=Published.ANY_VALUE,
     )
     target: float | None = option_field(
         None,
+        AMOUNT,
         "In place of a budget: find the cheapest plan that leaves at most this share of the objective, such "
         "as 25%.",
         parse=partial(fraction, name="target"),
         metavar="SHARE",
+        view_only=Published.ANY_VALUE,
     )
     stability: int = option_field(
         0,
+        whole_number(0, MOST_STABILITY_RUNS),
         "Solve this many times more with perturbed costs and probabilities, and under each kind of mixing, "
         "to see how often each facility is chosen.",
-        flag_type=int,
-        metavar="N",
         section=_SEARCH,
     )
     max_beds: float | None = option_field(
         None,
+        number(0, metavar="N", above=True),
         "In place of a budget: find the cheapest plan that keeps the hospital beds in use under this number "
         "in 9 runs of 10.",
-        parse=_beds,
-        flag_type=float,
-        metavar="N",
         section=SECTION,
+        view_only=Published.ANY_VALUE,
     )
 
     @classmethod
@@ -301,10 +347,6 @@ class SolveRequest(SearchRequest):
             raise InputError(
                 f"Give {option('budget')} or {option('target')}, not both: a target finds its own budget."
             )
-        if not (isinstance(self.stability, Integral) and 0 <= self.stability <= MOST_STABILITY_RUNS):
-            raise InputError(
-                f"{option('stability')} is {self.stability}. Give 0 to {MOST_STABILITY_RUNS:,} runs."
-            )
         if self.stability and self.is_outbreak:
             raise InputError(
                 f"{option('stability')} is for the objectives of risk. A plan for an outbreak always shows "
@@ -324,16 +366,15 @@ class CurveRequest(PlanningRequest):
 
     budgets: tuple[Budget, ...] | None = option_field(
         None,
+        AMOUNTS,
         "The budgets, such as 1%,2%,5%. By default there are 20 for risk and 7 for an outbreak, from 0% to "
         "50%.",
         parse=_budgets,
+        record=lambda budgets: list(map(_as_given, budgets)),
         metavar="B,B,...",
+        view_only=Published.ANY_VALUE,
     )
-    seed: int = option_field(0, "The same seed gives the same result.", flag_type=int)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        SolveOptions(seed=self.seed)  # This checks the seed.
+    seed: int = option_field(0, SEED, "The same seed gives the same result.")
 
     @property
     def ignored(self) -> dict[str, str]:
@@ -380,52 +421,51 @@ class EvaluateRequest(SearchRequest):
     """A request for the cost and effect of the user's own measures."""
 
     close: tuple[str, ...] = option_field(
-        (), "The ids of facilities to close.", parse=texts, flag_type=list[str], metavar="ID"
+        (), TEXTS, "The ids of facilities to close.", metavar="ID", view_only=Published.PLACES
     )
-    isolate: tuple[str, ...] = option_field(
-        (), "The ids of people to isolate.", parse=texts, flag_type=list[str], metavar="ID"
-    )
+    isolate: tuple[str, ...] = option_field((), TEXTS, "The ids of people to isolate.", metavar="ID")
     cap: dict[str, float] = option_field(
         (),
+        OptionType("Mapping[str, float | str]", list[str]),
         "Facilities to cap, each id with the share of its capacity that stays open.",
         parse=_capacities_by_id,
-        flag_type=list[str],
         metavar="ID=K",
+        view_only=Published.CAPPED_PLACES,
     )
     close_where: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Close every facility that meets a condition such as category=bar, unless it is protected.",
-        parse=texts,
-        flag_type=list[str],
         metavar="CONDITION",
+        view_only=Published.CONDITIONS,
     )
     isolate_where: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Isolate every person who meets a condition such as age>=80, unless they are protected.",
-        parse=texts,
-        flag_type=list[str],
         metavar="CONDITION",
     )
     apply: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Apply a measure from the table of interventions: to all its targets with NAME, or to some with "
         "NAME:ID or NAME:CONDITION.",
-        parse=texts,
-        flag_type=list[str],
         metavar="NAME[:TARGETS]",
+        view_only=Published.INTERVENTION_NAMES,
     )
     schedule: tuple[Mapping[str, Any], ...] | None = option_field(
         None,
+        ROWS,
         "For an outbreak objective, a table of measures with their days. Its columns are measure (close, "
         "cap, isolate or an intervention's name), target (an id or a condition), from_day, to_day and "
         "capacity.",
         parse=_own_schedule,
-        metavar="FILE",
     )
     plan: Plan | str | None = option_field(
         None,
+        PLAN,
         "Score an earlier plan again, on today's data. Options that are not given are that plan's own.",
-        metavar="PLAN",
+        view_only=Published.ANY_VALUE,
     )
 
     @classmethod

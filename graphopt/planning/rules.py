@@ -1,9 +1,4 @@
-"""Rules: what a plan may and must do, beyond what the data says, as the user wrote them.
-
-To add a rule, give :class:`Rules` a field, apply it in ``resolved_rules`` or ``context``, and add its keyword
-to the public functions in ``api/planning.py`` and ``database.py``. The command line picks it up from the
-field.
-"""
+"""Rules: what a plan may and must do, beyond what the data says, as the user wrote them."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -18,13 +13,27 @@ from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
 from graphopt.planning.conditions import is_condition
 from graphopt.planning.isolation import LIKELY_CASE
-from graphopt.planning.scenario import whole_number
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.option_types import (
+    AMOUNT,
+    AMOUNTS,
+    PLAN,
+    SWITCH,
+    TEXT,
+    TEXTS,
+    BadValueError,
+    Control,
+    OptionType,
+    Published,
+    texts,
+    whole_number,
+)
 from graphopt.runtime.options import option
-from graphopt.runtime.requests import Request, option_field, texts
+from graphopt.runtime.requests import Request, option_field
 from graphopt.runtime.wording import quoted
 
 MOST_CAPS = 9
+PUBLISHED_CAPS = (0.25, 0.5, 0.75)
 _SECTION = "Rules"
 
 
@@ -42,7 +51,7 @@ def capacities(given: str | Iterable[float | str]) -> tuple[float, ...]:
 
 def _quarantine(given: str) -> str:
     if plain(given) not in ("household", "households"):
-        raise InputError(f"{option('quarantine')} is {quoted(given)}. The one choice is household.")
+        raise BadValueError("The one choice is household.")
     return "household"
 
 
@@ -76,84 +85,125 @@ class Rules(Request):
 
     protect: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Leave alone the people and facilities that meet a condition, such as category=hospital or age>=65.",
-        parse=texts,
-        flag_type=list[str],
         metavar="CONDITION",
+        label="Keep open",
         section=_SECTION,
+        view_only=Published.CONDITIONS,
+        page=Control(),
     )
     must_close: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Close these facilities, named by id or by a condition, and pay for them from the budget.",
-        parse=texts,
-        flag_type=list[str],
         metavar="ID_OR_CONDITION",
+        label="Shut",
         section=_SECTION,
+        view_only=Published.PLACES_OR_CONDITIONS,
     )
     must_isolate: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Isolate these people, named by id or by a condition such as known_case=true, and pay for them from "
         "the budget.",
-        parse=texts,
-        flag_type=list[str],
         metavar="ID_OR_CONDITION",
         section=_SECTION,
     )
     quarantine: str | None = option_field(
         None,
+        TEXT,
         "With household, whoever is isolated takes their household with them, and all of them are paid for.",
         parse=_quarantine,
         metavar="household",
+        choices={"household": "Whole households"},
+        label="Quarantine households",
         section=_SECTION,
+        page=Control(hint="Whoever is isolated takes their household with them."),
     )
     isolate_above: float | None = option_field(
         None,
+        AMOUNT,
         "Isolate only people who are infected with at least this probability, or anybody with 0. By default "
         f"it is {LIKELY_CASE} for an outbreak. For risk it is just above the default probability, or 0 under "
         "the paper's model.",
         parse=partial(fraction, name="probability for isolation"),
         metavar="P",
+        label="Isolate from",
         section=_SECTION,
+        page=Control(
+            unset="likely cases only", hint="A chance of being infected, such as 20%. With 0, anybody."
+        ),
     )
     no_isolation: bool = option_field(
-        False, "Isolate nobody, except those who must be isolated.", parse=bool, section=_SECTION
+        False,
+        SWITCH,
+        "Isolate nobody, except those who must be isolated.",
+        label="Isolate nobody",
+        section=_SECTION,
+        view_only=Published.ANY_VALUE,
+        page=Control(),
     )
     no_closure: bool = option_field(
-        False, "Close and cap no facility, except those that must close.", parse=bool, section=_SECTION
+        False,
+        SWITCH,
+        "Close and cap no facility, except those that must close.",
+        label="Close nothing",
+        section=_SECTION,
+        view_only=Published.ANY_VALUE,
+        page=Control(),
     )
     caps: tuple[float, ...] = option_field(
         (),
+        AMOUNTS,
         "Capacities that a facility may be given short of closure, such as 0.25,0.5,0.75 or 50%.",
         parse=capacities,
         metavar="K,K,...",
+        label="Allow limits on capacity",
         section=_SECTION,
+        view_only=PUBLISHED_CAPS,
+        page=Control(hint="To 25%, 50% or 75%."),
     )
     decide_by: tuple[str, ...] = option_field(
         (),
+        TEXTS,
         "Close or cap facilities only in whole groups, which share these properties, such as "
         "category,district.",
         parse=_properties,
+        flag_type=str,
         metavar="PROPERTY,...",
+        label="Decide together",
         section=_SECTION,
+        view_only=("category",),
+        page=Control(unset="place by place", hint="Close or cap places only in whole groups."),
     )
     max_burden: dict[str, float] = option_field(
         (),
+        OptionType("Mapping[str, float] | str | Iterable[str]", list[str]),
         "Let no group of people lose more than so many hours a person a day, such as district=2.",
         parse=_hours_by_property,
-        flag_type=list[str],
         metavar="PROPERTY=HOURS",
+        label="Most hours lost",
         section=_SECTION,
+        page=Control(unset="no limit", hint="For a person in any group."),
     )
     like: Plan | str | None = option_field(
-        None, "An earlier plan, from which this one should differ little.", metavar="PLAN", section=_SECTION
+        None,
+        PLAN,
+        "An earlier plan, from which this one should differ little.",
+        label="Stay close to",
+        section=_SECTION,
+        view_only=Published.ANY_VALUE,
+        page=Control(unset="no earlier plan"),
     )
     max_changes: int | None = option_field(
         None,
+        whole_number(0, 10**9),
         "The most facilities that may be more or less open than in that earlier plan, on any day.",
-        parse=whole_number("max_changes", 0, 10**9),
-        flag_type=int,
-        metavar="N",
+        label="Most changes",
         section=_SECTION,
+        view_only=Published.ANY_VALUE,
+        page=Control(hint="Places that may differ from that plan. By default 5."),
     )
 
     def __post_init__(self) -> None:
@@ -182,7 +232,7 @@ class Rules(Request):
     def to_dict(self) -> dict[str, Any]:
         """Return the rules that are set, by their keywords."""
         rules = {
-            name: list(rule) if isinstance(rule, tuple) else rule for name, rule in vars(self).items() if rule
+            name: list(rule) if isinstance(rule, tuple) else rule for name, rule in self._options() if rule
         }
         if self.isolate_above is not None:
             rules["isolate_above"] = self.isolate_above

@@ -1,18 +1,26 @@
 """The options that describe an outbreak: the disease, how fast it spreads, and the days that count."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from graphopt.epidemic.disease import MOST_R0, Disease
-from graphopt.planning.disease_files import read_disease
+from graphopt.planning.disease_files import DEFAULT, SHIPPED, read_disease
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.option_types import (
+    ROWS,
+    SEED,
+    SETTINGS,
+    BadValueError,
+    Control,
+    OptionType,
+    Prominence,
+    whole_number,
+)
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
-from graphopt.runtime.wording import quoted
 
 if TYPE_CHECKING:
     from graphopt.epidemic.growth_estimate import GrowthEstimate
@@ -32,23 +40,10 @@ _MOST_BETA = 1e100
 _RANGE_MARK = re.compile(r"\.{2,3}|(?<=[\d\s])[-–—]|\bto\b|…")
 
 
-def whole_number(keyword: str, least: int, most: int) -> Callable[[Any], int]:
-    """Return the parser of an option that takes a whole number."""
+def _number_or_range(least: float, most: float, example: str, metavar: str) -> OptionType:
+    """Return the type of an option that takes a number or a range.
 
-    def parse(given: Any) -> int:
-        if not (isinstance(given, Integral) and least <= int(given) <= most):
-            raise InputError(
-                f"{option(keyword)} is {quoted(given)}. Give a whole number from {least} to {most:,}."
-            )
-        return int(given)
-
-    return parse
-
-
-def _number_or_range(keyword: str, least: float, most: float, example: str) -> Callable[[Any], Bounds]:
-    """Return the parser of an option that takes a number or a range.
-
-    >>> parse = _number_or_range("r0", 0, 100, "2.5")
+    >>> parse = _number_or_range(0, 100, "2.5", "R").parse
     >>> parse(2), parse("1,8"), parse("1.8..2.6"), parse("1.8-2.6"), parse([2, 2])
     ((2.0,), (1.8,), (1.8, 2.6), (1.8, 2.6), (2.0,))
     """
@@ -57,17 +52,20 @@ def _number_or_range(keyword: str, least: float, most: float, example: str) -> C
         values: list[float] = []
         with suppress(TypeError, ValueError, OverflowError):
             values = _numbers_in(given)
-        if 1 <= len(values) <= 3 and all(least <= value <= most for value in values):
-            if values != sorted(values):
-                raise InputError(
-                    f"{option(keyword)} is {quoted(given)}, which runs from high to low. Give the lower end "
-                    f"first, as in {min(values):g}..{max(values):g}."
-                )
-            return tuple(values) if len(set(values)) > 1 else (values[0],)
-        limits = f"from {least:g} to {most:,}" if most < _MOST_BETA else f"of {least:g} or more"
-        raise InputError(f"{option(keyword)} is {quoted(given)}. Give a number {limits}, such as {example}.")
+        if not (1 <= len(values) <= 3 and all(least <= value <= most for value in values)):
+            limits = f"from {least:g} to {most:,}" if most < _MOST_BETA else f"of {least:g} or more"
+            raise BadValueError(f"Give a number {limits}, such as {example}.")
+        if values != sorted(values):
+            raise BadValueError(
+                "That runs from high to low. "
+                f"Give the lower end first, as in {min(values):g}..{max(values):g}."
+            )
+        return tuple(values) if len(set(values)) > 1 else (values[0],)
 
-    return parse
+    def record(bounds: Bounds) -> float | Bounds:
+        return bounds if len(bounds) > 1 else bounds[0]
+
+    return OptionType("float | str | tuple[float, float]", str, metavar, parse, record)
 
 
 def _numbers_in(given: Any) -> list[float]:
@@ -83,101 +81,108 @@ def _growth(given: Any) -> "GrowthEstimate":
     return given if isinstance(given, GrowthEstimate) else GrowthEstimate.of(read_counts(given))
 
 
-def _days(description: str, keyword: str, least: int, most: int) -> Any:
-    return option_field(
-        None,
-        description,
-        parse=whole_number(keyword, least, most),
-        flag_type=int,
-        metavar="N",
-        section=SECTION,
-    )
-
-
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Request):
     """An outbreak as the user describes it. An option that is None was not given."""
 
     disease: Disease | None = option_field(
         None,
+        SETTINGS,
         "The disease: covid19, influenza, or a TOML file. By default it is latent for 3 days and infectious "
         "for 5.",
         parse=read_disease,
+        record=Disease.to_dict,
         metavar="NAME|FILE.toml",
         section=SECTION,
+        view_only=(*SHIPPED, DEFAULT),
+        page=Control(Prominence.FIRST, unset="generic"),
+        choices={DEFAULT: "Generic", "covid19": "COVID-19", "influenza": "Influenza"},
     )
     r0: Bounds | None = option_field(
         None,
+        _number_or_range(0, MOST_R0, "2.5, or a range such as 1.8..2.6", "R|LOW..HIGH"),
         "How many others a case infects when nobody is immune and no action is taken, or a range such as "
         f"1.8..2.6. By default it is the disease's own, or else {R0}.",
-        parse=_number_or_range("r0", 0, MOST_R0, "2.5, or a range such as 1.8..2.6"),
-        metavar="R|LOW..HIGH",
         section=SECTION,
+        view_only=(1.2, 1.5, 2, 2.5, 3, 4),
+        page=Control(
+            unset="the disease’s own", hint="How many others a case infects, such as 2.5, or 1.8..2.6."
+        ),
     )
     doubling_days: Bounds | None = option_field(
         None,
+        _number_or_range(0.5, MOST_DAYS, "6, or a range such as 5..8", "DAYS"),
         "In place of R0: the days in which new infections double while no action is taken, or a range.",
-        parse=_number_or_range("doubling_days", 0.5, MOST_DAYS, "6, or a range such as 5..8"),
-        metavar="DAYS",
+        label="Doubling time",
         section=SECTION,
+        page=Control(hint="In days, in place of R0."),
     )
     beta: Bounds | None = option_field(
         None,
+        _number_or_range(0, _MOST_BETA, "the β that a plan or a simulation has shown", "RATE"),
         "In place of R0: the transmission rate itself. It stays as given when the data changes.",
-        parse=_number_or_range("beta", 0, _MOST_BETA, "the β that a plan or a simulation has shown"),
-        metavar="RATE",
+        label="Transmission rate",
         section=SECTION,
     )
     fit: "GrowthEstimate | None" = option_field(
         None,
+        ROWS,
         "In place of R0: a table of dates and numbers of cases, from which the growth is estimated.",
         parse=_growth,
-        metavar="FILE",
+        label="Counts of cases",
         section=SECTION,
     )
-    latent_days: int | None = _days(
+    latent_days: int | None = option_field(
+        None,
+        whole_number(0, 365),
         "A fixed number of days between a person's infection and their being infectious. By default it is "
         "the disease's own, or else 3.",
-        "latent_days",
-        0,
-        365,
+        section=SECTION,
     )
-    infectious_days: int | None = _days(
+    infectious_days: int | None = option_field(
+        None,
+        whole_number(1, 365),
         "A fixed number of days for which a person is infectious. By default it is the disease's own, or "
         "else 5.",
-        "infectious_days",
-        1,
-        365,
+        section=SECTION,
     )
-    days: int | None = _days(
+    days: int | None = option_field(
+        None,
+        whole_number(1, MOST_DAYS),
         "The days over which outcomes are counted. By default they are counted until the outbreak has run "
         "its course, for at most two years.",
-        "days",
-        1,
-        MOST_DAYS,
+        label="Days counted",
+        section=SECTION,
+        view_only=(60, 120, 365),
+        page=Control(
+            unset="until it has run its course", hint="The days over which the outbreak is counted."
+        ),
     )
-    hold: int | None = _days(
+    hold: int | None = option_field(
+        None,
+        whole_number(1, MOST_DAYS),
         "The days for which measures are held, and over which their cost is averaged. By default they are "
         f"held for {HOLD} days or, if the days that count are given, to the end of those.",
-        "hold",
-        1,
-        MOST_DAYS,
+        label="Hold for (days)",
+        section=SECTION,
+        view_only=(14, 28, 56, 90, 120),
+        page=Control(Prominence.FIRST, unset=str(HOLD)),
     )
-    start_day: int | None = _days(
+    start_day: int | None = option_field(
+        None,
+        whole_number(0, MOST_DAYS),
         "The day on which the measures begin. By default it is day 0, which is today.",
-        "start_day",
-        0,
-        MOST_DAYS,
+        label="Start on day",
+        view_only=(0, 7, 14, 28),
+        page=Control(unset="0"),
     )
-    runs: int | None = _days(
+    runs: int | None = option_field(
+        None,
+        whole_number(1, 1000),
         f"The number of runs behind each figure. By default, simulate makes {SIMULATED_RUNS}.",
-        "runs",
-        1,
-        1000,
+        section=SECTION,
     )
-    seed: int = option_field(
-        0, "The same seed gives the same result.", parse=whole_number("seed", 0, 2**63 - 1), flag_type=int
-    )
+    seed: int = option_field(0, SEED, "The same seed gives the same result.")
 
     def __post_init__(self) -> None:
         if len(speeds := [keyword for keyword in _SPEEDS if keyword in self.given]) > 1:
@@ -189,7 +194,7 @@ class Scenario(Request):
     @property
     def given(self) -> list[str]:
         """The keywords of the options that were given, apart from the seed."""
-        return [name for name, value in vars(self).items() if value is not None and name != "seed"]
+        return [name for name, value in self._options() if value is not None and name != "seed"]
 
     def timing(self) -> "Timing":
         """Return the days that count and the days of the measures, with their defaults."""

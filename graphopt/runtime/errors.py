@@ -46,7 +46,7 @@ class GraphoptError(Exception):
 
     @property
     def remedy(self) -> str | None:
-        return self._remedy and spelt(self._remedy, as_keyword)
+        return remedy_of(self, as_keyword)
 
     def _worded(self, spelling: Spelling) -> str:
         return spelt(self._template, spelling)
@@ -85,6 +85,11 @@ class CancelledError(GraphoptError):
 def worded(error: GraphoptError, spelling: Spelling) -> str:
     """Return an error's message, with the options that it names spelt for one adapter."""
     return error._worded(spelling)
+
+
+def remedy_of(error: GraphoptError, spelling: Spelling) -> str | None:
+    """Return what to do about an error, with the options that it names spelt for one adapter."""
+    return error._remedy and spelt(error._remedy, spelling)
 
 
 def template_of(error: GraphoptError) -> str:

@@ -1,58 +1,86 @@
 """Declaring an operation's options once, for every adapter.
 
 Each operation has a *request*: a frozen dataclass that checks itself, so that a mistake is found before any
-data is read. A field made with :func:`option_field` is an option. Its name is the Python keyword, and gives
-the flag. Its description serves both ``--help`` and the docstring. A field made with :func:`option_group`
-holds another request, whose options count as this one's own.
+data is read. A field made with :func:`option_field` is an option. It gives the Python keyword, the flag, the
+field of the HTTP body and the page's control. A field made with :func:`option_group` holds another request,
+whose options count as this one's own.
 
 >>> from dataclasses import dataclass
+>>> from graphopt.runtime.option_types import TEXT
 >>> @dataclass(frozen=True, kw_only=True)
 ... class Greeting(Request):
-...     name: str = option_field("world", "Whom to greet.", parse=str.title)
+...     name: str = option_field("world", TEXT, "Whom to greet.", parse=str.title)
 >>> Greeting.from_keywords(name="ann"), Greeting.from_keywords()
 (Greeting(name='Ann'), Greeting(name='World'))
+>>> Greeting.from_keywords(name="ann").to_record(), Greeting.from_keywords().to_record()
+({'name': 'Ann'}, {})
 """
 
 import dataclasses
-import inspect
-import textwrap
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self, TypeVar
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from graphopt.runtime.errors import InputError
+from graphopt.runtime.option_types import BadValueError, Control, OptionType, Prominence, Published
+from graphopt.runtime.options import option
+from graphopt.runtime.wording import quoted
 
 _OPTION, _GROUP = "option", "group"
-_DOCSTRING_WIDTH = 100
+_TUCKED_AWAY = Control(Prominence.RARE)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class OptionSpec:
     """All that an adapter needs to know of one option."""
 
-    default: Any  # As a user would give it: `parse` is applied to this too, unless it is None.
+    default: Any  # As a user would give it. It is parsed like any value, unless it is None.
+    accepts: OptionType
     description: str
-    parse: Callable[[Any], Any] | None  # Checks a value that is not None, and gives its standard form.
-    flag_type: Any  # What the command line reads: str, int, float, bool, Path, or list[str] if repeatable.
-    metavar: str | None
-    section: str | None  # A heading in --help.
+    keyword: str = ""
+    label: str = ""  # The page's name for the option. By default it is made from the keyword.
+    section: str | None = None  # A heading in --help and on the page.
+    page: Control = _TUCKED_AWAY
+    # The values that the view-only token may give. With None, that token can neither give nor see the option.
+    view_only: tuple[Any, ...] | Published | None = None
+    # It names a file or a cluster on the caller's side, so it is not taken over HTTP, or stored with a plan.
+    local: bool = False
 
-    def parsed(self, value: Any) -> Any:
-        value = self.default if value is None else value
-        return value if value is None or self.parse is None else self.parse(value)
+    flag_type = property(lambda self: self.accepts.flag_type)  # TEMPORARY
+    metavar = property(lambda self: self.accepts.metavar)  # TEMPORARY
+
+    def parsed(self, given: Any) -> Any:
+        value = self.default if given is None else given
+        try:
+            return value if value is None or self.accepts.parse is None else self.accepts.parse(value)
+        except BadValueError as error:
+            message = f"{option(self.keyword)} is {quoted(value)}. {error}"
+            raise InputError(message, value=str(value), remedy=str(error)) from None
 
 
 def option_field(
     default: Any,
+    accepts: OptionType,
     description: str,
     *,
-    parse: Callable[[Any], Any] | None = None,
-    flag_type: Any = str,
-    metavar: str | None = None,
+    label: str = "",
     section: str | None = None,
+    page: Control = _TUCKED_AWAY,
+    view_only: tuple[Any, ...] | Published | None = None,
+    local: bool = False,
+    **changes: Any,
 ) -> Any:
-    """Declare a field of a request as an option. One whose default is True or False is a switch."""
-    flag_type = bool if isinstance(default, bool) else flag_type
-    spec = OptionSpec(default, description, parse, flag_type, metavar, section)
+    """Declare a field of a request as an option. ``changes`` replace attributes of its type."""
+    spec = OptionSpec(
+        default=default,
+        accepts=dataclasses.replace(accepts, **changes),
+        description=description,
+        label=label,
+        section=section,
+        page=page,
+        view_only=view_only,
+        local=local,
+    )
     return dataclasses.field(default_factory=lambda: spec.parsed(None), metadata={_OPTION: spec})
 
 
@@ -61,18 +89,12 @@ def option_group(group: type["Request"]) -> Any:
     return dataclasses.field(default_factory=group, metadata={_GROUP: group})
 
 
-def texts(given: str | Iterable[object]) -> tuple[str, ...]:
-    """Parse an option that takes one text or several.
-
-    >>> texts("gym"), texts(["gym", 7])
-    (('gym',), ('gym', '7'))
-    """
-    return (given,) if isinstance(given, str) else tuple(map(str, given))
-
-
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Request:
     """The base class of requests. A subclass checks how its options fit together in ``__post_init__``."""
+
+    # The keywords that the user gave, those of groups included. The other options have their defaults.
+    keywords: tuple[str, ...] = dataclasses.field(default=(), compare=False, repr=False)
 
     @classmethod
     def option_specs(cls) -> dict[str, OptionSpec]:
@@ -81,9 +103,15 @@ class Request:
         for field in dataclasses.fields(cls):
             if _GROUP in field.metadata:
                 specs |= field.metadata[_GROUP].option_specs()
-            elif _OPTION in field.metadata:
-                specs[field.name] = field.metadata[_OPTION]
+            elif spec := field.metadata.get(_OPTION):
+                label = spec.label or field.name.replace("_", " ").capitalize()
+                specs[field.name] = dataclasses.replace(spec, keyword=field.name, label=label)
         return specs
+
+    @classmethod
+    def groups(cls) -> list[type["Request"]]:
+        """Return the requests that this one holds."""
+        return [field.metadata[_GROUP] for field in dataclasses.fields(cls) if _GROUP in field.metadata]
 
     @classmethod
     def from_keywords(cls, **given: Any) -> Self:
@@ -94,42 +122,27 @@ class Request:
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
-        """Build the request from those of a function's arguments that are its options: pass ``locals()``."""
-        values = {}
+        """Build the request from those of the arguments that are its options. None counts as not given."""
+        specs, values = cls.option_specs(), {}
         for field in dataclasses.fields(cls):
             if _GROUP in field.metadata:
                 values[field.name] = field.metadata[_GROUP].from_arguments(arguments)
             elif _OPTION in field.metadata:
-                values[field.name] = field.metadata[_OPTION].parsed(arguments.get(field.name))
-        return cls(**values)
+                values[field.name] = specs[field.name].parsed(arguments.get(field.name))
+        return cls(**values, keywords=tuple(name for name in specs if arguments.get(name) is not None))
 
+    def to_record(self) -> dict[str, Any]:
+        """Return the keywords that repeat this request, in JSON's types, with the content of its files."""
+        specs, values = self.option_specs(), dict(self._options())
+        record = {}
+        for spec in (specs[name] for name in self.keywords if not specs[name].local):
+            value = values[spec.keyword]
+            record[spec.keyword] = spec.accepts.record(value) if spec.accepts.record else value
+        return dict(json.loads(json.dumps(record)))
 
-_MONITORING = {
-    "progress": "A function that is called with a :class:`Progress` as each step begins, advances and ends.",
-    "cancel": "A :class:`CancellationToken`, with which another thread can stop the work.",
-}
-
-
-def documents_options(*requests: type[Request]) -> Callable[[Function], Function]:
-    """Replace the line ``{options}`` in a docstring with the descriptions of the function's options.
-
-    Those that the docstring describes itself are left out. ``progress`` and ``cancel`` are described too.
-    """
-    known = {name: spec.description for each in requests for name, spec in each.option_specs().items()}
-    known |= _MONITORING
-
-    def decorate(function: Function) -> Function:
-        docstring = inspect.cleandoc(function.__doc__ or "")
-        own = docstring.partition("{options}")[0].splitlines()
-        described = {
-            name.strip() for line in own if line[:1].isalpha() for name in line.split(":")[0].split(",")
-        }
-        entries = [
-            f"{name}\n{textwrap.indent(textwrap.fill(known[name], _DOCSTRING_WIDTH), '    ')}"
-            for name in inspect.signature(function).parameters
-            if name in known and name not in described
-        ]
-        function.__doc__ = docstring.replace("{options}", "\n".join(entries))
-        return function
-
-    return decorate
+    def _options(self) -> Iterator[tuple[str, Any]]:
+        for field in dataclasses.fields(self):
+            if _GROUP in field.metadata:
+                yield from getattr(self, field.name)._options()
+            elif _OPTION in field.metadata:
+                yield field.name, getattr(self, field.name)
