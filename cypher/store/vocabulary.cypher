@@ -12,5 +12,5 @@ SET n += {
   label: 0, node_id: 0, person_id: 0, facility_id: 0,
   _graphopt_history: 0, _graphopt_factors: 0, _graphopt_terms: 0,
   _graphopt_figures: 0, _graphopt_shows_figures: 0, _graphopt_inputs: 0, _graphopt_provenance: 0,
-  _graphopt_received: 0
+  _graphopt_received: 0, _graphopt_notes: 0, _graphopt_notes_of: 0
 }

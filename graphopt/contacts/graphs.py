@@ -20,6 +20,8 @@ from graphopt.model.defaults import PREVALENCE
 from graphopt.model.origin import NamedRows, Origin
 from graphopt.model.schema import PEOPLE
 from graphopt.model.tables import sorted_by_id
+from graphopt.notes.contacts import CERTAIN, SOME_FACTORS, WEIGHTS
+from graphopt.notes.note import Note
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import listed, quoted
 
@@ -56,7 +58,7 @@ def as_data(graph: "nx.Graph[Any]", measures: Measures | None) -> ContactData:
         table, members, measure_assumptions = contact_defaults.default_measures(people, contacts)
     else:
         table, members, measure_assumptions = _measures(measures)
-    data = without_visits(people, assumptions=assumptions + measure_assumptions, source="a networkx graph")
+    data = without_visits(people, assumptions=[*assumptions, *measure_assumptions], source="a networkx graph")
     origins: dict[str, Origin] = {
         "measures": NamedRows("The measures", table, "id"),
         "members": NamedRows("The measures", members, "measure"),
@@ -66,7 +68,7 @@ def as_data(graph: "nx.Graph[Any]", measures: Measures | None) -> ContactData:
     )
 
 
-def _people(graph: "nx.Graph[Any]") -> tuple[pd.DataFrame, list[str]]:
+def _people(graph: "nx.Graph[Any]") -> tuple[pd.DataFrame, list[Note]]:
     """Return the table of people from the nodes' attributes, and the assumptions made for missing values."""
     people = pd.DataFrame({"id": pd.Series([str(node) for node in graph], dtype="str")})
     for name in (*PEOPLE.columns[1:], *contact_defaults.GROUPINGS):
@@ -77,18 +79,18 @@ def _people(graph: "nx.Graph[Any]") -> tuple[pd.DataFrame, list[str]]:
     return contact_defaults.filled_people(sorted_by_id(people), PREVALENCE)
 
 
-def _contacts(graph: "nx.Graph[Any]", people: pd.DataFrame, assumptions: list[str]) -> pd.DataFrame:
+def _contacts(graph: "nx.Graph[Any]", people: pd.DataFrame, assumptions: list[Note]) -> pd.DataFrame:
     """Return the table of contacts. If no edge has a ``probability``, ``assumptions`` gains a line."""
     edges = list(graph.edges(data=True))
     name = next((name for name in ("probability", "weight") if any(name in edge[2] for edge in edges)), "")
     if name != "probability":
-        assumptions.append("The weight of an edge is its probability." if name else contact_defaults.CERTAIN)
+        assumptions.append(WEIGHTS() if name else CERTAIN())
     rows = [(str(a), str(b), attributes.get(name) if name else 1.0) for a, b, attributes in edges]
     contacts = pd.DataFrame(rows, columns=COLUMNS["contacts"])
     return checked_pairs(contacts, people, _EdgeOrigin(contacts, name))
 
 
-def _measures(given: Measures) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+def _measures(given: Measures) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
     """Return the tables of measures and of their members, and the assumptions made for missing values."""
     records: Iterable[Mapping[Any, Any]] = (
         given.to_dict("records") if isinstance(given, pd.DataFrame) else given
@@ -104,7 +106,7 @@ def _measures(given: Measures) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
         if isinstance(record["members"], str) or not isinstance(record["members"], Iterable):
             raise InputError(f"The members of measure {number} are not a list. Write it as {_EXAMPLE}.")
         if "factor" not in record:
-            assumptions = ["A measure with no factor removes the contacts that it acts on."]
+            assumptions = [SOME_FACTORS()]
         rows.append((str(record["id"]), record["kind"], record["cost"], record.get("factor", 0.0)))
         members += [(str(record["id"]), str(person)) for person in record["members"]]
     return (

@@ -11,15 +11,10 @@ from scipy import sparse
 from graphopt.contacts.arrays import Flags, Floats, Indices
 from graphopt.model.contact_tables import CLOSURE, ISOLATION, ContactData, require_few_pairs
 from graphopt.model.tables import Data, positions
+from graphopt.notes.contacts import FROM_VISITS, RULED_OUT
 from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import counted, listed, quoted
-
-_VISITS_ASSUMPTION = (
-    "Contacts come from visits: a pair meets at each facility with the product of their shares of the day "
-    "there. Closing a facility (close:ID) ends only the meetings there, and isolating a person (isolate:ID) "
-    "ends all of theirs, at home too."
-)
 
 
 @dataclass(frozen=True)
@@ -76,9 +71,7 @@ def _from_contacts(data: ContactData) -> SeparationProblem:
     )
     assumptions = list(data.assumptions)
     if ruled_out.any():
-        assumptions.append(
-            f"Isolations with a protected member are ruled out: {listed(measures['id'][ruled_out], 5)}."
-        )
+        assumptions.append(RULED_OUT(measures=listed(measures["id"][ruled_out], 5)))
     return SeparationProblem(
         people,
         a,
@@ -140,7 +133,7 @@ def _from_visits(data: Data) -> SeparationProblem:
         members,
         math.fsum(closable["closure_cost"]),
         data.unit,
-        [*data.assumptions, _VISITS_ASSUMPTION],
+        [*data.assumptions, FROM_VISITS()],
         Meetings(contact.astype(np.int32), chance, closure[one]),
     )
 

@@ -16,6 +16,7 @@ from graphopt.model.origin import reject
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PASS_THROUGH, PEOPLE, PREVALENCE, NodeTable
 from graphopt.model.tables import OWN_UNIT, Data, merged_visits, positions, sorted_by_id, with_text_ids
+from graphopt.notes.data import REPEATS_ADDED, UNLISTED_IDS, UNMATCHED_IDS
 from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -104,9 +105,7 @@ def assemble(
     zero_times = int((population.visits.frame["time"] == 0).sum())
     notes.skip("visits of no time", zero_times)
     if repeats := len(population.visits.frame) - zero_times - len(visits):
-        notes.assumptions.append(
-            f"Times of one person at one facility are added up ({counted(repeats, 'repeat')})."
-        )
+        notes.assumptions.append(REPEATS_ADDED(repeats=repeats))
 
     cancellation.check()
     people = mark_cases(people) if mark_cases else people
@@ -181,20 +180,23 @@ def _report_unmatched_ids(
     """
 
     def some(ids: "pd.Series[str]") -> str:
-        return f"{counted(len(ids), table.noun, table.name)} ({listed(map(quoted, ids.sort_values()), 5)})"
+        return listed(map(quoted, ids.sort_values()), 5)
 
-    name = listing.origin.name
+    name, notes = listing.origin.name, population.notes
     if len(new) and listing is population.joined.get(table):
         if len(new) == len(listing.frame) and len(unlisted):
-            raise InputError(
-                f"No id in {name} matches the data. It lists {some(new)}, and the visits have "
-                f"{some(unlisted)}.\nIds are compared as text: letter case and leading zeros count."
+            lists, visits = (
+                f"{counted(len(ids), table.noun, table.name)} ({some(ids)})" for ids in (new, unlisted)
             )
-        population.notes.warnings.append(
-            f"Ids in {name} that match nothing, kept with no visits: {some(new)}."
-        )
+            raise InputError(
+                f"No id in {name} matches the data. It lists {lists}, and the visits have {visits}.\n"
+                "Ids are compared as text: letter case and leading zeros count."
+            )
+        notes.warnings.append(UNMATCHED_IDS(file=name, nodes=(len(new), table.name), ids=some(new)))
     if len(unlisted):
-        population.notes.assumptions.append(f"Not in {name}, but kept for their visits: {some(unlisted)}.")
+        notes.assumptions.append(
+            UNLISTED_IDS(file=name, nodes=(len(unlisted), table.name), ids=some(unlisted))
+        )
 
 
 def _refuse_missing_values(table: NodeTable, nodes: pd.DataFrame, population: RawPopulation) -> None:

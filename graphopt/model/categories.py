@@ -11,6 +11,7 @@ from graphopt.model.notes import LoadNotes
 from graphopt.model.origin import reject
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import HOST_COLUMNS, PEOPLE, NodeTable, plain
+from graphopt.notes.data import UNMATCHED_CATEGORIES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed, quoted
@@ -59,11 +60,11 @@ def fill_by_category(part: RawTable, nodes: dict[NodeTable, pd.DataFrame], notes
 
     if not matched.all():
         unmatched = listed(map(quoted, part.frame[key][~matched]))
-        message = (
-            f"In {name}, nothing has the {key} {unmatched}. The data has: {listed(known, 20) or 'none'}."
+        message = UNMATCHED_CATEGORIES(
+            file=name, column=key, unmatched=unmatched, known=listed(known, 20) or "none"
         )
         if not matched.any():
-            raise InputError(message)
+            raise InputError(str(message))
         notes.warnings.append(message)
 
 

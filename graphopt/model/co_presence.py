@@ -7,22 +7,11 @@ False for none.
 import pandas as pd
 
 from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS
+from graphopt.notes import data as notes
 
-_MEASURED = (
-    "Risk follows how long people really overlap at each facility, and not what an average day implies. A "
-    "place with few meetings is drawn towards the mean of its category."
-)
-SENTENCES = {
-    None: f"{_MEASURED} The paper's model leaves this out (--no-co-presence turns it off).",
-    True: f"{_MEASURED} As asked, this holds under the paper's model too (--co-presence).",
-    False: "As asked, each visitor is taken to come at random times of the day (--no-co-presence).",
-}
-# Earlier releases multiplied ``transmission`` itself, and said so in a sentence that begins like this.
-_FOLDED = "Transmission is multiplied by the observed overlap"
-STILL_FOLDED = (
-    f"{_FOLDED} of an earlier log at the facilities whose transmission came from a table. Give that table "
-    "again with the visits, to have it measured afresh."
-)
+_NOTES = {None: notes.CO_PRESENCE, True: notes.CO_PRESENCE_ALWAYS, False: notes.NO_CO_PRESENCE}
+SENTENCES = {choice: note() for choice, note in _NOTES.items()}
+STILL_FOLDED = notes.STILL_FOLDED()
 
 
 def choose(facilities: pd.DataFrame, assumptions: list[str], choice: bool | None) -> None:
@@ -36,16 +25,16 @@ def choose(facilities: pd.DataFrame, assumptions: list[str], choice: bool | None
 
 
 def state(assumptions: list[str], choice: bool | None) -> None:
-    """Put the sentence for this choice in place of that for any other."""
-    assumptions[:] = [*(line for line in assumptions if line not in SENTENCES.values()), SENTENCES[choice]]
+    """Put the note for this choice in place of that for any other."""
+    assumptions[:] = [*notes.without(assumptions, *_NOTES.values()), _NOTES[choice]()]
 
 
 def choice_in(assumptions: list[str]) -> bool | None:
     """Return the choice that these assumptions state."""
-    stated = (choice for choice, sentence in SENTENCES.items() if sentence in assumptions)
+    stated = (choice for choice, note in _NOTES.items() if note.first_in(assumptions))
     return next(stated, is_folded(assumptions) or None)
 
 
 def is_folded(assumptions: list[str]) -> bool:
     """Return whether an earlier release has put co-presence into ``transmission``."""
-    return any(line.startswith(_FOLDED) for line in assumptions)
+    return bool(notes.among(assumptions, notes.FOLDED, notes.STILL_FOLDED))

@@ -6,41 +6,42 @@ import pandas as pd
 from graphopt.model.contact_tables import CLOSURE, ISOLATION
 from graphopt.model.schema import PEOPLE, plain
 from graphopt.model.tables import positions
-from graphopt.runtime.wording import counted, quoted
+from graphopt.notes import contacts as notes
+from graphopt.notes.data import PREVALENCE
+from graphopt.notes.note import Note
 
 # The first of these columns that the people have divides them into groups.
 GROUPINGS = ("group", "department", "class", "team")
 
 # The assumptions that are reported when a whole column is missing.
-CERTAIN = "No probabilities are given, so every contact has the probability 1."
-NO_FACTORS = "No factors are given, so a measure removes the contacts that it acts on."
-EQUAL_COSTS = "No costs are given, so every measure costs 1."
+CERTAIN, NO_FACTORS, EQUAL_COSTS = notes.CERTAIN(), notes.NO_FACTORS(), notes.EQUAL_COSTS()
 
 
-def filled_people(people: pd.DataFrame, prevalence: float) -> tuple[pd.DataFrame, list[str]]:
+def filled_people(people: pd.DataFrame, prevalence: float) -> tuple[pd.DataFrame, list[Note]]:
     """Return the people with a value in every standard column, and the assumptions that were made."""
-    defaults: dict[str, tuple[float, str | None]] = {
-        "infection_probability": (prevalence, f"Everyone is infected with probability {prevalence:g}."),
+    stated = PREVALENCE(who="everyone", probability=prevalence, basis="default", hint="none")
+    defaults: dict[str, tuple[float, Note | None]] = {
+        "infection_probability": (prevalence, stated),
         "isolation_cost": (1.0, None),  # Only the default measures use it, and they report it.
         "protected": (False, None),
-        "vulnerability": (1.0, "Everyone has the vulnerability 1."),
+        "vulnerability": (1.0, notes.EQUAL_VULNERABILITY()),
         "headcount": (1.0, None),
     }
     people, assumptions = people.copy(), []
-    for column, (default, sentence) in defaults.items():
+    for column, (default, note) in defaults.items():
         if column not in people or people[column].isna().all():
             people[column] = default
-            assumptions += [sentence] if sentence else []
+            assumptions += [note] if note else []
         elif gaps := int(people[column].isna().sum()):
             people[column] = people[column].fillna(default).infer_objects()
-            assumptions.append(f"Where {column} is empty ({counted(gaps, 'row')}) it is {default}.")
+            assumptions.append(notes.GAPS_FILLED(column=column, rows=gaps, value=default))
     others = [column for column in people.columns if column not in PEOPLE.columns]
     return people[[*PEOPLE.columns, *others]], assumptions
 
 
 def default_measures(
     people: pd.DataFrame, contacts: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
     """Return the measures for data that lists none, their members, and the assumptions that were made.
 
     Each person can be isolated. If people have groups, each group can also be closed, which removes the
@@ -53,9 +54,8 @@ def default_measures(
     ids, cost = people["id"], people["isolation_cost"].to_numpy(float)
     measures = [pd.DataFrame({"id": "isolate:" + ids, "kind": ISOLATION, "cost": cost})]
     members = [pd.DataFrame({"measure": "isolate:" + ids, "person": ids})]
-    cost_in_words = f"{cost[0]:g}" if (cost == cost[0]).all() else "their isolation_cost"
     assumptions = [
-        f"No measures are given, so each person can be isolated (isolate:ID) at a cost of {cost_in_words}."
+        notes.ISOLATIONS(cost=cost[0]) if (cost == cost[0]).all() else notes.ISOLATIONS_AT_OWN_COST()
     ]
 
     column = next((name for key in GROUPINGS for name in people.columns if plain(name) == key), None)
@@ -74,11 +74,7 @@ def default_measures(
             total = np.bincount(group[grouped], lost[grouped], len(labels))
             measures.append(pd.DataFrame({"id": prefix + labels, "kind": kind, "cost": total}))
             members.append(pd.DataFrame({"measure": prefix + names[grouped], "person": ids[grouped]}))
-        assumptions.append(
-            f"Each {quoted(column)} ({len(labels):,} in all) can be closed (close:NAME) or kept apart from "
-            "everyone else (bubble:NAME). That costs each member's isolation cost × the share of their "
-            "contacts that it removes."
-        )
+        assumptions.append(notes.GROUP_MEASURES(column=column, groups=len(labels)))
     return (
         pd.concat(measures, ignore_index=True).assign(factor=0.0),
         pd.concat(members, ignore_index=True),

@@ -1,7 +1,6 @@
 """Defaults for the values that mobility data lacks. Each one that is used is reported as an assumption."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -21,20 +20,12 @@ from graphopt.model.schema import (
 )
 from graphopt.model.schema import PREVALENCE as PREVALENCE
 from graphopt.model.tables import OWN_UNIT, Data, flagged, positions
-from graphopt.runtime.wording import amount, counted
+from graphopt.notes import data as notes
+from graphopt.notes.note import Note, from_record
 
 HOURS_UNIT = "person-hours a day"
 
-_NO_KNOWN_CASE = (
-    'With equal probabilities and default costs nobody is a known case, so plans come close to "close the '
-    'largest".'
-)
-_DEFAULT_PROBABILITY = re.compile(r"Everyone (?:else )?is infected with probability (\d[\d.e-]*\d|0)\b.*")
-# The assumptions are what keeps the prevalence, and whether the user chose it, in stores and in exports.
-STATED_PREVALENCE = re.compile(r"infected with probability (\d(?:[\d.e-]*\d)?)")
-FROM_CASES = "went unreported"  # The prevalence was derived from the number of known cases.
-_AS_GIVEN = ", as given"
-_ROUNDING = 0.005  # A sentence may give only three digits.
+_ROUNDING = 0.005  # A note may give only three digits of the prevalence.
 
 
 def in_categories(facilities: pd.DataFrame, names: frozenset[str]) -> npt.NDArray[np.bool_]:
@@ -46,7 +37,7 @@ def in_categories(facilities: pd.DataFrame, names: frozenset[str]) -> npt.NDArra
 
 def fill_defaults(
     people: pd.DataFrame, facilities: pd.DataFrame, visits: pd.DataFrame, prevalence: float | None
-) -> tuple[list[str], str]:
+) -> tuple[list[Note], str]:
     """Fill every missing column and empty cell in place. Return the assumptions and the unit of cost.
 
     The default isolation cost depends on which costs are given. If closure costs are, it is the cost of
@@ -55,17 +46,17 @@ def fill_defaults(
     visitors of their isolation cost times their share of the day there. ``prevalence`` is as in
     :func:`fill_beside_cases`.
     """
-    assumptions: list[str] = []
+    assumptions: list[Note] = []
 
-    def fill(frame: pd.DataFrame, column: str, default: Any, sentence: str, *, quietly: bool = False) -> None:
+    def fill(frame: pd.DataFrame, column: str, default: Any, note: Note, *, quietly: bool = False) -> None:
         """Fill one column, and note it. ``quietly`` omits the note if the whole column was missing."""
         empty = frame[column].isna().to_numpy() if column in frame else np.ones(len(frame), dtype=bool)
         given = frame[column].to_numpy() if column in frame else default
         frame[column] = np.where(empty, default, given).astype(bool if column == "protected" else float)
         if empty.all() and not quietly:
-            assumptions.append(sentence[0].upper() + sentence[1:])
+            assumptions.append(note)
         elif empty.any() and not empty.all():
-            assumptions.append(f"Where {column} is empty ({counted(int(empty.sum()), 'row')}): {sentence}")
+            assumptions.append(notes.WHERE_EMPTY(column=column, rows=empty.sum(), default=note))
 
     def is_given(frame: pd.DataFrame, column: str) -> bool:
         return column in frame and bool(frame[column].notna().any())
@@ -73,19 +64,22 @@ def fill_defaults(
     for table, frame in ((PEOPLE, people), (FACILITIES, facilities)):
         for numeric in table.numeric_columns:
             if numeric.default is not None:
-                fill(frame, numeric.name, numeric.default, f"it is {numeric.default:g}.", quietly=True)
+                fill(
+                    frame, numeric.name, numeric.default, notes.CONSTANT(value=numeric.default), quietly=True
+                )
     assumptions += fill_beside_cases(people, prevalence)
     prevalence = PREVALENCE if prevalence is None else prevalence
-    sentence = f"everyone is infected with probability {prevalence:g} (--prevalence)."
-    fill(people, "infection_probability", prevalence, sentence)
+    note = notes.PREVALENCE(who="everyone", probability=prevalence, basis="default", hint="option")
+    fill(people, "infection_probability", prevalence, note)
 
     if "category" not in facilities:
         facilities["category"] = pd.Series(None, index=facilities.index, dtype="str")
     homes, hospitals = in_categories(facilities, RESIDENCES), in_categories(facilities, HOSPITALS)
-    fill(people, "protected", False, "the person may be isolated.", quietly=True)
+    fill(people, "protected", False, notes.UNPROTECTED_PERSON(), quietly=True)
     passages = flagged(facilities, PASS_THROUGH) & ~homes & ~hospitals
-    sentence = _protection_sentence(int(homes.sum()), int(hospitals.sum()), int(passages.sum()))
-    fill(facilities, "protected", homes | hospitals | passages, sentence)
+    counts = [homes.sum(), hospitals.sum(), passages.sum()]
+    note = notes.PROTECTED_PLACES(places=counts) if any(counts) else notes.NOTHING_PROTECTED()
+    fill(facilities, "protected", homes | hospitals | passages, note)
 
     headcount = people["headcount"].to_numpy()
     unit = OWN_UNIT
@@ -93,61 +87,50 @@ def fill_defaults(
         # Missing closure costs are derived from the isolation costs below, so their mean stands in here.
         all_closures = math.fsum(facilities["closure_cost"].fillna(facilities["closure_cost"].mean()))
         per_person = all_closures / (math.fsum(headcount) or 1)
-        sentence = (
-            f"isolating a person costs {amount(per_person)}: that of closing every facility ÷ the population."
-        )
-        fill(people, "isolation_cost", per_person * headcount, sentence)
+        cost_note = notes.ISOLATION_FROM_CLOSURES
     elif is_given(people, "isolation_cost"):
         has_cost = people["isolation_cost"].notna()
         per_person = math.fsum(people["isolation_cost"][has_cost]) / (math.fsum(headcount[has_cost]) or 1)
-        sentence = f"isolating a person costs {amount(per_person)}, the mean of the others."
-        fill(people, "isolation_cost", per_person * headcount, sentence)
+        cost_note = notes.ISOLATION_AS_OTHERS
     else:
-        unit = HOURS_UNIT
-        sentence = "costs are person-hours lost a day. Isolating a person costs 24."
-        fill(people, "isolation_cost", 24 * headcount, sentence)
+        unit, per_person, cost_note = HOURS_UNIT, 24, notes.ISOLATION_IN_HOURS
+    fill(people, "isolation_cost", per_person * headcount, cost_note(cost=per_person))
 
     visit_cost = (
         visits["time"].to_numpy() * people["isolation_cost"].to_numpy()[positions(visits["person"], people)]
     )
     closure = np.bincount(positions(visits["facility"], facilities), visit_cost, len(facilities))
-    if unit == HOURS_UNIT:
-        sentence = "closing a facility costs the hours that its visitors spend there in a day."
-    else:
-        sentence = "closing a facility costs each visitor's isolation cost × their share of the day there."
-    fill(facilities, "closure_cost", closure, sentence)
+    cost_note = notes.CLOSURE_IN_HOURS if unit == HOURS_UNIT else notes.CLOSURE_FROM_ISOLATION
+    fill(facilities, "closure_cost", closure, cost_note())
 
     if unit == HOURS_UNIT and people["infection_probability"].nunique() == 1:
-        assumptions.append(_NO_KNOWN_CASE)
+        assumptions.append(notes.NO_KNOWN_CASE())
     return assumptions, unit
 
 
-def fill_beside_cases(people: pd.DataFrame, prevalence: float | None) -> list[str]:
+def fill_beside_cases(people: pd.DataFrame, prevalence: float | None) -> list[Note]:
     """If a line list has marked the people, fill their empty infection probabilities in place.
 
     ``prevalence`` is None if the user gave none. The assumption that was made is returned.
     """
-    if not _has_case_columns(people) or not (empty := people["infection_probability"].isna()).any():
+    is_marked = {KNOWN_CASE, CASE_DATE, "infection_probability"} <= set(people.columns)
+    if not is_marked or not (empty := people["infection_probability"].isna()).any():
         return []
     share = background_prevalence(people) if prevalence is None else prevalence
     people.loc[empty, "infection_probability"] = share
-    reason = (
-        ", as if one infection went unreported for each current case, up to 1%" if prevalence is None else ""
-    )
-    return [f"Everyone else is infected with probability {share:.3g}{reason} (--prevalence)."]
+    basis = "cases" if prevalence is None else "default"
+    return [notes.PREVALENCE(who="others", probability=f"{share:.3g}", basis=basis, hint="option")]
 
 
-def forget_default_probability(people: pd.DataFrame, assumptions: list[str]) -> None:
+def forget_default_probability(people: pd.DataFrame, assumptions: list[Note]) -> None:
     """Empty the infection probabilities that an export's ``assumptions`` show to be defaults, in place.
 
-    A new line list then gets the same result on the export as on its source. Those sentences are removed.
+    A new line list then gets the same result on the export as on its source. Those notes are removed.
     """
-    for found in filter(None, [_DEFAULT_PROBABILITY.fullmatch(line) for line in assumptions]):
+    while stated := notes.PREVALENCE.first_in(assumptions):
         if "infection_probability" in people:
-            given = people["infection_probability"]
-            is_default = np.isclose(given, float(found[1]), rtol=_ROUNDING, atol=0)
-            people["infection_probability"] = given.mask(is_default)
-        assumptions[:] = [line for line in assumptions if line not in (found[0], _NO_KNOWN_CASE)]
+            people["infection_probability"] = people["infection_probability"].mask(_has(people, stated))
+        assumptions[:] = [each for each in assumptions if each not in (stated, notes.NO_KNOWN_CASE())]
 
 
 def has_default_probability(data: Data) -> npt.NDArray[np.bool_]:
@@ -156,35 +139,45 @@ def has_default_probability(data: Data) -> npt.NDArray[np.bool_]:
     The answer is the same for data that was read, stored or exported. It is false for everybody if the source
     gave everybody a probability.
     """
-    people, stated = data.people, _stated_prevalence(data.assumptions)
-    if stated is None:
-        return np.zeros(len(people), dtype=bool)
-    is_near = np.isclose(people["infection_probability"], float(stated[1]), rtol=_ROUNDING, atol=0)
-    return np.asarray(is_near & ~flagged(people, KNOWN_CASE))
+    if (stated := _stated_prevalence(data.assumptions)) is None:
+        return np.zeros(len(data.people), dtype=bool)
+    return _has(data.people, stated) & ~flagged(data.people, KNOWN_CASE)
 
 
 def is_prevalence_chosen(assumptions: list[str]) -> bool:
     """Return whether the user chose the prevalence that these assumptions state."""
-    if (stated := _stated_prevalence(assumptions)) is None or FROM_CASES in stated.string:
+    if (stated := _stated_prevalence(assumptions)) is None or stated.fields["basis"] == "cases":
         return False
-    return _AS_GIVEN in stated.string or float(stated[1]) != PREVALENCE  # Earlier releases did not say.
+    # Earlier releases did not say that it was given.
+    return bool(stated.fields["basis"] == "given" or stated.fields["probability"] != PREVALENCE)
 
 
 def with_chosen_prevalence(assumptions: list[str]) -> list[str]:
-    """Return the assumptions, saying that the user chose their prevalence.
+    """Return the assumptions, saying that the user chose their prevalence, unless it follows from cases.
 
-    >>> with_chosen_prevalence(["Everyone is infected with probability 0.01 (--prevalence)."])
+    >>> usual = notes.PREVALENCE(who="everyone", probability=0.01, basis="default", hint="option")
+    >>> with_chosen_prevalence([usual])
     ['Everyone is infected with probability 0.01, as given (--prevalence).']
     """
-    return [
-        line if _AS_GIVEN in line else STATED_PREVALENCE.sub(rf"\g<0>{_AS_GIVEN}", line)
-        for line in assumptions
-    ]
+
+    def chosen(note: Note) -> Note:
+        if note.type is notes.WHERE_EMPTY:
+            return note.type(**{**note.fields, "default": chosen(from_record(note.fields["default"]))})
+        is_usual = note.type is notes.PREVALENCE and note.fields["basis"] == "default"
+        return note.type(**{**note.fields, "basis": "given"}) if is_usual else note
+
+    return [chosen(line) if isinstance(line, Note) else line for line in assumptions]
 
 
-def _stated_prevalence(assumptions: list[str]) -> re.Match[str] | None:
+def _stated_prevalence(assumptions: list[str]) -> Note | None:
     """Return the last mention, since a load adds its own assumptions after those of an export."""
-    return next(filter(None, map(STATED_PREVALENCE.search, reversed(assumptions))), None)
+    mentions = notes.among(assumptions, notes.PREVALENCE)
+    return notes.stated(mentions[-1]) if mentions else None
+
+
+def _has(people: pd.DataFrame, prevalence: Note) -> npt.NDArray[np.bool_]:
+    probability = prevalence.fields["probability"]
+    return np.isclose(people["infection_probability"], probability, rtol=_ROUNDING, atol=0)
 
 
 def background_prevalence(people: pd.DataFrame) -> float:
@@ -233,16 +226,3 @@ def _comparable(table: NodeTable, frame: pd.DataFrame) -> pd.DataFrame:
     """Return the standard columns but the id, in types that can hold an empty cell."""
     types = {name: "str" if name == "category" else "float64" for name in table.columns[1:]}
     return frame[list(types)].astype(types)
-
-
-def _has_case_columns(people: pd.DataFrame) -> bool:
-    return {KNOWN_CASE, CASE_DATE, "infection_probability"} <= set(people.columns)
-
-
-def _protection_sentence(homes: int, hospitals: int, passages: int) -> str:
-    kinds = [counted(count, noun) for count, noun in ((homes, "residence"), (hospitals, "hospital")) if count]
-    if passages:
-        kinds.append(f"{counted(passages, 'place')} that people only pass through")
-    if not kinds:
-        return "no category marks a home or a hospital, so any facility may be closed."
-    return f"protected from closure: {' and '.join(kinds)}, and nothing else."

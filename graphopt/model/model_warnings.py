@@ -1,4 +1,4 @@
-"""Warnings that an assumption of the model sways the answer, each with its figure and its flag."""
+"""Warnings that an assumption of the model sways the answer, each with its figure and its option."""
 
 from dataclasses import replace
 
@@ -10,7 +10,8 @@ from graphopt.model.problem import RiskProblem, sums
 from graphopt.model.risk_model import Model
 from graphopt.model.schema import RESIDENCES
 from graphopt.model.tables import Data
-from graphopt.runtime.wording import counted, percent
+from graphopt.notes.note import Note
+from graphopt.notes.risk_model import ISOLATION_AWAY_FROM_HOME, LARGE_PLACES, SELF_EXPOSURE
 
 _NOTABLE = 0.05  # A share of the risk, or of what a plan removes.
 _LARGEST = 0.1  # The largest facilities are those that hold this share of all hours.
@@ -29,24 +30,19 @@ def model_warnings(
         _isolation_away_from_home(data, model, problem, measures) if measures is not None else None,
         _dominance_of_large_places(data, problem, total) if model.mixing == 0 else None,
     ]
-    return [warning for warning in found if warning] + data.warnings
+    return [*filter(None, found), *data.warnings]
 
 
-def _self_exposure(data: Data, problem: RiskProblem, total: float) -> str | None:
+def _self_exposure(data: Data, problem: RiskProblem, total: float) -> Note | None:
     """Warn if a notable share of the risk is people's exposure to themselves."""
     headcount = np.maximum(data.people["headcount"].to_numpy(), 1)[problem.person]
     share = min(float(np.sum(problem.emits * problem.receives / headcount)) / total, 1)
-    if share < _NOTABLE:
-        return None
-    return (
-        f"{percent(share)} of the risk is people infecting themselves. "
-        "--no-self-exposure leaves that out, as --model realistic does."
-    )
+    return SELF_EXPOSURE(share=share) if share >= _NOTABLE else None
 
 
 def _isolation_away_from_home(
     data: Data, model: Model, problem: RiskProblem, measures: Measures
-) -> str | None:
+) -> Note | None:
     """Warn if a notable share of the gain comes from taking people out of their own homes."""
     if model.isolate_at_home or not measures.isolated.any():
         return None
@@ -54,15 +50,10 @@ def _isolation_away_from_home(
     removed = problem.risk(problem.nothing()) - after
     is_home = in_categories(data.facilities, RESIDENCES)[problem.facility]
     at_home = measures.risk(replace(problem, fixed=is_home)) - after
-    if at_home <= _NOTABLE * removed:
-        return None
-    return (
-        f"{percent(min(at_home / removed, 1))} of the risk removed comes from taking isolated people out of "
-        "their own homes. --isolate-at-home keeps them there, as --model realistic does."
-    )
+    return ISOLATION_AWAY_FROM_HOME(share=min(at_home / removed, 1)) if at_home > _NOTABLE * removed else None
 
 
-def _dominance_of_large_places(data: Data, problem: RiskProblem, total: float) -> str | None:
+def _dominance_of_large_places(data: Data, problem: RiskProblem, total: float) -> Note | None:
     """Warn if the largest facilities carry far more of the risk than of the hours."""
     present = data.people["headcount"].to_numpy()[problem.person] * data.visits["time"].to_numpy()
     hours = sums(problem.facility, present, problem.facilities)
@@ -72,8 +63,4 @@ def _dominance_of_large_places(data: Data, problem: RiskProblem, total: float) -
     of_risk = min(problem.burdens(problem.nothing())[largest].sum() / total, 1)
     if of_risk < _OUTWEIGHS * of_hours or hours[order[0]] <= 1:
         return None
-    which = "facility has" if len(largest) == 1 else f"{counted(len(largest), 'facility', 'facilities')} have"
-    return (
-        f"The largest {which} {percent(of_hours)} of all hours but {percent(of_risk)} of the risk, because "
-        "risk grows with size without end. --mixing damps that, as --model realistic does."
-    )
+    return LARGE_PLACES(facilities=len(largest), of_hours=of_hours, of_risk=of_risk)

@@ -132,6 +132,9 @@ class NodeRevision:
         return values.assign(**{name: values[name].mask(is_case) for name in names})
 
 
+Nodes = dict[NodeTable, NodeRevision]
+
+
 def differ(one: "pd.Series[Any]", other: "pd.Series[Any]") -> Flags:
     """Return where two columns differ. Two empty cells are equal, and so are 3 and 3.0.
 

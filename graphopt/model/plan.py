@@ -34,6 +34,9 @@ class Plan:
         The power of a facility's size by which its transmission is divided.
     rules : dict
         The rules that were set, such as ``protect`` and ``caps``, by their keywords.
+    request : dict or None
+        The keywords that were given, with the content of any files, so that ``solve(data, **plan.request)``
+        makes the plan again. None for a plan that an earlier release stored.
     target : float or None
         The share of the objective that might be left, if that was asked for in place of a budget.
     budget, cost : float
@@ -118,6 +121,7 @@ class Plan:
     isolate_at_home: bool
     mixing: float
     rules: dict[str, Any]
+    request: dict[str, Any] | None = None
     target: float | None = None
     budget: float
     cost: float
@@ -157,8 +161,6 @@ class Plan:
     stale: bool = False
     edited: bool = False
     damaged: str | None = None
-    # The options that were given, as Request.to_record writes them. None for a plan of an earlier release.
-    _request: dict[str, Any] | None = field(default=None, compare=False)
     # What the rules matched: see planning.rules. None where only their text is known.
     _resolved_rules: dict[str, str] | None = field(default=None, compare=False)
     # A digest of the inputs that only an outbreak objective reads: see model.fingerprint.

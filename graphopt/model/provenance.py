@@ -5,7 +5,6 @@ cell whose value no longer has that hash has been edited. An update needs this t
 again and what it must leave alone. The records of a node are stored with it, as one hexadecimal text.
 """
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,21 +15,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.model.co_presence import is_folded
-from graphopt.model.defaults import STATED_PREVALENCE, derived_cells, in_categories
+from graphopt.model.defaults import derived_cells, in_categories
 from graphopt.model.ids import as_series
 from graphopt.model.problem import Flags
 from graphopt.model.schema import FACILITIES, HOSPITALS, PEOPLE, RESIDENCES, NodeTable
 from graphopt.model.tables import Data, positions, sample_shares
+from graphopt.notes import data as notes
+from graphopt.notes.note import Note
 
 Records = npt.NDArray[np.uint32]  # For each cell of a column. 0 where nothing is recorded.
 TableRecords = dict[str, Records]  # By column, in the order in which they are stored.
 
-# What each assumption about a column's default says, in this release and in earlier ones.
-DEFAULT_SENTENCES = {
-    (PEOPLE, "infection_probability"): STATED_PREVALENCE,
-    (PEOPLE, "isolation_cost"): re.compile(r"solating a person costs (\d(?:[\d,.e-]*\d)?)"),
-    (FACILITIES, "closure_cost"): re.compile(r"losing a facility costs"),
-    (FACILITIES, "protected"): re.compile(r"rotected from closure:|o category marks a home"),
+# The notes that say that a column has defaults.
+DEFAULT_NOTES = {
+    (PEOPLE, "infection_probability"): (notes.PREVALENCE,),
+    (PEOPLE, "isolation_cost"): notes.OF_ISOLATION_COST,
+    (FACILITIES, "closure_cost"): notes.OF_CLOSURE_COST,
+    (FACILITIES, "protected"): notes.OF_PROTECTION,
 }
 
 _DEFAULT, _PRESENT = np.uint32(1), np.uint32(2)
@@ -103,27 +104,26 @@ def reconstructed(data: Data, table: NodeTable) -> TableRecords:
     """
     frame, records = getattr(data, table.name), {}
     for name in table.columns[1:]:
-        pattern = DEFAULT_SENTENCES.get((table, name))
-        found = next(filter(None, map(pattern.search, data.assumptions)), None) if pattern else None
-        holds_default = _holds_default(data, table, name, found)
+        found = notes.among(data.assumptions, *DEFAULT_NOTES.get((table, name), ()))
+        holds_default = _holds_default(data, table, name, notes.stated(found[0]) if found else None)
         records[name] = record(frame[name], holds_default)
-        if found and not found.string.startswith("Where "):
+        if found and found[0].type is not notes.WHERE_EMPTY:
             records[name] = overruled(record(frame[name], True), ~holds_default)
     return records
 
 
-def _holds_default(data: Data, table: NodeTable, name: str, sentence: re.Match[str] | None) -> Flags:
+def _holds_default(data: Data, table: NodeTable, name: str, note: Note | None) -> Flags:
     cells, people = getattr(data, table.name)[name].to_numpy(), data.people
-    if sentence and name == "infection_probability":
-        return np.asarray(np.isclose(cells, float(sentence[1]), rtol=1e-5, atol=0))
-    if sentence and name == "isolation_cost":
-        return np.isclose(cells, float(sentence[1].replace(",", "")) * people["headcount"], rtol=6e-4, atol=0)
-    if sentence and name == "closure_cost":
+    if note and name == "infection_probability":
+        return np.asarray(np.isclose(cells, note.fields["probability"], rtol=1e-5, atol=0))
+    if note and name == "isolation_cost":
+        return np.isclose(cells, note.fields["cost"] * people["headcount"], rtol=6e-4, atol=0)
+    if note and name == "closure_cost":
         costs = people["isolation_cost"].to_numpy()[positions(data.visits["person"], people)]
         facility = positions(data.visits["facility"], data.facilities)
         derived = np.bincount(facility, costs * data.visits["time"], len(cells))
         return np.asarray(np.isclose(cells, derived, rtol=1e-9))
-    if sentence:
+    if note:
         return np.asarray(cells == in_categories(data.facilities, RESIDENCES | HOSPITALS))
     if name == "transmission":
         return np.asarray(is_folded(data.assumptions) | np.isclose(cells * sample_shares(data), 1))

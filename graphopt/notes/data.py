@@ -3,11 +3,12 @@
 Data keeps some of its facts only here, such as the prevalence, and an update asks these notes for them.
 """
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
 from graphopt.notes.fields import AMOUNT, COUNT, SHARE, TEXT, Choice, Value, count_of, number
-from graphopt.notes.note import Nested, NoteType
+from graphopt.notes.note import Nested, Note, NoteType, from_record
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted
 
@@ -102,6 +103,13 @@ NO_KNOWN_CASE = NoteType(
     'With equal probabilities and default costs nobody is a known case, so plans come close to "close the '
     'largest".',
 )
+OF_PROTECTION = (NOTHING_PROTECTED, PROTECTED_PLACES)
+OF_ISOLATION_COST = (ISOLATION_FROM_CLOSURES, ISOLATION_AS_OTHERS, ISOLATION_IN_HOURS)
+OF_CLOSURE_COST = (CLOSURE_IN_HOURS, CLOSURE_FROM_ISOLATION)
+OF_DEFAULTS = (
+    *(CONSTANT, PREVALENCE, UNPROTECTED_PERSON, NO_KNOWN_CASE),
+    *(*OF_PROTECTION, *OF_ISOLATION_COST, *OF_CLOSURE_COST),
+)
 
 # Joining the tables.
 REPEATS_ADDED = NoteType(
@@ -150,6 +158,7 @@ CASE_PERIOD = NoteType(
 UNDATED_CASES = NoteType(
     "data.undated_cases", "A case with no date is current ($cases).", cases=count_of("case")
 )
+OF_CASES = (DAY_ZERO, CASE_PERIOD, UNDATED_CASES)
 
 # Corrections.
 SAMPLE = NoteType(
@@ -201,3 +210,23 @@ UNCORRECTED_OVERLAP = NoteType(
     ratio=PLAIN_NUMBER,
     share=SHARE,
 )
+
+
+def stated(line: str) -> Note | None:
+    """Return the note that a line states. That of WHERE_EMPTY is its default, and plain text states none."""
+    if not isinstance(line, Note):
+        return None
+    return from_record(line.fields["default"]) if line.type is WHERE_EMPTY else line
+
+
+def states(line: str, *types: NoteType) -> bool:
+    return (note := stated(line)) is not None and note.type in types
+
+
+def among(lines: Iterable[str], *types: NoteType) -> list[Note]:
+    """Return the lines that state a note of one of these types."""
+    return [line for line in lines if isinstance(line, Note) and states(line, *types)]
+
+
+def without(lines: Iterable[str], *types: NoteType) -> list[str]:
+    return [line for line in lines if not states(line, *types)]

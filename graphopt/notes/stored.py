@@ -4,20 +4,26 @@ The sentences stay where users read them. Beside them go their *records*: the co
 sentence. Reading looks each sentence up there, so one that a user has added or edited has no record.
 
 >>> from graphopt.notes.data import REPEATS_ADDED
->>> stored = {"assumptions": [REPEATS_ADDED(repeats=2)]}
->>> records = records_of(stored)
->>> first, second = restored([str(stored["assumptions"][0]), "Ann is ill."], records)
+>>> note = REPEATS_ADDED(repeats=2)
+>>> first, second = restored([str(note), "Ann is ill."], records_of({"assumptions": [note]}))
 >>> first.fields, second.type is FREE_TEXT
 ({'repeats': 2}, True)
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
+from graphopt.notes import migration
 from graphopt.notes.fields import TEXT
 from graphopt.notes.note import Note, NoteType, from_record
 
 FREE_TEXT = NoteType("stored.free_text", "$text", text=TEXT)  # Not graphopt's own, as far as is known.
+
+
+def as_note(line: str) -> Note:
+    """Return a line of a public list, to which a user may have added plain text, as a note."""
+    return line if isinstance(line, Note) else FREE_TEXT(text=line)
 
 
 def records_of(value: object) -> dict[str, Any]:
@@ -26,15 +32,26 @@ def records_of(value: object) -> dict[str, Any]:
 
 
 def restored(sentences: Iterable[str], records: object) -> list[Note]:
-    """Return stored sentences as notes. ``records`` is None if an earlier release stored them."""
+    """Return stored sentences as notes. ``records`` is None if an earlier release stored them.
+
+    A sentence whose record is damaged, or has a later release's code, is taken for an earlier release's too.
+    """
     return [_restored(sentence, records) for sentence in sentences]
 
 
 def _restored(sentence: str, records: object) -> Note:
-    try:
-        return from_record(records[sentence])
-    except (LookupError, TypeError, ValueError):
-        return FREE_TEXT(text=sentence)
+    if isinstance(records, Mapping):
+        if sentence not in records:
+            return FREE_TEXT(text=sentence)
+        if note := _readable(records[sentence]):
+            return note
+    return _readable(migration.record_of(sentence)) or FREE_TEXT(text=sentence)
+
+
+def _readable(record: Any) -> Note | None:
+    with suppress(LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError):
+        return from_record(record)
+    return None
 
 
 def _notes_in(value: object) -> Iterator[Note]:

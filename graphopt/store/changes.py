@@ -20,6 +20,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from graphopt.notes.updates import CHANGES_LEFT_OUT
 from graphopt.runtime import progress
 from graphopt.store.columns import joined
 from graphopt.store.connection import BATCH, Connection, Row
@@ -35,11 +36,6 @@ _LABELS = {
 }
 _BATCHES_IN_A_NODE = 10  # Packed numbers are cheap to write, so a staged node holds several batches of them.
 _ID_COLUMNS = {"node": "node_id", "person": "person_id", "facility": "facility_id"}
-_LEFT_OUT = (
-    "This update was cut off, and finished by a later release of graphopt. Its changes to people and "
-    "facilities that graphopt did not create, or that were deleted meanwhile, were left out. "
-    "Run the update again."
-)
 
 
 @dataclass(frozen=True)
@@ -155,7 +151,7 @@ def _with_own_ids(connection: Connection, change: Change) -> Change:
             known = _own_ids(connection, np.unique(columns[name]))
             columns[id_column] = np.fromiter(map(known.get, columns[name].tolist()), object)
             if None in columns[id_column]:
-                connection.write("update/warn", warning=_LEFT_OUT)
+                connection.write("update/warn", warning=str(CHANGES_LEFT_OUT()))
     return replace(change, columns=columns)
 
 

@@ -36,7 +36,7 @@ def pull(connection: Connection, status: Status, *, extras: bool) -> ContactData
         "contacts": DatabaseOrigin(":CONTACT from", contacts, ("person_a", "person_b")),
         "measures": DatabaseOrigin(":Measure", measures),
     }
-    data = without_visits(people, **{key: status.dataset[key] for key in download.FACTS})
+    data = without_visits(people, **status.facts)
     return checked_contacts(
         ContactData(**vars(data), contacts=contacts, measures=measures, members=members), origins
     )

@@ -41,7 +41,6 @@ from graphopt.store.properties import natives
 from graphopt.store.scanning import Scan
 from graphopt.store.status import Status
 
-FACTS = ("days", "assumptions", "source", "unit", "understood", "warnings")  # Of the :Dataset, as of Data.
 # The optional properties that plans and defaults depend on, in any spelling.
 _INPUTS = {
     PEOPLE: set(map(plain, ("age", CASE_DATE, *HOST_COLUMNS))),
@@ -99,7 +98,7 @@ def pull_graph(
         DatabaseOrigin(":Facility", facilities),
         DatabaseOrigin(":VISITS from", visits, ("person", "facility")),
     )
-    data = checked(Data(people, facilities, visits, **{key: status.dataset[key] for key in FACTS}), origins)
+    data = checked(Data(people, facilities, visits, **status.facts), origins)
     has_repeats = ((np.diff(person) == 0) & (np.diff(facility) == 0)).any()
     return Graph(
         data,

@@ -24,13 +24,13 @@ def figures_agree(plan: Plan) -> bool:
         and (plan.objective_bound is None or plan.objective_bound <= plan.objective_value)
         and (plan.objective != "total" or of_objective == of_total)
         and (has_measures or (plan.cost == 0 and plan.risk_after >= plan.risk_before - slack))
-        and plan.model == Model.behind(plan).name
+        and plan.model == Model.from_plan(plan).name
     )
 
 
 def figures_follow_from(plan: Plan, data: Data) -> bool:
     """Return whether recomputing a plan's cost and risks from its data gives the recorded figures."""
-    problem, measures = RiskProblem.of(data, Model.behind(plan)), measures_of(plan, data)
+    problem, measures = RiskProblem.of(data, Model.from_plan(plan)), measures_of(plan, data)
     before = problem.risk(problem.nothing())
     return (
         math.isclose(measures.cost(problem), plan.cost, rel_tol=_ROUNDING)

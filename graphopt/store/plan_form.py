@@ -20,6 +20,7 @@ from typing import Any
 from graphopt.model.plan import Plan
 from graphopt.model.risk_model import PAPER, Model
 from graphopt.model.schema import MARK
+from graphopt.store import note_records
 from graphopt.store.legacy_plans import figures_agree
 from graphopt.store.node_figures import DIGEST
 from graphopt.store.plan_links import Links
@@ -121,7 +122,7 @@ FIELDS = (
     Field("isolate_at_home", FLAG),
     Field("mixing", SHARE),
     Field("rules", json_text(_RULES, {})),
-    Field("_request", json_text(or_null(having()), None), default=None, sparse=True),
+    Field("request", json_text(or_null(having()), None), default=None, sparse=True),
     Field("_resolved_rules", json_text(or_null(map_of(is_text)), None), default=None),
     Field("objective", TEXT),
     Field("target", SHARE, default=None),
@@ -168,7 +169,9 @@ def encode(plan: Plan, figures_digest: str | None = None) -> dict[str, Any]:
     measures = _MEASURES.type.encode({name: getattr(plan, name) for name in _MEASURE_NAMES})
     covered = [*(field.key for field in stored if field.checksummed), _MEASURES.key, DIGEST]
     properties |= {_MEASURES.key: measures, DIGEST: figures_digest, _VERSION: VERSION, _COVERED: covered}
-    return properties | {_CHECKSUM: _checksum(properties)}
+    return (
+        properties | {_CHECKSUM: _checksum(properties)} | note_records.encode([plan.warnings, plan.outbreak])
+    )
 
 
 def recorded(properties: Properties) -> Plan | None:
@@ -249,6 +252,7 @@ def _read(properties: Properties, fields: tuple[Field, ...]) -> tuple[dict[str, 
 def _values(properties: Properties) -> tuple[dict[str, Any], list[str]]:
     """Return the attributes of a plan other than its measures, and what is wrong with its properties."""
     values, faults = _read(properties, FIELDS)
+    values |= note_records.with_notes({name: values[name] for name in ("warnings", "outbreak")}, properties)
     faults += _read(properties, (_GAP, *(_OF_VERSION_2 if has_checksum(properties) else ())))[1]
     if isinstance(version := properties.get(_VERSION), int) and version > VERSION:
         faults = ["its form is that of a newer graphopt, so upgrade graphopt to read it"]

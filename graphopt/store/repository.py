@@ -24,6 +24,7 @@ from graphopt.store import (
     contact_download,
     download,
     node_figures,
+    note_records,
     plan_form,
     plans,
     revisions,
@@ -103,6 +104,7 @@ class Repository:
             names = (*plan_form.PROPERTIES, *node_figures.KEYS, node_figures.DIGEST, *new_properties)
             connection.rehearse("store/vocabulary", properties=dict.fromkeys(names, 0))
             verdicts = Verdicts(connection)
+            note_records.migrate(connection)
             yield status, verdicts
             verdicts.save()
 

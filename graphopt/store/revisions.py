@@ -11,6 +11,7 @@ from typing import Any
 
 from graphopt.model.plan import Plan
 from graphopt.model.revision import Revision
+from graphopt.store import note_records
 from graphopt.store.connection import Connection
 from graphopt.store.property_types import (
     COUNT,
@@ -61,7 +62,8 @@ def begin(connection: Connection) -> None:
 
 def encode(revision: Revision) -> dict[str, Any]:
     """Return the properties of a revision's node."""
-    return {name: escaped(kind.encode(getattr(revision, name))) for name, kind in _PROPERTIES.items()}
+    properties = {name: escaped(kind.encode(getattr(revision, name))) for name, kind in _PROPERTIES.items()}
+    return properties | note_records.encode(vars(revision))
 
 
 def history(connection: Connection, status: Status, plans: Sequence[Plan]) -> list[Revision]:
@@ -82,4 +84,4 @@ def _decoded(properties: Mapping[str, Any]) -> dict[str, Any]:
     for name, kind in _PROPERTIES.items():
         with suppress(ValueError):
             values[name] = kind.read(properties.get(name))
-    return values
+    return note_records.with_notes(values, properties)

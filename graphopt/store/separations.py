@@ -14,7 +14,7 @@ from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError, InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed
-from graphopt.store import contact_download, download, lock, revisions, switch
+from graphopt.store import contact_download, download, lock, note_records, revisions, switch
 from graphopt.store.connection import Connection
 from graphopt.store.staging import send_all, stage_measures
 from graphopt.store.status import Status
@@ -77,7 +77,9 @@ def replace(
     properties = {key: value for key, value in separation.to_dict().items() if key not in _NOT_PROPERTIES}
     properties["seconds"] = json.dumps(separation.seconds)  # A property cannot be a map.
     lock.ensure_constraint(connection, "contacts/constrain_measures")
-    connection.write("contacts/stage_separation", separation=properties)
+    connection.write(
+        "contacts/stage_separation", separation=properties | note_records.encode(separation.assumptions)
+    )
     label = "Writing the separation"
     if derived:
         nodes = stage_measures(connection, applied.measures, derived=True)
@@ -108,7 +110,7 @@ def _pull(connection: Connection, status: Status, seconds: dict[str, float]) -> 
             if stored:
                 return data, False
             measures, members, made = default_measures(data.people, data.contacts)
-            assumptions = list(dict.fromkeys(data.assumptions + made))
+            assumptions = list(dict.fromkeys([*data.assumptions, *made]))
             return checked_contacts(
                 dataclasses.replace(data, measures=measures, members=members, assumptions=assumptions)
             ), True

@@ -5,6 +5,7 @@ from typing import Any
 
 from graphopt.runtime.errors import InputError
 from graphopt.store.connection import Connection
+from graphopt.store.note_records import with_notes
 
 FORMAT_VERSION = 1
 EMPTY = "The database is empty. Load your data with: graphopt load PATH\nOr try: graphopt demo"
@@ -34,6 +35,14 @@ class Status:
                 "Upgrade graphopt. Nothing was changed."
             )
         return status
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What the :Dataset says of the data, as attributes of :class:`Data`."""
+        lists = {key: _lines(self.dataset.get(key, [])) for key in ("assumptions", "understood", "warnings")}
+        return {key: self.dataset[key] for key in ("days", "source", "unit")} | with_notes(
+            lists, self.dataset
+        )
 
     @property
     def is_switching(self) -> bool:
@@ -71,3 +80,8 @@ class Status:
                 "This database has :Person or :Facility nodes, but graphopt did not load them, so it leaves "
                 "them alone. Export them as files, and load those into an empty database."
             )
+
+
+def _lines(value: Any) -> list[str]:
+    """Return a property as a list of texts, whatever a user has made of it."""
+    return list(map(str, value if isinstance(value, list) else [value]))

@@ -30,7 +30,9 @@ def require_unicode(value: Any, name: str) -> None:
 
 
 def escaped(value: Any) -> Any:
-    """Return a text, or a list of texts, with each lone surrogate written as a backslash escape."""
+    """Return a value with each lone surrogate in its texts written as a backslash escape."""
+    if isinstance(value, dict):
+        return {escaped(key): escaped(item) for key, item in value.items()}
     if isinstance(value, list):
         return [escaped(item) for item in value]
     return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value

@@ -73,8 +73,9 @@ def update(repository: Repository, given: Update, *, dry_run: bool, force: bool)
     with repository.writing(_properties_named(given)) as (status, verdicts):
         connection = repository.existing()
         prepared = _prepare(connection, status, given, force)
-        revision = replace(prepared.revision, number=revisions.latest(status) + 1, created=plans.now())
-        dataset = upload.dataset_properties(prepared.result.data)
+        number = revisions.latest(status) + 1
+        revision = replace(prepared.revision, number=number, created=plans.now())
+        dataset = upload.dataset_properties(prepared.result.data, number)
         if given.needs_records:
             columns = {table.name: list(each.records) for table, each in prepared.result.nodes.items()}
             dataset[PROVENANCE] = json.dumps(columns)

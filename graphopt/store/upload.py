@@ -17,7 +17,7 @@ from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed, quoted
-from graphopt.store import bulk, lock, node_figures, switch
+from graphopt.store import bulk, lock, node_figures, note_records, switch
 from graphopt.store.connection import Connection, Row
 from graphopt.store.local import lifecycle, stores
 from graphopt.store.properties import check_names, property_maps
@@ -84,10 +84,11 @@ def load(connection: Connection, data: Data, *, replace: bool, force: bool, seco
     return plans
 
 
-def dataset_properties(data: Data) -> Row:
-    """Return what the :Dataset says of the data."""
-    facts = {key: escaped(value) for key, value in data.summary().items() if key != "skipped"}
-    return facts | {"format_version": FORMAT_VERSION, "source": escaped(data.source)}
+def dataset_properties(data: Data, revision: int = 1) -> Row:
+    """Return what the :Dataset says of the data at this revision."""
+    facts = {key: value for key, value in data.summary().items() if key != "skipped"}
+    facts |= {"format_version": FORMAT_VERSION, "source": data.source, note_records.OF_REVISION: revision}
+    return dict(escaped(facts)) | note_records.encode(facts)
 
 
 def storable_data(data: Data) -> Data:

@@ -9,6 +9,7 @@ from graphopt.model.assembly import RawPopulation, assemble
 from graphopt.model.problem import Floats
 from graphopt.model.raw_table import RawTable
 from graphopt.model.tables import Data
+from graphopt.notes.data import INVENTED_TOWN
 
 SOURCE = "the demo town"
 
@@ -75,9 +76,7 @@ def generate(seed: int = 0) -> Data:
         RawTable.made("people", people.drop(columns=["home", "north", "east"])),
         RawTable.made("facilities", facilities.drop(columns=["north", "east"])),
     )
-    raw.notes.assumptions.append(
-        f"The town and its people are invented. {_OUTBREAK_DISTRICT} has an outbreak."
-    )
+    raw.notes.assumptions.append(INVENTED_TOWN())
     return assemble(raw, SOURCE)
 
 

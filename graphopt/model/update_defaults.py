@@ -1,0 +1,108 @@
+"""Deriving the defaults again in an update, and keeping the assumptions about them true."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from graphopt.model import provenance
+from graphopt.model.defaults import HOURS_UNIT, derived_cells, fill_defaults, is_prevalence_chosen
+from graphopt.model.node_revision import Nodes, differ
+from graphopt.model.notes import LoadNotes
+from graphopt.model.provenance import DEFAULT_NOTES
+from graphopt.model.schema import FACILITIES, KNOWN_CASE, PEOPLE, PREVALENCE, NodeTable
+from graphopt.model.tables import OWN_UNIT, Data
+from graphopt.notes import data as data_notes
+from graphopt.notes.data import among, without
+from graphopt.notes.note import Note
+from graphopt.notes.updates import IMAGINED_CASES, MIXED_UNITS
+
+_COSTS = ((PEOPLE, "isolation_cost"), (FACILITIES, "closure_cost"))
+_PROBABILITY = "infection_probability"
+
+
+def stored_prevalence(nodes: Nodes) -> float | None:
+    """Return the default infection probability, if anybody still has it."""
+    people = nodes[PEOPLE]
+    earlier = people.frame[_PROBABILITY][people.holds_default(_PROBABILITY)].dropna()
+    return None if earlier.empty else float(earlier.iloc[0])
+
+
+def derive_again(data: Data, source: Data, nodes: Nodes, prevalence: float | None) -> Data:
+    """Derive every default from the new visits, and return the data with its assumptions and unit of cost."""
+    defaults, assumptions, unit = _defaults(data, nodes, prevalence)
+    for table, revision in nodes.items():
+        for name in defaults[table].columns:
+            was_default = provenance.was_default(revision.records_of(name))
+            is_kept = was_default & ~revision.holds_default(name)
+            revision.edits_kept += 0 if name == _PROBABILITY else int(is_kept.sum())
+            revision.take_defaults(name, defaults[table][name], only_empty=name == "transmission")
+    if unit != HOURS_UNIT:
+        gives_costs = any(not derived_cells(source, table)[name].all() for table, name in _COSTS)
+        unit = source.unit if gives_costs else data.unit
+    return replace(data, assumptions=[*data.assumptions, *assumptions], unit=unit)
+
+
+def fill_gaps(data: Data, nodes: Nodes, prevalence: float | None, notes: LoadNotes) -> Data:
+    """Give new nodes their defaults and apply a prevalence, and drop the assumptions that no longer hold."""
+    assumptions, is_asked = data.assumptions, prevalence is not None
+    if is_asked or any(each.is_new.any() for each in nodes.values()):
+        defaults, made, _ = _defaults(data, nodes, prevalence if is_asked else stored_prevalence(nodes))
+        for table, revision in nodes.items():
+            for name in defaults[table].columns:
+                only_empty = not (is_asked and name == _PROBABILITY)
+                revision.take_defaults(name, defaults[table][name], only_empty=only_empty)
+        assumptions = [*among(made, data_notes.PREVALENCE), *without(assumptions, data_notes.PREVALENCE)]
+
+    outdated = [(table, name) for table, name in DEFAULT_NOTES if not nodes[table].holds_default(name).any()]
+    kept = without(assumptions, *(each for key in outdated for each in DEFAULT_NOTES[key]))
+    unit = data.unit
+    if unit == HOURS_UNIT and any(
+        (table, name) in outdated and differ(nodes[table].before[name], nodes[table].frame[name]).any()
+        for table, name in _COSTS
+    ):
+        if still := [name for table, name in _COSTS if (table, name) not in outdated]:
+            notes.warnings.append(MIXED_UNITS(column=still[0]))
+        elif len(kept) < len(assumptions):
+            unit = OWN_UNIT
+    return replace(data, assumptions=kept, unit=unit)
+
+
+def warn_of_imagined_cases(data: Data, notes: LoadNotes) -> None:
+    """Warn if the usual default, which a line list alone does not change, outweighs the known cases."""
+    people, is_stated = data.people, among(data.assumptions, data_notes.PREVALENCE)
+    if KNOWN_CASE in people and is_stated and not is_prevalence_chosen(data.assumptions):
+        imagined = PREVALENCE * people["headcount"][people[_PROBABILITY] == PREVALENCE].sum()
+        if imagined > 2 * (known := int(people[KNOWN_CASE].isin([True]).sum())) > 0:
+            notes.warnings.append(IMAGINED_CASES(prevalence=PREVALENCE, imagined=imagined, known=known))
+
+
+def _defaults(
+    data: Data, nodes: Nodes, prevalence: float | None
+) -> tuple[dict[NodeTable, pd.DataFrame], list[Note], str]:
+    """Return the default of every cell that has one, with the assumptions and the unit of cost.
+
+    A default that was edited is left empty here, as if no value had been given. Otherwise one corrected cost
+    would count as a column of costs, and change the rule by which all the others are derived.
+    """
+    people = nodes[PEOPLE]
+    names = {table: [name for name in table.columns if name not in ("id", "category")] for table in nodes}
+    frames = {table: revision.frame.copy() for table, revision in nodes.items()}
+    for table, revision in nodes.items():
+        for name in names[table]:
+            is_open = revision.holds_default(name)
+            if name != "headcount" and (is_open & revision.column(name).notna()).any():
+                is_open = is_open | provenance.was_default(revision.records_of(name))
+            frames[table][name] = revision.column(name).astype("Float64").astype(float).mask(is_open)
+    assumptions, unit = fill_defaults(frames[PEOPLE], frames[FACILITIES], data.visits, prevalence)
+
+    costs = people.frame["isolation_cost"].mask(
+        people.holds_default("isolation_cost"), frames[PEOPLE]["isolation_cost"]
+    )
+    if differ(costs, frames[PEOPLE]["isolation_cost"]).any():  # Closure costs follow the edited ones too.
+        frames[FACILITIES]["closure_cost"] = np.nan
+        fill_defaults(
+            frames[PEOPLE].assign(isolation_cost=costs), frames[FACILITIES], data.visits, prevalence
+        )
+    defaults = {table: frames[table][names[table]].astype({"protected": "boolean"}) for table in nodes}
+    return defaults, assumptions, unit
