@@ -15,9 +15,11 @@ from graphopt.model.model_warnings import model_warnings
 from graphopt.model.plan import Plan, why_stale
 from graphopt.model.plan_figures import intervention_entries, interventions_of, measures_of
 from graphopt.model.problem import Flags, Floats, RiskProblem
-from graphopt.model.risk_model import Model
+from graphopt.model.risk_model import Model, parts_of
 from graphopt.model.schedule import Schedule
 from graphopt.model.tables import Data
+from graphopt.notes import plans as notes
+from graphopt.notes.note import Note
 from graphopt.planning.encoding import DecisionEncoding
 from graphopt.planning.groups import BurdenLimits, facility_groups, group_labels, households, with_households
 from graphopt.planning.known_cases import account_for_cases, day_zero
@@ -25,7 +27,6 @@ from graphopt.planning.offers import Offer, Rows, eligible_targets
 from graphopt.planning.resolved_rules import ResolvedRules, with_known_groups
 from graphopt.planning.rules import Rules
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.wording import listed, quoted
 
 _GROUPS_OF_RULE = {"quarantine": "household", "decide_by": "facility_group", "max_burden": "burden_limits"}
 
@@ -163,12 +164,9 @@ class PlanningContext:
         )
 
     @property
-    def table_warnings(self) -> list[str]:
+    def table_warnings(self) -> list[Note]:
         """The warning that some optional interventions were passed over, if any were."""
-        names = listed(map(quoted, self.passed_over))
-        return (
-            [f"These interventions have no target in this data, and are left out: {names}."] if names else []
-        )
+        return [notes.PASSED_OVER(names=self.passed_over)] if self.passed_over else []
 
     @cached_property
     def burden_limits(self) -> BurdenLimits:
@@ -241,7 +239,7 @@ class PlanningContext:
         risk_after, capped = measures.risk(problem), (share > 0) & (share < 1)
         attributes: dict[str, Any] = {
             "model": self.model.name,
-            **vars(self.model),
+            **parts_of(self.model),
             "rules": self.rules.to_dict(),
             "_resolved_rules": self.resolve().packed(data),
             "budget": budget,

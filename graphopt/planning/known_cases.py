@@ -9,22 +9,11 @@ import pandas as pd
 from graphopt.model.problem import Flags
 from graphopt.model.schema import CASE_DATE, CASE_DAYS, KNOWN_CASE, PEOPLE
 from graphopt.model.tables import Data
+from graphopt.notes import plans as notes
 from graphopt.planning.conditions import column_of
-from graphopt.runtime.wording import counted
 
 _MOST_CASE_DAYS = 1000
 _TRUE = ("true", "yes", "y", "t", "1", "1.0")
-
-# Each clause follows a number of people. A reason that is not listed here is quoted as it is.
-_CLAUSES = {
-    "protected": "because they are protected",
-    "ruled out": "because the rules allow no further isolation",
-    "below isolate_above": "because their probability of infection is below the threshold for isolation",
-    "no gain": "because isolating them would gain nothing",
-    "max_burden": "because their group may lose no more hours",
-    "budget": "because the budget does not reach them, or does more elsewhere",
-    "not chosen": "because they were not named for isolation",
-}
 
 
 def is_known_case(data: Data) -> Flags:
@@ -65,28 +54,10 @@ def account_for_cases(
             counts[reason] = counts.get(reason, 0) + number
         unexplained = unexplained & ~applies
     confined, free = count(known & isolated), sum(counts.values())
-    return {
-        "known": confined + free,
-        "isolated": confined,
-        "free": free,
-        "reasons": counts,
-        "summary": _summary(confined, counts),
-    }
-
-
-def _summary(isolated: int, free: dict[str, int]) -> str:
-    """Return the sentence about a plan's known cases.
-
-    >>> _summary(38, {"protected": 2})
-    'Of 40 known cases, the plan isolates 38 and leaves 2 free, because they are protected.'
-    """
-    known = counted(isolated + sum(free.values()), "known case")
-    if not free:
-        return f"The plan isolates {'the' if isolated == 1 else 'all'} {known}, and leaves none free."
-    clauses = {_CLAUSES.get(reason, f"({reason})"): number for reason, number in free.items()}
-    why = (
-        f", {next(iter(clauses))}"
-        if len(clauses) == 1
-        else ": " + "; ".join(f"{number:,} {clause}" for clause, number in clauses.items())
+    known_count = confined + free
+    summary = (
+        notes.CASES_LEFT_FREE(known=known_count, isolated=confined, free=free, reasons=counts)
+        if free
+        else notes.ALL_CASES_ISOLATED(known=known_count)
     )
-    return f"Of {known}, the plan isolates {isolated:,} and leaves {sum(free.values()):,} free{why}."
+    return {"known": known_count, "isolated": confined, "free": free, "reasons": counts, "summary": summary}

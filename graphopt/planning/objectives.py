@@ -1,123 +1,186 @@
-"""Objectives: what a plan is judged by, and the search that minimises it.
+"""Objectives: what a plan is judged by. Each says which options it takes, and supplies its optimiser.
 
-No other module compares an objective's name. To add an objective, add it to ``OBJECTIVES``, and write its
-search unless one of those here serves.
+No other module asks which kind an objective is. To add one, add an entry to ``OBJECTIVES``.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
-from graphopt.model.problem import Flags, Floats, RiskProblem
+from graphopt.model.interventions import Intervention
+from graphopt.notes import plans as notes
+from graphopt.notes.note import Note, NoteType
+from graphopt.planning.isolation import LIKELY_CASE
+from graphopt.planning.scenario import HOLD, Scenario
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.options import option
 from graphopt.runtime.wording import alternatives, quoted
 from graphopt.solver import norms
-from graphopt.solver.options import Solution, SolveOptions
+
+# The families of options that only some objectives take. A scenario includes every option that has days.
+Feature = Literal["scenario", "bound", "stability", "paper", "programme"]
+
+_UNSEEN_COLUMNS = {"severity": 1, "detects": 0, "delay_days": 0}  # Each with its neutral value.
+_ONLY_FOR_THE_TOTAL: dict[Feature, str] = {
+    "paper": f"The paper's method knows no caps and no other objective. Use {option('method', 'best')}.",
+    "programme": "The integer programme is for the total risk. Leave out $option.",
+}
 
 
-@dataclass(frozen=True)
-class Objective(ABC):
+@dataclass(frozen=True, kw_only=True)
+class Objective:
     """A figure that a plan should make small."""
 
     name: str
     label: str  # The figure in words, as the subject of a sentence.
+    title: str  # As a menu shows it.
+    view_only: bool = False  # Whether the view-only token may ask for it.
+    curve_percentages: tuple[float, ...] = (0, 2, 5, 10, 20, 35, 50)  # The budgets of a curve, by default.
 
-    # The objective is the total risk itself, for which there are the paper's heuristic, an integer programme
-    # and a quick search over many budgets.
-    is_total_risk: ClassVar[bool] = False
+    optimiser: ClassVar[str]  # The path of its Optimiser, which is imported only when it is needed.
+    least_isolated: ClassVar[float] = 0.0  # By default, nobody who is less likely a case is isolated.
+    rule_cost_note: ClassVar[NoteType] = notes.RULE_HAS_A_PRICE
+
+    @property
+    def quantity(self) -> str:
+        """What it measures, as a key of :data:`graphopt.notes.plans.QUANTITY`."""
+        return self.name
+
+    @property
+    def noun(self) -> str | None:
+        """What it counts, as that follows a number. None for an index, which counts nothing."""
+        return notes.OUTCOME.phrases.get(self.quantity)
+
+    @property
+    def is_total_risk(self) -> bool:
+        return self.takes("paper")
 
     @property
     def short_label(self) -> str:
-        return "the risk" if self.is_total_risk else f"the objective {self.name}"
+        return notes.QUANTITY.phrases[self.quantity]
+
+    @property
+    def refusals(self) -> Mapping[Feature, str]:
+        """For each feature that it lacks, the error for an ``$option`` that needs that."""
+        return {}
+
+    def takes(self, feature: Feature) -> bool:
+        return feature not in self.refusals
+
+    def require(self, feature: Feature, keyword: str) -> None:
+        """Refuse the option with this keyword, unless the objective has the feature that it needs."""
+        if not self.takes(feature):
+            raise InputError(self.refusals[feature].replace("$option", option(keyword)))
+
+    def hold(self, scenario: Scenario, table: Sequence[Intervention]) -> int | None:
+        """Return the days over which costs are averaged, or None if nothing has to do with time."""
+        return scenario.timing().hold
+
+    def table_warnings(self, table: Sequence[Intervention]) -> list[Note]:
+        """Return a warning for each column of a table that is set, and that the objective cannot see."""
+        return []
+
+    def compile_in_background(self) -> None:
+        """Begin to compile the kernels that its optimiser needs beyond those for risk."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RiskObjective(Objective):
-    """An objective that is a function of the people's risks on one day."""
+    """A norm of the people's risks on one day. Any but their sum gives more weight to the worst-off."""
 
-    @abstractmethod
-    def score(self, problem: RiskProblem, choice: Flags, headcount: Floats) -> float:
-        """Return the objective's value under a choice of items."""
+    norm: type[norms.Norm]
 
-    @abstractmethod
-    def search(
-        self,
-        problem: RiskProblem,
-        headcount: Floats,
-        budget: float,
-        options: SolveOptions,
-        for_total: Solution,
-        starts: Sequence[Flags],
-    ) -> Solution:
-        """Return a choice that is no worse than ``starts`` or the best for the total risk, with a bound."""
-
-
-@dataclass(frozen=True)
-class TotalRisk(RiskObjective):
-    """The sum of everybody's risk, as in Popa's paper."""
-
-    is_total_risk: ClassVar[bool] = True
-
-    def score(self, problem: RiskProblem, choice: Flags, headcount: Floats) -> float:
-        return problem.risk(choice)
-
-    def search(
-        self,
-        problem: RiskProblem,
-        headcount: Floats,
-        budget: float,
-        options: SolveOptions,
-        for_total: Solution,
-        starts: Sequence[Flags],
-    ) -> Solution:
-        return for_total
-
-
-@dataclass(frozen=True)
-class RiskNorm(RiskObjective):
-    """A norm of the people's risks, which weighs the worst-off more than the total does."""
-
-    norm: Callable[[Floats], norms.Norm]  # Makes the norm for people with these headcounts.
-
-    def score(self, problem: RiskProblem, choice: Flags, headcount: Floats) -> float:
-        return self.norm(headcount).of(problem.exposures(choice))
-
-    def search(
-        self,
-        problem: RiskProblem,
-        headcount: Floats,
-        budget: float,
-        options: SolveOptions,
-        for_total: Solution,
-        starts: Sequence[Flags],
-    ) -> Solution:
-        return norms.minimise(self.norm(headcount), problem, budget, options, [for_total.choice, *starts])
-
-
-@dataclass(frozen=True)
-class OutbreakObjective(Objective):
-    """The mean of one outcome of a simulated outbreak. Its search is in ``planning.outbreak``."""
-
-    noun: str  # What is counted, as it follows a number.
+    optimiser = "graphopt.planning.risk.optimisation:RiskOptimiser"
 
     @property
-    def short_label(self) -> str:
-        return f"the {self.noun}"
+    def quantity(self) -> str:
+        return "risk" if self.norm.is_additive else "norm"
+
+    @property
+    def refusals(self) -> Mapping[Feature, str]:
+        first, *others = (name for name, each in OBJECTIVES.items() if each.noun)
+        no_days = (
+            "$option is about an outbreak over weeks, and this objective counts one day's risk. "
+            f"Add {option('objective', first)}, or {alternatives(others)}."
+        )
+        return {"scenario": no_days, **({} if self.norm.is_additive else _ONLY_FOR_THE_TOTAL)}
+
+    def hold(self, scenario: Scenario, table: Sequence[Intervention]) -> int | None:
+        return (scenario.hold or scenario.days or HOLD) if table else None  # It spreads one-off costs.
+
+    def table_warnings(self, table: Sequence[Intervention]) -> list[Note]:
+        return [
+            notes.UNSEEN_COLUMN(column=column, names=names)
+            for column, neutral in _UNSEEN_COLUMNS.items()
+            if (names := [each.name for each in table if getattr(each, column) != neutral])
+        ]
 
 
-TOTAL_RISK = TotalRisk("total", "The total risk")
+@dataclass(frozen=True, kw_only=True)
+class OutbreakObjective(Objective):
+    """The mean of one outcome of a simulated outbreak. Its name is the outcome's."""
+
+    optimiser = "graphopt.planning.outbreak.optimisation:OutbreakOptimiser"
+    least_isolated = LIKELY_CASE
+    rule_cost_note = notes.RULE_HAS_A_PRICE_IN_OUTBREAK
+
+    @property
+    def refusals(self) -> Mapping[Feature, str]:
+        for_risk = "$option is for the objectives of risk."
+        return {
+            "bound": f"{for_risk} An outbreak is simulated, and no bound on it is proved. Leave it out.",
+            "stability": f"{for_risk} A plan for an outbreak always shows how it fares at a lower and a "
+            "higher R0. Leave it out.",
+            **_ONLY_FOR_THE_TOTAL,
+        }
+
+    def compile_in_background(self) -> None:
+        from graphopt.epidemic.engine.compilation import KERNELS
+
+        KERNELS.compile_in_background()
+
+
+TOTAL_RISK = RiskObjective(
+    name="total",
+    label="The total risk",
+    title="One day’s risk, in total",
+    view_only=True,
+    curve_percentages=(0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12.5, 15, 20, 25, 30, 35, 40, 50),
+    norm=norms.L1Norm,
+)
 
 OBJECTIVES: dict[str, Objective] = {
     objective.name: objective
     for objective in (
         TOTAL_RISK,
-        RiskNorm("l2", "The l2 norm of people's risks", norms.L2Norm),
-        RiskNorm("max", "The highest risk of any person", norms.MaxNorm),
-        OutbreakObjective("infections", "The number of infections", "infections"),
-        OutbreakObjective("admissions", "The number of hospital admissions", "admissions"),
-        OutbreakObjective("deaths", "The number of deaths", "deaths"),
-        OutbreakObjective("peak", "The most people who are infectious at once", "cases at the peak"),
+        RiskObjective(
+            name="l2",
+            label="The l2 norm of people's risks",
+            title="One day’s risk, favouring the worst-off",
+            norm=norms.L2Norm,
+        ),
+        RiskObjective(
+            name="max",
+            label="The highest risk of any person",
+            title="One day’s risk of the worst-off person",
+            norm=norms.MaxNorm,
+        ),
+        OutbreakObjective(
+            name="infections", label="The number of infections", title="Infections", view_only=True
+        ),
+        OutbreakObjective(
+            name="admissions",
+            label="The number of hospital admissions",
+            title="Hospital admissions",
+            view_only=True,
+        ),
+        OutbreakObjective(name="deaths", label="The number of deaths", title="Deaths", view_only=True),
+        OutbreakObjective(
+            name="peak",
+            label="The most people who are infectious at once",
+            title="The peak of the outbreak",
+            view_only=True,
+        ),
     )
 }
 

@@ -13,9 +13,7 @@ from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.model.tables import Data
 from graphopt.planning.conditions import column_of, matching, unknown_property
 from graphopt.runtime.errors import InputError, in_context
-from graphopt.runtime.wording import listed, quoted
-
-_UNSEEN_COLUMNS = {"severity": 1, "detects": 0, "delay_days": 0}  # Each with its neutral value.
+from graphopt.runtime.wording import quoted
 
 Rows = npt.NDArray[np.intp]
 
@@ -68,14 +66,9 @@ def eligible_targets(intervention: Intervention, data: Data) -> Flags:
 
 def unseen_columns(table: Sequence[Intervention]) -> list[str]:
     """Return a warning for each column of the table that is set, and that one day's risk cannot see."""
-    warnings = []
-    for column, neutral in _UNSEEN_COLUMNS.items():
-        if names := [each.name for each in table if getattr(each, column) != neutral]:
-            warnings.append(
-                f"One day's risk cannot see the column {column}, which only an outbreak objective counts. It "
-                f"is set for: {listed(map(quoted, names))}."
-            )
-    return warnings
+    from graphopt.planning.objectives import TOTAL_RISK
+
+    return list(TOTAL_RISK.table_warnings(table))
 
 
 def shared_values(columns: Iterable[pd.Series], rows: Rows) -> Rows:

@@ -12,6 +12,8 @@ from graphopt.model.problem import Flags, Floats, RiskProblem
 from graphopt.model.schedule import Schedule
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable, plain
 from graphopt.model.void_measures import absent, needs_visits, without_void
+from graphopt.notes import plans as notes
+from graphopt.notes.note import Note
 from graphopt.planning.conditions import matching, selected
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.decisions import targets_given
@@ -22,10 +24,10 @@ from graphopt.planning.requests import EvaluateRequest
 from graphopt.planning.rules import capacities
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import amount, counted, listed, quoted, suggestion
+from graphopt.runtime.wording import amount, listed, quoted, suggestion
 
 
-def own_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Measures, list[str]]:
+def own_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Measures, list[Note]]:
     """Return the user's measures with those that the rules add, and warnings of what was added or left out.
 
     The measures of an earlier plan are those of its day 0, at today's costs.
@@ -34,9 +36,9 @@ def own_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Me
     return without_void(measures, context.problem), warnings
 
 
-def named_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Measures, list[str]]:
+def named_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[Measures, list[Note]]:
     """Return the same with the void measures still there, since that depends on their days."""
-    warnings: list[str] = []
+    warnings: list[Note] = []
     problem, earlier = context.problem, _earlier_measures(context, request, warnings)
     isolated = _named(context, PEOPLE, request.isolate, request.isolate_where, warnings) | earlier.isolated
     if context.rules.quarantine:
@@ -51,13 +53,13 @@ def named_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[
     return restrictions.plus(*_applied(context, request.apply, earlier, warnings)), warnings
 
 
-def broken_rules(context: PlanningContext, measures: Measures) -> list[str]:
+def broken_rules(context: PlanningContext, measures: Measures) -> list[Note]:
     """Return a warning for each rule that some measures break, although the optimiser obeys it."""
     earlier = context.earlier_open_share
     return _broken(context, [measures], None if earlier is None else earlier[None])
 
 
-def rules_broken_on_any_day(context: PlanningContext, schedule: Schedule, start_day: int) -> list[str]:
+def rules_broken_on_any_day(context: PlanningContext, schedule: Schedule, start_day: int) -> list[Note]:
     """Return the same for a schedule whose hold begins on ``start_day``."""
     earlier = context.resolve().earlier if context.rules.like else None
     changes = {day for timed in schedule for day in (timed.from_day, timed.to_day)}
@@ -67,36 +69,31 @@ def rules_broken_on_any_day(context: PlanningContext, schedule: Schedule, start_
     return _broken(context, [schedule.ordered_on(day) for day in days], shares)
 
 
-def _broken(context: PlanningContext, stretches: Sequence[Measures], earlier: Floats | None) -> list[str]:
+def _broken(context: PlanningContext, stretches: Sequence[Measures], earlier: Floats | None) -> list[Note]:
     """Check the measures of each stretch of days. ``earlier`` has the earlier plan's open shares in each."""
     rules, problem, faults = context.rules, context.problem, []
     shares = np.array([measures.open_share for measures in stretches])
     isolated = np.any([measures.isolated for measures in stretches], axis=0)
     chosen = np.concatenate([isolated, (shares < 1).any(axis=0)]) & ~context.forced.choice
     if count := int((chosen & context.barred).sum()):
-        faults.append(f"it has {counted(count, 'measure')} on what is protected or ruled out today")
+        faults.append(notes.TOUCHES_BARRED(measures=count))
     if rules.decide_by:
         free = ~(context.barred | context.forced.choice)[problem.people :]
         levels = pd.DataFrame(shares.T[free]).groupby(context.facility_group[free]).nunique()
         if count := int((levels > 1).any(axis="columns").sum()):
-            faults.append(f"it treats the facilities of {counted(count, 'group')} differently")
+            faults.append(notes.SPLITS_FACILITIES(groups=count))
     if rules.max_burden and not all(context.burden_limits.allow(each, problem) for each in stretches):
-        faults.append("it takes more hours from a group than the limit allows")
+        faults.append(notes.TOO_MANY_HOURS())
     if earlier is not None and (count := int(differs(earlier, shares).any(axis=0).sum())) > (
         rules.max_changes or 0
     ):
-        faults.append(
-            f"it changes {counted(count, 'facility', 'facilities')}, and the limit is {rules.max_changes:,}"
-        )
+        faults.append(notes.TOO_MANY_CHANGES(changed=count, limit=rules.max_changes))
     for offer in context.offers:
         faults += _faults_of_offer(offer, stretches, problem)
-    return [
-        f"This plan breaks a rule that the optimiser's plan obeys: {fault}."
-        for fault in dict.fromkeys(faults)
-    ]
+    return list(dict.fromkeys(faults))
 
 
-def _faults_of_offer(offer: Offer, stretches: Sequence[Measures], problem: RiskProblem) -> Iterator[str]:
+def _faults_of_offer(offer: Offer, stretches: Sequence[Measures], problem: RiskProblem) -> Iterator[Note]:
     intervention = offer.intervention
     given = np.array([targets_given(each, intervention)[offer.targets] for each in stretches])
     is_void = np.array([absent(each, problem, intervention.on)[offer.targets] for each in stretches])
@@ -106,9 +103,9 @@ def _faults_of_offer(offer: Offer, stretches: Sequence[Measures], problem: RiskP
     in_group = np.array([np.isin(offer.decision, offer.decision[each]) for each in given])
     counts = given | (in_group & is_void)  # A group counts in full.
     if intervention.limit is not None and offer.counts[counts.any(axis=0)].sum() > intervention.limit:
-        yield "it gives an intervention to more targets than its limit"
+        yield notes.TOO_MANY_TARGETS()
     if (in_group & ~counts).any():
-        yield "it gives an intervention to only a part of a group"
+        yield notes.SPLITS_GROUP()
 
 
 def with_own_caps(context: PlanningContext, request: EvaluateRequest) -> PlanningContext:
@@ -129,7 +126,7 @@ def with_other_effects(plan: Plan, interventions: Sequence[Intervention] | None)
     if not (new := [each.name for each in interventions if plain(each.name) not in rows]):
         warnings = []
     elif len(new) < len(interventions):
-        warnings = [f"The plan was made without {listed(map(quoted, new))}, so it applies that to no target."]
+        warnings = [notes.MADE_WITHOUT(names=new)]
     else:
         own = listed(quoted(row["name"]) for row in plan.intervention_table)
         raise InputError(
@@ -148,7 +145,7 @@ def with_other_effects(plan: Plan, interventions: Sequence[Intervention] | None)
     return replace(plan, intervention_table=list(rows.values()), warnings=plan.warnings + warnings)
 
 
-def _earlier_measures(context: PlanningContext, request: EvaluateRequest, warnings: list[str]) -> Measures:
+def _earlier_measures(context: PlanningContext, request: EvaluateRequest, warnings: list[Note]) -> Measures:
     if (plan := request.plan) is None:
         return Measures.none(context.problem)
     if not isinstance(plan, Plan):
@@ -157,12 +154,12 @@ def _earlier_measures(context: PlanningContext, request: EvaluateRequest, warnin
     named = len(plan.closed) + len(plan.capped) + len(plan.isolated)
     named += sum(entry["from_day"] == 0 for entry in plan.interventions)
     if gone := named - sum(len(measure.targets) for measure in measures):
-        warnings.append(f"Today's data lacks the targets of {counted(gone, 'measure')} of the earlier plan.")
+        warnings.append(notes.TARGETS_GONE(measures=gone))
     return measures
 
 
 def _applied(
-    context: PlanningContext, texts: Sequence[str], earlier: Measures, warnings: list[str]
+    context: PlanningContext, texts: Sequence[str], earlier: Measures, warnings: list[Note]
 ) -> Iterator[Measure]:
     """Yield the measures from the table that ``texts`` name, or that the earlier plan has."""
     offers = {plain(offer.intervention.name): offer for offer in context.offers}
@@ -174,10 +171,7 @@ def _applied(
                 chosen[name] |= np.isin(offers[name].targets, measure.targets)
                 kept = int(chosen[name].sum())
             if lost := len(measure.targets) - kept:
-                warnings.append(
-                    f"{quoted(measure.intervention.name)} is left out for {counted(lost, 'target')} of the "
-                    "earlier plan, to which the table does not offer it today."
-                )
+                warnings.append(notes.NO_LONGER_OFFERED(name=measure.intervention.name, targets=lost))
     for text in texts:
         name, targets = _name_and_targets(text, offers)
         chosen[name] |= _named_targets(context, offers[name], targets, warnings)
@@ -205,7 +199,7 @@ def _name_and_targets(text: str, offers: Mapping[str, Offer]) -> tuple[str, str]
     raise InputError(f"The table has no intervention {quoted(parts[0])}.{hint}")
 
 
-def _named_targets(context: PlanningContext, offer: Offer, targets: str, warnings: list[str]) -> Flags:
+def _named_targets(context: PlanningContext, offer: Offer, targets: str, warnings: list[Note]) -> Flags:
     """Return a flag for each of an offer's targets. One that is named brings its whole group with it."""
     if not targets:
         return np.ones(len(offer.targets), dtype=bool)
@@ -220,8 +214,7 @@ def _named_targets(context: PlanningContext, offer: Offer, targets: str, warning
     groups: Flags = np.isin(offer.decision, offer.decision[named])
     if more := int(groups.sum() - named.sum()):
         warnings.append(
-            f"{quoted(intervention.name)} is one decision for each {intervention.per}, so it also goes to "
-            f"{counted(more, 'more ' + table.noun, 'more ' + table.name)}."
+            notes.WHOLE_GROUP[table.noun](name=intervention.name, per=intervention.per, more=more)
         )
     return groups
 
@@ -231,7 +224,7 @@ def _named(
     table: NodeTable,
     ids: tuple[str, ...],
     conditions: tuple[str, ...],
-    warnings: list[str],
+    warnings: list[Note],
 ) -> Flags:
     """Return the rows that are named. A condition passes over protected rows, and an id may not name one."""
     data, people = context.data, context.problem.people
@@ -244,6 +237,6 @@ def _named(
     for condition in conditions:
         matches = matching(data, condition, table)
         if count := int((matches & barred).sum()):
-            warnings.append(f"{condition} passes over {counted(count, table.noun, table.name)}: protected.")
+            warnings.append(notes.PROTECTED_SKIPPED[table.noun](condition=condition, skipped=count))
         flags |= matches & ~barred
     return flags

@@ -3,17 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from graphopt.notes import plans as notes
+from graphopt.notes.fields import Style
+from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.objectives import Objective, OutbreakObjective
+from graphopt.planning.objectives import Objective
 from graphopt.runtime import progress
-from graphopt.runtime.wording import amount, mean_count, percent
 
-# For each rule: how a sentence names it, and how it names the plan without it.
-_WORDS = {
-    "decide_by": ("Deciding by whole groups", "choosing place by place"),
-    "max_burden": ("The limit on each group's lost hours", "a plan without that limit"),
-    "like": ("Staying close to the earlier plan", "a fresh plan"),
-}
 _ROUNDING = 1e-9
 
 
@@ -30,7 +26,7 @@ def rule_costs(
     """
     entries = []
     for rule in context.rules.narrowing:
-        with progress.step(f"Comparing with {_WORDS[rule][1]}"):
+        with progress.step(f"Comparing with {notes.WITHOUT_RULE.written(rule, Style())}"):
             without = float(value_without(context.without(rule)))
         if without >= value * (1 - _ROUNDING):
             without = value
@@ -45,13 +41,10 @@ def rule_costs(
     return entries
 
 
-def _summary(rule: str, objective: Objective, value: float, without: float) -> str:
-    subject, rival = _WORDS[rule]
+def _summary(rule: str, objective: Objective, value: float, without: float) -> Note:
     if without == value:
-        return f"{subject} costs nothing: {rival} does no better with the same budget."
-    written = mean_count if isinstance(objective, OutbreakObjective) else amount
-    share = f", which is {percent(value / without - 1)} more" if without else ""
-    return (
-        f"{subject} has a price. With the same budget it leaves {objective.short_label} at {written(value)}, "
-        f"against {written(without)} for {rival}{share}."
+        return notes.RULE_IS_FREE(rule=rule, freer=rule)
+    loss = value / without - 1 if without else 0
+    return objective.rule_cost_note(
+        rule=rule, freer=rule, quantity=objective.quantity, value=value, without=without, loss=loss
     )

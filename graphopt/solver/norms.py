@@ -44,8 +44,14 @@ class Norm(ABC):
 
     name: ClassVar[str]
     powers: ClassVar[tuple[int, ...]]  # The greedy heuristic minimises Σ h·x^power for each of these.
+    # It is the total risk, for which people can be merged and gains add up.
+    is_additive: ClassVar[bool] = False
 
     headcount: Floats
+
+    def under(self, problem: RiskProblem, choice: Flags) -> float:
+        """Return the norm of the risks that a choice of items leaves."""
+        return problem.risk(choice) if self.is_additive else self.of(problem.exposures(choice))
 
     def per_head(self, exposures: Floats) -> Floats:
         """Return x, given each person's part h·x of the total risk."""
@@ -73,6 +79,7 @@ class L1Norm(Norm):
 
     name = "total"
     powers = (1,)
+    is_additive = True
 
     def of(self, exposures: Floats) -> float:
         return float(exposures.sum())

@@ -83,6 +83,7 @@ def test_kernels_are_cached_outside_the_package():
     assert all(Path(kernel.stats.cache_path).is_relative_to(KERNELS.folder) for kernel in kernels())
 
 
+@pytest.mark.slow
 def test_the_warm_up_compiles_all_that_a_search_calls():
     code = """if True:
         import sys

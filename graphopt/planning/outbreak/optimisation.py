@@ -24,6 +24,7 @@ from graphopt.epidemic.search.periods import choose_periods
 from graphopt.epidemic.search.returns import Trimmed, trim
 from graphopt.model.plan import Plan
 from graphopt.model.schedule import Schedule
+from graphopt.notes import plans as notes
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak import choices
 from graphopt.planning.outbreak.assembly import plan_of
@@ -259,11 +260,7 @@ def _cheapest_plan(context: PlanningContext, setting: OutbreakSetting, request: 
     cost = menu.schedule(choice).cost(context.problem)
     found = OutbreakResult(Trimmed(choice, choice, None), optimiser.rivals(cost))
     plan = optimiser.plan(found, cost, target=request.target, max_beds=beds)
-    missed = (
-        []
-        if is_met
-        else ["The search was cut short before it had a plan that meets the requirement in new runs."]
-    )
+    missed = [] if is_met else [notes.REQUIREMENT_NOT_MET()]
     return replace(plan, returns_stop=None, warnings=missed + plan.warnings)
 
 

@@ -15,6 +15,7 @@ from graphopt.model.problem import Flags
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.model.schema import FACILITIES, plain
 from graphopt.model.void_measures import Absences
+from graphopt.notes.note import Note
 from graphopt.planning.conditions import is_condition, selected
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.offers import Offer
@@ -30,7 +31,7 @@ Row = Mapping[str, Any]
 
 def own_schedule(
     context: PlanningContext, setting: OutbreakSetting, request: EvaluateRequest
-) -> tuple[Schedule, list[int], list[str]]:
+) -> tuple[Schedule, list[int], list[Note]]:
     """Return the user's measures, the edges of their periods, and warnings of what was added or left out.
 
     A target that is named twice for one day gets the stronger measure, and is paid for once. A measure is
@@ -102,7 +103,7 @@ def _timed(
 
 
 def _rows_by_window(
-    context: PlanningContext, setting: OutbreakSetting, request: EvaluateRequest, warnings: list[str]
+    context: PlanningContext, setting: OutbreakSetting, request: EvaluateRequest, warnings: list[Note]
 ) -> Iterator[tuple[tuple[int, int | None], list[Row], Measures]]:
     """Yield the measures of the user's schedule, for each window of days that it names."""
     timing, windows = setting.timing, defaultdict(list)

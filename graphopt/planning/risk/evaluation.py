@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.offers import unseen_columns
 from graphopt.planning.own_measures import broken_rules, own_measures, with_own_caps
 from graphopt.planning.requests import EvaluateRequest
 from graphopt.planning.results import Evaluation
@@ -28,5 +27,5 @@ def evaluate(context: PlanningContext, request: EvaluateRequest) -> Evaluation:
         seed=rival.seed,
         known_cases=context.known_cases(measures.isolated, otherwise="not chosen"),
     )
-    warnings += broken + unseen_columns(context.interventions) + plan.warnings
+    warnings += broken + request.objective.table_warnings(context.interventions) + plan.warnings
     return Evaluation(**vars(replace(plan, warnings=warnings)), optimised=rival)

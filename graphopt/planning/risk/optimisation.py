@@ -9,10 +9,11 @@ import numpy as np
 from graphopt.model.interventions import Measures
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Flags
+from graphopt.notes import plans as notes
+from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext, Score
 from graphopt.planning.known_cases import is_known_case
 from graphopt.planning.objectives import TOTAL_RISK, RiskObjective
-from graphopt.planning.offers import unseen_columns
 from graphopt.planning.own_measures import broken_rules
 from graphopt.planning.requests import PlanningRequest, SearchRequest
 from graphopt.planning.risk.optimisers import (
@@ -25,7 +26,6 @@ from graphopt.planning.risk.optimisers import (
 from graphopt.planning.risk.returns import returns_stop
 from graphopt.planning.rule_costs import rule_costs
 from graphopt.runtime import cancellation, progress
-from graphopt.runtime.wording import percent
 from graphopt.solver.constrained.problem import matrix
 from graphopt.solver.options import SolveOptions
 
@@ -66,9 +66,11 @@ def score(
     context: PlanningContext, objective: RiskObjective, measures: Measures, bound: float | None
 ) -> Score:
     """Return an objective's value without and with some measures."""
-    problem, headcount = context.problem, context.headcount
-    before = objective.score(problem, problem.nothing(), headcount)
-    after = objective.score(measures.thinned(problem), measures.choice, headcount)
+    problem, norm = context.problem, objective.norm(context.headcount)
+    before, after = (
+        norm.under(problem, problem.nothing()),
+        norm.under(measures.thinned(problem), measures.choice),
+    )
     return Score(objective.name, before, after, bound)
 
 
@@ -92,7 +94,7 @@ def _plan(optimiser: Optimiser, request: SearchRequest, budget: float, starts: S
         returns_stop=returns_stop(context, objective, measures, scored, budget),
         rule_costs=costs,
     )
-    warnings = unseen_columns(context.interventions) + _unfinished(context, plan, request.search)
+    warnings = objective.table_warnings(context.interventions) + _unfinished(context, plan, request.search)
     return replace(plan, warnings=warnings + plan.warnings)
 
 
@@ -155,16 +157,13 @@ def _reasons_to_leave_free(context: PlanningContext, measures: Measures) -> dict
     return reasons
 
 
-def _unfinished(context: PlanningContext, plan: Plan, options: SolveOptions) -> list[str]:
+def _unfinished(context: PlanningContext, plan: Plan, options: SolveOptions) -> list[Note]:
     """Return warnings about what was asked for and not delivered."""
     warnings = []
     if context.rules.narrowing and not plan.rule_costs:
-        warnings.append("The search was cut short before it could tell what the rules cost.")
+        warnings.append(notes.RULES_NOT_COSTED())
     is_constrained = needs_constrained_search(context, TOTAL_RISK) and plan.objective == TOTAL_RISK.name
     is_short = options.gap is not None and (plan.gap is None or plan.gap > options.gap + 1e-9)
     if is_constrained and is_short and not plan.stopped:
-        warnings.append(
-            f"A gap of {percent(options.gap or 0)} could not be proved for a problem of this size with these "
-            "rules and measures."
-        )
+        warnings.append(notes.GAP_NOT_PROVED(gap=options.gap))
     return warnings

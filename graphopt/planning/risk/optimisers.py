@@ -14,7 +14,7 @@ from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.decisions import ConstrainedEncoding
-from graphopt.planning.objectives import RiskNorm, RiskObjective
+from graphopt.planning.objectives import RiskObjective
 from graphopt.planning.rules_of_thumb import RulesOfThumb
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import CancelledError, InputError, UnreachableError
@@ -86,7 +86,7 @@ def optimiser_for(context: PlanningContext, objective: RiskObjective, clock: Sea
 
 
 def norm_of(context: PlanningContext, objective: RiskObjective) -> norms.Norm:
-    return (objective.norm if isinstance(objective, RiskNorm) else norms.L1Norm)(context.headcount)
+    return objective.norm(context.headcount)
 
 
 class Optimiser(ABC):
@@ -110,7 +110,7 @@ class Optimiser(ABC):
     def _goal(self, share: float, least: float, reason: str) -> float:
         """Return this share of the objective's value with no measures, if ``least`` reaches it."""
         original = self.context.problem
-        before = self.objective.score(original, original.nothing(), self.context.headcount)
+        before = norm_of(self.context, self.objective).under(original, original.nothing())
         if not target.reaches(least, share * before):
             raise UnreachableError(
                 f"No plan leaves only {percent(share)} of {self.objective.short_label}. The least that can "
@@ -156,7 +156,7 @@ class ItemOptimiser(Optimiser):
         write_mps(encoding.problem, encoding.left(budget), path, [*context.data.people["id"], *names])
 
     def _value_of(self, choice: Flags) -> float:
-        return self.objective.score(self.context.encoding.problem, choice, self.context.headcount)
+        return norm_of(self.context, self.objective).under(self.context.encoding.problem, choice)
 
     def _search(self, money: float, starts: Sequence[Flags]) -> tuple[Solution, Solution]:
         """Return the best for the total risk and for the objective. Neither is worse than ``starts``."""
@@ -168,7 +168,9 @@ class ItemOptimiser(Optimiser):
             return (Solution(starts[0], None),) * 2
         problem = context.encoding.problem
         for_total = clock.noted(search(problem, money, clock.options(), offered))
-        found = self.objective.search(problem, context.headcount, money, clock.options(), for_total, offered)
+        if (norm := norm_of(context, self.objective)).is_additive:
+            return for_total, for_total
+        found = norms.minimise(norm, problem, money, clock.options(), [for_total.choice, *offered])
         return for_total, clock.noted(found)
 
 

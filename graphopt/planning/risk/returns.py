@@ -10,12 +10,12 @@ import numpy as np
 
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags, Floats
+from graphopt.notes import plans as notes
 from graphopt.planning.context import PlanningContext, Score
 from graphopt.planning.decisions import ConstrainedEncoding
 from graphopt.planning.objectives import RiskObjective
 from graphopt.planning.offers import Rows
 from graphopt.planning.risk.optimisers import norm_of
-from graphopt.runtime.wording import amount, percent
 from graphopt.solver.constrained.gains import by_efficiency, gains_in_turn
 from graphopt.solver.constrained.problem import Decisions
 
@@ -31,7 +31,7 @@ def returns_stop(
     """Return :attr:`Plan.returns_stop`."""
     whole_cost, gain = min(measures.cost(context.problem), budget), score.before - score.after
     if gain <= 0:
-        summary = f"The plan removes none of {objective.short_label}, so it has no returns to weigh."
+        summary = notes.NO_RETURNS(quantity=objective.quantity)
         return {"cost": whole_cost, "share": 1.0, "summary": summary}
     costs, values = _parts(context, objective, measures, score.after)
     shares = np.clip((score.before - values) / gain, 0, 1)
@@ -41,20 +41,21 @@ def returns_stop(
     rest, unit = whole_cost - cost, context.data.unit
     is_cheaper = rest > _NOTABLE * whole_cost
     if is_cheaper and (1 - share) * cost <= _STOPPED * share * rest:
-        summary = (
-            f"The returns stop at {amount(cost)} {unit}. That much removes {percent(share * removed)} of "
-            f"{objective.short_label}, and the whole {amount(whole_cost)} removes {percent(removed)}."
+        summary = notes.RETURNS_STOP(
+            cost=cost,
+            unit=unit,
+            removed=share * removed,
+            quantity=objective.quantity,
+            whole_cost=whole_cost,
+            whole_removed=removed,
         )
         return {"cost": cost, "share": share, "summary": summary}
     if measures.risk(context.problem) <= context.risk_floor * (1 + 1e-9):
-        summary = f"The returns stop at {amount(whole_cost)} {unit}: no further measure removes any risk."
+        summary = notes.RETURNS_EXHAUSTED(cost=whole_cost, unit=unit)
     elif is_cheaper:
-        summary = (
-            f"The returns have not stopped yet: the last {amount(rest)} of the plan's {amount(whole_cost)} "
-            f"{unit} still buys {percent(1 - share)} of its gain."
-        )
+        summary = notes.RETURNS_FALL(rest=rest, cost=whole_cost, unit=unit, share=1 - share)
     else:
-        summary = "The returns have not stopped yet: nearly all of the gain needs nearly all of the cost."
+        summary = notes.RETURNS_HOLD()
     return {"cost": whole_cost, "share": 1.0, "summary": summary}
 
 

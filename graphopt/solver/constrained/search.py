@@ -43,7 +43,7 @@ def search(
     cancellation ends the search, which returns the best choice and bound so far.
     """
     decisions, best = problem.decisions, BestChoice(problem, norm)
-    if options.method == "exact" and isinstance(norm, norms.L1Norm):
+    if options.method == "exact" and norm.is_additive:
         plain.require_exact_size(len(decisions.population.person))
     elif options.method == "exact":
         norms.require_exact_size(norm, len(decisions), "decisions")
@@ -82,7 +82,7 @@ class _Search:
         self._has_bound = not self._decisions.is_person_measure.any()
 
     def run(self) -> None:
-        best, is_total = self._best, isinstance(self._best.norm, norms.L1Norm)
+        best, is_total = self._best, self._best.norm.is_additive
         self._work_limit.check()
         must_enumerate = self._options.method == "exact" and not is_total
         tiny = is_tiny(self._decisions)
