@@ -1,5 +1,5 @@
 # graphopt's page at http://localhost:8765, and Neo4j with Browser at http://localhost:7474.
-# docs/how-to/use-another-server.md has the commands.
+# docs/how-to/run-the-database.md has the commands.
 services:
   # This runs first, and never prints the password. Compose turns each $$ into one $.
   # Neo4j's image stops on some passwords, and writes those with a slash to its log, so they are refused here.
