@@ -10,6 +10,7 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import if_any
 from graphopt.loaders.roles import Roles
+from graphopt.notes.files import ONLY_EXITS, UNKNOWN_DIRECTION, UNKNOWN_OUTCOME
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
@@ -56,12 +57,7 @@ def without_presence(sheet: Sheet, roles: Roles, context: LoadContext, reason: s
     )
     unclear &= ~nobody
     if cell := sheet.first_cell(unclear, column, "unknown outcome"):
-        context.notes.tally(
-            f"{cell} says neither granted nor denied, and counts as granted. Remove such rows if the person "
-            "was not there.",
-            int(unclear.sum()),
-            is_warning=True,
-        )
+        context.notes.tally(UNKNOWN_OUTCOME(cell=cell), int(unclear.sum()), is_warning=True)
     return {reason: denied, "events with no person": nobody}
 
 
@@ -107,17 +103,9 @@ def movements(sheet: Sheet, column: str, left_out: Mask, context: LoadContext) -
                 file=sheet.name,
                 column=column,
             )
-        context.notes.tally(
-            f"{cell} is not a known direction, so it starts a stay even if it is an exit. Name the values "
-            "with --in-codes and --out-codes.",
-            int(unknown.sum()),
-            is_warning=True,
-        )
+        context.notes.tally(UNKNOWN_DIRECTION(cell=cell), int(unknown.sum()), is_warning=True)
     if has_exits and not has_entries:
-        context.notes.warnings.append(
-            f"Column {quoted(column)} has exits and no entries, so each row starts a stay. If some values "
-            "are entries, name them with --in-codes."
-        )
+        context.notes.warnings.append(ONLY_EXITS(column=column))
     if not (has_entries and has_exits):
         return None
     context.notes.understood.append("An exit ends a stay, and starts none.")

@@ -16,6 +16,7 @@ from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Rule, if_all, if_any
 from graphopt.loaders.names import CURRENCY_CODES, PERCENT, named, words
 from graphopt.model.ids import CodedIds
+from graphopt.notes.files import DECIMAL_MARK
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -194,8 +195,5 @@ def _decimal_mark(texts: pa.Array, coded: CodedIds, sheet: Sheet, column: str, c
     mark = str(marks.pop())
     context.choices.record(_MARK_CHOICE, _MARK_NAMES[mark], column)
     if has_commas or mark == ",":
-        context.notes.understood.append(
-            f"In {sheet.name}, column {quoted(column)}, the decimal mark is a {_MARK_NAMES[mark]} "
-            "(--decimal)."
-        )
+        context.notes.understood.append(DECIMAL_MARK(file=sheet.name, column=column, mark=_MARK_NAMES[mark]))
     return mark

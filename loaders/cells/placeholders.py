@@ -3,6 +3,8 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphopt.notes.files import FURTHER_PLACEHOLDERS, PLACEHOLDER_ID, ROUNDED_ID
+from graphopt.notes.note import Note
 from graphopt.runtime.wording import listed, quoted
 
 _WORDS = (
@@ -18,36 +20,26 @@ _SUSPECT = f"^({_WORDS}|{_NUMBERS}|{_SCIENTIFIC}|{_CUT_SHORT})$"
 _MOST_NEGATIVES = 3  # More than this are ordinary ids, such as hashes.
 
 
-def warnings_about(ids: pa.Array, role: str, *, may_name_column: bool = True) -> list[str]:
+def warnings_about(ids: pa.Array, role: str, *, may_name_column: bool = True) -> list[Note]:
     """Return warnings about the distinct ids of people or of facilities, which ``role`` says.
 
-    >>> warnings_about(pa.array(["ann", "--"]), "person")[0][:47]
-    'The id "--" looks like a placeholder, but all i'
+    >>> warnings_about(pa.array(["ann", "--"]), "person")[0].fields["id"]
+    '--'
     """
     suspects = ids.filter(_matches(ids, _SUSPECT))
     if not len(suspects):
         return []
     warnings = []
     if found := _placeholders(suspects, ids):
-        warnings.append(
-            f"The id {quoted(found[0])} looks like a placeholder, but all its rows count as one {role}"
-            + (f", as do those of {listed(map(quoted, found[1:]), 5)}" if found[1:] else "")
-            + ". Remove those rows"
-            + (
-                f", or name a column that tells them apart with --column {role}=NAME."
-                if may_name_column
-                else "."
-            )
-        )
+        others = FURTHER_PLACEHOLDERS(ids=listed(map(quoted, found[1:]), 5)) if found[1:] else None
+        column = role if may_name_column else "none"
+        warnings.append(PLACEHOLDER_ID(id=found[0], role=role, others=others, column=column))
     rounded = sorted(suspects.filter(_matches(suspects, f"^{_SCIENTIFIC}$")).to_pylist())
     cut_short = sorted(suspects.filter(_matches(suspects, f"^{_CUT_SHORT}$")).to_pylist())
     if len(cut_short) > 2 and len(cut_short) == _count(ids, r"^\d{16,}$"):
         rounded += cut_short
     if rounded:
-        warnings.append(
-            f"The id {quoted(rounded[0])} is a long number that a spreadsheet has rounded, so different ids "
-            f"may have become one {role} ({len(rounded):,} such). Export the file again with its ids as text."
-        )
+        warnings.append(ROUNDED_ID(id=rounded[0], role=role, count=len(rounded)))
     return warnings
 
 

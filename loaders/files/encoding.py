@@ -6,6 +6,7 @@ import mmap
 import numpy as np
 import pyarrow as pa
 
+from graphopt.notes.files import WINDOWS_1252
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -73,7 +74,7 @@ def as_utf8(content: Content, name: str, given: str | None) -> tuple[Content, li
             lines += line
         except UnicodeDecodeError:
             lines += line.decode("cp1252", "replace").encode()
-    return lines, [f"{name} is not UTF-8, and is read as Windows-1252 (--encoding)."]
+    return lines, [WINDOWS_1252(file=name)]
 
 
 def _is_utf8(content: Content) -> bool:

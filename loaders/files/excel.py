@@ -18,6 +18,7 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import written
 from graphopt.loaders.files.worksheet import Grid
 from graphopt.loaders.options import LoadOptions
+from graphopt.notes.files import MERGED_CELLS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import listed, quoted
 
@@ -84,10 +85,7 @@ def _read(name: str, header: list[str], grid: Grid, merged: list[MergedCells], f
     columns = {column: worksheet.shown_column([row[at] for row in rows]) for at, column in enumerate(names)}
     sheet = Sheet(columns, [Span(name, pd.RangeIndex(first_row + 1, len(grid) + 1))])
     if filled:
-        sheet.remarks.append(
-            f"In {name}, a cell that is merged over several rows counts for each of them: "
-            f"{listed(quoted(names[at]) for at in filled)}."
-        )
+        sheet.remarks.append(MERGED_CELLS(file=name, columns=[names[at] for at in filled]))
     return layout.data_rows(sheet, header)
 
 

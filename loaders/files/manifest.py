@@ -1,10 +1,12 @@
 """The manifest, ``graphopt.json``: a file beside exported tables that holds what their columns cannot."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from graphopt.loaders.files.sources import Source, find
+from graphopt.notes.note import Note
+from graphopt.notes.stored import records_of, restored
 from graphopt.runtime.errors import InputError
 
 NAME = "graphopt.json"
@@ -17,12 +19,13 @@ class Manifest:
 
     unit: str
     days: int
-    assumptions: list[str]
+    assumptions: list[Note]
     types: dict[str, dict[str, str]]  # Each column's type (text, float, date, ...), by table and column.
 
     def text(self) -> str:
         """Return the manifest as the JSON text of its file."""
-        return json.dumps({"format_version": _VERSION, **asdict(self)}, indent=2, ensure_ascii=False) + "\n"
+        fields = {"format_version": _VERSION, **vars(self), "notes": records_of(self.assumptions)}
+        return json.dumps(fields, indent=2, ensure_ascii=False) + "\n"
 
 
 def is_manifest(source: Source) -> bool:
@@ -47,7 +50,7 @@ def _read(source: Source) -> Manifest:
         fields = json.loads(content)
         if int(fields["format_version"]) <= _VERSION:
             types = {table: dict(kinds) for table, kinds in fields["types"].items()}
-            assumptions = [str(line) for line in fields["assumptions"]]
+            assumptions = restored(map(str, fields["assumptions"]), fields.get("notes"))
             return Manifest(str(fields["unit"]), max(int(fields["days"]), 1), assumptions, types)
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise InputError(
