@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from graphopt.loaders.small_tables import SmallTable, read_small_table
-from graphopt.model.interventions import Intervention
+from graphopt.model.interventions import EFFECTS, Intervention
 from graphopt.model.schema import LARGEST_COST, LARGEST_WEIGHT, plain
 from graphopt.runtime.wording import alternatives
 
@@ -26,15 +26,12 @@ BUILT_IN_MEASURES = {
 }
 
 # Each column, with the other names that it may have.
-_COLUMNS = {
+_COLUMNS: dict[str, tuple[str, ...]] = {
     "name": ("intervention", "measure"),
     "on": (),
     "where": ("condition",),
     "per": (),
-    "emits": (),
-    "receives": (),
-    "severity": (),
-    "detects": (),
+    **dict.fromkeys(EFFECTS, ()),
     "uptake": (),
     "delay_days": ("delay",),
     "cost": (),
@@ -42,12 +39,8 @@ _COLUMNS = {
     "once": (),
     "limit": (),
 }
-_FACTOR = "Give the factor that is left, from 0 to 1: a reduction by 40% is 0.6 or 60%."
 _SHARES = {
-    "emits": _FACTOR,
-    "receives": _FACTOR,
-    "severity": _FACTOR,
-    "detects": "Give a daily chance from 0 to 1, such as 0.2 or 20%.",
+    **{column: effect.advice for column, effect in EFFECTS.items()},
     "uptake": "Give the share who comply, from 0 to 1, such as 0.8 or 80%.",
 }
 _TARGET_KINDS = {

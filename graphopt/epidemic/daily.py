@@ -169,7 +169,7 @@ class _Phase:
             emits, receives = (measures.visit_factors(problem, effect) for effect in ("emits", "receives"))
             mixing = mixing.scaled(kept * emits, kept * receives)
         once_found = mixing.thinned(problem.fixed.astype(np.float64)) if anyone_found else mixing
-        detection = 1 - measures.person_factors(problem, "missed")
+        detection = 1 - measures.person_factors(problem, "detects")
         return cls(
             mixing.emitting,
             once_found.emitting,

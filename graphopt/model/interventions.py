@@ -7,7 +7,7 @@ to some targets. Where several measures touch one visit, their factors multiply.
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
@@ -17,10 +17,52 @@ import numpy.typing as npt
 from graphopt.model.problem import Flags, Floats, RiskProblem
 
 TargetKind = Literal["person", "facility"]
-Effect = Literal["attendance", "emits", "receives", "severity", "missed"]
 CostBasis = Literal["target", "visitor", "hour"]
 
 _NOT_IN_TABLES = ("attendance", "cost_share", "origin", "optional")
+_FACTOR_LEFT = "Give the factor that is left, from 0 to 1: a reduction by 40% is 0.6 or 60%."
+_DAILY_CHANCE = "Give a daily chance from 0 to 1, such as 0.2 or 20%."
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A column of the table of interventions that holds a number from 0 to 1, and what that number does.
+
+    The loader, the store, the report, the optimisers and the simulators all go through ``EFFECTS``. A new
+    effect needs a field of :class:`Intervention`, and the lines that apply it in each of the two simulators.
+
+    Attributes
+    ----------
+    words
+        What it does, with ``{}`` for the percentage by which it differs from the default.
+    acts_on
+        ``"visits"`` if it scales each of its target's visits, which one day's risk sees. ``"people"`` if it
+        goes with the person, or with every visitor of the facility, wherever they are.
+    default
+        The value that does nothing: 1 for a factor, and 0 for a chance, whose factor is 1 − the chance.
+    needs_open
+        Whether it reaches a facility's visitors only while that is open.
+    advice
+        What to write in a cell that cannot be read.
+    """
+
+    words: str
+    acts_on: Literal["visits", "people"]
+    default: float = 1.0
+    needs_open: bool = True
+    advice: str = _FACTOR_LEFT
+
+    @property
+    def is_seen_by_risk(self) -> bool:
+        return self.acts_on == "visits"
+
+    def in_words(self, value: float) -> str:
+        return self.words.format(f"{100 * abs(value - self.default):.3g}%")
+
+
+def _effect(*description: Any, **details: Any) -> Any:
+    effect = Effect(*description, **details)
+    return field(default=effect.default, metadata={"effect": effect})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,10 +99,10 @@ class Intervention:
     name: str
     on: TargetKind
     attendance: float = 1.0
-    emits: float = 1.0
-    receives: float = 1.0
-    severity: float = 1.0
-    detects: float = 0.0
+    emits: float = _effect("{} less infection passed on", "visits")
+    receives: float = _effect("{} less infection caught", "visits")
+    severity: float = _effect("{} less severe illness", "people", needs_open=False)
+    detects: float = _effect("finds {} of the infectious a day", "people", default=0.0, advice=_DAILY_CHANCE)
     uptake: float = 1.0
     delay_days: int = 0
     cost_share: float = 0.0
@@ -73,17 +115,23 @@ class Intervention:
     origin: str | None = field(default=None, compare=False)  # Its file and row, as an error names them.
     optional: bool = field(default=False, compare=False)  # It is passed over where it has no target.
 
-    def factor(self, effect: Effect) -> float:
-        """Return one factor, averaged over those who comply and those who do not.
+    def factor(self, column: str) -> float:
+        """Return the factor of an effect or of attendance, averaged over those who comply and the others.
 
-        ``missed`` is the daily chance that an infectious person is not found.
+        That of ``detects`` is the daily chance that an infectious person is not found.
 
         >>> masks = Intervention(name="masks", on="facility", emits=0.5, detects=0.2, uptake=0.5)
-        >>> masks.factor("emits"), masks.factor("missed")
+        >>> masks.factor("emits"), masks.factor("detects")
         (0.75, 0.9)
         """
-        full: float = 1 - self.detects if effect == "missed" else getattr(self, effect)
+        value: float = getattr(self, column)
+        full = 1 - value if column in EFFECTS and EFFECTS[column].default == 0 else value
         return full if self.uptake == 1 else 1 - self.uptake * (1 - full)
+
+    @property
+    def effects(self) -> dict[str, Effect]:
+        """The effects whose values are not their defaults, by column."""
+        return {name: effect for name, effect in EFFECTS.items() if getattr(self, name) != effect.default}
 
     def to_row(self) -> dict[str, Any]:
         """Return the intervention as a row of a table of interventions, which are its keywords too."""
@@ -103,6 +151,10 @@ class Intervention:
         own = problem.cost[: problem.people] if self.on == "person" else problem.cost[problem.people :]
         return self.cost_share * own
 
+
+EFFECTS: dict[str, Effect] = {
+    each.name: each.metadata["effect"] for each in fields(Intervention) if each.metadata
+}
 
 ISOLATION = Intervention(name="isolation", on="person", attendance=0.0, cost_share=1.0)
 CLOSURE = Intervention(name="closure", on="facility", attendance=0.0, cost_share=1.0)
@@ -160,12 +212,12 @@ class Measures:
     def plus(self, *more: Measure) -> "Measures":
         return Measures(self.people, self.facilities, (*self.applied, *more))
 
-    def factors(self, on: TargetKind, effect: Effect) -> Floats:
+    def factors(self, on: TargetKind, column: str) -> Floats:
         """Return, for each person or facility, the product of one attribute of the measures on it."""
         product = np.ones(self.people if on == "person" else self.facilities)
         for measure in self:
             if measure.intervention.on == on:
-                product[measure.targets] *= measure.intervention.factor(effect)
+                product[measure.targets] *= measure.intervention.factor(column)
         return product
 
     @cached_property
@@ -188,18 +240,15 @@ class Measures:
         costs = [measure.target_costs(problem) for measure in self]
         return math.fsum(np.concatenate([np.zeros(0), *costs]))
 
-    def visit_factors(self, problem: RiskProblem, effect: Effect) -> Floats:
+    def visit_factors(self, problem: RiskProblem, column: str) -> Floats:
         """Return, for each visit, the product of one attribute over its person's and facility's measures."""
-        of_person, of_facility = self.factors("person", effect), self.factors("facility", effect)
+        of_person, of_facility = self.factors("person", column), self.factors("facility", column)
         return of_person[problem.person] * of_facility[problem.facility]
 
-    def person_factors(self, problem: RiskProblem, effect: Literal["severity", "missed"]) -> Floats:
-        """Return, for each person, the product of a factor over their own measures and their facilities'.
-
-        Nobody is tested at a facility that is closed.
-        """
-        product, of_facility = self.factors("person", effect), self.factors("facility", effect)
-        if effect == "missed":
+    def person_factors(self, problem: RiskProblem, column: str) -> Floats:
+        """Return, for each person, the product of a factor over their own measures and their facilities'."""
+        product, of_facility = self.factors("person", column), self.factors("facility", column)
+        if EFFECTS[column].needs_open:
             of_facility[self.open_share == 0] = 1
         visits = np.flatnonzero(of_facility[problem.facility] < 1)
         np.multiply.at(product, problem.person[visits], of_facility[problem.facility[visits]])

@@ -20,10 +20,12 @@ Days = tuple[int, int]  # The first day, and the one after the last.
 def needs_visits(intervention: Intervention) -> bool:
     """Return whether an intervention of a table is void at an absent target.
 
-    Its effect on severity is not. Nor is a person's test, which keeps them at home once isolation ends.
+    An effect on a person is not: a test, for instance, keeps them at home once isolation ends.
     """
-    tests_a_person = intervention.on == "person" and intervention.detects > 0
-    return intervention.attendance == 1 and intervention.severity == 1 and not tests_a_person
+    return intervention.attendance == 1 and all(
+        effect.acts_on == "visits" or (intervention.on == "facility" and effect.needs_open)
+        for effect in intervention.effects.values()
+    )
 
 
 def can_be_absent(problem: RiskProblem, on: TargetKind) -> Flags:

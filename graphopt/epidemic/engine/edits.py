@@ -112,7 +112,7 @@ def _channels(intervention: Intervention) -> Factors:
     else:
         factors[EMITS], factors[RECEIVES] = intervention.factor("emits"), intervention.factor("receives")
     factors[ATTENDS] = intervention.attendance
-    factors[SEVERITY], factors[MISSED] = intervention.factor("severity"), intervention.factor("missed")
+    factors[SEVERITY], factors[MISSED] = intervention.factor("severity"), intervention.factor("detects")
     return np.maximum(factors, np.float32(ZERO))
 
 
