@@ -6,7 +6,9 @@ the one at which Pearson's χ² equals its degrees of freedom, and the interval 
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -15,6 +17,9 @@ from scipy import optimize, special
 from graphopt.epidemic.intervals import TAILS
 from graphopt.model.case_counts import CaseCounts
 from graphopt.model.problem import Floats
+from graphopt.notes import outbreak as notes
+from graphopt.notes.note import Note, from_record
+from graphopt.notes.stored import as_note
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, mean_count
@@ -29,7 +34,7 @@ _TOLERANCE = 1e-7
 _LARGEST_STEP = 5  # In the log of a count. This keeps one wild count from throwing the iteration off.
 _LARGEST_LOG = 40
 _MOST_OVERDISPERSION = 100.0
-_STEADY = 1e-4  # A growth rate below this doubles in no less than 19 years.
+_NOTES = ("assumptions", "warnings")
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,8 @@ class GrowthEstimate:
     """The growth of the log of new cases a day: the ends of its 95% interval, with the estimate between."""
 
     rates: tuple[float, float, float]
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    assumptions: tuple[Note, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, counts: CaseCounts) -> "GrowthEstimate":
@@ -54,9 +59,8 @@ class GrowthEstimate:
                 file=counts.name,
             )
         groups = day % _WEEK if _shows_weekdays(day, days) else np.zeros_like(day)
-        kept = (
-            np.bincount(groups, cases)[groups] > 0
-        )  # A weekday on which nothing is ever reported says nothing.
+        # A weekday on which nothing is ever reported says nothing.
+        kept = np.bincount(groups, cases)[groups] > 0
         levels = groups[kept, None] == np.unique(groups[kept])
         middle = day - (days - 1) / 2
         rate, margin = _slope(
@@ -64,37 +68,25 @@ class GrowthEstimate:
         )
 
         low, high = rate - margin, rate + margin
-        finding = (
-            f"From {counts.label(int(day[0]))} to {counts.label(int(day[-1]))}, new cases "
-            f"{growth_in_words(rate)}. At the low end of the 95% interval they {growth_in_words(low)}, and "
-            f"at the high end they {growth_in_words(high)}."
-        )
-        caveat = "The counts are taken to be complete, and to show the spread with no further action."
-        return cls(
-            (low, rate, high), (*counts.understood, finding, caveat), (*counts.warnings, *_doubts(low, high))
-        )
+        first, last = (str(np.datetime64(end, "D")) if counts.dated else end for end in day[[0, -1]].tolist())
+        finding = notes.GROWTH(first=first, last=last, rate=rate, low=low, high=high)
+        doubts = [] if low > 0 else [notes.MAY_FADE(trend="falling" if high < 0 else "unclear")]
+        assumptions = (*counts.understood, finding, notes.COUNTS_COMPLETE())
+        return cls((low, rate, high), assumptions, (*counts.warnings, *doubts))
 
+    def to_record(self) -> dict[str, Any]:
+        """Return the estimate in the types of JSON."""
+        return {"rates": list(self.rates)} | {
+            name: [as_note(each).to_record() for each in getattr(self, name)] for name in _NOTES
+        }
 
-def growth_in_words(rate: float) -> str:
-    """Return what cases do at this growth rate.
-
-    >>> growth_in_words(math.log(2) / 6), growth_in_words(-math.log(2) / 20), growth_in_words(0)
-    ('double every 6 days', 'halve every 20 days', 'stay level')
-    """
-    if abs(rate) < _STEADY:
-        return "stay level"
-    days = mean_count(math.log(2) / abs(rate))
-    return f"{'double' if rate > 0 else 'halve'} every {'day' if days == '1' else f'{days} days'}"
-
-
-def _doubts(low: float, high: float) -> list[str]:
-    if low > 0:
-        return []
-    finding = "are falling" if high < 0 else "do not show whether cases are rising or falling"
-    return [
-        f"The counts of cases {finding}, so the outbreak may fade with no action. If measures already hold "
-        "it down, or the latest counts are incomplete, give --r0 or --doubling-days instead."
-    ]
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "GrowthEstimate":
+        """Return a recorded estimate. Raise KeyError, TypeError or ValueError if this is none."""
+        low, rate, high = map(float, record["rates"])
+        if not -math.inf < low <= rate <= high < math.inf:
+            raise ValueError("The rates must be finite, and in rising order.")
+        return cls((low, rate, high), *(tuple(map(from_record, record.get(name, ()))) for name in _NOTES))
 
 
 def _shows_weekdays(day: npt.NDArray[np.int64], days: Floats) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from graphopt.model.problem import Floats, Indices
+from graphopt.notes.note import Note
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,11 +22,11 @@ class Hosts:
     stay_days: Indices  # The length of a stay in hospital.
     band: npt.NDArray[np.intp]  # The position of the person's age band in ``band_names``.
     band_names: tuple[str, ...]
-    assumptions: tuple[str, ...] = ()  # What stands in for the traits that the data lacks.
+    assumptions: tuple[Note, ...] = ()  # What stands in for the traits that the data lacks.
     # The susceptibility that age alone gives, at which R0 is defined. None if nobody has immunity of their
     # own.
     naive_susceptibility: Floats | None = None
-    warnings: tuple[str, ...] = ()  # The cells that could not be read, and were passed over.
+    warnings: tuple[Note, ...] = ()  # The cells that could not be read, and were passed over.
 
     @property
     def susceptibility_at_r0(self) -> Floats:

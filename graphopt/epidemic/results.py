@@ -9,10 +9,9 @@ import numpy as np
 from graphopt.epidemic import intervals
 from graphopt.epidemic.daily import Trajectory
 from graphopt.epidemic.intervals import Interval
+from graphopt.notes.outbreak import POLICY_LABELS
 from graphopt.runtime.notebook import summary_html
 from graphopt.runtime.wording import mean_count
-
-POLICY_LABELS = {"none": "no action", "plan": "this plan", "paper": "paper", "largest_first": "largest first"}
 
 _COLUMNS = ("infections", "peak", "admissions", "deaths", "beds")
 _CAVEAT = "These are means, with the middle 95% of the runs. They are a scenario, and not a forecast."

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from graphopt.epidemic.calibration import ContactRates
 from graphopt.epidemic.disease import Disease
+from graphopt.epidemic.reproduction_number import ContactRates
 
 Source = Literal["r0", "doubling_days", "beta", "fit"]
 

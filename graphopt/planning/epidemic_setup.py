@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from graphopt.epidemic.calibration import ContactRates
 from graphopt.epidemic.disease import Disease, exactly
 from graphopt.epidemic.growth import GrowthCurve
-from graphopt.epidemic.growth_estimate import growth_in_words
 from graphopt.epidemic.hosts import Hosts
 from graphopt.epidemic.mixing import Mixing
+from graphopt.epidemic.reproduction_number import ContactRates
 from graphopt.epidemic.transmission import ReproductionCurve, Source, Transmission
 from graphopt.model.plan import Plan
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY
+from graphopt.notes import outbreak as notes
+from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.disease_files import default_disease, read_disease
 from graphopt.planning.host_traits import ALL_AGES, hosts_of
@@ -36,8 +37,8 @@ class Epidemic:
     hosts: Hosts
     disease: Disease
     transmission: Transmission
-    warnings: tuple[str, ...] = ()
-    assumptions: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
+    assumptions: tuple[Note, ...] = ()
 
 
 def epidemic_for(
@@ -139,19 +140,19 @@ def _from_betas(betas: Bounds, source: Source, curve: ReproductionCurve, rates: 
     return Transmission(betas=betas, r0s=r0s, source=source, growth_rates=rates, curve=curve)
 
 
-def _beyond_reach(transmission: Transmission, *, lenient: bool) -> list[str]:
+def _beyond_reach(transmission: Transmission, *, lenient: bool) -> list[Note]:
     wanted, reached = transmission.r0s[-1], transmission.curve.r0_at(transmission.betas[-1])
     if reached >= wanted - _R0_TOLERANCE:
         return []
-    fault = f"People meet too few others for an R0 of {wanted:g}."
     if lenient:
-        return [f"{fault} A case infects {reached:.3g}, which is nearly all whom they meet."]
+        return [notes.R0_OUT_OF_REACH(wanted=wanted, reached=reached)]
+    fault = f"People meet too few others for an R0 of {wanted:g}."
     remedy = f"Give a lower {option('r0')}."
     raise InputError(f"{fault} A case can infect {reached:.3g} at most. {remedy} {_SAMPLE}", remedy=remedy)
 
 
 def _from_growth(
-    scenario: Scenario, mixing: Mixing, hosts: Hosts, curve: ReproductionCurve, warnings: list[str]
+    scenario: Scenario, mixing: Mixing, hosts: Hosts, curve: ReproductionCurve, warnings: list[Note]
 ) -> Transmission:
     """Find a β for each growth rate. Only the fast end of an estimate's interval may be out of reach."""
     fit = scenario.fit
@@ -164,10 +165,7 @@ def _from_growth(
         if (beta := growth.beta_for(rate)) is not None:
             betas.append(beta)
         elif fit and len(betas) == 2:
-            warnings.append(
-                f"At the fast end of the estimate's interval, cases {growth_in_words(rate)}. This population "
-                "cannot reach that, so the range ends at the estimate itself."
-            )
+            warnings.append(notes.FAST_END_OUT_OF_REACH(rate=rate))
             betas.append(betas[-1])
             rates[-1] = rates[-2]
         else:
@@ -179,41 +177,26 @@ def _unreachable_growth(rate: float, keyword: str, hosts: Hosts) -> InputError:
     immune = ", or too many of those are immune" if hosts.naive_susceptibility is not None else ""
     remedy = f"Give a longer {option('doubling_days')}, a disease with shorter periods, or {option('r0')}."
     return InputError(
-        f"{option(keyword)} says that cases {growth_in_words(rate)}, and this population cannot reach that "
-        f"at any rate of transmission. People meet too few others{immune}. {_SAMPLE} {remedy}",
+        f"{option(keyword)} says that cases {notes.growth_in_words(rate)}, and this population cannot reach "
+        f"that at any rate of transmission. People meet too few others{immune}. {_SAMPLE} {remedy}",
         remedy=remedy,
     )
 
 
-def _transmission_assumptions(scenario: Scenario, transmission: Transmission, hosts: Hosts) -> Iterator[str]:
-    r0 = _figure(transmission.r0s)
+def _transmission_assumptions(scenario: Scenario, transmission: Transmission, hosts: Hosts) -> Iterator[Note]:
+    rates = {"beta": transmission.betas, "r0": transmission.r0s}
     if transmission.source == "beta":
-        whose = "as given" if scenario.beta else "the plan's own"
-        yield f"β is held at {_figure(transmission.betas)}, which is {whose}. Here that gives an R0 of {r0}."
-        return
-    if scenario.fit:
-        yield from scenario.fit.assumptions
-    if transmission.source == "r0":
-        aim = f"an R0 of {r0}{'' if scenario.r0 else ' (the default)'}"
-        aim += " without people's own immunity" if hosts.naive_susceptibility is not None else ""
+        yield notes.BETA_HELD(**rates, whose="given" if scenario.beta else "plan")
+    elif scenario.fit:
+        yield from (*scenario.fit.assumptions, notes.FITTED_TO_COUNTS(**rates))
+    elif scenario.doubling_days:
+        yield notes.FITTED_TO_DOUBLING(**rates, days=scenario.doubling_days)
     else:
-        growth = (
-            "that growth"
-            if scenario.fit
-            else f"a doubling time of {_figure(scenario.doubling_days or ())} days"
-        )
-        aim = f"{growth} early in an outbreak, which means an R0 of {r0}"
-    yield (
-        f"β was fitted to give {aim}. Scaling every facility's transmission therefore changes no count, as β "
-        f"is fitted again. To hold it, give --beta {_figure(transmission.betas, '..', 6)}."
-    )
+        has_immunity = hosts.naive_susceptibility is not None
+        yield notes.FITTED_TO_R0(**rates, is_default=not scenario.r0, has_immunity=has_immunity)
 
 
-def _severity_assumptions(disease: Disease, hosts: Hosts) -> Iterator[str]:
+def _severity_assumptions(disease: Disease, hosts: Hosts) -> Iterator[Note]:
     default = default_disease()
     if (disease.name, disease.ages) == (default.name, default.ages) and hosts.band_names != (ALL_AGES,):
-        yield "The chances of admission and death by age, and the stay in hospital, are those of covid19."
-
-
-def _figure(values: Bounds, between: str = " to ", digits: int = 3) -> str:
-    return between.join(dict.fromkeys(f"{value:.{digits}g}" for value in (values[0], values[-1])))
+        yield notes.DEFAULT_SEVERITY()

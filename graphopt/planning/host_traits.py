@@ -1,7 +1,7 @@
 """Each person's traits as a host: their own where the data gives them, and otherwise those of their age."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
@@ -16,11 +16,12 @@ from graphopt.model import homes, schema
 from graphopt.model.origin import NamedRows, reject
 from graphopt.model.problem import Flags, Floats
 from graphopt.model.tables import Data
+from graphopt.notes import outbreak as notes
+from graphopt.notes.note import Note
 from graphopt.planning.ages import OLDEST, age_span
 from graphopt.planning.conditions import column_of
 from graphopt.planning.scenario import MOST_DAYS
 from graphopt.planning.settings_tables import number_in
-from graphopt.runtime.wording import counted, mean_count, quoted
 
 ALL_AGES, UNKNOWN_AGE = "all", "unknown"
 
@@ -28,8 +29,6 @@ _OPEN_BAND_ENDS = 90  # The ages of a band such as 65+ are spread up to this one
 _OPEN_BAND_YEARS = 10  # or over this many years, if that is further.
 _EMPTY = frozenset({"", "na", "nan", "none", "null", "unknown", "unk", "missing", "notknown", "notstated"})
 _FLAGS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
-_CHANCE = "Give a number from 0 to 1 or a percentage such as 2%, or leave the cell empty."
-_AGE = f'Give the years from 0 to {OLDEST} or a band such as "18-44" or "65+", or leave the cell empty.'
 
 
 def hosts_of(data: Data, disease: Disease, *, lenient: bool = False) -> Hosts:
@@ -40,28 +39,23 @@ def hosts_of(data: Data, disease: Disease, *, lenient: bool = False) -> Hosts:
     cells = _Cells(data, lenient)
     headcount = data.people["headcount"].to_numpy(np.float64)
     ages = _Ages.of(cells, headcount)
-    assumptions = ages.assumptions(disease)
+    assumptions = list(ages.assumptions(disease))
 
     naive = ages.trait(disease, "susceptibility")
     naive = np.ones(len(headcount)) if naive is None else naive
-    immunity = cells.numbers(schema.IMMUNITY, 1, _CHANCE, _flag_in)
+    immunity = cells.numbers(schema.IMMUNITY, 1, "chance", _flag_in)
     has_immunity = ~np.isnan(immunity)
     probability = data.people["infection_probability"].to_numpy(np.float64)
     if has_immunity.any():
-        assumptions.append(
-            f"The immunity of {_people(headcount[has_immunity])} is their own, and sets their susceptibility."
-        )
+        assumptions.append(notes.OWN_IMMUNITY(people=headcount[has_immunity].sum()))
 
     chances: dict[str, Floats | None] = {}
     for trait, column in (("admission", schema.ADMISSION_PROBABILITY), ("death", schema.DEATH_PROBABILITY)):
-        own, by_age = cells.numbers(column, 1, _CHANCE), ages.trait(disease, trait)
+        own, by_age = cells.numbers(column, 1, "chance"), ages.trait(disease, trait)
         empty = np.isnan(own)
         if by_age is None and 0 < empty.sum() < len(own):
             by_age = np.full(len(own), _mean(own[~empty], headcount[~empty]))
-            assumptions.append(
-                f"For {_people(headcount[empty])} with no {column}, it is the mean of the others: "
-                f"{by_age[0]:.3g}."
-            )
+            assumptions.append(notes.MEAN_CHANCE(people=headcount[empty].sum(), column=trait, mean=by_age[0]))
         chances[trait] = np.where(empty, by_age, own) if by_age is not None else None if empty.all() else own
 
     stay = ages.trait(disease, "stay_days")
@@ -69,10 +63,8 @@ def hosts_of(data: Data, disease: Disease, *, lenient: bool = False) -> Hosts:
         stay = np.full(
             len(headcount), np.mean([band.stay_days for band in disease.ages or [AgeBand(from_age=0)]])
         )
-    is_known = cells.numbers(schema.KNOWN_CASE, 1, "Give true or false.", _flag_in) == 1
-    case_days = cells.numbers(
-        schema.CASE_DAYS, MOST_DAYS, "Give the days since the onset or the test.", among=is_known
-    )
+    is_known = cells.numbers(schema.KNOWN_CASE, 1, "flag", _flag_in) == 1
+    case_days = cells.numbers(schema.CASE_DAYS, MOST_DAYS, "days", among=is_known)
     band, band_names = ages.bands()
     return Hosts(
         headcount=headcount,
@@ -96,7 +88,7 @@ class _Cells:
 
     data: Data
     lenient: bool
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
     def column(self, name: str) -> "pd.Series[Any]":
         found = column_of(self.data, schema.PEOPLE, name)
@@ -106,7 +98,7 @@ class _Cells:
         self,
         name: str,
         most: float,
-        advice: str,
+        wanted: str,
         read: Callable[[Any], float] = number_in,
         among: Flags | bool = True,
     ) -> Floats:
@@ -119,22 +111,22 @@ class _Cells:
             codes, texts = _distinct(column)
             values, filled = np.array([*map(read, texts), np.nan])[codes], codes >= 0
         valid = (values >= 0) & (values <= most)
-        self.refuse(column, filled & among & ~valid, advice)
+        self.refuse(column, filled & among & ~valid, wanted)
         return np.where(valid & among, values, np.nan)
 
-    def refuse(self, column: "pd.Series[Any]", bad: Flags, advice: str) -> None:
+    def refuse(self, column: "pd.Series[Any]", bad: Flags, wanted: str) -> None:
+        """Report bad cells. ``wanted`` is the key of the advice on what they should hold."""
         if not self.lenient:
-            reject(
+            rows, advice = (
                 NamedRows("The people", self.data.people, "id"),
-                bad,
-                str(column.name),
-                "cannot be used",
-                advice,
+                notes.WANTED_IN_CELL.phrases[wanted],
             )
+            reject(rows, bad, str(column.name), "cannot be used", advice)
         elif bad.any():
             self.warnings.append(
-                f"The people's column {quoted(column.name)} has {counted(int(bad.sum()), 'cell')} that "
-                f"cannot be used, such as {quoted(column[bad].iloc[0])}. Such cells count as empty. {advice}"
+                notes.UNUSABLE_CELLS(
+                    column=column.name, cells=bad.sum(), example=column[bad].iloc[0], wanted=wanted
+                )
             )
 
 
@@ -152,12 +144,12 @@ class _Ages:
     def of(cls, cells: _Cells, headcount: Floats) -> "_Ages":
         column = cells.column("age")
         if pd.api.types.is_any_real_numeric_dtype(column):
-            codes, years = pd.factorize(cells.numbers("age", OLDEST, _AGE))
+            codes, years = pd.factorize(cells.numbers("age", OLDEST, "age"))
             return cls(codes, [], years, years, headcount)
         codes, written = _distinct(column)
         spans = [age_span(age) for age in written]
         readable = np.array([span is not None for span in spans], dtype=bool)
-        cells.refuse(column, np.append(~readable, False)[codes], _AGE)
+        cells.refuse(column, np.append(~readable, False)[codes], "age")
         low, high = np.array([span for span in spans if span]).reshape(-1, 2).T
         high = np.where(np.isinf(high), np.maximum(low + _OPEN_BAND_YEARS, _OPEN_BAND_ENDS), high)
         return cls(_renumbered(codes, readable), list(compress(written, readable)), low, high, headcount)
@@ -180,26 +172,15 @@ class _Ages:
         values[~known] = _mean(values[known], self.headcount[known])
         return values
 
-    def assumptions(self, disease: Disease) -> list[str]:
+    def assumptions(self, disease: Disease) -> Iterator[Note]:
         if len(disease.ages) < 2:
-            return []
-        if not len(self.low):
-            varies = len({band.susceptibility for band in disease.ages}) > 1
-            return (
-                ["The data has no ages, so all ages are taken to be equally susceptible."] if varies else []
-            )
-        sentences = []
+            return
         if (self.high > self.low).any():
-            sentences.append(
-                "Where an age is a band, it takes the mean of the disease's figures over its years. "
-                f"An open band such as 65+ is taken to end at {_OPEN_BAND_ENDS}."
-            )
-        if (missing := self.codes < 0).any():
-            sentences.append(
-                f"For {_people(self.headcount[missing])} with no age, the disease's figures are the mean "
-                "over the others."
-            )
-        return sentences
+            yield notes.AGE_BANDS(end=_OPEN_BAND_ENDS)
+        if len(self.low) and (missing := self.codes < 0).any():
+            yield notes.SOME_WITHOUT_AGE(people=self.headcount[missing].sum())
+        if not len(self.low) and len({band.susceptibility for band in disease.ages}) > 1:
+            yield notes.NO_AGES()
 
     def bands(self) -> tuple[npt.NDArray[np.intp], tuple[str, ...]]:
         """Return each person's band for the results, and the names of the bands from the youngest up."""
@@ -234,8 +215,3 @@ def _flag_in(text: str) -> float:
 
 def _mean(values: Floats, headcount: Floats) -> float:
     return float(np.average(values, weights=headcount if headcount.any() else None))
-
-
-def _people(headcount: Floats) -> str:
-    total = float(headcount.sum())
-    return f"{mean_count(total)} {'person' if total == 1 else 'people'}"

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from graphopt.epidemic import intervals
-from graphopt.epidemic.calibration import ContactRates, leading_eigenvalue
 from graphopt.epidemic.daily import DailySimulator, Trajectory
-from graphopt.epidemic.results import POLICY_LABELS, Outcome, Simulation
+from graphopt.epidemic.reproduction_number import ContactRates, leading_eigenvalue
+from graphopt.epidemic.results import Outcome, Simulation
 from graphopt.model.defaults import in_categories
 from graphopt.model.plan import Plan
 from graphopt.model.schema import HOUSEHOLDS
+from graphopt.notes import outbreak as notes
+from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for
 from graphopt.planning.own_measures import with_other_effects
@@ -19,14 +21,9 @@ from graphopt.planning.policies import policies, timing_for
 from graphopt.planning.requests import SimulateRequest
 from graphopt.planning.scenario import SIMULATED_RUNS
 from graphopt.runtime import progress
-from graphopt.runtime.wording import counted, mean_count
 
 _UNFINISHED = 0.01  # An epidemic is not over while this share of its cases is latent or infectious.
 _HIGH_HOUSEHOLD_RATE = 0.5
-_STALE = (
-    "The data has changed since this plan was made. Every figure here is of today's data, under those of the "
-    "plan's measures whose targets are still in it."
-)
 
 
 def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> Simulation:
@@ -112,40 +109,33 @@ def _household_attack_rate(context: PlanningContext, epidemic: Epidemic, dose: f
     return housemates.infected(dose, epidemic.disease) / housemates.count if housemates.count else None
 
 
-def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[str]:
+def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[Note]:
     if simulation.stale:
-        yield _STALE
+        yield notes.STALE()
     if not simulation.first_cases:
-        yield "No run had a first case. They are drawn from infection_probability: see load --prevalence."
+        yield notes.NO_FIRST_CASE()
     yield from epidemic.warnings
     is_reached = simulation.secondary_cases >= simulation.r0 - 1e-6
     if is_reached and (simulation.household_attack_rate or 0) > _HIGH_HOUSEHOLD_RATE:
-        yield (
-            "To reach this R0, a case must infect most of their household. If that is too many for the "
-            "disease, lower --r0. The data may also lack meetings, as a sample does."
-        )
+        yield notes.HOUSEHOLDS_SATURATED()
     is_running = any(each.active > _UNFINISHED * each.infections for each in simulation.outcomes.values())
     if is_running and simulation.until_over:
-        yield (
-            f"The epidemic is not over after {counted(simulation.days, 'day')}, so a delay counts as "
-            "infections avoided. Raise --days to see its end."
-        )
+        yield notes.NOT_OVER(days=simulation.days)
 
 
-def _rivals_on_infections(plan: Plan, simulation: Simulation) -> Iterator[str]:
+def _rivals_on_infections(plan: Plan, simulation: Simulation) -> Iterator[Note]:
     """Name the policies that give fewer infections than a plan for risk, beyond noise."""
     for name, rival in simulation.outcomes.items():
         if intervals.is_negative(rival.excess_interval):
-            despite = ", though it leaves more risk" if rival.risk > simulation.plan.risk else ""
-            advice = " Try optimise --no-isolation." if plan.isolated else ""
-            yield (
-                f'"{POLICY_LABELS[name].capitalize()}" gives {mean_count(-rival.excess)} fewer infections '
-                f"than this plan{despite}. Risk counts one day's exposure, and not what follows from "
-                f"it.{advice}"
+            yield notes.RIVAL_INFECTS_FEWER(
+                policy=name,
+                fewer=-rival.excess,
+                leaves_more_risk=rival.risk > simulation.plan.risk,
+                remedy="no_isolation" if plan.isolated else "none",
             )
 
 
-def _rivals_on_objective(plan: Plan, runs: Mapping[str, list[Trajectory]]) -> Iterator[str]:
+def _rivals_on_objective(plan: Plan, runs: Mapping[str, list[Trajectory]]) -> Iterator[Note]:
     """Name the policies that beat a plan for an outbreak on its own objective, beyond noise."""
     values = {
         name: np.array([getattr(run, plan.objective) for run in each], dtype=float)
@@ -153,8 +143,4 @@ def _rivals_on_objective(plan: Plan, runs: Mapping[str, list[Trajectory]]) -> It
     }
     for name, of_rival in values.items():
         if len(excess := of_rival - values["plan"]) > 1 and intervals.is_negative(intervals.of_mean(excess)):
-            yield (
-                f'In this scenario "{POLICY_LABELS[name]}" does better than the plan on its own objective, '
-                f"{plan.objective}, by {mean_count(-excess.mean())}. A plan is best for the scenario and the "
-                "data for which it was made: optimise again with these options."
-            )
+            yield notes.RIVAL_DOES_BETTER(policy=name, objective=plan.objective, margin=-excess.mean())

@@ -1,4 +1,4 @@
-"""Calibration: finding the transmission rate β that gives a wanted R0.
+"""The basic reproduction number R0 of a population, and the transmission rate β that gives a wanted R0.
 
 A case who is infectious for D days infects a person whom they expose at rate k with chance 1 − exp(−β·D·k).
 R0 is the sum of that chance over everybody else, averaged over cases. The simpler β·D·Σ k would count a

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import graphopt
-from graphopt.epidemic import calibration
+from graphopt.epidemic import reproduction_number
 from graphopt.epidemic.mixing import Mixing
 from graphopt.planning.disease_files import default_disease
 from pairs import personal_risks, random_village
@@ -86,9 +86,13 @@ def test_extreme_rates_give_a_finite_beta(r0):
 
 def test_a_sample_of_the_cases_gives_the_same_beta(monkeypatch):
     mixing = Mixing.of(graphopt.generate(facilities=300, max_size=200), graphopt.Model.of("realistic"))
-    from_all = calibration.ContactRates.of(mixing).dose_for(10, default_disease())
+    from_all = reproduction_number.ContactRates.of(mixing).dose_for(10, default_disease())
 
-    monkeypatch.setattr(calibration, "_MOST_PAIRS", 50_000)
-    monkeypatch.setattr(calibration, "_PAIRS_AT_ONCE", 7_000)
+    monkeypatch.setattr(reproduction_number, "_MOST_PAIRS", 50_000)
+    monkeypatch.setattr(reproduction_number, "_PAIRS_AT_ONCE", 7_000)
 
-    assert 0 < abs(calibration.ContactRates.of(mixing).dose_for(10, default_disease()) / from_all - 1) < 0.02
+    assert (
+        0
+        < abs(reproduction_number.ContactRates.of(mixing).dose_for(10, default_disease()) / from_all - 1)
+        < 0.02
+    )
