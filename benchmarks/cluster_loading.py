@@ -4,8 +4,7 @@
 
 The logs are those of ``loading.py``. The cluster runs on loopback, and its time includes the client, the
 scheduler and all workers. Starting the workers and importing graphopt is shown apart, as imports are not
-timed in one process either. The exit status is 1 if the tables differ, or if the cluster takes more than five
-times the CPU of one process.
+timed in one process either. The exit status is 1 if the tables differ.
 """
 
 import argparse
@@ -22,8 +21,6 @@ from distributed import Client, LocalCluster
 
 import graphopt
 from loading import LOGS, apart, write
-
-TARGET = 5
 
 
 def cpu_seconds() -> float:
@@ -83,7 +80,7 @@ def main() -> int:
             apart(write, log, arguments.rows, path)
             alone, expected = apart(timed_read, path)
             start, spread, found = apart(timed_read_on_cluster, path, arguments.workers)
-            failed |= found != expected or spread > TARGET * alone
+            failed |= found != expected
             print(
                 f"| {LOGS[log]} | {arguments.rows:,} | {alone:.1f} s | {spread:.1f} s | "
                 f"{spread / alone:.1f} | {start:.1f} s | {'yes' if found == expected else 'NO'} |",

@@ -142,8 +142,8 @@ def rows(name: str, data: graphopt.Data) -> Iterator[list[str]]:
             assert result.cost <= cost * (1 + 1e-9)
             figures = ["cost", f"{result.cost:,.1f}", f"{cost:,.1f}"]
         flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in options.items())
-        ratio = f" ({(solved - started) / evaluation:.0f} evaluations)" if evaluation > 0.1 else ""
-        yield [label, f"`{goal} {flags}`", *figures, f"{solved - started:.1f} s{ratio}"]
+        ratio = f"{(solved - started) / evaluation:.0f}" if evaluation > 0.1 else ""
+        yield [label, f"`{goal} {flags}`", *figures, f"{solved - started:.1f}", ratio]
         label = ""
 
 
@@ -162,9 +162,8 @@ def main() -> None:
     }
     if arguments.people:
         sets["made up"] = population(arguments.people)
-    print(
-        "| data | problem | figure | graphopt | rule of thumb | processor time |\n|---|---|---|--:|--:|--:|"
-    )
+    print("| data | problem | figure | graphopt | rule of thumb | CPU seconds | evaluations |")
+    print("|---|---|---|--:|--:|--:|--:|")
     for name, data in sets.items():
         for row in rows(name, data):
             print(f"| {' | '.join(row)} |")

@@ -1,4 +1,4 @@
-"""The time of a 20-point curve with its baselines, beside that of single solves, and what the haste costs.
+"""The time of a 20-point curve with its baselines, beside single searches, and the risk that it gives up.
 
     python benchmarks/curve.py [FOLDER]
 
@@ -25,7 +25,7 @@ SHARES = (0.01, 0.05, 0.1, 0.3)
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"])
     graphopt.solve(graphopt.generate(facilities=30), "5%")  # Loads the compiled code.
-    print("| population | one solve | the curve | in solves | above `optimise` |\n|---|---|---|---|---|")
+    print("| population | one search | the curve | ratio | above `optimise` |\n|---|---|---|---|---|")
     for name, path in POPULATIONS.items():
         data, plans, seconds = graphopt.read(folder / path), [], []
         for share in SHARES:

@@ -1,13 +1,13 @@
-"""What each assumption of the model does on real populations, with default costs, and what `realistic` costs.
+"""What each assumption of the risk model does on real populations, and what plans achieve there.
 
     python benchmarks/models.py [FOLDER]
 
-FOLDER holds ``data/`` with the public sets. It defaults to GRAPHOPT_TEST_DATA.
+FOLDER holds ``data/`` with the public sets. It defaults to GRAPHOPT_TEST_DATA. Costs are the defaults.
 """
 
 import os
 import sys
-import time
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -26,13 +26,7 @@ POPULATIONS = {
 BUDGETS = ("1%", "5%", "10%")
 
 
-def timed_plan(data: graphopt.Data, budget: str, model: str) -> tuple[graphopt.Plan, float]:
-    started = time.process_time()
-    plan = graphopt.solve(data, budget, model=model)
-    return plan, time.process_time() - started
-
-
-def measure(data: graphopt.Data) -> dict[str, str]:
+def assumptions(data: graphopt.Data) -> dict[str, str]:
     def burdens(model: Model) -> pd.Series:
         problem = RiskProblem.of(data, model)
         return pd.Series(problem.burdens(problem.nothing()))
@@ -42,40 +36,42 @@ def measure(data: graphopt.Data) -> dict[str, str]:
     homes = in_categories(data.facilities, RESIDENCES)
     closable = data.facilities["id"][~data.facilities["protected"]]
     shut = graphopt.evaluate(data, close=closable, no_isolation=True, model="paper")
-    figures = {
-        "self-exposure, `paper`": f"{self_exposure:.0%}",
-        "risk in residences, `paper` / `realistic`": " / ".join(
-            f"{each[homes].sum() / each.sum():.0%}" for each in (paper, realistic)
-        ),
-        "risk in the riskiest facility, `paper` / `realistic`": " / ".join(
-            f"{each.max() / each.sum():.1%}" for each in (paper, realistic)
-        ),
-        "all closed, `paper`: risk left / with the hours spent at home": " / ".join(
-            f"{risk / shut.risk_before:.0%}" for risk in (shut.risk_after, shut.risk_after_displaced)
-        ),
+    shares = {
+        "self-exposure, `paper`": self_exposure,
+        "in residences, `paper`": paper[homes].sum() / paper.sum(),
+        "in residences, `realistic`": realistic[homes].sum() / realistic.sum(),
+        "in the riskiest facility, `paper`": paper.max() / paper.sum(),
+        "in the riskiest facility, `realistic`": realistic.max() / realistic.sum(),
+        "left with everything closed, `paper`": shut.risk_after / shut.risk_before,
+        "the same, with the hours spent at home": shut.risk_after_displaced / shut.risk_before,
     }
-    seconds, gaps = dict.fromkeys(("paper", "realistic"), 0.0), dict.fromkeys(("paper", "realistic"), 0.0)
-    for budget in BUDGETS:
-        for model in seconds:
-            plan, taken = timed_plan(data, budget, model)
-            seconds[model], gaps[model] = seconds[model] + taken, max(gaps[model], plan.gap)
-            figures[f"{budget}, `{model}`: closed, isolated, risk left"] = (
-                f"{len(plan.closed):,}, {len(plan.isolated):,}, {plan.risk_after / plan.risk_before:.1%}"
-            )
-    figures["widest proved gap, `paper` / `realistic`"] = " / ".join(f"{gap:.3%}" for gap in gaps.values())
-    figures["CPU seconds for the three, `paper` / `realistic`"] = " / ".join(
-        f"{s:.1f}" for s in seconds.values()
-    )
-    return figures
+    return {name: f"{share:.1%}" if "riskiest" in name else f"{share:.0%}" for name, share in shares.items()}
+
+
+def print_plans(populations: dict[str, graphopt.Data]) -> None:
+    """Print the share of the risk that each policy leaves, and what graphopt's plan consists of."""
+    print("| population | model | budget | Algorithm 1 | largest first | graphopt | closed | isolated |")
+    print("|---|---" + "|--:" * 6 + "|")
+    gaps = []
+    for (name, data), model in product(populations.items(), ("paper", "realistic")):
+        for budget, point in zip(BUDGETS, graphopt.curve(data, BUDGETS, model=model), strict=True):
+            plan = graphopt.solve(data, budget, model=model)
+            risks = point.baselines["paper"], point.baselines["largest_first"], plan.risk_after
+            left = " | ".join(f"{risk / plan.risk_before:.1%}" for risk in risks)
+            print(f"| {name} | `{model}` | {budget} | {left} | {len(plan.closed)} | {len(plan.isolated)} |")
+            gaps.append(plan.gap)
+    print(f"\nThe widest proved gap is {max(gaps):.2%}.")
 
 
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"]) / "data"
-    graphopt.solve(graphopt.generate(facilities=30), "5%")  # Loads the compiled code.
-    table = pd.DataFrame({name: measure(graphopt.read(folder / path)) for name, path in POPULATIONS.items()})
-    print(f"| | {' | '.join(table.columns)} |\n{'|---' * (len(table.columns) + 1)}|")
+    populations = {name: graphopt.read(folder / path) for name, path in POPULATIONS.items()}
+    table = pd.DataFrame({name: assumptions(data) for name, data in populations.items()})
+    print(f"| share of the risk | {' | '.join(table.columns)} |\n|---{'|--:' * len(table.columns)}|")
     for name, cells in table.iterrows():
         print(f"| {name} | {' | '.join(cells)} |")
+    print()
+    print_plans(populations)
 
 
 if __name__ == "__main__":

@@ -93,11 +93,11 @@ def measure(home: Home, people: int) -> dict[str, str]:
         }
     connection.close()
     return {
-        "people, visits": f"{len(data.people):,}, {len(data.visits):,}",
+        "step": f"{len(data.people):,} people",
         "write nodes and relationships": f"{write:.1f} s",
-        "the same by `MERGE`": f"{plain_write:.1f} s ({plain_write / write:.1f}×)",
-        "pull and check": f"{pull:.2f} s",
-        "the same by `to_df()`, unchecked": f"{plain_pull:.1f} s ({plain_pull / pull:.1f}×)",
+        "the same by `MERGE`": f"{plain_write:.1f} s",
+        "read and check": f"{pull:.2f} s",
+        "the same by `to_df()`, unchecked": f"{plain_pull:.1f} s",
         **{name: f"{taken:.1f} s" for name, taken in commands.items()},
     }
 

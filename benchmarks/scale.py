@@ -76,15 +76,14 @@ def main() -> None:
     heads, runs = [], []
     for people in asked.people:
         data = graphopt.generate(facilities=people // PEOPLE_PER_FACILITY)
-        heads.append(f"{len(data.people):,} people")
+        heads += [f"{figure} for {len(data.people):,} people" for figure in ("time", "memory")]
         with new_home() as home:
             write_tables(data, home.path / "tables")
             runs.append([watched(home, command) for command in COMMANDS])
-    print(f"| command | {' | '.join(heads)} | growth of time, memory |\n{'|---' * (len(heads) + 2)}|")
+    print(f"| command | {' | '.join(heads)} |\n|---{'|--:' * len(heads)}|")
     for command, *sizes in zip(COMMANDS, *runs, strict=True):
-        cells = " | ".join(f"{taken:.1f} s, {client:.2f} GB" for taken, client, _ in sizes)
-        small, large = sizes[0], sizes[-1]
-        print(f"| `{command}` | {cells} | {large[0] / small[0]:.1f}×, {large[1] / small[1]:.1f}× |")
+        cells = " | ".join(f"{taken:.1f} s | {client:.2f} GB" for taken, client, _ in sizes)
+        print(f"| `{command}` | {cells} |")
     print(f"\nThe server and the importer held at most {max(run[2] for run in runs[-1]):.1f} GB.", flush=True)
     if asked.no_baseline:
         return
