@@ -7,6 +7,8 @@ use_directory_urls: false  # Links then work when the site is opened from a fold
 exclude_docs: |
   *.py
   __pycache__/
+extra_css:
+  - tables.css
 hooks:
   - docs/navigation.py
 theme:

@@ -1,5 +1,6 @@
 """A MkDocs hook that names and orders the sections of the menu, which MkDocs makes from the folders."""
 
+from mkdocs.structure import StructureItem
 from mkdocs.structure.nav import Navigation
 
 SECTIONS = {
@@ -8,6 +9,26 @@ SECTIONS = {
     "reference": "Reference",
     "explanation": "Explanation",
 }
+# These pages lead their sections, in the order in which a newcomer needs them. The rest follow by file name.
+FIRST = (
+    "load-data",
+    "add-cases-and-costs",
+    "plan-for-an-outbreak",
+    "set-rules-and-objectives",
+    "examine-a-plan",
+    "simulate-an-epidemic",
+    "update-every-night",
+    "commands",
+    "python",
+    "http-api",
+    "glossary",
+    "risk-model",
+    "risk-and-infections",
+)
+
+
+def place(item: StructureItem) -> int:
+    return FIRST.index(item.file.name) if item.is_page and item.file.name in FIRST else len(FIRST)
 
 
 def on_nav(nav: Navigation, **_: object) -> Navigation:
@@ -15,6 +36,7 @@ def on_nav(nav: Navigation, **_: object) -> Navigation:
     sections = {item.title.lower(): item for item in nav.items if item.is_section}
     for folder, section in sections.items():
         section.title = SECTIONS[folder]
+        section.children.sort(key=place)
     top = [item for item in nav.items if item.is_page]
     nav.items = top + [sections[folder] for folder in SECTIONS]
     nav.pages = top + [page for folder in SECTIONS for page in sections[folder].children if page.is_page]
