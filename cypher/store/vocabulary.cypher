@@ -5,8 +5,8 @@ CREATE (n:Plan:Revision:_StagedPlan:_StagedPerson:_StagedFacility:_StagedChange)
        (n)-[:MADE_ON]->(n)
 SET n = $properties
 SET n += {
-  next_step: 0, number: 0, kind: 0, changes: 0, open_share: 0, from_day: 0, to_day: 0, emits: 0, receives: 0,
-  severity: 0, detects: 0, uptake: 0, delay_days: 0, infection_chance: 0, infection_chance_after: 0,
+  next_step: 0, number: 0, kind: 0, changes: 0, open_share: 0, from_day: 0, to_day: 0,
+  uptake: 0, delay_days: 0, infection_chance: 0, infection_chance_after: 0,
   expected_infections: 0, expected_infections_after: 0, category: 0, key: 0, value: 0, person: 0, facility: 0,
   node: 0, rows: 0, skipped: 0, _graphopt_rows_done: 0, position: 0, is_json: 0,
   label: 0, node_id: 0, person_id: 0, facility_id: 0,

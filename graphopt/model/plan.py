@@ -121,7 +121,7 @@ class Plan:
     isolate_at_home: bool
     mixing: float
     rules: dict[str, Any]
-    request: dict[str, Any] | None = None
+    request: dict[str, Any] | None = field(default=None, compare=False)
     target: float | None = None
     budget: float
     cost: float

@@ -10,6 +10,7 @@ from graphopt.runtime.options import as_flag
 from graphopt.runtime.wording import quoted
 
 PARTS = ("self_exposure", "isolate_at_home", "mixing")
+_BASES: dict[str, tuple[Any, ...]] = {"paper": (True, False, 0.0), "realistic": (False, True, 0.8)}
 _MIXINGS = {"density": 0.0, "frequency": 1.0}
 
 
@@ -29,6 +30,9 @@ class Model:
         Transmission is divided by this power of a facility's size: 0 is density-dependent mixing, and 1 is
         frequency-dependent. The size is the number of people present on average before any measure, times
         the facility's co-presence, or 1 if that is more.
+    base : str, optional
+        ``"paper"`` or ``"realistic"``: the model of which this one is a variant. See :attr:`is_paper` for
+        what follows from it. The default is the one with which it shares more parts.
 
     Examples
     --------
@@ -39,9 +43,14 @@ class Model:
     self_exposure: bool = True
     isolate_at_home: bool = False
     mixing: float = 0.0
+    base: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "mixing", _exponent(self.mixing))
+        if not self.base:
+            object.__setattr__(self, "base", min(_BASES, key=lambda base: len(self._parts_unlike(base))))
+        elif self.base not in _BASES:
+            raise InputError(f"There is no model {quoted(self.base)}. Choose paper or realistic.")
 
     @classmethod
     def of(
@@ -76,7 +85,7 @@ class Model:
         Examples
         --------
         >>> Model.of(mixing="frequency")
-        Model(self_exposure=False, isolate_at_home=True, mixing=1.0)
+        Model(self_exposure=False, isolate_at_home=True, mixing=1.0, base='realistic')
         """
         base = model if isinstance(model, Model) else NAMED.get(str(model).casefold())
         if base is None:
@@ -90,7 +99,7 @@ class Model:
 
     @classmethod
     def from_plan(cls, plan: Plan) -> "Model":
-        """Return the model under which a plan was made. ``behind`` is another name for this method.
+        """Return the model under which a plan was made.
 
         Parameters
         ----------
@@ -109,20 +118,18 @@ class Model:
         >>> Model.from_plan(plan).name
         'realistic'
         """
-        return cls(self_exposure=plan.self_exposure, isolate_at_home=plan.isolate_at_home, mixing=plan.mixing)
-
-    behind = from_plan
+        return cls(**parts_of(plan), base=base_of(plan.model))
 
     @property
     def is_paper(self) -> bool:
-        """Whether this is the paper's model, or shares no fewer parts with it than with the realistic one.
+        """Whether this is the paper's model or a variant of it.
 
         Such a model lets a plan isolate anybody, and leaves out co-presence unless the load asked for it.
 
-        >>> Model.of("paper", self_exposure=False).is_paper, Model.of("realistic", mixing=0).is_paper
+        >>> Model.of("paper", self_exposure=False, mixing=0.8).is_paper, Model.of("realistic", mixing=0).is_paper
         (True, False)
         """
-        return len(self._parts_unlike(PAPER)) <= len(self._parts_unlike(REALISTIC))
+        return self.base == "paper"
 
     @property
     def name(self) -> str:
@@ -131,16 +138,16 @@ class Model:
         >>> Model.of(mixing=0.5).name, Model(self_exposure=False, mixing=0.5).name
         ('realistic --mixing 0.5', 'paper --no-self-exposure --mixing 0.5')
         """
-        base = "paper" if self.is_paper else "realistic"
-        flags = {
-            "self_exposure": as_flag("self_exposure", self.self_exposure),
-            "isolate_at_home": as_flag("isolate_at_home", self.isolate_at_home),
-            "mixing": f"--mixing {self.mixing:g}",
-        }
-        return " ".join([base, *(flags[part] for part in self._parts_unlike(NAMED[base]))])
+        values = parts_of(self) | {"mixing": f"{self.mixing:g}"}
+        return " ".join([self.base, *(as_flag(part, values[part]) for part in self._parts_unlike(self.base))])
 
-    def _parts_unlike(self, other: "Model") -> list[str]:
-        return [part for part, value in vars(self).items() if value != getattr(other, part)]
+    def _parts_unlike(self, base: str) -> list[str]:
+        return [part for part, value in zip(PARTS, _BASES[base], strict=True) if getattr(self, part) != value]
+
+
+def base_of(name: object) -> str:
+    """Return the base with which a model's name begins, or nothing if it is no such name."""
+    return base if (base := str(name).partition(" ")[0]) in _BASES else ""
 
 
 def parts_of(model: Model | Plan) -> dict[str, Any]:
@@ -156,6 +163,5 @@ def _exponent(mixing: float | str) -> float:
     raise InputError(f"The mixing is {quoted(mixing)}. Give density, frequency, or an exponent from 0 to 1.")
 
 
-PAPER = Model()
-REALISTIC = Model(self_exposure=False, isolate_at_home=True, mixing=0.8)
-NAMED = {"paper": PAPER, "realistic": REALISTIC}
+NAMED = {name: Model(**dict(zip(PARTS, parts, strict=True))) for name, parts in _BASES.items()}
+PAPER, REALISTIC = NAMED.values()

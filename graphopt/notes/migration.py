@@ -16,6 +16,7 @@ put into a sentence either lands in an identifying field, or leaves the sentence
 """
 
 import json
+import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -26,6 +27,7 @@ from string import Formatter
 from typing import Any
 
 _LONGEST = 5000  # No sentence of graphopt's is as long, and matching a longer one could take minutes.
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WHOLE = r"[0-9]+(?:,[0-9]{3})*"
 _NUMBER = rf"-?(?:{_WHOLE}(?:\.[0-9]+)?(?:e[+-][0-9]+)?|inf|nan)"
 
@@ -33,7 +35,7 @@ _NUMBER = rf"-?(?:{_WHOLE}(?:\.[0-9]+)?(?:e[+-][0-9]+)?|inf|nan)"
 def record_of(sentence: str) -> dict[str, Any] | None:
     """Return the code and the fields of a sentence of an earlier release, or None if it is none of theirs."""
     for wording, known in _frozen()["sentences"].items() if len(sentence) <= _LONGEST else ():
-        with suppress(ValueError):
+        with suppress(ValueError, ArithmeticError):
             fields = _parts(wording, sentence)
             return {"code": known["code"], "fields": known.get("fields", {}) | fields}
     return None
@@ -104,6 +106,9 @@ _BUILT_IN: dict[str, tuple[str, Callable[[str], Any]]] = {
     "number": (_NUMBER, lambda text: float(text.replace(",", ""))),
     "percent": (f"{_NUMBER}%", lambda text: float(Decimal(text[:-1].replace(",", "")) / 100)),
     "date": ("[0-9]{4}-[0-9]{2}-[0-9]{2}", str),
+    "doubling_days": (_NUMBER, lambda text: math.log(2) / float(text.replace(",", ""))),  # As a growth rate.
+    "halving_days": (_NUMBER, lambda text: -math.log(2) / float(text.replace(",", ""))),
+    "weekdays": (f"(?:(?:{'|'.join(_DAYS)})(?:, )?)+", lambda text: list(map(_DAYS.index, text.split(", ")))),
     "text": (".*?", str),
     "quoted": ('".*?"', lambda text: text[1:-1]),
     "quoted_list": ('".*?"(?: and [0-9,]{1,9} more)?', _quoted_list),

@@ -17,6 +17,11 @@ NO_CLOCK_TIMES = NoteType(
     "The old visits were corrected for who really meets, and the new ones have no clock times to correct "
     "them by.",
 )
+UNCORRECTED_VISITS = NoteType(  # Only the revisions of earlier releases have this.
+    "update.uncorrected_visits",
+    "The old visits were corrected for who really meets, and the new ones are not.",
+    advice=f"To correct them too, update again with {option('co_presence')}.",
+)
 NO_CASE_MATCHES = NoteType(
     "update.no_case_matches", "No id in $file matches a person, so it changes nothing.", file=TEXT
 )
@@ -34,6 +39,12 @@ MIXED_UNITS = NoteType(
     "The $column is still a default in person-hours a day.",
     advice="If the new costs are in another unit, give that column too.",
     column=COLUMN,
+)
+CONTACTS_NOT_STORED = NoteType(
+    "update.contacts_not_stored",
+    "The contacts in $file are not stored.",
+    advice=f"To store new contacts, load them with {option('replace', True)}.",
+    file=TEXT,
 )
 CHANGES_LEFT_OUT = NoteType(
     "update.changes_left_out",

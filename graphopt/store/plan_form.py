@@ -18,7 +18,7 @@ from operator import itemgetter
 from typing import Any
 
 from graphopt.model.plan import Plan
-from graphopt.model.risk_model import PAPER, Model
+from graphopt.model.risk_model import PAPER, PARTS, Model, base_of
 from graphopt.model.schema import MARK
 from graphopt.store import note_records
 from graphopt.store.legacy_plans import figures_agree
@@ -221,8 +221,8 @@ def has_checksum(properties: Properties) -> bool:
 
 def model_of(properties: Properties) -> Model:
     """Return the risk model of a stored plan, or the paper's model if it cannot be read."""
-    parts, faults = _read(properties, tuple(field for field in FIELDS if field.name in vars(PAPER)))
-    return PAPER if faults else Model(**parts)
+    values, faults = _read(properties, tuple(field for field in FIELDS if field.name in PARTS))
+    return PAPER if faults else Model(**values, base=base_of(properties.get("model")))
 
 
 def as_edited(plan: Plan) -> Plan:
@@ -253,6 +253,8 @@ def _values(properties: Properties) -> tuple[dict[str, Any], list[str]]:
     """Return the attributes of a plan other than its measures, and what is wrong with its properties."""
     values, faults = _read(properties, FIELDS)
     values |= note_records.with_notes({name: values[name] for name in ("warnings", "outbreak")}, properties)
+    if isinstance(scenario := (values["outbreak"] or {}).get("scenario"), dict):  # Where it used to be kept.
+        values["isolate_above"] = scenario.get("isolate_above", values["isolate_above"])
     faults += _read(properties, (_GAP, *(_OF_VERSION_2 if has_checksum(properties) else ())))[1]
     if isinstance(version := properties.get(_VERSION), int) and version > VERSION:
         faults = ["its form is that of a newer graphopt, so upgrade graphopt to read it"]

@@ -11,17 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphopt.model.interventions import EFFECTS
 from graphopt.model.plan import Plan
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.store.connection import Connection
 from graphopt.store.property_types import is_share
 from graphopt.store.staging import send_all
 
-_EFFECTS = ("emits", "receives", "severity", "detects", "uptake", "delay_days")
+_EFFECTS = (*EFFECTS, "uptake", "delay_days")
 
 
 class TimedLink(NamedTuple):
-    """One APPLIES or SCHEDULES. The fields from ``name`` on are its properties."""
+    """One APPLIES or SCHEDULES."""
 
     type: str
     on: str
@@ -31,15 +32,11 @@ class TimedLink(NamedTuple):
     to_day: int
     open_share: float | None = None
     cost: float | None = None
-    emits: float | None = None
-    receives: float | None = None
-    severity: float | None = None
-    detects: float | None = None
-    uptake: float | None = None
-    delay_days: int | None = None
+    effects: tuple[float | None, ...] = (None,) * len(_EFFECTS)
 
-
-_PROPERTIES = TimedLink._fields[3:]
+    @property
+    def properties(self) -> dict[str, Any]:
+        return dict(zip((*self._fields[3:-1], *_EFFECTS), (*self[3:-1], *self.effects), strict=True))
 
 
 @dataclass(frozen=True)
@@ -61,8 +58,8 @@ class Links:
     @classmethod
     def stored(cls, connection: Connection, node: int) -> "Links":
         """Return the relationships that the plan with this internal id has."""
-        row = connection.read("store/plan_measures", node=node)
-        timed = [TimedLink(*link) for link in row["timed"]]
+        row = connection.read("store/plan_measures", node=node, effects=list(_EFFECTS))
+        timed = [TimedLink(*link)._replace(effects=tuple(effects)) for *link, effects in row["timed"]]
         found = sum(map(len, (row["closed"], row["capped"], row["isolated"], timed)))
         return cls(row["closed"], row["capped"], row["isolated"], timed, row["measures"] - found)
 
@@ -82,7 +79,7 @@ class Links:
                 f"days_of_{table.name}",
                 id=[link.target for link in links],
                 applies=[link.type == "APPLIES" for link in links],
-                properties=[{name: getattr(link, name) for name in _PROPERTIES} for link in links],
+                properties=[link.properties for link in links],
             )
 
     def match(self, recorded: "Links", connection: Connection) -> bool:
@@ -107,12 +104,10 @@ class Links:
 
 
 def _applied(plan: Plan) -> Iterator[TimedLink]:
-    effects: dict[str, dict[str, Any]] = {
-        row["name"]: {key: row.get(key) for key in _EFFECTS} for row in plan.intervention_table
-    }
+    rows = {row["name"]: row for row in plan.intervention_table}
     for entry in plan.interventions:
         parts = {key: entry[key] for key in ("on", "target", "name", "from_day", "to_day", "cost")}
-        yield TimedLink("APPLIES", **parts, **effects.get(entry["name"], {}))
+        yield TimedLink("APPLIES", **parts, effects=tuple(map(rows.get(entry["name"], {}).get, _EFFECTS)))
 
 
 def _scheduled(periods: Sequence[Mapping[str, Any]]) -> Iterator[TimedLink]:

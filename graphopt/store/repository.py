@@ -9,6 +9,7 @@ from typing import TypeVar
 import pandas as pd
 
 from graphopt.model.fingerprint import is_made_from
+from graphopt.model.interventions import EFFECTS
 from graphopt.model.node_risks import node_risks
 from graphopt.model.plan import Plan, why_stale
 from graphopt.model.plan_figures import measures_of
@@ -101,7 +102,13 @@ class Repository:
         switch.consistent_status(connection).require_data()
         with switch.writing(connection) as status:
             # Neo4j stores each new name in a transaction of its own, which would pass for another client's.
-            names = (*plan_form.PROPERTIES, *node_figures.KEYS, node_figures.DIGEST, *new_properties)
+            names = (
+                *plan_form.PROPERTIES,
+                *node_figures.KEYS,
+                node_figures.DIGEST,
+                *EFFECTS,
+                *new_properties,
+            )
             connection.rehearse("store/vocabulary", properties=dict.fromkeys(names, 0))
             verdicts = Verdicts(connection)
             note_records.migrate(connection)

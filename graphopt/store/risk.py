@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from graphopt.model.node_risks import NodeRisks
-from graphopt.model.risk_model import REALISTIC, Model
+from graphopt.model.risk_model import REALISTIC, Model, parts_of
 from graphopt.model.schema import FACILITIES, PEOPLE, RESIDENCES, NodeTable, plain
 from graphopt.store import plan_form
 from graphopt.store.connection import Connection
@@ -63,7 +63,7 @@ def write(connection: Connection, _status: Status) -> None:
 
 
 def _parameters(model: Model) -> dict[str, Any]:
-    return vars(model) | {"co_presence": not model.is_paper}
+    return parts_of(model) | {"co_presence": not model.is_paper}
 
 
 def sender(nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> Callable[[Connection, Status], None]:
