@@ -12,13 +12,13 @@ from graphopt.loaders import roles
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.options import LoadOptions
 from graphopt.model.ids import CodedIds
-from graphopt.runtime.wording import counted, listed, percent, quoted
+from graphopt.notes.loading import MANY_BAD_ROWS, WHOLLY_LOST
+from graphopt.notes.note import Note
 
 _SMALL_SHARE = 0.05
-# For each role, its plural and the fewest rows whose loss is warned of. One garbled row may name a facility
-# that does not exist.
-_WATCHED = {"category": ("categories", 1), "facility": ("facilities", 2)}
-_ADVICE = "Correct those rows and load again."
+# For each role, the fewest rows whose loss is warned of. One garbled row may name a facility that does not
+# exist.
+_WATCHED = {"category": 1, "facility": 2}
 
 
 @dataclass(frozen=True)
@@ -47,22 +47,16 @@ def tally(sheet: Sheet, options: LoadOptions) -> list[LabelTally]:
     return tallies
 
 
-def warnings(count: int, rows: int, tallies: Sequence[LabelTally]) -> list[str]:
+def warnings(count: int, rows: int, tallies: Sequence[LabelTally]) -> list[Note]:
     """Return the warnings for leaving out ``count`` of a log's ``rows``."""
     found = []
     if count > _SMALL_SHARE * rows:
-        found.append(
-            f"--skip-bad-rows left out {percent(count / rows)} of the rows ({count:,} of {rows:,}). So many "
-            f"bad rows suggest that the file is misread, and a plan may be wrong. {_ADVICE}"
-        )
-    for role, (plural, fewest) in _WATCHED.items():
+        found.append(MANY_BAD_ROWS(share=count / rows, bad=count, rows=rows))
+    for role, fewest in _WATCHED.items():
         lost = _wholly_lost([one for one in tallies if one.role == role])
         if lost.total() >= fewest:
             names = sorted(lost, key=lambda name: (-lost[name], name))
-            found.append(
-                f"--skip-bad-rows left out every row of {counted(len(lost), role, plural)}, so no time is "
-                f"counted there: {listed(map(quoted, names), 5)}. {_ADVICE}"
-            )
+            found.append(WHOLLY_LOST[role](lost=len(lost), names=names))
     return found
 
 

@@ -19,9 +19,11 @@ from graphopt.model.notes import LoadNotes
 from graphopt.model.origin import reject
 from graphopt.model.schema import CASE_DATE, CASE_DAYS, IMMUNITY, KNOWN_CASE
 from graphopt.model.tables import positions
+from graphopt.notes import cases as case_notes
+from graphopt.notes.data import CASE_PERIOD, DAY_ZERO, UNDATED_CASES, without
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, listed, quoted
+from graphopt.runtime.wording import listed, quoted
 
 CURRENT_FOR_DAYS = 10  # A case is current on the day of its onset or test, and on the nine days after it.
 
@@ -80,10 +82,7 @@ def read_cases(given: Any, as_of: str | dt.date | None, options: LoadOptions) ->
     job.notes.skip("rows of the line list that are negative", int(results.negative.sum()))
     if undecided := int(results.undecided.sum()):
         job.notes.skip("rows of the line list with no result yet", undecided)
-        job.notes.warnings.append(
-            f"Not counted as cases: {counted(undecided, 'row')} of the line list whose result is pending or "
-            "inconclusive, or that list a mere contact."
-        )
+        job.notes.warnings.append(case_notes.UNDECIDED(rows=undecided))
     dates_of_cases = dates[~(results.negative | results.undecided | np.isnan(dates))]
     day_zero = _day_zero(dates_of_cases, options.day_zero, job.notes)
     return CaseList(sheet, job.tables, id_columns, date_columns, dates, results, day_zero, job.notes)
@@ -96,7 +95,7 @@ def with_cases(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> pd.Da
     the infection probability 0. Dated cases from an earlier list move on to this list's day 0.
     """
     if cases.day_zero is not None:  # An export may bring the day 0 of an earlier list.
-        notes.assumptions[:] = [line for line in notes.assumptions if not line.startswith("Day 0 is ")]
+        notes.assumptions[:] = without(notes.assumptions, DAY_ZERO)
     notes.absorb(cases.notes)
     row_of, key = _matched(people, cases, notes)
     is_case = cases.is_case & (row_of >= 0)
@@ -125,30 +124,24 @@ def with_cases(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> pd.Da
     people[IMMUNITY] = people[IMMUNITY].mask(past, 1.0).mask(current & (people[IMMUNITY] == 1))
     _note_cases(int(current.sum()), int(past.sum()), int((current & np.isnan(days)).sum()), notes)
     if kept := int((was_current & ~marked).sum()):
-        notes.warnings.append(
-            f"Still counted as current: {counted(kept, 'earlier case')} that this list does not name, and "
-            "that no date shows to be over. To end one, list it with its date, or with the status recovered."
-        )
+        notes.warnings.append(case_notes.STILL_CURRENT(cases=kept))
     return people
 
 
 def _day_zero(dates: Floats, given: int | None, notes: LoadNotes) -> int | None:
     """Return day 0, which is the latest of the cases' dates unless it is given, and note it."""
     if given is not None:
-        notes.assumptions.append(f"Day 0 is {_date(given)} (--as-of).")
+        notes.assumptions.append(DAY_ZERO(date=_date(given), basis="given"))
         if later := int((dates > given).sum()):
             notes.skip("cases dated after day 0", later)
-            notes.warnings.append(f"Left out: {counted(later, 'case')} dated after day 0 (--as-of).")
+            notes.warnings.append(case_notes.AFTER_DAY_ZERO(cases=later))
         return given
     if not len(dates):
         return None
     *earlier, last = np.unique(dates).astype(int).tolist()
-    notes.assumptions.append(f"Day 0 is {_date(last)}, the date of the latest case (--as-of).")
+    notes.assumptions.append(DAY_ZERO(date=_date(last), basis="latest"))
     if earlier and last - earlier[-1] > _SUSPICIOUS_GAP_DAYS:
-        notes.warnings.append(
-            f"The latest case comes {last - earlier[-1]:,} days after the one before it, which makes all the "
-            "earlier ones past. If its date is wrong, correct it or pass --as-of."
-        )
+        notes.warnings.append(case_notes.LATE_CASE(days=last - earlier[-1]))
     return int(last)
 
 
@@ -167,10 +160,7 @@ def _matched(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> tuple[A
     if rivals := [
         (rows, columns) for rows, columns in rivals if (rows >= 0).any() and (rows != row_of).any()
     ]:
-        notes.warnings.append(
-            f"The cases are the people in {quoted(key[0])}, though {quoted(rivals[0][1][0])} holds people's "
-            "ids too. To choose, pass --column id=NAME."
-        )
+        notes.warnings.append(case_notes.RIVAL_IDS(column=key[0], rival=rivals[0][1][0]))
     ids = _ids(sheet, key)
     unknown = ids[(row_of < 0) & (ids != "")].unique()
     if (row_of < 0).all():
@@ -184,13 +174,10 @@ def _matched(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> tuple[A
         )
     if len(unknown):
         notes.skip("rows of the line list with an unknown id", int(((row_of < 0) & (ids != "")).sum()))
-        notes.warnings.append(
-            f"Left out of the line list: {counted(len(unknown), 'unknown id')}, which no person has: "
-            f"{listed(map(quoted, unknown), 5)}."
-        )
+        notes.warnings.append(case_notes.UNKNOWN_IDS(count=len(unknown), ids=unknown))
     if empty := int((ids == "").sum()):
         notes.skip("rows of the line list with no id", empty)
-        notes.warnings.append(f"Left out of the line list: {counted(empty, 'row')} with no id.")
+        notes.warnings.append(case_notes.NO_ID(rows=empty))
 
     parts = [f"{sheet.name} lists cases by {' + '.join(map(quoted, key))}"]
     if cases.date_columns:
@@ -240,10 +227,7 @@ def _with_case_columns(people: pd.DataFrame, notes: LoadNotes) -> pd.DataFrame:
             people[name] = people[name].astype(empty.dtype) if name in people else empty
         except (TypeError, ValueError):
             people[f"source_{name}"], people[name] = people[name], empty
-            notes.warnings.append(
-                f"The people's column {quoted(name)} is kept as {quoted('source_' + name)}, because known "
-                "cases need that name and it holds something else."
-            )
+            notes.warnings.append(case_notes.COLUMN_RENAMED(column=name, renamed=f"source_{name}"))
     people[KNOWN_CASE] = people[KNOWN_CASE].fillna(False).astype(bool)
     return people
 
@@ -258,14 +242,11 @@ def _stored_dates(people: pd.DataFrame) -> Floats:
 
 def _note_cases(current: int, past: int, undated: int, notes: LoadNotes) -> None:
     notes.understood.append(f"Known cases on day 0: {current:,} current, and {past:,} past.")
-    notes.assumptions.append(
-        f"A case is current for {CURRENT_FOR_DAYS} days from its onset or test, and then past and immune "
-        "(--cases)."
-    )
+    notes.assumptions.append(CASE_PERIOD(days=CURRENT_FOR_DAYS))
     if undated:
-        notes.assumptions.append(f"A case with no date is current ({counted(undated, 'case')}).")
+        notes.assumptions.append(UNDATED_CASES(cases=undated))
     if not current:
-        notes.warnings.append("No known case is current on day 0. Check the line list's dates, and --as-of.")
+        notes.warnings.append(case_notes.NONE_CURRENT())
 
 
 def _iso(days: "pd.Series[float]") -> "pd.Series[str]":

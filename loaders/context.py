@@ -39,7 +39,8 @@ class LoadContext:
     rejects: list[pd.DataFrame] = field(default_factory=list)
     tallies: list[bad_rows.LabelTally] = field(default_factory=list)  # Of the log that is being checked.
     obeyed: set[str] = field(default_factory=set)  # The roles whose named columns a vendor's format has used.
-    used: set[str] = field(default_factory=set)  # The files that were read and the flags that had an effect.
+    used: set[str] = field(default_factory=set)  # The names of the files that were read.
+    used_options: set[str] = field(default_factory=set)  # The keywords of the options that had an effect.
     cluster: str | None = None  # The Dask cluster on which to read a log.
     stay_formats: Formats = field(default_factory=Formats)  # Inferred from stays. Sheets have those of cells.
     overlap: pd.DataFrame | None = (

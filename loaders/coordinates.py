@@ -13,7 +13,8 @@ from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.names import named
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.model.ids import CodedIds
-from graphopt.runtime.wording import counted, quoted
+from graphopt.notes.columns import FAR_APART
+from graphopt.notes.note import Note
 
 _KM_PER_DEGREE = 111.2
 _FAR_APART_KM = 2  # Phones' positions within one large site differ by less.
@@ -72,17 +73,15 @@ class Positions:
         rows = np.append(self.first, self.outermost)
         return rows[rows >= 0]
 
-    def warnings(self, sheet: Sheet, key: list[str]) -> list[str]:
+    def warnings(self, sheet: Sheet, key: list[str]) -> list[Note]:
         """Return a warning if one id, in the columns ``key``, has coordinates that are far apart."""
         if not (far := np.flatnonzero(self.extent > _FAR_APART_KM)).size:
             return []
         worst = far[np.argmin(self.first[far])]
         name = "+".join(str(as_text(sheet.columns[column][self.first[worst] :][:1])[0]) for column in key)
+        joined = ("facility", "+".join(["NAME", *key]))
         return [
-            f"The same {quoted(key[0])} names places that are far apart, and they count as one facility: "
-            f"{quoted(name)} spreads over {self.extent[worst]:,.0f} km ({counted(len(far), 'such id')}). If "
-            "places are numbered anew for each person, cluster all people's stays together. If they are "
-            f"branches, add the column that tells them apart, as in --column facility=NAME+{'+'.join(key)}."
+            FAR_APART(column=key[0], id=name, kilometres=self.extent[worst], ids=len(far), confirm=joined)
         ]
 
 

@@ -14,9 +14,10 @@ from graphopt.model import co_presence
 from graphopt.model.defaults import in_categories
 from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS, RESIDENCES, SAMPLE_SHARE
 from graphopt.model.tables import Data, flagged, positions
+from graphopt.notes.data import SAMPLE
+from graphopt.notes.loading import LOOKS_SAMPLED, SIMILAR_IDS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import percent, quoted
 
 _FEWEST_VENUES = 10  # A share of fewer venues than this is too noisy to warn about.
 
@@ -71,34 +72,24 @@ def apply_sample_share(data: Data, share: float) -> None:
     A sample of a share s of households keeps s of the risk in homes, but only s² of the risk in venues, where
     both people of a pair must be in the sample. Dividing by s restores the balance.
     """
-    if _has_sample_correction(data):
+    if SAMPLE.first_in(data.assumptions):
         raise InputError(
-            f"This export was loaded with {option('sample_share')} already. Load it without the flag."
+            f"This export was loaded with {option('sample_share')} already. Load it without that option."
         )
     venues = ~in_categories(data.facilities, RESIDENCES)
     data.facilities[SAMPLE_SHARE.name] = np.where(venues, share, 1.0)  # Mixing needs venues' true sizes.
     data.facilities["transmission"] /= data.facilities[SAMPLE_SHARE.name]
-    data.assumptions.append(
-        f"The data is a sample of {percent(share)} of households, so transmission outside residences is "
-        f"multiplied by {1 / share:.4g}. Risks and costs remain those of the sample (--sample-share)."
-    )
+    data.assumptions.append(SAMPLE(share=share, factor=1 / share))
 
 
 def suggest_sample_share(data: Data, facility: "pd.Series[str]") -> None:
     """Warn if most venues have one visitor, as in a sample. ``facility`` has the id for each visit."""
-    if (data.people["headcount"] != 1).any() or _has_sample_correction(data):
+    if (data.people["headcount"] != 1).any() or SAMPLE.first_in(data.assumptions):
         return
     visitors = np.bincount(positions(facility, data.facilities), minlength=len(data.facilities))
     visitors = visitors[(visitors > 0) & ~in_categories(data.facilities, RESIDENCES)]
     if len(visitors) >= _FEWEST_VENUES and (alone := float(np.mean(visitors == 1))) > 1 / 2:
-        data.warnings.append(
-            f"{percent(alone)} of the {len(visitors):,} visited venues have one visitor. If the data is a "
-            "sample of a population, their risk is understated against that of homes: set --sample-share."
-        )
-
-
-def _has_sample_correction(data: Data) -> bool:
-    return any("--sample-share" in line for line in data.assumptions)
+        data.warnings.append(LOOKS_SAMPLED(share=alone, venues=len(visitors)))
 
 
 def warn_of_similar_ids(data: Data) -> None:
@@ -114,8 +105,4 @@ def warn_of_similar_ids(data: Data) -> None:
             continue
         alike = folded.to_pandas()
         first, second = frame["id"][(alike == alike[alike.duplicated()].iloc[0]).to_numpy()].iloc[:2]
-        more = f", as do {count - 1:,} more" if count > 1 else ""
-        data.warnings.append(
-            f"The ids {quoted(first)} and {quoted(second)} differ only in letter case or spelling, and count "
-            f"as two {noun}{more}. If they are one, write them alike."
-        )
+        data.warnings.append(SIMILAR_IDS(first=first, second=second, table=noun, more=count - 1))

@@ -23,6 +23,8 @@ from graphopt.loaders.running_totals import are_running_totals
 from graphopt.loaders.small_tables import as_table_input, one_table, without_load_options
 from graphopt.loaders.spelling import date_in
 from graphopt.model.case_counts import CaseCounts
+from graphopt.notes.cases import DAYS_PER_COUNT, MISSING_DATES, RUNNING_TOTALS, SAME_DATES
+from graphopt.notes.note import Note
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import counted, listed, quoted
 
@@ -97,10 +99,10 @@ def _read(given: Any) -> CaseCounts:
             f"{sheet.name} has counts for {counted(len(day), 'date')}. Give at least 3.", file=sheet.name
         )
     cases = np.bincount(of_row, values.values[filled]).astype(np.float64)
-    understood = ["Counts that share a date were added up."] if len(of_row) > len(day) else []
+    understood = [SAME_DATES()] if len(of_row) > len(day) else []
     is_cumulative, warnings = are_running_totals(count_column, cases)
     if is_cumulative:
-        understood.append("The counts are running totals, so their differences are the new cases.")
+        understood.append(RUNNING_TOTALS())
         corrected = np.minimum.accumulate(cases[::-1])[::-1]  # A later total corrects the earlier ones.
         day, lengths, cases = day[1:], np.diff(day).astype(np.float64), np.diff(corrected)
     else:
@@ -204,12 +206,12 @@ def _days(sheet: Sheet, column: str, filled: npt.NDArray[np.bool_]) -> tuple[Flo
     return days, True
 
 
-def _lengths(day: Days, understood: list[str]) -> Floats:
+def _lengths(day: Days, understood: list[Note]) -> Floats:
     """Return the days that each count of new cases covers, which is the usual step between the dates."""
     steps = np.diff(day)
     usual = int(np.bincount(steps).argmax())
     if usual > 1:
-        understood.append(f"Each count is of the new cases in {usual} days.")
+        understood.append(DAYS_PER_COUNT(days=usual))
     if (steps >= 2 * usual).any():
-        understood.append("Dates that have no count are taken as unknown, and not as days without a case.")
+        understood.append(MISSING_DATES())
     return np.full(len(day), float(usual))

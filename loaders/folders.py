@@ -57,7 +57,7 @@ def one_copy(parts: list[Table]) -> list[Table]:
     seen: dict[tuple[str, str], Table] = {}
     for part in parts:
         first = seen.setdefault((part.name.rpartition("/")[0], part.stem), part)
-        if first is not part and ", sheet " not in part.name:
+        if first is not part and "sheet" not in part.layout:
             raise InputError(
                 f"{first.name} and {part.name} seem to be the same table. Move one of them away."
             )
@@ -81,7 +81,7 @@ def several(tables: Sequence[Table]) -> InputError:
 
 def _folders(table: Table) -> list[str]:
     """Return the folders in a table's path, except those of partitions, such as ``2024/`` or ``day=3/``."""
-    folders = table.name.partition(", sheet ")[0].split("/")[:-1]
+    folders = table.name.split("/")[:-1]
     return [folder for folder in folders if not re.search(r"=|^[\d_-]+$", folder)]
 
 

@@ -12,8 +12,8 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.names import named
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY, IMMUNITY
-from graphopt.runtime.errors import InputError, worded
-from graphopt.runtime.options import as_flag
+from graphopt.notes.loading import UNUSABLE_COLUMN
+from graphopt.runtime.errors import InputError, template_of
 
 
 def _chance_names(*events: str) -> list[str]:
@@ -72,10 +72,8 @@ def read_if_valid(sheet: Sheet, columns: Sequence[str], job: LoadContext) -> dic
         except InputError as error:
             if name in job.options.columns:
                 raise
-            fault = worded(error, as_flag).replace("\n", " ")
-            job.notes.warnings.append(
-                f"A column cannot serve as {name}, and is kept as a mere property: {fault}"
-            )
+            fault = template_of(error).replace("\n", " ")
+            job.notes.warnings.append(UNUSABLE_COLUMN(name=name, error=fault))
         else:
             values[name] = shares
     return values

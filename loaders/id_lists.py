@@ -5,16 +5,17 @@ import re
 
 from graphopt.loaders import roles
 from graphopt.loaders.cells import text
-from graphopt.loaders.files import encoding, sources
+from graphopt.loaders.files import sources
 from graphopt.loaders.files.contents import opened
 from graphopt.loaders.names import named
 from graphopt.loaders.options import LoadOptions
+from graphopt.runtime import decoding
 from graphopt.runtime.errors import InputError
 
 _PLAN_COLUMN = {"person": "isolated", "facility": "closed"}
 # Only these count as a heading in a file with one column. Any other first line, even "shop", is an id.
 _HEADING = re.compile(r"(\w+[ _.])?ids?|person|people|facility|facilities", re.IGNORECASE)
-_SEPARATED_OR_BINARY = re.compile(rb"[,;\t|\0{]")
+_SEPARATED = re.compile(r"[,;\t|{]")
 
 
 def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
@@ -26,9 +27,11 @@ def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
     found = sources.find(path, "ids")
     if len(found) != 1:
         raise InputError(f"{path} holds {len(found)} files. Give one that lists ids.")
-    content = bytes(encoding.as_utf8(found[0].mapped(), found[0].name, None)[0])
-    if not _SEPARATED_OR_BINARY.search(content):
-        lines = [cell for line in content.decode().splitlines() if (cell := line.strip().strip('"'))]
+    content = found[0].mapped()
+    if decoding.encoding_of(content) and not _SEPARATED.search(
+        listing := decoding.decoded(content, found[0].name)
+    ):
+        lines = [cell for line in listing.splitlines() if (cell := line.strip().strip('"'))]
         return lines[1:] if lines and _HEADING.fullmatch(lines[0]) else lines
 
     tables = opened(path, LoadOptions(), "ids").tables

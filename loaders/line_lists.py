@@ -19,7 +19,7 @@ from graphopt.loaders import limits, roles
 from graphopt.loaders.cells import text, timestamps
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
-from graphopt.loaders.files import encoding, sources
+from graphopt.loaders.files import sources
 from graphopt.loaders.files.delimited import DelimitedFile
 from graphopt.loaders.files.sheet import Sheet, Span, Table
 from graphopt.loaders.files.values import text_column, written
@@ -27,6 +27,7 @@ from graphopt.loaders.names import DAY, ROLES, named, words
 from graphopt.loaders.small_tables import as_table_input, one_table
 from graphopt.loaders.spelling import date_order
 from graphopt.model.schema import plain
+from graphopt.notes.logs import DATE_ORDER
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -55,7 +56,7 @@ _NO_DATE = re.compile(
     r"|n/?a|#n/a|na[nt]|null|none|<na>|unk(nown)?|missing|pending|asymptomatic|no symptoms|[-–—?.]+"
 )
 _SERIAL_DATE = re.compile(r"[2-7]\d{4}(\.\d+)?")  # As a spreadsheet counts days, from 1954 to 2119.
-_PATTERNS = {"dmy": "DD/MM/YYYY", "mdy": "MM/DD/YYYY", "ymd": "YYYY/MM/DD"}
+_PATTERNS = DATE_ORDER.phrases
 
 _RESULT_HEADING = re.compile(
     r"result|ergebnis|r[eé]sultat|^(is|test|tested)?(positive|case|confirmed|infected)$"
@@ -238,8 +239,7 @@ def _is_id_heading(cell: str, job: LoadContext) -> bool:
 def _all_rows(table: Table, given: Any, job: LoadContext) -> list[list[str]] | None:
     """Return every row of a text file or a worksheet, or None for other tables, which have headers."""
     if isinstance(table.read, DelimitedFile):
-        content = bytes(encoding.as_utf8(table.read.source.mapped(), table.name, job.options.encoding)[0])
-        lines = content.decode()
+        lines = table.read.text()
         marks = [table.read.dialect.separator] if len(table.columns) > 1 else []
         separator = next((mark for mark in (*marks, *"\t;,|") if mark in lines), None)
         if separator is None:  # A date may follow an id after a space.

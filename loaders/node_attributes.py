@@ -18,6 +18,7 @@ from graphopt.loaders.stays.sorting import Ints, firsts
 from graphopt.model.ids import CodedIds
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.notes.logs import FIRST_COORDINATES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -73,9 +74,7 @@ def from_log(
                     {name: sheet.columns[name].take(located.rows_for(first)) for name in place}
                 )
                 context.notes.warnings += located.warnings(sheet, key)
-                context.notes.assumptions.append(
-                    "Where a facility's coordinates differ from row to row, its first are kept."
-                )
+                context.notes.assumptions.append(FIRST_COORDINATES())
             parts[table] = nodes.as_nodes(table, listing, key, context)
             free = [column for column in free if column not in kept]
     if free:

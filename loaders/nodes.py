@@ -23,6 +23,8 @@ from graphopt.model.schema import (
     NodeTable,
     plain,
 )
+from graphopt.notes.cases import GIVEN_AS_PEOPLE
+from graphopt.notes.columns import MISSPELT
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.spreadsheet import unescaped
@@ -206,10 +208,7 @@ def _warn_of_line_list(part: RawTable, job: LoadContext) -> None:
     """Warn of a table of people that has nothing but ids, or that has the dates of cases."""
     others = [plain(column) for column in part.frame.columns[1:]]
     if not others or any(_LINE_LIST_HEADING.search(column) for column in others):
-        job.notes.warnings.append(
-            f"{part.origin.name} makes nobody a case, because --people only adds the values in its columns. "
-            "If it lists known cases, give it to --cases."
-        )
+        job.notes.warnings.append(GIVEN_AS_PEOPLE(file=part.origin.name))
 
 
 def _warn_of_misspelt_columns(
@@ -222,7 +221,5 @@ def _warn_of_misspelt_columns(
     lacking = {plain(role): role for role in table.columns if role in _VALUE_COLUMNS and role not in names}
     for column in remaining:
         if near := difflib.get_close_matches(plain(column), lacking, n=1, cutoff=0.8):
-            job.notes.warnings.append(
-                f"Column {quoted(column)} of {name} is kept as a mere property. "
-                f"If it is the {lacking[near[0]]}, pass --column {lacking[near[0]]}={column}."
-            )
+            role = lacking[near[0]]
+            job.notes.warnings.append(MISSPELT(column=column, file=name, role=role, confirm=(role, column)))

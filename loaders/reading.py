@@ -33,10 +33,11 @@ from graphopt.model.notes import LoadNotes
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.model.tables import Data
-from graphopt.runtime.errors import InputError, worded
-from graphopt.runtime.options import as_flag, option
+from graphopt.notes import loading
+from graphopt.runtime.errors import InputError, template_of
+from graphopt.runtime.options import option
 from graphopt.runtime.progress import step
-from graphopt.runtime.wording import counted, listed
+from graphopt.runtime.wording import listed
 
 # Ignoring one of these options would give a wrong answer, so a source that cannot use it is refused.
 _OPTIONS_THAT_NEED_TIMES = ("from_date", "to_date", "weekdays")
@@ -85,13 +86,12 @@ def read_opened(source: TableInput, contents: Contents, options: LoadOptions, jo
     read = [layout for table, layout in layouts.items() if table in job.tables]
     if options.recipe is not None:
         recipe_checks.check_read(options.recipe, read, job.choices, contents.name)
-        data.understood.append(f"The choices in {options.recipe.name} are repeated (--recipe).")
+        data.understood.append(loading.RECIPE_REPEATED(file=options.recipe.name))
     if options.save_recipe is not None:
         recipes.save_recipe(options.save_recipe, options, job.choices.made, distinct(read))
     if job.rejects and options.rejects is not None:
         write_rejects(pd.concat(job.rejects), Path(options.rejects))
-        bad_rows = counted(data.skipped["bad rows"], "bad row")
-        data.warnings.append(f"{bad_rows} left out: see {options.rejects}.")
+        data.warnings.append(loading.REJECTS_WRITTEN(rows=data.skipped["bad rows"], file=options.rejects))
     return data
 
 
@@ -174,9 +174,7 @@ def _mark_cases(cases: CaseList, job: LoadContext, people: pd.DataFrame) -> pd.D
     forget_default_probability(people, job.notes.assumptions)
     people = with_cases(people, cases, job.notes)
     if job.options.has_prevalence and people["infection_probability"].notna().all():
-        job.notes.warnings.append(
-            "--prevalence has no effect: everybody has an infection probability already."
-        )
+        job.notes.warnings.append(loading.IDLE_PREVALENCE())
     return people
 
 
@@ -223,7 +221,7 @@ def _read_side_tables(
         else:
             lists[table] = nodes.read_nodes(table, parts, job)
             if lists[table].frame.empty:
-                job.notes.warnings.append(f"{parts[0].name} has a header but no rows, so it adds nothing.")
+                job.notes.warnings.append(loading.EMPTY_TABLE(file=parts[0].name))
     return by_category
 
 
@@ -232,7 +230,7 @@ def _report_unused_input(contents: Contents, job: LoadContext) -> None:
     roles.require_given(job.tables + job.line_list, job.options.columns, job.options)
 
     def unused(keywords: Sequence[str]) -> list[str]:
-        return [name for name in keywords if getattr(job.options, name) and as_flag(name) not in job.used]
+        return [name for name in keywords if getattr(job.options, name) and name not in job.used_options]
 
     if refused := unused(_OPTIONS_THAT_NEED_TIMES):
         raise InputError(
@@ -249,18 +247,15 @@ def _report_unused_input(contents: Contents, job: LoadContext) -> None:
             f"and {contents.name} is not one."
         )
     for keyword in unused(_OPTIONS_THAT_DESCRIBE):
-        job.notes.warnings.append(f"{as_flag(keyword)} has no effect on this data.")
-    if job.cluster is not None and "--cluster" not in job.used:
-        job.notes.warnings.append(
-            f"{contents.name} was read in this process: --cluster spreads only logs of stays or check-ins in "
-            "CSV or Parquet files, outside zip archives."
-        )
+        job.notes.warnings.append(loading.IDLE_OPTION(option=keyword))
+    if job.cluster is not None and "cluster" not in job.used_options:
+        job.notes.warnings.append(loading.IDLE_CLUSTER(file=contents.name))
     if unread := [name for name in contents.names() if name not in job.used]:
         job.notes.understood.append(f"Not used: {listed(unread)}.")
     for name, error in contents.unreadable.items():
         if folders.looks_needed(name, job.tables):
             raise error
-        job.notes.warnings.append(f"Not read: {worded(error, as_flag)}")
+        job.notes.warnings.append(loading.UNREADABLE_FILE(error=template_of(error)))
 
 
 def _correct_for_sampling(data: Data, population: RawPopulation, job: LoadContext) -> None:

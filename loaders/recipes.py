@@ -14,7 +14,6 @@ from typing import Any
 
 import tomli_w
 
-from graphopt.loaders.cells.lengths import in_words
 from graphopt.loaders.choices import DATE_FORMAT, FORMAT, ROLES, ChoiceKey
 from graphopt.loaders.formats import vendors
 from graphopt.loaders.layouts import TableLayout
@@ -22,7 +21,8 @@ from graphopt.loaders.names import ROLES as KNOWN_ROLES
 from graphopt.loaders.options import WEEKDAYS, LoadOptions
 from graphopt.loaders.roles import given as given_columns
 from graphopt.model.schema import FACILITIES, PEOPLE
-from graphopt.runtime import user_files
+from graphopt.notes.logs import length_in_words
+from graphopt.runtime import decoding, user_files
 from graphopt.runtime.errors import InputError, in_context
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted, suggestion
@@ -115,10 +115,11 @@ def read_recipe(given: Any) -> Recipe:
         content = file.read(_LARGEST_BYTES + 1)
     if len(content) > _LARGEST_BYTES:
         raise _damaged(path.name, f"it is larger than {_LARGEST_BYTES // 2**20} MiB")
+    text = decoding.decoded(content, path.name)
     try:
-        fields = tomllib.loads(content.decode("utf-8-sig"))
+        fields = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _damaged(path.name, f"it is not TOML in UTF-8 ({error})") from None
+        raise _damaged(path.name, f"it is not TOML ({error})") from None
     return _from_content(fields, path.name, path.parent)
 
 
@@ -183,7 +184,7 @@ def _given_names(options: LoadOptions) -> list[str]:
 def _as_given(name: str, value: Any) -> Any:
     """Return the parsed value of an option in a form in which a user could have given it."""
     if name in ("time_unit", "stay"):
-        return in_words(value)
+        return length_in_words(value)
     if name == "weekdays":
         return [WEEKDAYS[day] for day in sorted(value)]
     if name == "decimal":

@@ -4,6 +4,8 @@ import numpy as np
 
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.names import words
+from graphopt.notes.cases import READ_AS_NEW, READ_AS_TOTALS
+from graphopt.notes.note import Note
 
 _NEW_WORDS = {"new", "daily", "weekly", "incidence", "incident"}
 _CUMULATIVE_WORDS = {"cumulative", "cumul", "cum", "running", "accumulated"}
@@ -11,17 +13,9 @@ _TOTAL_WORDS = {"total", "totals", "tot"}  # These may also mean a sum over dist
 _MOST_CORRECTIONS = 0.1  # The share of the steps in which a running total may fall.
 _FEWEST_TO_JUDGE = 7
 _TOO_SMOOTH = 0.1  # Counts of new cases have a roughness of 0.45 or more: the median of χ² with one degree.
-_READ_AS_TOTALS = (
-    "The counts of cases rise too smoothly to be new cases, and were read as running totals. If they are "
-    'new, head their column "new cases".'
-)
-_READ_AS_NEW = (
-    "The counts of cases never fall, and were read as new cases. If they are running totals, head their "
-    'column "cumulative cases".'
-)
 
 
-def are_running_totals(column: str, cases: Floats) -> tuple[bool, tuple[str, ...]]:
+def are_running_totals(column: str, cases: Floats) -> tuple[bool, tuple[Note, ...]]:
     """Return whether counts are running totals, and a warning if their heading leaves that in doubt."""
     heading, steps = set(words(column)), np.diff(cases)
     rises = cases[-1] > cases[0] and (steps < 0).mean() <= _MOST_CORRECTIONS
@@ -30,8 +24,8 @@ def are_running_totals(column: str, cases: Floats) -> tuple[bool, tuple[str, ...
     if heading & _NEW_WORDS or not rises or _is_exponential(cases):
         return False, ()
     if _is_too_smooth(cases):
-        return True, (_READ_AS_TOTALS,)
-    return False, (_READ_AS_NEW,) if (steps >= 0).all() else ()
+        return True, (READ_AS_TOTALS(),)
+    return False, (READ_AS_NEW(),) if (steps >= 0).all() else ()
 
 
 def _is_exponential(cases: Floats) -> bool:

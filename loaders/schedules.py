@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from graphopt.loaders.files import encoding, sources
+from graphopt.loaders.files import sources
 from graphopt.loaders.interventions import BUILT_IN_MEASURES, MOST_DAYS
 from graphopt.loaders.small_tables import read_small_table
 from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
+from graphopt.runtime import decoding
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -95,10 +96,10 @@ def _json_in(path: str | os.PathLike[str]) -> Any:
     # Unlike Path.is_file, this never raises.
     if not os.path.isfile(path) or len(found := sources.find(path, "schedule")) != 1:  # noqa: PTH113
         return None
-    if not encoding.preview(found[0].head(1024), None).lstrip().startswith(("{", "[")):
+    if not decoding.preview(found[0].head(1024)).lstrip().startswith(("{", "[")):
         return None
     try:
-        return json.loads(bytes(found[0].content()))
+        return json.loads(decoding.decoded(found[0].content(), found[0].name))
     except (ValueError, RecursionError):  # It may be JSON Lines, which is read as a table.
         return None
 

@@ -85,7 +85,7 @@ def notes(points: Sequence[CurvePoint], request: CurveRequest) -> list[str]:
 
 def assumptions(request: CurveRequest) -> str:
     """Name the model, and say that the figures are no forecast."""
-    if not request.is_outbreak:
+    if not request.objective.takes("scenario"):
         return f"Model: {request.model.name}. {INDEX}"
     scenario = request.outbreak.scenario
     disease = scenario.disease or default_disease()

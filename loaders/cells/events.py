@@ -135,7 +135,7 @@ def _meanings(values: list[str], column: str, context: LoadContext) -> dict[str,
 
 def _require_codes(sheet: Sheet, column: str, values: list[str], context: LoadContext) -> None:
     """Refuse the user's codes if the column holds none of them."""
-    context.used.update(("--in-codes", "--out-codes"))
+    context.used_options.update(("in_codes", "out_codes"))
     codes = context.options.in_codes | context.options.out_codes
     if not sheet.formats.infer(_HAS_GIVEN_CODES, column, not codes.isdisjoint(values)):
         raise InputError(

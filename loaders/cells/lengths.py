@@ -21,7 +21,7 @@ def unit_of(sheet: Sheet, column: str, context: LoadContext) -> int | None:
     """Return the unit of a column's bare numbers: the one in its heading, or else ``time_unit``."""
     if unit := names.time_unit(sheet.heading(column)):
         return unit
-    context.used.add("--time-unit")
+    context.used_options.add("time_unit")
     return context.options.time_unit
 
 

@@ -69,11 +69,9 @@ class PieceContext(LoadContext):
 def merge_notes(pieces: Sequence[PieceContext], rows: int, context: LoadContext) -> None:
     """Add the pieces' notes to the load's, and skip or refuse the bad ones among the log's ``rows``."""
     for piece in pieces:
-        context.notes.understood += piece.notes.understood
-        context.notes.assumptions += piece.notes.assumptions
-        context.notes.warnings += piece.notes.warnings
+        context.notes.absorb(piece.notes)
         context.notes.tallies += piece.notes.tallies
-        context.used |= piece.used
+        context.used_options |= piece.used_options
         context.rejects += piece.rejects
         context.tallies += piece.tallies
     for skips in zip(*(piece.notes.skips for piece in pieces), strict=True):

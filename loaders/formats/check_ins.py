@@ -8,7 +8,6 @@ import numpy.typing as npt
 from graphopt.loaders.cells import events
 from graphopt.loaders.cells.event_words import Movement
 from graphopt.loaders.cells.events import Mask
-from graphopt.loaders.cells.lengths import in_words
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import Rule, by_majority
@@ -19,6 +18,7 @@ from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
 from graphopt.loaders.stays.stay_log import LogFormat, any_of, good_stays, on_one_day
 from graphopt.loaders.stays.times import read_days, read_times
+from graphopt.notes import logs
 
 STAY = HOUR
 
@@ -56,19 +56,15 @@ def as_stays(log: Records, context: LoadContext) -> Stays:
 
     The records must be in the order of the file, which decides among those that have the same time.
     """
-    context.used.add("--stay")
+    context.used_options.add("stay")
     records, longest = log.stays, context.options.stay or STAY
     if not log.has_clock:
-        context.notes.assumptions.append(
-            f"Records have no clock times: each lasts {in_words(longest)} (--stay)."
-        )
+        context.notes.assumptions.append(logs.UNTIMED_RECORDS(length=longest))
         return replace(
             records, end=records.start + np.where(_is_exit(log.movements), 0, longest), timed=False
         )
 
-    context.notes.assumptions.append(
-        f"A stay lasts until that person's next record, and at most {in_words(longest)} (--stay)."
-    )
+    context.notes.assumptions.append(logs.UNTIL_NEXT_RECORD(length=longest))
     order = _in_time(records, log.newest_first)
     history = _History.of(records, order)
     if log.movements is None:
@@ -159,17 +155,13 @@ def _lengths_until_exits(history: _History, leaving: Mask, longest: int, context
     has_exit = history.before(leaving) & (history.gap <= DAY)
     length = np.minimum(history.gap, longest)
     if context.options.stay is None:
-        context.notes.assumptions.append(
-            "An entry whose next record is an exit within a day lasts until then."
-        )
+        context.notes.assumptions.append(logs.UNTIL_EXIT())
         length = np.where(has_exit, history.gap, length)
     context.notes.tally(
-        f"An entry with no exit lasts {in_words(longest)} (--stay).",
+        logs.NO_EXIT(length=longest),
         int(np.sum(~leaving & ~has_exit & (history.gap > longest))),
     )
-    context.notes.tally(
-        "An exit with no entry before it adds no time.", int(np.sum(leaving & ~history.after(~leaving)))
-    )
+    context.notes.tally(logs.NO_ENTRY(), int(np.sum(leaving & ~history.after(~leaving))))
     return np.where(leaving, 0, length)
 
 
@@ -178,8 +170,7 @@ def _with_repeats(history: _History, leaving: Mask | None, length: Ints, context
     is_tied, is_same_place = history.gap == 0, history.facility == np.roll(history.facility, -1)
     are_entries = np.ones(len(length), dtype=bool) if leaving is None else ~leaving & ~history.before(leaving)
     context.notes.tally(
-        "Records of one person with the same time happened in the order of the file, so the last starts the "
-        "stay.",
+        logs.SAME_TIME(),
         int(np.sum(is_tied & are_entries & ~is_same_place)),
     )
     is_repeated = is_tied & are_entries & is_same_place

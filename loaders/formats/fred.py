@@ -19,6 +19,7 @@ from graphopt.loaders.names import named, words
 from graphopt.model.assembly import RawPopulation
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.notes.formats import FRED_HOURS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -104,7 +105,7 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
 
 def _hours(job: LoadContext) -> dict[str, float]:
     """Return the hours a day at each type of place, from the user or by default, and note the assumption."""
-    job.used.add("--hours")
+    job.used_options.add("hours")
     hours = _DEFAULT_HOURS | {
         _HOURS_ALIASES.get(kind, kind): value for kind, value in job.options.hours.items()
     }
@@ -112,10 +113,8 @@ def _hours(job: LoadContext) -> dict[str, float]:
         raise InputError(
             f"{option('hours')} has no type {listed(map(quoted, unknown))}. Give work, school or home."
         )
-    home = f"{hours['home']:g}" if "home" in hours else "the rest of the day"
     job.notes.assumptions.append(
-        f"The population has no times. People spend {hours['work']:g} hours a day at their workplace, "
-        f"{hours['school']:g} at their school, and {home} at home or in their group quarters (--hours)."
+        FRED_HOURS(work=hours["work"], school=hours["school"], home=hours.get("home"))
     )
     return hours
 

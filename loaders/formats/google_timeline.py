@@ -21,9 +21,10 @@ from graphopt.loaders.files.values import text_column
 from graphopt.loaders.formats import rows
 from graphopt.loaders.names import words
 from graphopt.model.assembly import RawPopulation
+from graphopt.notes.formats import EMPTY_TIMELINES, ONE_TIMELINE, SHORT_TIMELINES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.progress import step
-from graphopt.runtime.wording import counted, listed, quoted
+from graphopt.runtime.wording import counted
 
 _COLUMNS = ("person", "facility", "start", "end", "category", "place name", "latitude", "longitude")
 # The names that Google gives to the folders and files of every export, which therefore name nobody.
@@ -55,9 +56,7 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     _check_people(people, contents, job)
     job.used.update(source.name for source in contents.timelines)
     if absent := sorted(set(owners) - set(people)):
-        job.notes.warnings.append(
-            f"People whose Google Timeline has no visits, left out: {listed(map(quoted, absent), 5)}."
-        )
+        job.notes.warnings.append(EMPTY_TIMELINES(people=absent))
     _warn_of_unequal_periods(exports, people, job)
 
     sheet = _as_log(exports, people)
@@ -113,17 +112,14 @@ def _check_people(people: list[str], contents: Contents, job: LoadContext) -> No
     """Refuse one person's export, and warn of a folder that holds only one person."""
     if len(set(people)) > 1:
         return
-    advice = (
-        "Put each person's export in one folder, as ann.json, bob.json and so on, or in a subfolder for "
-        "each person, and load that folder."
-    )
+    advice = ONE_TIMELINE.advice
     if not Path(contents.name).expanduser().is_dir():
         raise InputError(
             f"{contents.name} is one person's Google Timeline, which cannot show who meets whom.\n{advice}",
             file=contents.name,
             remedy=advice,
         )
-    job.notes.warnings.append(f"The folder holds the Google Timeline of only one person. {advice}")
+    job.notes.warnings.append(ONE_TIMELINE())
 
 
 def _outermost(visits: list[PlaceVisit], job: LoadContext) -> list[PlaceVisit]:
@@ -164,11 +160,7 @@ def _warn_of_unequal_periods(exports: list[_Export], people: list[str], job: Loa
     whole = max(end for _, end in periods.values()) - min(start for start, _ in periods.values())
     short = [person for person, (start, end) in periods.items() if end - start < whole / 2]
     if short and whole > dt.timedelta(weeks=1).total_seconds():
-        job.notes.warnings.append(
-            "Some Timelines cover less than half of the period that is averaged, so those people's hours a "
-            "day are understated. Choose days that all cover with --from and --to: "
-            f"{listed(map(quoted, short), 5)}."
-        )
+        job.notes.warnings.append(SHORT_TIMELINES(people=short))
 
 
 def _as_log(exports: list[_Export], people: list[str]) -> Sheet:

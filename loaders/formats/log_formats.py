@@ -12,10 +12,12 @@ from graphopt.loaders.names import DAY, named, time_unit
 from graphopt.loaders.recognition import day_roles, event_roles, time_roles
 from graphopt.loaders.recognition.headings import heading
 from graphopt.loaders.recognition.kinds import Kind, gaps, mostly
-from graphopt.loaders.recognition.search import RoleSearch, flag
+from graphopt.loaders.recognition.search import RoleSearch
 from graphopt.loaders.roles import PAIR_ROLES, Roles
 from graphopt.loaders.stays import stay_log
 from graphopt.loaders.stays.stay_log import LogFormat
+from graphopt.notes.columns import DOUBTS, NEW_TO_RECIPE
+from graphopt.notes.note import Note
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
@@ -32,7 +34,7 @@ class Recognised:
 
     log_format: LogFormat | None
     roles: Roles
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @property
     def name(self) -> str:
@@ -53,7 +55,7 @@ def recognise(table: Table, sheet: Sheet, context: LoadContext, found: Roles | N
     return _afresh(table, sheet, context, found)
 
 
-def _news(fresh: Recognised, repeated: Recognised) -> tuple[str, ...]:
+def _news(fresh: Recognised, repeated: Recognised) -> tuple[Note, ...]:
     """Return warnings about the columns that a recipe leaves unused, but that seem to have a role."""
     used = {column for columns in repeated.roles.values() for column in columns}
     new = {
@@ -61,16 +63,11 @@ def _news(fresh: Recognised, repeated: Recognised) -> tuple[str, ...]:
         for role, columns in fresh.roles.items()
         if role not in repeated.roles and not used & set(columns)
     }
-    settled = tuple(
-        f"Column {quoted(column)} is {state}"
-        for column in used.union(*new.values())
-        for state in ("read as", "not used, so")
-    )
+    settled = used.union(*new.values())
     return (
-        *(warning for warning in fresh.warnings if not warning.startswith(settled)),
+        *(note for note in fresh.warnings if note.type not in DOUBTS or note.fields["column"] not in settled),
         *(
-            f"Column {quoted(columns[0])} looks like the {role}, but the recipe does not use it. To use it, "
-            f"pass {flag(role, *columns)}."
+            NEW_TO_RECIPE(column=columns[0], role=role, confirm=(role, "+".join(columns)))
             for role, columns in new.items()
         ),
     )

@@ -23,6 +23,7 @@ from graphopt.model.ids import CodedIds, as_series
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable, plain
 from graphopt.model.tables import OWN_UNIT, positions
+from graphopt.notes.loading import INCOMPLETE_VISITS, OTHER_VISITS
 from graphopt.runtime.cluster import connected
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -122,7 +123,7 @@ def _read_on_cluster(parts: list[Table], context: LoadContext) -> _Log | None:
         recognised = log_formats.recognise(parts[0], log.sample, context)
         if recognised.log_format is None:
             return None
-        context.used.add("--cluster")
+        context.used_options.add("cluster")
         for part, sheets in zip(parts, log.empty_sheets, strict=True):
             context.has_read(part, *sheets)
         return _Log(recognised, *reduce_log(client, log, recognised.log_format, recognised.roles, context))
@@ -160,8 +161,11 @@ def _find_visits(contents: Contents, context: LoadContext) -> list[Table]:
     for table in folders.topmost(likely):
         if table not in parts and len(found[table].keys() & _VISIT_ROLES) > 1:
             lacking = _missing_role(found[table])
-            why = f"it has no column for the {lacking}" if lacking else f"{parts[0].name} is"
-            context.notes.warnings.append(f"{table.name} looks like visits, but is not read: {why}.")
+            context.notes.warnings.append(
+                INCOMPLETE_VISITS(file=table.name, role=lacking)
+                if lacking
+                else OTHER_VISITS(file=table.name, read=parts[0].name)
+            )
     return folders.one_copy(parts)
 
 

@@ -20,6 +20,7 @@ from graphopt.loaders.stays import stay_log
 from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.loaders.stays.times import read_dates
+from graphopt.notes.logs import WEEKLY_MEETINGS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
@@ -78,10 +79,7 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
     midnight = (day - _MONDAY if term is None else day) * DAY
     stays = once.stays.take(which)
     stays = replace(stays, start=stays.start + midnight, end=stays.end + midnight, calendar=term is not None)
-    context.notes.assumptions.append(
-        "Each row is a meeting on each of its weekdays, in "
-        + ("one week." if term is None else "every week between its dates. Holidays are not known.")
-    )
+    context.notes.assumptions.append(WEEKLY_MEETINGS(weeks="one" if term is None else "term"))
     return Records(stays, rows[which], once.has_clock, clock_only=False)
 
 

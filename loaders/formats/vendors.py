@@ -8,7 +8,7 @@ from graphopt.loaders.formats.activitysim import trips as activitysim
 from graphopt.loaders.formats.matsim import scenario as matsim
 from graphopt.loaders.formats.safegraph import delivery as safegraph
 from graphopt.model.assembly import RawPopulation
-from graphopt.runtime.options import as_flag
+from graphopt.notes.loading import IDLE_OPTION
 
 _VENDOR_FORMATS = (matsim, fred, safegraph, activitysim)  # In the order in which they are tried.
 NAMES = tuple(vendor_format.NAME for vendor_format in _VENDOR_FORMATS)
@@ -32,11 +32,11 @@ def _warn_of_idle_options(job: LoadContext) -> None:
     layouts = [table.layout for table in job.tables]
     types = {layout.get("type") for layout in layouts}
     has_effect = {
-        "date_format": "--date-format" in job.used,
+        "date_format": "date_format" in job.used_options,
         "sheet": "workbook" in types,
         "header": any(layout.get("header_row") == 0 for layout in layouts),
         "encoding": bool(job.joined or types & {"text", "json lines"}),
     }
     for keyword, is_used in has_effect.items():
         if getattr(job.options, keyword) and not is_used:
-            job.notes.warnings.append(f"{as_flag(keyword)} has no effect on this data.")
+            job.notes.warnings.append(IDLE_OPTION(option=keyword))

@@ -8,7 +8,8 @@ from graphopt.loaders.cells import events
 from graphopt.loaders.cells.event_words import concerns_access, is_granted, is_standing, movement
 from graphopt.loaders.recognition.headings import EVENTS, heading
 from graphopt.loaders.recognition.kinds import ColumnSample, Kind
-from graphopt.loaders.recognition.search import RoleSearch, flag
+from graphopt.loaders.recognition.search import RoleSearch
+from graphopt.notes.columns import READERS, UNUSED_CODES
 from graphopt.runtime.wording import quoted
 
 _DIRECTION_WORDS = frozenset(
@@ -63,12 +64,7 @@ def find_direction(search: RoleSearch) -> None:
         name for name in columns if _holds_codes(name, search.sample(name)) or _alternates(search, name)
     ]:
         values = ", ".join(map(quoted, sorted(search.sample(coded[0]).counts)))
-        search.suggest(
-            "direction",
-            coded[0],
-            f"{flag('direction', coded[0])}, and say with --in-codes and --out-codes which of {values} are "
-            "which",
-        )
+        search.suggest("direction", coded[0], UNUSED_CODES, codes=values)
     else:
         _notice_readers(search)
 
@@ -188,7 +184,4 @@ def _notice_readers(search: RoleSearch) -> None:
         for value in search.sample(column).counts
     }
     if {"in", "out"} <= last_words or {"entry", "exit"} <= last_words:
-        search.warnings.append(
-            f"Column {quoted(column)} seems to name readers for the way in and the way out, and an exit "
-            f"starts a stay as an entry does. If so, pass {flag('direction', column)}."
-        )
+        search.warnings.append(READERS(column=column, confirm=("direction", column)))

@@ -1,28 +1,15 @@
 """The state of a search for roles: which are filled, which columns are left, and what was doubtful."""
 
-import shlex
 from dataclasses import dataclass, field
+from typing import Any
 
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.recognition.headings import heading
 from graphopt.loaders.recognition.kinds import ColumnSample, Kind
-from graphopt.loaders.roles import NO_COLUMN, Roles
-from graphopt.runtime.wording import quoted
-
-# What a column means in each role, and what comes of leaving it unused.
-_MEANINGS = {
-    "time": ("the time of each record", "records have no clock times"),
-    "start": ("the start of each stay", "stays have no clock times"),
-    "end": ("the end of each stay", "each row is a check-in that lasts up to --stay"),
-    "duration": ("the length of each stay", "each row is a check-in that lasts up to --stay"),
-    "date": ("the day of each row", "rows of different days count as one day's"),
-    "end_date": ("the day on which each stay ends", "stays end within a day"),
-    "weekdays": ("the days of weekly meetings", "each row counts once"),
-    "direction": ("entries and exits", "an exit starts a stay as an entry does"),
-    "outcome": ("whether access was granted", "denied rows count as stays"),
-    "later_starts": ("further stays in each row", "those stays are left out"),
-}
+from graphopt.loaders.roles import Roles
+from graphopt.notes.columns import READ_BY_CONTENT, UNUSED
+from graphopt.notes.note import Note, NoteType
 
 
 @dataclass
@@ -32,7 +19,7 @@ class RoleSearch:
     sheet: Sheet
     options: LoadOptions
     found: Roles
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     _samples: dict[str, ColumnSample] = field(default_factory=dict)
 
     def sample(self, column: str) -> ColumnSample:
@@ -71,16 +58,13 @@ class RoleSearch:
         self.found[role] = [column]
         if not (heading(column).is_familiar if is_clear is None else is_clear):
             self.warnings.append(
-                f"Column {quoted(column)} is read as {_MEANINGS[role][0]}, because of what it holds. Pass "
-                f"{flag(role, column)} to confirm that, or {flag(role, NO_COLUMN)} if it is something else."
+                READ_BY_CONTENT(column=column, meaning=role, confirm=(role, column), decline=role)
             )
 
-    def suggest(self, role: str, column: str, remedy: str = "") -> None:
+    def suggest(self, role: str, column: str, kind: NoteType = UNUSED, **more: Any) -> None:
         """Warn that a column which is not used may have a role."""
-        meaning, loss = _MEANINGS[role]
         self.warnings.append(
-            f"Column {quoted(column)} is not used, so {loss}. If it gives {meaning}, pass "
-            f"{remedy or flag(role, column)}. If not, {flag(role, NO_COLUMN)} ends this warning."
+            kind(column=column, loss=role, meaning=role, confirm=(role, column), decline=role, **more)
         )
 
     def varies_for_a_person(self, column: str) -> bool:
@@ -88,14 +72,3 @@ class RoleSearch:
         people = zip(*(self.sample(name).texts.to_pylist() for name in self.found["person"]), strict=True)
         pairs = set(zip(people, self.sample(column).texts.to_pylist(), strict=True))
         return len(pairs) > len({person for person, _ in pairs})
-
-
-def flag(role: str, *columns: str) -> str:
-    """Return the flag that gives a role to a column, as it is typed in a shell.
-
-    >>> flag("date", "Day"), flag("date", "Work Date")
-    ('--column date=Day', '--column "date=Work Date"')
-    """
-    value = f"{role}={'+'.join(columns)}"
-    needs_only_quotes = shlex.quote(value) != value and not set(value) & set('"$`\\!')
-    return f'--column "{value}"' if needs_only_quotes else f"--column {shlex.quote(value)}"

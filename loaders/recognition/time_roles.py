@@ -8,8 +8,8 @@ from graphopt.loaders.names import DAY, HOUR, MINUTE
 from graphopt.loaders.recognition.event_roles import column_of_movements
 from graphopt.loaders.recognition.headings import LENGTHS, TIMES, UNITS, heading
 from graphopt.loaders.recognition.kinds import Kind, gaps, mostly, times_in
-from graphopt.loaders.recognition.search import RoleSearch, flag
-from graphopt.runtime.wording import quoted
+from graphopt.loaders.recognition.search import RoleSearch
+from graphopt.notes.columns import NUMBERED, UNUSED_PAIR
 
 _MOMENTS = (Kind.CLOCK_TIMES, Kind.TIMESTAMPS)
 _PLANNED = frozenset({"scheduled", "sched", "planned", "rostered", "expected", "rounded", "utc", "gmt"})
@@ -132,7 +132,7 @@ def _consider_pair(search: RoleSearch, first: tuple[str, str], pair: tuple[str, 
     if is_numbered or (is_familiar and heading(one).side and (is_apart or not len(start))):
         _add_pair(search, "later", one, other)
     elif is_apart or (not is_familiar and heading(one).side and search.sample(one).counts):
-        search.suggest("later_starts", one, f"{flag('later_starts', one)} {flag('later_ends', other)}")
+        search.suggest("later_starts", one, UNUSED_PAIR, confirm_end=("later_ends", other))
 
 
 def _notice_numbered_columns(search: RoleSearch) -> None:
@@ -140,10 +140,7 @@ def _notice_numbered_columns(search: RoleSearch) -> None:
     for column in filter(None, map(search.column, ("facility", "date", "weekdays"))):
         for name in search.free(*Kind):
             if heading(name).words - {"column"} == heading(column).words and search.sample(name).counts:
-                search.warnings.append(
-                    f"Column {quoted(name)} is not used: all the stays in a row take {quoted(column)}. If "
-                    "they differ, give each stay a row of its own."
-                )
+                search.warnings.append(NUMBERED(column=name, first=column))
 
 
 def _add_pair(search: RoleSearch, kind: str, start: str, end: str) -> None:

@@ -20,6 +20,7 @@ from graphopt.model.assembly import RawPopulation
 from graphopt.model.ids import as_series
 from graphopt.model.origin import CellLocation, Origin, locate
 from graphopt.model.raw_table import RawTable
+from graphopt.notes.logs import MAIN_CATEGORY, OVERLAPS_SPLIT
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.progress import step
@@ -57,9 +58,7 @@ def daily_visits(totals: Totals, name: str, find: MentionFinder, context: LoadCo
     """Turn totals into the visits of an average day. ``find`` traces an id to its row for messages."""
     period.check(totals.period, totals.selected, totals.busy_days, name, context)
     if totals.overlapping:
-        context.notes.assumptions.append(
-            f"Where a person's stays overlap, the shared time is split evenly ({totals.overlapping:,} stays)."
-        )
+        context.notes.assumptions.append(OVERLAPS_SPLIT(stays=totals.overlapping))
     plausibility.warn(totals, context)
     categories = _main_categories(totals.by_category, context) if totals.by_category else None
     sums = totals.by_person
@@ -107,10 +106,7 @@ def _main_categories(sums: PairSums, context: LoadContext) -> "pd.Series[str] | 
     order = np.lexsort((-total, facility))
     main = order[firsts(facility[order])]
     if mixed := int(np.sum(np.bincount(facility) > 1)):
-        context.notes.assumptions.append(
-            "A facility that is visited for several purposes takes the category with most hours "
-            f"({counted(mixed, 'facility', 'facilities')})."
-        )
+        context.notes.assumptions.append(MAIN_CATEGORY(facilities=mixed))
     ids = as_series(sums.facility.names.take(facility[main]))
     return as_series(sums.other.names.take(category[main])).set_axis(pd.Index(ids))
 

@@ -20,6 +20,8 @@ from graphopt.loaders.names import DAY, HOUR, MINUTE
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints, firsts, sort, timeline
 from graphopt.model.ids import CodedIds, as_series
+from graphopt.notes.data import PASS_THROUGH
+from graphopt.notes.logs import WAY_OUT
 from graphopt.runtime.wording import listed, quoted
 
 Mask = npt.NDArray[np.bool_]
@@ -72,10 +74,7 @@ def passed_through(
     if ids.empty or 2 * time[facility.where(as_series(facility.names).isin(ids))].sum() > time.sum():
         return None
     context.notes.understood.append(f"People only pass through {listed(map(quoted, ids), 10)}.")
-    context.notes.assumptions.append(
-        "People only pass through a place if 3 in 4 of its visits go on to another within 5 minutes. To "
-        "overrule that, give protected or pass_through with --facilities."
-    )
+    context.notes.assumptions.append(PASS_THROUGH())
     return found
 
 
@@ -132,7 +131,5 @@ def leaves_for_the_day(
         return np.zeros(len(gap), dtype=bool)
     context.notes.understood.append(f"People come in and leave by {listed(map(quoted, ways_out), 10)}.")
     leaves: Mask = is_last & np.asarray(pc.is_in(names, pa.array(ways_out, names.type)))[facility]
-    context.notes.tally(
-        "A record at the way out ends the person's day, if they have no other for 6 hours.", int(leaves.sum())
-    )
+    context.notes.tally(WAY_OUT(), int(leaves.sum()))
     return leaves

@@ -14,12 +14,13 @@ import numpy.typing as npt
 from graphopt.loaders import limits
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.names import DAY, HOUR
-from graphopt.loaders.options import EPOCH, WEEKDAYS, LoadOptions
+from graphopt.loaders.options import EPOCH, LoadOptions
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.overlaps import credit_time
+from graphopt.notes import logs
+from graphopt.notes.note import Note
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, listed
 
 REPEATED = "repeated stays"
 
@@ -97,15 +98,15 @@ def choose(log: TimeRange | None, name: str, context: LoadContext) -> Period:
     """Choose the period for a log with this range, and note it as an assumption."""
     if log is None:
         raise InputError(f"{name} has no stays, so there are no visits.", file=name)
-    context.used.add("--days")
+    context.used_options.add("days")
     window = None
     if context.options.has_window:
         window, days, reason = _window(log, name, context)
     else:
         days, reason = _whole_span(log, name)
     if context.options.days:
-        days, reason = context.options.days, "as given"
-    context.notes.assumptions.append(f"Times are averaged over {counted(days, 'day')}: {reason} (--days).")
+        days, reason = context.options.days, logs.DAYS_GIVEN()
+    context.notes.assumptions.append(logs.AVERAGED(days=days, reason=reason))
     return Period(days, log, window)
 
 
@@ -151,41 +152,38 @@ def check(period: Period, selected: int, busy: frozenset[int], name: str, contex
         )
     gap = int(np.diff(sorted(busy), append=period.days).max(initial=0)) - 1
     if gap > max(period.days / 2, _SUSPICIOUS_GAP_DAYS):
-        context.notes.warnings.append(
-            f"No stay starts on {gap:,} days in a row, of the {period.days:,} that the log spans. If a date "
-            "is wrong, correct it or select with --from and --to; otherwise consider --days."
-        )
+        context.notes.warnings.append(logs.LONG_GAP(gap=gap, days=period.days))
 
 
-def _whole_span(log: TimeRange, name: str) -> tuple[int, str]:
+def _whole_span(log: TimeRange, name: str) -> tuple[int, Note]:
     """Return the days that a log spans, and the reason to give for that number."""
     days = max(math.ceil((log.end - log.start) / DAY), 1)
     if days > limits.DAYS:
         raise InputError(
             f"{name} spans {days:,} days. The limit is {limits.DAYS:,}. Check its times.", file=name
         )
-    span = f"a span of {(log.end - log.start) / HOUR:.6g} hours, rounded up"
+    span = logs.SPAN(hours=(log.end - log.start) / HOUR)
     if log.calendar:
-        dates = f"{_date(log.first_local_start)} to {_date(log.last_local_start)}"
-        return days, f"{dates}, {span}" if log.timed else dates
+        first, last = _date(log.first_local_start), _date(log.last_local_start)
+        return days, logs.DATES(first=first, last=last, span=span if log.timed else None, weekdays=())
     if not log.timed and log.first_local_start == log.last_local_start == 0:
-        return days, "the log has no dates"
+        return days, logs.NO_DATES()
     return days, span
 
 
-def _window(log: TimeRange, name: str, context: LoadContext) -> tuple[tuple[int, int], int, str]:
+def _window(log: TimeRange, name: str, context: LoadContext) -> tuple[tuple[int, int], int, Note]:
     """Return the user's window, the days in it, and the reason to give for that number."""
     options = context.options
     if not log.calendar:
         raise InputError(f"{name} has no dates, so {_WINDOW_OPTIONS} cannot select from it.", file=name)
-    context.used.update(("--from", "--to", "--weekdays"))
+    context.used_options.update(("from_date", "to_date", "weekdays"))
     # The log says nothing of days before its first or after its last, so they do not count as empty.
     since = log.start if options.since is None else max(options.since, log.start // DAY * DAY)
     until = log.end if options.until is None else min(options.until, -(-log.end // DAY) * DAY)
-    days, reason = math.ceil((until - since) / DAY), f"{_date(since)} to {_date(until - 1)}"
+    days = math.ceil((until - since) / DAY)
     if options.weekdays is not None:
         days = int(_chosen_days(options.weekdays)[np.arange(since // DAY, (until - 1) // DAY + 1) % 7].sum())
-        reason += f", on {listed(WEEKDAYS[day][:3].title() for day in sorted(options.weekdays))}"
+    reason = logs.DATES(first=_date(since), last=_date(until - 1), span=None, weekdays=options.weekdays or ())
     return (since, until), days, reason
 
 

@@ -8,7 +8,7 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.stays.overlaps import MANY_PLACES
 from graphopt.loaders.stays.period import REPEATED
 from graphopt.loaders.stays.totals import PairSums, Totals
-from graphopt.runtime.wording import percent, quoted
+from graphopt.notes import logs
 
 _COLLAPSED_SHARE = 0.1
 _FEWEST_PEOPLE = 5  # With fewer, or with fewer different counts of places, a pattern may well be chance.
@@ -22,23 +22,12 @@ def warn(totals: Totals, context: LoadContext) -> None:
     collapsed = repeated + totals.shortened
     stays = max(totals.selected, int(totals.by_person.stays.sum()), collapsed)
     if collapsed >= _COLLAPSED_SHARE * stays:
-        warnings.append(
-            f"{collapsed:,} of {stays:,} stays ({percent(collapsed / stays)}) repeat or overlap another stay "
-            "of the same person, and that time counts once. If they are on different days or of different "
-            "people, name the column that shows it with --column date=NAME or --column person=NAME."
-        )
+        warnings.append(logs.STAYS_COLLAPSE(collapsed=collapsed, stays=stays, share=collapsed / stays))
     places, person = totals.crowded
     if places >= MANY_PLACES:
-        warnings.append(
-            f"The id {quoted(person)} is in {places:,} places at once. If several people share it, name a "
-            "column that tells them apart with --column person=NAME."
-        )
+        warnings.append(logs.SHARED_ID(id=person, places=places))
     if _are_numbered_by_person(totals.by_person):
-        warnings.append(
-            "Every person's places are numbered from the same first number without a gap, as if they were "
-            "clustered for each person separately. Places with the same number count as one facility. If "
-            "they are different places, cluster all people's stays together."
-        )
+        warnings.append(logs.NUMBERED_BY_PERSON())
 
 
 def _are_numbered_by_person(sums: PairSums) -> bool:

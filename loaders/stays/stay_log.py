@@ -20,6 +20,7 @@ from graphopt.loaders.stays import period
 from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.loaders.stays.times import Times, read_days, read_periods
+from graphopt.notes import logs
 from graphopt.runtime.options import option
 
 _TIME_ROLES = ("start", "end", "date", "end_date")
@@ -61,9 +62,7 @@ def read_records(
     if "duration" in roles:
         periods[0] = _with_length(sheet, roles, first, context, unit)
     elif not first.has_clock:
-        context.notes.assumptions.append(
-            "The log has dates but no clock times: stays start and end at 00:00."
-        )
+        context.notes.assumptions.append(logs.WHOLE_DAYS())
     if pairs:
         left_out["rows with no times"] = np.all(
             [np.isnan(one.start) & np.isnan(_ends(one)) for one in periods], axis=0
@@ -87,9 +86,7 @@ def as_stays(records: Records, context: LoadContext) -> Stays:
     if records.clock_only:
         return on_one_day(records.stays, context)
     if not records.has_clock:
-        context.notes.assumptions.append(
-            "The log has no clock times, so all rows are added up, equal ones too."
-        )
+        context.notes.assumptions.append(logs.NO_CLOCK())
     return replace(records.stays, timed=records.has_clock)
 
 
@@ -126,11 +123,9 @@ def good_stays(
 def on_one_day(stays: Stays, context: LoadContext) -> Stays:
     """Place stays with clock times and no dates on one day. Time after midnight wraps to the morning."""
     if (context.options.days or 1) > 1:
-        context.notes.assumptions.append("Nothing says on which day a stay falls, so all rows are added up.")
+        context.notes.assumptions.append(logs.UNKNOWN_DAYS())
         return replace(stays, start=np.zeros_like(stays.start), end=stays.end - stays.start, timed=False)
-    context.notes.assumptions.append(
-        "The log has times of day and no dates, so all of it is one day (--days)."
-    )
+    context.notes.assumptions.append(logs.ONE_DAY())
     if context.stay_formats.infer(
         _WITHIN_ONE_DAY, "stays", bool(np.all((stays.start >= 0) & (stays.end <= DAY)))
     ):
@@ -209,9 +204,9 @@ def _closed(
             advice,
         )
         return replace(times, end=ends)
-    context.used.add("--stay")
+    context.used_options.add("stay")
     count = int(np.sum(is_open & ~sheet.bad_rows()))
-    context.notes.tally(f"A stay with no end lasts {lengths.in_words(length)} (--stay).", count)
+    context.notes.tally(logs.OPEN_STAY(length=length), count)
     return replace(times, end=np.where(is_open, times.start + length, ends))
 
 

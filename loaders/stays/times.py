@@ -26,10 +26,12 @@ from graphopt.loaders.stays.time_columns import (
     read_time_column,
     reject_unread,
 )
+from graphopt.notes.logs import DATE_ORDER, DATES_READ_AS, NEXT_MORNING
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
+from graphopt.runtime.wording import quoted
 
-_PATTERNS = {"dmy": "DD/MM/YYYY", "mdy": "MM/DD/YYYY", "ymd": "YYYY/MM/DD"}
+_PATTERNS = DATE_ORDER.phrases
 
 
 def _is_one(count: int) -> bool:
@@ -78,7 +80,7 @@ def read_periods(
 
     If there are further pairs, any start may be empty, and is then NaN.
     """
-    context.used.update(("--date-format", "--timezone"))
+    context.used_options.update(("date_format", "timezone"))
     read = _read_first_pair(sheet, columns, context, unit)
     pairs = [
         {
@@ -120,7 +122,7 @@ def read_days(sheet: Sheet, name: str, context: LoadContext) -> Times:
 
 def read_dates(sheet: Sheet, names: Sequence[str], context: LoadContext) -> list[Floats]:
     """Read columns of dates as days since 1970. Their weekdays matter, so their order must be known."""
-    context.used.add("--date-format")
+    context.used_options.add("date_format")
     columns = [read_day_column(sheet, name, context) for name in names]
     for column in columns:
         reject_unread(sheet, column)
@@ -182,7 +184,7 @@ def _date_order(
     dates = {date for column in columns for date in column.moments.dates}
     order_matters = any(re.match(r"\d\d?\D\d", date) for date in dates)
     if not others and sheet.formats.infer(_ORDER_MATTERS, "dates", order_matters):
-        context.notes.understood.append(f"Dates are read as {_PATTERNS[order]} (--date-format).")
+        context.notes.understood.append(DATES_READ_AS(order=order))
         context.choices.record(DATE_FORMAT, context.options.date_format or _PATTERNS[order])
     for column in columns:
         if any(date and date_in(date, order) is None for date in set(column.moments.dates)):
@@ -232,7 +234,7 @@ def _reject_early_ends(sheet: Sheet, pair: dict[str, TimeColumn], times: Times) 
     advice = "If the stay ran past midnight, give its end the next day's date."
     early, fault = times.end < times.start, "is before the stay's start"
     if sheet.formats.infer(_ONE_EARLY_END, pair["end"].name, int(early.sum())) and early.any():
-        fault += ", " + sheet.cell(int(np.argmax(early)), pair["start"].name).rpartition('": ')[2]
+        fault += f", {quoted(sheet.locate(int(np.argmax(early)), pair['start'].name)['value'])}"
     sheet.reject(early, pair["end"].name, fault, advice)
 
 
@@ -245,8 +247,7 @@ def _warn_of_12_hour_clock(
     doubtful[doubtful] = (hour < 13 * HOUR) & (last_hour >= HOUR) & (last_hour < hour - HOUR)
     if cell := sheet.first_cell(doubtful, column, "end that may lack its pm"):
         context.notes.tally(
-            f"{cell} is read as the next morning. If it is in the afternoon, write it with pm or on a "
-            "24-hour clock.",
+            NEXT_MORNING(cell=cell),
             int(doubtful.sum()),
             is_warning=True,
         )

@@ -3,13 +3,13 @@
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.stays.time_columns import UNIX_TIMES, TimeColumn
+from graphopt.notes.logs import REPEATED_HOUR, SKIPPED_HOUR
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
@@ -48,11 +48,9 @@ def in_utc(
     utc[unclear] = earlier if not_before is None else np.where(earlier < not_before[unclear], later, earlier)
     twice = unclear.copy()
     twice[unclear] = earlier < later
-    for rows, finding, reading in (
-        (twice, f"happens twice in {zone}, as the clocks go back", "the first time that fits"),
-        (unclear & ~twice, f"does not exist in {zone}, as the clocks go forward", "the time of the change"),
-    ):
-        _warn(sheet, column.name, rows, finding, reading, context)
+    for rows, kind in ((twice, REPEATED_HOUR), (unclear & ~twice, SKIPPED_HOUR)):
+        if cell := sheet.first_cell(rows, column.name, kind.code):
+            context.notes.tally(kind(cell=cell, zone=zone), int(rows.sum()), is_warning=True)
     return utc
 
 
@@ -67,18 +65,6 @@ def to_utc(times: Floats, zone: ZoneInfo, *, first: bool) -> Floats:
 def to_local(utc: Floats, zone: ZoneInfo) -> Floats:
     """Convert times from UTC to a zone."""
     return _micros(_stamps(utc).tz_localize("UTC").tz_convert(zone).tz_localize(None))
-
-
-def _warn(
-    sheet: Sheet, column: str, rows: npt.NDArray[np.bool_], finding: str, reading: str, context: LoadContext
-) -> None:
-    if cell := sheet.first_cell(rows, column, f"time that {finding}"):
-        context.notes.tally(
-            f"{cell} {finding}. It is read as {reading}, which may be an hour out. Write such times with "
-            "their offset from UTC, such as +01:00.",
-            int(rows.sum()),
-            is_warning=True,
-        )
 
 
 def _stamps(times: Floats) -> pd.DatetimeIndex:

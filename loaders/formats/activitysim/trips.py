@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from graphopt.loaders import folders, nodes, roles
 from graphopt.loaders.cells import numbers, text
-from graphopt.loaders.cells.lengths import in_words
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.choices import ROLES
 from graphopt.loaders.context import LoadContext
@@ -25,9 +24,11 @@ from graphopt.model.assembly import RawPopulation
 from graphopt.model.ids import CodedIds
 from graphopt.model.origin import SomeRows
 from graphopt.model.schema import PEOPLE
+from graphopt.notes import formats
+from graphopt.notes.logs import length_in_words
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, quoted
+from graphopt.runtime.wording import quoted
 
 NAME = "ActivitySim trips"
 
@@ -51,16 +52,9 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     )
     sheet.require_rows()
     job.notes.understood.insert(0, f"{sheet.name} holds ActivitySim trips.")
-    job.notes.assumptions.append(
-        "A stay lasts from a trip's departure until that person's next, or until the day ends, so it "
-        "includes the travel. The day begins at home. A joint tour counts only for the person it is listed "
-        "under."
-    )
+    job.notes.assumptions.append(formats.STAYS_BETWEEN_TRIPS())
     if "facility" not in given:
-        job.notes.warnings.append(
-            "A zone is not a building. Each facility here is all that serves one purpose in one zone, such "
-            "as all its homes, so people who never meet count as mixing. Read a plan as a ranking of zones."
-        )
+        job.notes.warnings.append(formats.ZONES())
     job.keys = {PEOPLE: ["person_id"]}
     population = _stays_between_trips(sheet, given, job)
     if people := folders.beside(parts[0], contents.tables, "people"):
@@ -103,10 +97,7 @@ def _stays_between_trips(sheet: Sheet, given: Roles, job: LoadContext) -> RawPop
 
     is_first = firsts(person.codes[trips])
     if gaps := int(np.sum(~is_first & (starts_from[trips] != np.roll(destination.codes[trips], 1)))):
-        job.notes.warnings.append(
-            f"For {counted(gaps, 'trip')}, the origin is not where that person's previous trip ended. Trips "
-            "may be missing, or in the wrong order for lack of tour_id, outbound and trip_num."
-        )
+        job.notes.warnings.append(formats.BROKEN_CHAINS(trips=gaps))
     until = np.where(np.roll(is_first, -1), DAY, np.roll(departs, -1))
     first_trips = trips[is_first]
     home = CodedIds(np.zeros(len(first_trips), dtype=np.int32), pa.array(["home"], pa.large_string()))
@@ -161,10 +152,7 @@ def _in_order(
         )
     )
     if early := int(np.sum(departs != when[order])):
-        job.notes.assumptions.append(
-            "A trip that is written to depart before the previous trip of its tour departs with that trip "
-            f"({counted(early, 'trip')})."
-        )
+        job.notes.assumptions.append(formats.EARLY_TRIPS(trips=early))
     return rows[order], departs
 
 
@@ -223,12 +211,12 @@ def _departures(sheet: Sheet, column: str, job: LoadContext) -> Floats:
     periods = numbers.numbers(sheet, column, job, advice)
     sheet.reject(~(periods >= 0), column, "is empty or negative", advice)
     length = job.options.time_unit or HOUR
-    job.used.add("--time-unit")
-    job.notes.assumptions.append(f"A period lasts {in_words(length)} (--time-unit).")
+    job.used_options.add("time_unit")
+    job.notes.assumptions.append(formats.PERIOD(length=length))
     sheet.reject(
         periods * length > DAY,
         column,
-        f"is past the end of the day, if a period lasts {in_words(length)}",
+        f"is past the end of the day, if a period lasts {length_in_words(length)}",
         f"Give the model's period_minutes, as in {option('time_unit', '30min')}.",
     )
     if not job.options.time_unit and np.sum(periods > DAY / HOUR) > len(periods) / 10:

@@ -26,6 +26,8 @@ from graphopt.model.origin import reject
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.model.tables import OWN_UNIT, Data, positions, sorted_by_id
+from graphopt.notes.formats import LONE_MEMBERS
+from graphopt.notes.loading import UNLISTED_CONTACTS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed, quoted
@@ -116,10 +118,7 @@ def _people(
     if listed_measures and not lists:  # With no list of people, members are people even without contacts.
         members = pd.Index(listed_measures[1].frame["person"])
         if len(without_contacts := members.difference(people.index)):
-            job.notes.warnings.append(
-                f"Members with no contacts, kept as people on their own: "
-                f"{listed(map(quoted, without_contacts), 5)}."
-            )
+            job.notes.warnings.append(LONE_MEMBERS(people=without_contacts))
             people = people.reindex(people.index.union(without_contacts))
     return sorted_by_id(people.reset_index(names="id"))
 
@@ -149,7 +148,7 @@ def _report_unlisted(
                 f"is not in {name}",
                 UNLISTED_ADVICE,
             )
-    job.notes.assumptions.append(f"Not in {name}, but kept for their contacts: {some}.")
+    job.notes.assumptions.append(UNLISTED_CONTACTS(file=name, nodes=(len(unlisted), "people"), ids=unlisted))
 
 
 def _with_contact_tables(

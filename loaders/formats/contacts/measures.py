@@ -10,10 +10,11 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.formats.contacts.finding import ContactTables
 from graphopt.loaders.names import named
-from graphopt.model import contact_defaults
 from graphopt.model.contact_tables import CLOSURE, COST, FACTOR, ISOLATION, KIND_ADVICE
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import plain
+from graphopt.notes.contacts import EQUAL_COSTS, NO_FACTORS
+from graphopt.notes.formats import EMPTY_MEASURES, MEASURE_PROPERTIES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -37,7 +38,7 @@ def read(found: ContactTables, job: LoadContext) -> tuple[RawTable, RawTable] | 
             )
     measures, members = _measures(found.measures, job), _members(found.members, job)
     if len(empty := measures.frame["id"][~measures.frame["id"].isin(members.frame["measure"])]):
-        job.notes.warnings.append(f"Measures with no members do nothing: {listed(map(quoted, empty), 5)}.")
+        job.notes.warnings.append(EMPTY_MEASURES(measures=empty))
     return measures, members
 
 
@@ -52,16 +53,13 @@ def _measures(parts: list[Table], job: LoadContext) -> RawTable:
     kind = text.labels(sheet, names["kind"]).text().map(lambda word: _KINDS.get(plain(word)))
     sheet.reject(kind.isna(), names["kind"], "is neither closure nor isolation", KIND_ADVICE)
     values: dict[str, Any] = {"id": text.ids(sheet, [names["id"]]).text(), "kind": kind}
-    for number, default, assumption in (
-        (COST, 1.0, contact_defaults.EQUAL_COSTS),
-        (FACTOR, 0.0, contact_defaults.NO_FACTORS),
-    ):
+    for number, default, assumption in ((COST, 1.0, EQUAL_COSTS), (FACTOR, 0.0, NO_FACTORS)):
         if column := roles.column_for(header, number.name, job.options):
             names[number.name] = column
             values[number.name] = numbers.numbers(sheet, column, job, number.advice, money=number is COST)
         else:
             values[number.name] = default
-            job.notes.assumptions.append(assumption)
+            job.notes.assumptions.append(assumption())
     types = job.manifest.types.get("measures", {}) if job.manifest else {}
     further = [column for column in sheet.columns if column not in names.values()]
     for column in further:
@@ -69,10 +67,7 @@ def _measures(parts: list[Table], job: LoadContext) -> RawTable:
             name = f"source_{column}" if column.casefold() in (*values, "applied") else column
             values[name] = properties.values(sheet, column, job, types.get(column))
     if further and len(names) < len(("id", "kind", "cost", "factor")):
-        job.notes.warnings.append(
-            f"{listed(map(quoted, further))} of {sheet.name}: kept as a mere property. "
-            "If that is the cost or the factor, pass --column cost=NAME or --column factor=NAME."
-        )
+        job.notes.warnings.append(MEASURE_PROPERTIES(columns=listed(map(quoted, further)), file=sheet.name))
     sheet.require_no_faults()
     _note_columns(sheet, "measures", names, job)
     return RawTable(pd.DataFrame(values), sheet.origin(names))

@@ -12,13 +12,14 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.formats.contacts.finding import ContactTables
 from graphopt.loaders.names import DAY, SECOND, named, time_unit
-from graphopt.model import contact_defaults
 from graphopt.model.contact_tables import PROBABILITY
 from graphopt.model.ids import CodedIds
 from graphopt.model.raw_table import RawTable
+from graphopt.notes import formats
+from graphopt.notes.contacts import CERTAIN
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, listed, quoted
+from graphopt.runtime.wording import listed, quoted
 
 _GROUP_COLUMNS = (("group_i", "group_j"), ("ci", "cj"), ("group_a", "group_b"), ("class_i", "class_j"))
 _NOBODY = ("-1", "-2")
@@ -63,9 +64,7 @@ def read(found: ContactTables, job: LoadContext) -> RawContacts:
     if unused := listed(quoted(column) for column in free if column not in (*names.values(), *used)):
         job.notes.understood.append(f"Columns that are not used: {unused}.")
         if not when and not probability:
-            job.notes.warnings.append(
-                f"{sheet.name} has no probabilities. If they are in {unused}, pass --column probability=NAME."
-            )
+            job.notes.warnings.append(formats.NO_PROBABILITIES(file=sheet.name, columns=unused))
     return pairs
 
 
@@ -93,7 +92,7 @@ def _read_table(sheet: Sheet, rows: pd.DataFrame, names: dict[str, str], job: Lo
         sheet.reject(values > 1, column, "is above 1", PROBABILITY.advice)
     else:
         rows["probability"] = 1.0
-        job.notes.assumptions.append(contact_defaults.CERTAIN)
+        job.notes.assumptions.append(CERTAIN())
     good = job.good_rows(sheet)
     return RawContacts(RawTable(rows[good].reset_index(drop=True), sheet.origin(names, good)))
 
@@ -110,14 +109,13 @@ def _read_log(
     a, b = rows["person_a"], rows["person_b"]
     met = pd.DataFrame({"person_a": a.where(a < b, b), "person_b": b.where(a < b, a), "day": day})[good]
     days = observed = int(met["day"].nunique())
-    which = f"{counted(days, 'day')} with any contact"
     if job.options.days is not None:
-        job.used.add("--days")
-        days, which = job.options.days, counted(job.options.days, "day")
+        job.used_options.add("days")
+        days = job.options.days
         if days < observed:
             raise InputError(f"{option('days')} is {days}, but {sheet.name} has contacts on {observed} days.")
     job.notes.assumptions.append(
-        f"A pair's probability is the share of the {which} (--days) on which it met, however briefly."
+        formats.SHARE_OF_DAYS(days=days, basis="given" if job.options.days else "observed")
     )
     pair = met.drop_duplicates().reset_index(names="row").groupby(["person_a", "person_b"])["row"]
     contacts = pair.agg(["min", "size"]).sort_values("min").reset_index()
@@ -143,7 +141,7 @@ def _day_numbers(sheet: Sheet, column: str, job: LoadContext) -> npt.NDArray[np.
         )
     else:
         unit = job.options.time_unit or time_unit(sheet.heading(column))
-        job.used.add("--time-unit")
+        job.used_options.add("time_unit")
         values = numbers.numbers(sheet, column, job, advice)
         if unit is None and (named([column], "date") or (values > _MOST_SECONDS).all()):
             raise InputError(
@@ -151,7 +149,7 @@ def _day_numbers(sheet: Sheet, column: str, job: LoadContext) -> npt.NDArray[np.
                 f"Give its unit: {option('time_unit', 'ms')} or days."
             )
         if unit is None:
-            job.notes.assumptions.append(f"{quoted(column)} counts seconds from a midnight (--time-unit).")
+            job.notes.assumptions.append(formats.SECONDS(column=column))
         values = values * (unit or SECOND)
     sheet.reject(np.isnan(values), column, "is not a day or a time on one", advice)
     return np.floor(values / DAY)
@@ -167,7 +165,5 @@ def _read_groups(
     ]
     seen = pd.concat(sides).dropna().sort_index(kind="stable").drop_duplicates()
     if len(moved := seen["id"][seen["id"].duplicated()].unique()):
-        job.notes.warnings.append(
-            f"{sheet.name} gives more than one group for {listed(map(quoted, moved), 5)}. The first counts."
-        )
+        job.notes.warnings.append(formats.SEVERAL_GROUPS(file=sheet.name, people=moved))
     return seen.drop_duplicates("id").set_index("id")["group"]

@@ -18,8 +18,9 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.names import DAY, SECOND
 from graphopt.loaders.stays.log import Stays
 from graphopt.model.ids import CodedIds
+from graphopt.notes.formats import PLACED_BY
 from graphopt.runtime import cancellation
-from graphopt.runtime.wording import counted, listed, quoted
+from graphopt.runtime.wording import listed, quoted
 
 Attributes = dict[str, str]
 Place = tuple[str, str]  # The kind of identifier ("facility", "link" or "coordinates"), and its value.
@@ -67,10 +68,7 @@ def is_transfer(kind: str) -> bool:
 def place_ids(places: Collection[Place], job: LoadContext) -> list[str]:
     """Return an id for each place, and note how many places are links or coordinates, not facilities."""
     for by, count in Counter(by for by, _ in places if by != "facility").items():
-        job.notes.assumptions.append(
-            f"Activities with no facility are placed by their {by}, and all that share it count as one "
-            f"facility ({counted(count, 'place')})."
-        )
+        job.notes.assumptions.append(PLACED_BY(by=by, places=count))
     facilities = {name for by, name in places if by == "facility"}
     return [f"{by} {name}" if by != "facility" and name in facilities else name for by, name in places]
 

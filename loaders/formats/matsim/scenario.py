@@ -22,6 +22,7 @@ from graphopt.loaders.stays.averaging import averaged
 from graphopt.loaders.stays.log import Stays
 from graphopt.model.assembly import RawPopulation
 from graphopt.model.schema import FACILITIES, PEOPLE, plain
+from graphopt.notes.formats import OPEN_ACTIVITIES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed
@@ -168,9 +169,6 @@ def _depth(name: str) -> int:
 def _clipped(stays: Stays, job: LoadContext) -> Stays:
     """Cut the stays off at the end of the last day, and note that assumption."""
     days = job.options.days or 1
-    job.notes.assumptions.append(
-        f"An activity with no start begins at 00:00, one with no end lasts until {24 * days}:00, "
-        "and what comes later is cut off."
-    )
+    job.notes.assumptions.append(OPEN_ACTIVITIES(hour=24 * days))
     job.notes.skip(f"activities that start after {24 * days}:00", int(np.sum(stays.start >= days * DAY)))
     return stays.clipped(0, days * DAY)

@@ -27,9 +27,9 @@ from graphopt.model.assembly import RawPopulation
 from graphopt.model.origin import NamedRows
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.notes.formats import DAYS_TOO_LONG
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted
 
 NAME = "SafeGraph or Advan patterns"
 
@@ -133,7 +133,4 @@ def _scale_down_to_a_day(visits: pd.DataFrame, job: LoadContext) -> None:
     day = visits.groupby("person")["time"].transform("sum")
     if too_long := visits["person"][day > 1].nunique():
         visits["time"] /= day.clip(lower=1)
-        job.notes.warnings.append(
-            f"The visits of {counted(too_long, 'block group')} came to more than 24 hours a day for each "
-            "resident, and are scaled down to that. Check the population and --panel-share."
-        )
+        job.notes.warnings.append(DAYS_TOO_LONG(groups=too_long))

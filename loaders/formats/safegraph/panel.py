@@ -14,9 +14,11 @@ from graphopt.model.checks import check_nodes
 from graphopt.model.origin import NamedRows
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import PEOPLE
+from graphopt.notes import formats
+from graphopt.notes.loading import IDS_LEFT_OUT
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import counted, listed, quoted
+from graphopt.runtime.wording import listed, quoted
 
 _DEFAULT_RESIDENTS = 1500  # A block group is drawn to hold from 600 to 3,000 people.
 _DEFAULT_PANEL_SHARE = 0.1
@@ -47,18 +49,12 @@ def block_groups(groups: "pd.Index[str]", others: list[Table], job: LoadContext)
                 f"and they have {listed(map(quoted, groups), 3)}. Give all 12 digits, as text."
             )
         if len(unmatched):
-            job.notes.warnings.append(
-                f"Ids in {name} that match nothing, left out: {len(unmatched):,} "
-                f"({listed(map(quoted, unmatched), 5)})."
-            )
+            job.notes.warnings.append(IDS_LEFT_OUT(file=name, count=len(unmatched), ids=unmatched))
         frame = frame.merge(listing, on="id", how="left")
 
     headcount = frame.get("headcount", pd.Series(np.nan, index=frame.index)).astype(float)
     if unknown := int(headcount.isna().sum()):
-        job.notes.assumptions.append(
-            f"{counted(unknown, 'block group')} of unknown population: {_DEFAULT_RESIDENTS:,} residents "
-            "each. Give their headcount with --people."
-        )
+        job.notes.assumptions.append(formats.UNKNOWN_RESIDENTS(groups=unknown, residents=_DEFAULT_RESIDENTS))
     protected = frame.get("protected", pd.Series(True, index=frame.index)).fillna(True)
     frame = frame.assign(headcount=headcount.fillna(_DEFAULT_RESIDENTS), protected=protected)
     return RawTable(frame, NamedRows(name, frame, "id"))
@@ -66,15 +62,13 @@ def block_groups(groups: "pd.Index[str]", others: list[Table], job: LoadContext)
 
 def whole_population(residents: "pd.Series[float]", job: LoadContext) -> "pd.Series[float]":
     """Return what stands for the panel's phones in Patterns Plus, which is all of the residents."""
-    job.used.add("--panel-share")
+    job.used_options.add("panel_share")
     if job.options.panel_share not in (None, 1):
         raise InputError(
             f"{option('panel_share')} does not apply to Patterns Plus, whose counts Advan has scaled to the "
             "population already. Leave it out."
         )
-    job.notes.assumptions.append(
-        "The counts of Patterns Plus are estimates for the whole population, so they are not scaled again."
-    )
+    job.notes.assumptions.append(formats.ALREADY_SCALED())
     return residents.where(residents > 0, np.inf)
 
 
@@ -84,7 +78,7 @@ def panel_phones(residents: "pd.Series[float]", others: list[Table], job: LoadCo
     It comes from the panel summary among ``others``, unless the user gave a panel share. Where it is unknown,
     it is that share, or the default share, of the residents.
     """
-    job.used.add("--panel-share")
+    job.used_options.add("panel_share")
     share = job.options.panel_share or _DEFAULT_PANEL_SHARE
     phones = pd.Series(np.nan, index=residents.index)
     summaries = [table for table in others if table.has("census_block_group", "number_devices_residing")]
@@ -94,13 +88,7 @@ def panel_phones(residents: "pd.Series[float]", others: list[Table], job: LoadCo
         counts = pd.Series(read_counts(sheet, ["number_devices_residing"], job)).groupby(ids).mean()
         sheet.require_no_faults()
         phones = counts[counts > 0].reindex(residents.index)
-        job.notes.assumptions.append(
-            f"The panel is scaled by block group: its phones in {sheet.name} stand for all of its residents."
-        )
+        job.notes.assumptions.append(formats.PANEL_SUMMARY(file=sheet.name))
     if unknown := int(phones.isna().sum()):
-        job.notes.assumptions.append(
-            f"The panel is taken to hold the phones of {share * 100:g}% of the residents of "
-            f"{counted(unknown, 'block group')}, so their visits are scaled by {1 / share:.4g} "
-            "(--panel-share, or put home_panel_summary.csv in the folder)."
-        )
+        job.notes.assumptions.append(formats.PANEL_SHARE(share=share, groups=unknown, factor=1 / share))
     return phones.fillna((residents * share).where(residents > 0, np.inf))

@@ -16,8 +16,9 @@ from graphopt.loaders.cells.timestamps import moments, orders
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table, as_text
 from graphopt.loaders.names import DAY, named
+from graphopt.notes import formats
+from graphopt.notes.logs import AVERAGED
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.wording import counted, percent
 
 _VISITS, _VISITORS = ("raw_visit_counts", "visit_counts"), ("raw_visitor_counts", "visitor_counts")
 HOME_GROUPS = "visitor_home_cbgs"
@@ -90,17 +91,11 @@ def minutes_by_group(
     counts = pd.DataFrame(
         {"person": group_ids(group), "facility": facility.array.take(row), "minutes": count * minutes[row]}
     )
-    job.notes.assumptions += [
-        "Each home block group is one protected person, with its residents as its headcount.",
-        "A visitor spends the place's visits per visitor × its median dwell there. The block groups account "
-        f"for {percent(min(count.sum() / np.nansum(visitors[good & ~repeated]), 1))} of the visitors; the "
-        "rest are left out.",
-    ]
+    covered = min(count.sum() / np.nansum(visitors[good & ~repeated]), 1)
+    job.notes.assumptions += [formats.GROUPS_AS_PEOPLE(), formats.DWELL(share=covered)]
     if not is_scaled:
         job.notes.assumptions.append(
-            f"{percent(float(np.mean(count == _CENSORED_COUNT)))} of the {len(count):,} counts of visitors "
-            f"are {_CENSORED_COUNT}, which is published for anything from 2 to 4. They are taken as they "
-            "stand."
+            formats.CENSORED_COUNTS(share=np.mean(count == _CENSORED_COUNT), counts=len(count))
         )
     return counts.sort_values("minutes"), _days_covered(start[rows], end[rows], job)
 
@@ -153,7 +148,7 @@ def _median_from_buckets(buckets: dict[str, float]) -> float:
 
 def _dates(sheet: Sheet, name: str, needed: npt.NDArray[np.bool_], job: LoadContext) -> Floats:
     """Parse a column of timestamps as days since 1970, in the place's local time."""
-    job.used.add("--date-format")
+    job.used_options.add("date_format")
     column = named(sheet.columns, name) or ""
     read = moments(sheet.columns[column], job.options.date_format)
     possible = orders([read], job.options.date_format)
@@ -168,17 +163,15 @@ def _days_covered(start: Floats, end: Floats, job: LoadContext) -> int:
 
     Gaps between periods are not counted, because a week that was not downloaded is unknown, not empty.
     """
-    job.used.add("--days")
+    job.used_options.add("days")
     covered: set[int] = set()
     periods = set(zip(start.astype(int).tolist(), end.astype(int).tolist(), strict=True))
     for first, last in periods:
         covered.update(range(first, last))
     if len(covered) < sum(last - first for first, last in periods):
-        job.notes.warnings.append(
-            "The periods overlap, so some visits count twice. Load weeks or months, not both."
-        )
+        job.notes.warnings.append(formats.PERIODS_OVERLAP())
     days = job.options.days or len(covered)
-    job.notes.assumptions.append(f"Times are averaged over {counted(days, 'day')} (--days).")
+    job.notes.assumptions.append(AVERAGED(days=days, reason=None))
     return days
 
 

@@ -11,7 +11,8 @@ from graphopt.loaders.formats import named_columns
 from graphopt.loaders.names import named
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES
-from graphopt.runtime.wording import listed, quoted
+from graphopt.notes.formats import NO_CATEGORY
+from graphopt.notes.loading import IDS_LEFT_OUT
 
 DESCRIPTIONS = (
     *("location_name", "top_category", "sub_category", "naics_code", "latitude", "longitude"),
@@ -46,10 +47,7 @@ def matching_places(given: RawTable, places: RawTable, job: LoadContext) -> RawT
     """Return the user's facilities that are in the patterns, since their file may cover a whole country."""
     matching = given.frame["id"].isin(places.frame["id"]).to_numpy()
     if len(unmatched := given.frame["id"][~matching]):
-        job.notes.warnings.append(
-            f"Ids in {given.origin.name} that match nothing, left out: {len(unmatched):,} "
-            f"({listed(map(quoted, unmatched), 5)})."
-        )
+        job.notes.warnings.append(IDS_LEFT_OUT(file=given.origin.name, count=len(unmatched), ids=unmatched))
     return _with_categories(given.only(matching))
 
 
@@ -77,8 +75,4 @@ def warn_of_missing_categories(places: RawTable, lists: list[RawTable], job: Loa
     """Warn of places to which no list gives a category, since a hospital among them is not protected."""
     known = pd.concat(part.frame["id"][part.frame["category"].notna()] for part in lists)
     if unknown := int((~places.frame["id"].isin(known)).sum()):
-        job.notes.warnings.append(
-            f"{unknown:,} of the {len(places.frame):,} places in the patterns have no category, so a "
-            "hospital among them is not protected. Put their places file (core_poi) in the folder, or give "
-            "it with --facilities."
-        )
+        job.notes.warnings.append(NO_CATEGORY(unknown=unknown, places=len(places.frame)))
