@@ -107,7 +107,10 @@ class Preview:
         return (self.data.summary() if self.data else {}) | dict(json.loads(json.dumps(own)))
 
     def __repr__(self) -> str:
-        return f"<Preview: {'refused' if self.data is None else repr(self.data)[1:-1].partition(': ')[2]}>"
+        if self.data is None:
+            return "<Preview: refused>"
+        sizes = (f"{len(getattr(self.data, name))} {name}" for name in ("people", "facilities", "visits"))
+        return f"<Preview: {', '.join(sizes)}>"
 
     def _repr_html_(self) -> str:
         columns = (column for table in self.tables for column in table["columns"])

@@ -9,11 +9,16 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 from itertools import groupby
 
 from graphopt.model.plan import Plan
-from graphopt.presentation import outbreak_text, plan_text, rule_text, timeline
+from graphopt.model.schema import plain
+from graphopt.notes.plans import ALL_CASES_ISOLATED, CASES_LEFT_FREE
+from graphopt.planning.objectives import OBJECTIVES
+from graphopt.presentation import option_text, outbreak_text, plan_text, rule_text, timeline
 from graphopt.presentation.disclosure.burden import Burden
+from graphopt.presentation.disclosure.facts import NO_CATEGORY
 from graphopt.presentation.disclosure.measures import MeasureRow
 from graphopt.presentation.outbreak_text import joined
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE, Order
@@ -22,16 +27,10 @@ from graphopt.runtime.wording import amount, counted, mean_count, percent
 _MOST_NAMED = 5  # In one sentence.
 _MOST_TIMES = 3  # A measure with more sets of days than this gets one sentence for all the later ones.
 _DAYS_WITHOUT_YEAR = 300  # A later date is written with its year.
-_NO_CATEGORY = ("", "no category")
-_WHY_FREE = {
-    "protected": "may not be isolated",
-    "ruled out": "may not be isolated",
-    "below isolate_above": "may no longer be infected",
-    "no gain": "would infect too few for isolation to help",
-    "max_burden": "would take their group past its limit of lost hours",
-    "budget": "would cost money that does more elsewhere, or that the budget lacks",
-    "not chosen": "had no isolation in the measures that were given",
-}
+_NO_CATEGORY = ("", NO_CATEGORY)
+_AGE_LIMIT = re.compile(r"(?:person\.)?age *([<>]=?) *(\d+)", re.IGNORECASE)
+_AGED = {">=": "aged {} or over", ">": "aged over {}", "<=": "aged {} or under", "<": "aged under {}"}
+_VERBS = dict.fromkeys(("vaccine", "vaccines", "vaccination"), "Vaccinate")  # For measures on people.
 _RULES = {
     "decide_by": "Deciding by whole groups of places",
     "max_burden": "The limit on the hours that a group loses",
@@ -66,14 +65,14 @@ class BriefFacts:
     findings: Sequence[str]
     warnings: int  # How many more there are, about the model.
     day_zero: date | None
-    today: (
-        tuple[float, float] | None
-    )  # For a stale plan, its cost and the share of the risk that it removes now.
+    today: tuple[float, float] | None  # A stale plan's cost, and the share of the risk that it removes now.
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: Plan, *, with_isolation: bool = True) -> str:
     """Say what the plan does and achieves. This needs no data, and names nothing."""
-    return f"{plan_text.measures(plan, named=False).capitalize()}. {_gain(plan)}"
+    return (
+        f"{plan_text.measures(plan, named=False, with_isolation=with_isolation).capitalize()}. {_gain(plan)}"
+    )
 
 
 def write_brief(plan: Plan, facts: BriefFacts) -> Brief:
@@ -81,7 +80,7 @@ def write_brief(plan: Plan, facts: BriefFacts) -> Brief:
         ("do", "What to do", _what_to_do(plan, facts)),
         ("buys", "What it buys", _what_it_buys(plan)),
         ("costs", "What it costs", _what_it_costs(plan)),
-        ("cases", "The known cases", _known_cases(plan)),
+        ("cases", "The known cases", [_known_cases(plan)]),
         ("sure", "How sure this is", _how_sure(plan, facts)),
         ("bears", "Who bears it", _who_bears_it(facts.burden)),
     )
@@ -122,9 +121,9 @@ def _what_to_do(plan: Plan, facts: BriefFacts) -> Iterator[str]:
         times = list(of_measure)
         separate = times if len(times) <= _MOST_TIMES else times[: _MOST_TIMES - 1]
         for order, rows in separate:
-            when = "" if plan.hold is None else f", {_when(order, facts.day_zero)}"
+            when = "" if plan.hold is None else f", {order.when(partial(_day, facts.day_zero))}"
             condition = facts.conditions.get(order.measure.name) if order.measure.kind == INTERVENE else None
-            whom = _targets(rows, facts.category_sizes) + (f" with {condition}" if condition else "")
+            whom = _targets(rows, facts.category_sizes) + (f" {_who(condition)}" if condition else "")
             reopens = ", the day of reopening" if order.measure.kind == CLOSE and when else ""
             yield f"{_command(order, whom)}{when}{reopens}."
         if later := [order for order, _ in times[len(separate) :]]:
@@ -142,19 +141,27 @@ def _command(order: Order, targets: str) -> str:
         return f"Limit {targets} to {100 * measure.open_share:g}% of capacity"
     if measure.kind in (CLOSE, ISOLATE):
         return f"{'Close' if measure.kind == CLOSE else 'Isolate'} {targets}"
+    if measure.on == "person" and (verb := _VERBS.get(plain(measure.name))):
+        return f"{verb} {targets}"
     return f"Provide {measure.name} {'for' if measure.on == 'person' else 'at'} {targets}"
 
 
-def _when(order: Order, day_zero: date | None) -> str:
-    """Return an order's days, as dates if day 0 has one."""
+def _who(condition: str) -> str:
+    """Return the user's condition on people as a phrase.
+
+    >>> _who("age>=50"), _who("role=nurse")
+    ('aged 50 or over', 'with role=nurse')
+    """
+    limit = _AGE_LIMIT.fullmatch(condition)
+    return _AGED[limit[1]].format(limit[2]) if limit else f"with {condition}"
+
+
+def _day(day_zero: date | None, day: int) -> str:
+    """Return a day, as a date if day 0 has one."""
     if day_zero is None:
-        return order.when
-
-    def dated(day: re.Match[str]) -> str:
-        when = day_zero + timedelta(int(day[1]))
-        return f"{when.day} {when:%B}" if int(day[1]) < _DAYS_WITHOUT_YEAR else in_full(when)
-
-    return re.sub(r"day (\d+)", dated, order.when)
+        return f"day {day}"
+    when = day_zero + timedelta(day)
+    return f"{when.day} {when:%B}" if day < _DAYS_WITHOUT_YEAR else in_full(when)
 
 
 def _targets(rows: Sequence[MeasureRow], category_sizes: Mapping[str, int]) -> str:
@@ -207,7 +214,7 @@ def _what_it_buys(plan: Plan) -> Iterator[str]:
     yield f"Of the risk with no action, {percent(round(plan.risk_after / before, 12))} is left."
     yield from plan_text.outcome(plan)[1:]
     if not plan_text.is_for_total_risk(plan):
-        yield "The plan aims to protect those who are most at risk, rather than to lower the total."
+        yield f"The plan does not aim at the total, but at “{OBJECTIVES[plan.objective].title}”."
 
 
 def _what_it_costs(plan: Plan) -> Iterator[str]:
@@ -224,7 +231,8 @@ def _what_it_costs(plan: Plan) -> Iterator[str]:
         share = percent(stop["share"])
         yield f"The returns stop early: a cost of {amount(stop['cost'])} buys {share} of the gain."
     for rule in plan.rule_costs:
-        yield f"{_RULES.get(rule['rule'], 'A rule')} {_price_of_rule(plan, rule['loss'])}."
+        name = _RULES.get(rule["rule"]) or f"The rule {option_text.as_label(rule['rule'])}"
+        yield f"{name} {_price_of_rule(plan, rule['loss'])}."
 
 
 def _price_of_rule(plan: Plan, loss: float) -> str:
@@ -235,21 +243,11 @@ def _price_of_rule(plan: Plan, loss: float) -> str:
     return f"leaves a further {percent(loss / plan.objective_before)} of the risk in place"
 
 
-def _known_cases(plan: Plan) -> Iterator[str]:
+def _known_cases(plan: Plan) -> str:
     if not (cases := plan.known_cases):
-        yield "The data marks nobody as a known case. A list of cases would let the plan aim at them."
-        return
-    known = counted(cases["known"], "known case")
-    if not cases["free"]:
-        yield f"The plan isolates {'the' if cases['known'] == 1 else 'all'} {known}."
-        return
-    reasons: Counter[str] = Counter()
-    for reason, people in cases["reasons"].items():
-        reasons[_WHY_FREE.get(reason, "had another reason")] += people
-    why = joined(
-        [f"{people:,} {words}" if len(reasons) > 1 else f"they {words}" for words, people in reasons.items()]
-    )
-    yield f"Of {known}, the plan isolates {cases['isolated']:,} and leaves {cases['free']:,} free: {why}."
+        return "The data marks nobody as a known case. A list of cases would let the plan aim at them."
+    kind = CASES_LEFT_FREE if cases["free"] else ALL_CASES_ISOLATED
+    return kind(**{name: cases[name] for name in kind.fields})
 
 
 def _how_sure(plan: Plan, facts: BriefFacts) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The summary of a population that has been read or generated."""
 
 from graphopt.model.contact_tables import ContactData
+from graphopt.model.revision import Revision
 from graphopt.model.tables import Data
 from graphopt.runtime.wording import amount, counted
 
@@ -24,7 +25,7 @@ def headline(data: Data) -> str:
     return ", ".join(parts) if data.visits.empty else "; ".join(parts)
 
 
-def sections(data: Data) -> dict[str, list[str]]:
+def sections(data: Data | Revision) -> dict[str, list[str]]:
     """Return, by heading, how the files were read, what was assumed and what was skipped, if anything."""
     skipped = [f"{reason}: {count:,}" for reason, count in data.skipped.items()]
     by_heading = {"Understood": data.understood, "Assumed": data.assumptions, "Skipped": skipped}

@@ -12,18 +12,17 @@ from graphopt.runtime.wording import amount, percent, quoted
 def verdict(why: Explanation) -> str:
     """Say what the plan does with the facility or the person."""
     taken, left = ("closed", "stays open") if why.kind == "facility" else ("isolated", "is not isolated")
-    by_status = {
-        "chosen": f"is {taken}",
-        "capped": f"is capped at {percent(why.open_share or 0)} of its capacity",
-        "forced": f"is {taken}, as {'--must-close' if why.kind == 'facility' else '--must-isolate'} demands",
-        "not chosen": left,
-        "protected": f"{left}: no plan touches what is protected",
-        "ruled out": f"{left}: the plan's rules allow no such measure",
-    }
-    status, comma, reason = by_status[why.status].partition(",")
+    status, reason = {
+        "chosen": (f"is {taken}", ""),
+        "capped": (f"is capped at {percent(why.open_share or 0)} of its capacity", ""),
+        "forced": (f"is {taken}", ", as a rule demands"),
+        "not chosen": (left, ""),
+        "protected": (left, ": no plan touches what is protected"),
+        "ruled out": (left, ": the plan's rules allow no such measure"),
+    }[why.status]
     days = f" {days_of(why.days)}" if why.days else ""
     plan = quoted(why.plan) if why.plan else "this plan"
-    return f"In {plan}, the {why.kind} {quoted(why.id)} {status}{days}{comma}{reason}."
+    return f"In {plan}, the {why.kind} {quoted(why.id)} {status}{days}{reason}."
 
 
 def reasons(why: Explanation) -> Iterator[str]:

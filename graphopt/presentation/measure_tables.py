@@ -1,6 +1,5 @@
 """The tables of a plan's measures for the terminal, which need only the largest facilities' details."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -48,15 +47,13 @@ def closures(plan: Plan, orders: Sequence[Order], facilities: "pd.DataFrame") ->
 
 def interventions(plan: Plan, orders: Sequence[Order]) -> TextTable:
     """Tabulate the measures that come from a table of interventions."""
-    costs: Counter[tuple[str, str]] = Counter()
-    for entry in plan.interventions:
-        costs[entry["name"], entry["target"]] += entry["cost"]
+    costs = timeline.intervention_costs(plan)
     rows = [
         (
             order.measure.name,
             f"{timeline.counted_targets(len(order.targets), order.measure.on)}"
             + (f": {listed(order.targets, _MOST_TARGETS)}" if order.measure.on == "facility" else ""),
-            order.when,
+            order.when(),
             amount(sum(costs[order.measure.name, target] for target in order.targets)),
         )
         for order in orders
@@ -87,7 +84,7 @@ def periods(plan: Plan) -> TextTable:
 def isolation_days(orders: Sequence[Order]) -> list[str]:
     """Say when people are isolated, if their isolation has an end."""
     return [
-        f"Isolate {timeline.counted_targets(len(order.targets), 'person')} {order.when}."
+        f"Isolate {timeline.counted_targets(len(order.targets), 'person')} {order.when()}."
         for order in orders
         if order.measure.kind == ISOLATE and order.windows[0][1] is not None
     ]

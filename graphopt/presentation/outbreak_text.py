@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from graphopt.model.plan import Plan
-from graphopt.planning.objectives import OBJECTIVES, OutbreakObjective
-from graphopt.planning.scenario import WHOLE_COURSE
+from graphopt.planning.objectives import OBJECTIVES
+from graphopt.planning.scenario import WHOLE_COURSE, Scenario
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import amount, counted, mean_count, percent, quoted
 
@@ -28,14 +28,17 @@ INTERVALS = "Brackets hold the 95% confidence interval of a mean."
 
 _RIVALS = {"risk_plan": "the plan for one day's risk", "largest_first": "closing the largest places first"}
 _BY_AGE = ("infections", "admissions", "deaths")
+_DESCRIBED = {
+    *("disease", "latent_days", "infectious_days", "r0", "doubling_days", "beta", "fit"),
+    *("days", "hold", "start_day", "runs", "seed"),
+}
 
 Outbreak = Mapping[str, Any]  # The value of Plan.outbreak.
 
 
 def noun_of(objective: str) -> str | None:
     """Return what an outbreak objective counts, or None for an objective of risk."""
-    found = OBJECTIVES.get(objective)
-    return found.noun if isinstance(found, OutbreakObjective) else None
+    return OBJECTIVES[objective].noun if objective in OBJECTIVES else None
 
 
 def estimate(mean: float, interval: Sequence[float] | None, noun: str = "") -> str:
@@ -223,13 +226,14 @@ def scenario(outbreak: Outbreak) -> list[str]:
         f"Outcomes are counted over {days}. Measures are held for "
         f"{counted(given['hold'], 'day')} from day {given['start_day']}{changes}. Day 0 is the day of the "
         "data.",
-        f"An isolation lasts {counted(given['isolation_days'], 'day')}. "
-        + open_to_isolation(given["isolate_above"]),
+        f"An isolation lasts {counted(given['isolation_days'], 'day')}.",
     ]
 
 
-def open_to_isolation(least: float) -> str:
-    return f"Only people who are infected with a probability of at least {100 * least:.3g}% are isolated."
+def further_options(request: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return the options of the scenario that a request gives, and that no sentence here describes."""
+    further = Scenario.option_specs().keys() - _DESCRIBED
+    return {name: value for name, value in (request or {}).items() if name in further}
 
 
 def describe_disease(disease: Mapping[str, Any]) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from graphopt.model.plan import Plan, why_stale
-from graphopt.presentation import timeline
+from graphopt.presentation import outbreak_text, timeline
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE
 from graphopt.runtime.wording import amount, listed, mean_count, percent, quoted
@@ -63,8 +63,11 @@ def notice(one: Plan, other: Plan, labels: Mapping[str, str]) -> list[str]:
         known = labels if on == "facility" else {}
         # A detail that several targets all share is said once.
         common = next(iter(details.values())) if len(set(details.values())) == 1 < len(details) else ""
-        shown = [known.get(target, target) + ("" if common else detail) for target, detail in details.items()]
-        for_all = f". For each: {common.strip()[1:-1]}" if common else ""
+        shown = [
+            known.get(target, target) + (f" ({detail})" if detail and not common else "")
+            for target, detail in details.items()
+        ]
+        for_all = f". For each: {common}" if common else ""
         names = listed(shown, MOST_NAMED) if on == "facility" else listed(shown)
         return f"{heading} ({len(details):,}): {names}{for_all}."
 
@@ -96,21 +99,22 @@ def _changes_of_places(
     before, after = _restrictions(earlier), _restrictions(later)
     changes: dict[str, dict[str, str]] = defaultdict(dict)
     for target in sorted(before.keys() | after.keys()):
-        was, now = ({order.measure.name for order in orders.get(target, ())} for orders in (before, after))
+        was, now = ({order.measure for order in orders.get(target, ())} for orders in (before, after))
+        closes = timeline.CLOSED in now
         if not now:
             heading = "Reopens"
         elif not was:
-            heading = "Closes" if "closed" in now else "Gets a cap"
+            heading = "Closes" if closes else "Gets a cap"
         else:
-            heading = "Changes" if was != now else "Stays closed" if "closed" in now else "Keeps its cap"
+            heading = "Changes" if was != now else "Stays closed" if closes else "Keeps its cap"
+        is_named = now != {timeline.CLOSED} or heading == "Changes"
         details = [
-            (order.measure.name if now != {"closed"} or heading == "Changes" else "")
-            + (f" {order.when}" if order.windows[0][1] is not None else "")
+            " ".join([order.measure.name] * is_named + [order.when()] * (order.windows[0][1] is not None))
             for order in after.get(target, ())
         ]
-        detail = ", ".join(filter(None, map(str.strip, details)))
-        detail += f", and was {' and '.join(sorted(was))}" if heading == "Changes" else ""
-        changes[heading][target] = f" ({detail})" if detail else ""
+        if heading == "Changes":
+            details.append(f"and was {' and '.join(sorted(measure.name for measure in was))}")
+        changes[heading][target] = ", ".join(filter(None, details))
     return changes
 
 
@@ -143,7 +147,7 @@ def warnings(one: Plan, other: Plan) -> list[str]:
 
 def _scenario(plan: Plan) -> list[object]:
     scenario = plan.outbreak["scenario"] if plan.outbreak else {}
-    return [scenario.get(name) for name in ("disease", "r0", "days")]
+    return [*map(scenario.get, ("disease", "r0", "days")), outbreak_text.further_options(plan.request)]
 
 
 def _state(plan: Plan) -> str:

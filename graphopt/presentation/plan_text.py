@@ -7,13 +7,11 @@ from typing import Any
 import pandas as pd
 
 from graphopt.model.plan import Plan, why_stale
-from graphopt.planning.objectives import OBJECTIVES
-from graphopt.planning.rules import Rules
-from graphopt.presentation import outbreak_text, timeline
+from graphopt.planning.objectives import OBJECTIVES, TOTAL_RISK
+from graphopt.presentation import option_text, outbreak_text, timeline
 from graphopt.presentation.outbreak_text import joined
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE, counted_targets
-from graphopt.runtime.options import as_flag
 from graphopt.runtime.wording import INDEX, amount, at_least, counted, percent, quoted
 
 _PROVED = 1e-9  # A relative gap this small is only rounding error.
@@ -38,16 +36,16 @@ def has_budget(plan: Plan) -> bool:
 
 
 def is_for_total_risk(plan: Plan) -> bool:
-    return OBJECTIVES[plan.objective].is_total_risk
+    return plan.objective == TOTAL_RISK.name
 
 
-def measures(plan: Plan, *, named: bool = True) -> str:
+def measures(plan: Plan, *, named: bool = True, with_isolation: bool = True) -> str:
     """Count the targets of the measures of all days. Interventions are only counted unless ``named``."""
     orders = timeline.orders(plan)
     closed, capped, isolated = (len(timeline.targets_of(orders, kind)) for kind in (CLOSE, CAP, ISOLATE))
     parts = [f"close {counted_targets(closed, 'facility') if closed else 'nothing'}"]
     parts += [f"cap {counted_targets(capped, 'facility')}"] if capped else []
-    parts.append(f"isolate {counted_targets(isolated, 'person') if isolated else 'nobody'}")
+    parts += [f"isolate {counted_targets(isolated, 'person') if isolated else 'nobody'}"] * with_isolation
     offered = {order.measure.name: order.measure.on for order in orders if order.measure.kind == INTERVENE}
     provided = [
         f"{name} {'for' if on == 'person' else 'at'} "
@@ -114,7 +112,7 @@ def hold(plan: Plan) -> list[str]:
 def proof(plan: Plan) -> str:
     """Say how near the optimum the plan is proved to be, and whether its search was cut short."""
     if plan.edited:
-        return "To get the figures of these measures, give them to: graphopt evaluate"
+        return "To get the figures of these measures, evaluate them as a plan of your own."
     return _CUT_SHORT.get(plan.stopped or "", "") + (
         _risk_bound(plan) if is_for_total_risk(plan) else _objective_bound(plan)
     )
@@ -149,15 +147,19 @@ def _objective_bound(plan: Plan) -> str:
 
 def comparison(own: Plan, optimised: Plan) -> str:
     """Compare the user's own plan with the optimiser's plan of the same cost."""
+    if optimised.objective_value >= own.objective_value * (1 - _PROVED):
+        return "The optimiser finds nothing better for the same cost."
     if own.outbreak and optimised.outbreak:
-        if optimised.objective_value >= own.objective_value:
-            return "The optimiser finds nothing better for the same cost."
         theirs, yours = (outbreak_text.effect_of(plan, plan.outbreak or {}) for plan in (optimised, own))
         return (
             f"For the same cost, the optimiser would {measures(optimised)}. That {theirs}, and yours {yours}."
         )
-    if optimised.risk_after >= own.risk_after * (1 - _PROVED):
-        return "The optimiser finds nothing better for the same cost."
+    if not is_for_total_risk(own):
+        return (
+            f"For the same cost, the optimiser would {measures(optimised)}. "
+            f"{OBJECTIVES[own.objective].label} is then {amount(optimised.objective_value)}, "
+            f"where yours leaves {amount(own.objective_value)}."
+        )
     return (
         f"For the same cost, the optimiser would {measures(optimised)}, and leave "
         f"{percent(optimised.risk_after / own.risk_before)} of the risk "
@@ -179,32 +181,8 @@ def then_and_now(plan: Plan) -> str:
     """Say which of a stale plan's figures were recorded, and which are of today's data."""
     return (
         f"The data has changed since this plan was made on {(plan.created or '')[:10]}. Its figures are "
-        "those "
-        'recorded then, except where they are marked "today".'
+        'those recorded then, except where they are marked "today".'
     )
-
-
-def rules(by_keyword: Mapping[str, Any]) -> str:
-    """Return a plan's rules as the flags that set them, or an empty text if there are none.
-
-    >>> rules({"protect": ["age>80", "category=school"], "no_isolation": True, "caps": [0.5, 0.25]})
-    '--protect age>80 --protect category=school --no-isolation --caps 0.5,0.25'
-    """
-    repeatable = {name for name, spec in Rules.option_specs().items() if spec.flag_type == list[str]}
-    flags = []
-    for name, rule in by_keyword.items():
-        if isinstance(rule, bool):
-            flags.append(as_flag(name, rule))
-        elif isinstance(rule, dict):
-            flags.append(as_flag(name, {key: f"{value:g}" for key, value in rule.items()}))
-        else:
-            items = rule if isinstance(rule, list | tuple) else [rule]
-            values = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
-            if values:
-                flags += [
-                    as_flag(name, value) for value in (values if name in repeatable else [",".join(values)])
-                ]
-    return " ".join(flags)
 
 
 def storage(plan: Plan) -> str:
@@ -215,18 +193,38 @@ def storage(plan: Plan) -> str:
 
 
 def assumptions(plan: Plan) -> str:
-    """Name the plan's method, model and rules, and say that its figures are no forecast."""
-    its_rules = f" Rules: {rules(plan.rules)}." if plan.rules else ""
-    caveat = outbreak_text.CAVEAT if plan.outbreak else INDEX
-    whom = "" if plan.outbreak else "".join(f" {sentence}" for sentence in open_to_isolation(plan))
-    return f"Method: {plan.method}. Model: {plan.model}.{its_rules}{whom} {caveat}"
+    """Name the plan's method, model, rules and further options, and say that its figures are no forecast."""
+    options = {"Rules": plan.rules, "Scenario": outbreak_text.further_options(plan.request)}
+    return " ".join(
+        [
+            f"Method: {plan.method}. Model: {plan.model}.",
+            *(f"{heading}: {option_text.as_flags(given)}." for heading, given in options.items() if given),
+            *open_to_isolation(plan),
+            outbreak_text.CAVEAT if plan.outbreak else INDEX,
+        ]
+    )
+
+
+def model_in_words(plan: Plan) -> list[str]:
+    """Say what the plan's model assumes of people and places."""
+    return [
+        f"People {'count as a' if plan.self_exposure else 'are no'} risk to themselves.",
+        "The isolated stay at home, and still meet those they live with."
+        if plan.isolate_at_home
+        else "The isolated meet nobody, even at home.",
+        f"Transmission is divided by a place’s mean occupancy to the power {plan.mixing:g}."
+        if plan.mixing
+        else "A visitor’s risk grows in proportion to the crowd.",
+        "Everyone complies with closures and isolation, and nobody goes elsewhere when a place closes.",
+    ]
 
 
 def open_to_isolation(plan: Plan) -> list[str]:
-    """Say whom the optimiser of a plan for risk could isolate, unless that is everybody or nobody."""
+    """Say whom the optimiser could isolate, unless that is everybody or nobody."""
     if not plan.isolate_above or plan.rules.get("no_isolation"):
         return []
-    return [outbreak_text.open_to_isolation(plan.isolate_above)]
+    least = f"{100 * plan.isolate_above:.3g}%"
+    return [f"Only people who are infected with a probability of at least {least} are isolated."]
 
 
 def warnings(plan: Plan) -> list[str]:

@@ -1,7 +1,7 @@
 """Everything that the report and the service's page show of one plan, under one rule of privacy."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -15,19 +15,22 @@ from graphopt.model.plan_figures import intervention_entries
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.model.schema import plain
+from graphopt.notes.fields import OMITTED, Style
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.known_cases import day_zero
 from graphopt.planning.plans_today import schedule_today
-from graphopt.presentation import outbreak_text, plan_text, rule_text, timeline
+from graphopt.presentation import option_text, outbreak_text, plan_text, rule_text, timeline
 from graphopt.presentation.brief import Brief, BriefFacts, write_brief
 from graphopt.presentation.disclosure import ages, facts, names, notes
 from graphopt.presentation.disclosure.burden import Burden, GroupTable, tabulate
+from graphopt.presentation.disclosure.conditions import ConditionFilter
 from graphopt.presentation.disclosure.measures import MeasureRow, rows_by_order
 from graphopt.presentation.effects import INFECTIONS, PlanEffects
 from graphopt.presentation.figures import bars, epidemic_curves, schedule, town_map
 from graphopt.presentation.figures.canvas import Chart
 from graphopt.presentation.figures.schedule import ScheduleBar
 from graphopt.presentation.table import TextTable
+from graphopt.runtime.options import Spelling, as_flag
 
 
 @dataclass(eq=False)
@@ -35,13 +38,14 @@ class PlanView:
     """A plan on today's data. Each part is computed when it is first used.
 
     Unless ``name_people`` is true, no part names a person or a home, or shows a group of fewer than 5 people.
-    ``by`` has the properties by which people are grouped.
+    ``by`` has the properties by which people are grouped, and ``spelling`` writes the options in notes.
     """
 
     context: PlanningContext
     plan: Plan
     name_people: bool = False
     by: Sequence[str] = ()
+    spelling: Spelling = as_flag
 
     @property
     def is_stale(self) -> bool:
@@ -49,17 +53,20 @@ class PlanView:
 
     @cached_property
     def brief(self) -> Brief:
-        findings = self.printable(self._findings, None)
+        style = Style(option_text.as_label, anonymous=not self.name_people, advice=False)
+        findings = notes.printable(
+            self.plan.outbreak.get("findings", ()) if self.plan.outbreak else (), style
+        )
         known = BriefFacts(
             orders=self._orders,
             conditions={
                 row["name"]: row["where"]
                 for row in self._table
-                if row["on"] == "person" and row["where"] not in (None, notes.OMITTED)
+                if row["on"] == "person" and row["where"] not in (None, OMITTED)
             },
             category_sizes=Counter(self.places["category"]),
             burden=self.burden,
-            findings=[notes.without_options(finding) for finding in findings],
+            findings=findings,
             warnings=len(self.plan.warnings) - len(findings),
             day_zero=self._day_zero(),
             today=(self.cost_today, self._share_removed()) if self.is_stale else None,
@@ -130,15 +137,15 @@ class PlanView:
             *self.context.data.assumptions,
         ]
         return [
-            *(outbreak_text.scenario(outbreak) if outbreak else plan_text.open_to_isolation(self.plan)),
+            *(outbreak_text.scenario(outbreak) if outbreak else ()),
+            *self.further_options(self.plan.request),
+            *plan_text.open_to_isolation(self.plan),
             *self.printable(stored, "assumption"),
         ]
 
     @cached_property
     def rules(self) -> list[str]:
-        return rule_text.in_words(
-            self.plan.rules if self.name_people else self._conditions.rules(self.plan.rules)
-        )
+        return rule_text.in_words(self.plan.rules, None if self.name_people else self._conditions)
 
     @cached_property
     def interventions(self) -> TextTable | None:
@@ -167,18 +174,19 @@ class PlanView:
     def burden_charts(self) -> list[Chart]:
         return [chart for table in self.burden.tables if (chart := self.burden_chart(table))]
 
-    def printable(self, texts: Sequence[str], noun: str | None) -> list[str]:
-        """Return those of some stored sentences that may be shown, and count the others as ``noun``."""
-        return list(texts) if self.name_people else notes.publishable(texts, noun)
+    def printable(self, texts: Sequence[str], noun: str) -> list[str]:
+        """Return those of some notes that may be shown, and count the others as ``noun``."""
+        return notes.printable(texts, Style(self.spelling, anonymous=not self.name_people), noun)
 
-    @property
-    def _findings(self) -> list[str]:
-        return list(self.plan.outbreak.get("findings", ())) if self.plan.outbreak else []
+    def further_options(self, request: Mapping[str, Any] | None) -> list[str]:
+        """Return a line for each option of a scenario that has no sentence of its own."""
+        given = outbreak_text.further_options(request).items()
+        return [option_text.in_words(name, value, anonymous=not self.name_people) for name, value in given]
 
     @cached_property
-    def _conditions(self) -> notes.ConditionFilter:
+    def _conditions(self) -> ConditionFilter:
         public = self.places[~self.places["is_private"]]
-        return notes.ConditionFilter(set(public["id"]), {*public["category"], *self.category_table["group"]})
+        return ConditionFilter(set(public["id"]), {*public["category"], *self.category_table["group"]})
 
     @cached_property
     def _schedule(self) -> Schedule:

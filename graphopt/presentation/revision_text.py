@@ -6,6 +6,7 @@ from typing import Any
 
 from graphopt.model.revision import Revision
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
+from graphopt.presentation import data_text
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import counted, listed, quoted
 
@@ -23,13 +24,9 @@ def headline(revision: Revision) -> str:
 
 def sections(revision: Revision) -> dict[str, list[str]]:
     """Return, by heading, what changed, how the files were read, what is assumed and what was skipped."""
-    by_heading = {
-        "Changes": _changes(revision.changes) if revision.changes else [],
-        "Understood": revision.understood,
-        "Assumed": revision.assumptions,
-        "Skipped": [f"{reason}: {count:,}" for reason, count in revision.skipped.items()],
-    }
-    return {heading: lines for heading, lines in by_heading.items() if lines}
+    return ({"Changes": _changes(revision.changes)} if revision.changes else {}) | data_text.sections(
+        revision
+    )
 
 
 def next_steps(revision: Revision) -> list[str]:

@@ -1,39 +1,56 @@
 """A plan's rules and its table of interventions, in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from graphopt.model.interventions import EFFECTS
 from graphopt.planning.requests import intervention_table
+from graphopt.presentation import option_text
+from graphopt.presentation.disclosure.conditions import ConditionFilter
 from graphopt.presentation.outbreak_text import joined
 from graphopt.presentation.table import TextTable
+from graphopt.presentation.timeline import counted_targets
 from graphopt.runtime.wording import amount, counted, quoted
 
-_FACTORS = {"emits": "infection passed on", "receives": "infection caught", "severity": "severe illness"}
+_TARGETS = {"protect": "Left alone", "must_close": "Must close", "must_isolate": "Must be isolated"}
+# The rules whose values name nobody, and that read better than their labels would.
+_SENTENCES: dict[str, Callable[[Any], list[str]]] = {
+    "quarantine": lambda _: ["Whoever is isolated takes their household with them."],
+    "no_isolation": lambda _: ["Nobody is isolated who need not be."],
+    "no_closure": lambda _: ["No facility is closed or capped that need not be."],
+    "caps": lambda caps: [f"The capacities short of closure are {joined([f'{100 * k:g}%' for k in caps])}."],
+    "decide_by": lambda groups: [f"Facilities of the same {joined(groups)} are decided together."],
+    "max_burden": lambda limits: [
+        f"No group by {column} loses more than {hours:g} hours a person a day."
+        for column, hours in limits.items()
+    ],
+    "max_changes": lambda most: [
+        f"At most {counted_targets(most, 'facility')} may differ from an earlier plan."
+    ],
+    "like": lambda _: [],
+    "isolate_above": lambda _: [],  # This is said among the assumptions, since it has a default.
+}
 
 
-def in_words(rules: Mapping[str, Any]) -> list[str]:
-    """Return a sentence for each rule that is set.
+def in_words(rules: Mapping[str, Any], public: ConditionFilter | None = None) -> list[str]:
+    """Return a sentence for each rule. With ``public``, they name no person and no home.
 
     >>> in_words({"protect": ["age<18", "category=school"], "max_burden": {"district": 2.0}})
     ['Left alone: age<18; category=school.', 'No group by district loses more than 2 hours a person a day.']
     """
-    lists = {"protect": "Left alone", "must_close": "Must close", "must_isolate": "Must be isolated"}
-    switches = {
-        "quarantine": "Whoever is isolated takes their household with them.",
-        "no_isolation": "Nobody is isolated who need not be.",
-        "no_closure": "No facility is closed or capped that need not be.",
-    }
-    sentences = [f"{words}: {'; '.join(rules[name])}." for name, words in lists.items() if rules.get(name)]
-    sentences += [words for name, words in switches.items() if rules.get(name)]
-    if caps := rules.get("caps"):
-        sentences.append(f"The capacities short of closure are {joined([f'{100 * k:g}%' for k in caps])}.")
-    if groups := rules.get("decide_by"):
-        sentences.append(f"Facilities of the same {joined(groups)} are decided together.")
-    for column, hours in (rules.get("max_burden") or {}).items():
-        sentences.append(f"No group by {column} loses more than {hours:g} hours a person a day.")
-    if rules.get("like"):
-        most = counted(rules.get("max_changes") or 0, "facility", "facilities")
-        sentences.append(f"At most {most} may differ from an earlier plan.")
+    sentences = []
+    for name, value in rules.items():
+        if value in (None, [], {}) or value is False:
+            continue
+        if name in _TARGETS:
+            shown = (
+                public.shown(each, of_facilities=name == "must_close") if public else each for each in value
+            )
+            sentences.append(f"{_TARGETS[name]}: {'; '.join(shown)}.")
+        elif name in _SENTENCES:
+            sentences += _SENTENCES[name](value)
+        else:
+            sentences.append(option_text.in_words(name, value, anonymous=public is not None))
     return sentences
 
 
@@ -55,7 +72,9 @@ def interventions_in_words(table: TextTable | None) -> list[str]:
 
 def placeholder_note(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     """Say that costs are placeholders, if some rows are those of the table that comes with graphopt."""
-    if not rows or not any(each.to_row() in rows for each in intervention_table("example")):
+    if not rows or not any(
+        row.items() <= each.to_row().items() for row in rows for each in intervention_table("example")
+    ):
         return []
     return ["The costs of the example interventions are placeholders. Use your own before you decide."]
 
@@ -72,9 +91,10 @@ def _offered_to(row: Mapping[str, Any]) -> str:
 
 def _effect(row: Mapping[str, Any]) -> str:
     parts = [
-        f"{100 * (1 - row[name]):.3g}% less {words}" for name, words in _FACTORS.items() if row[name] < 1
+        each.in_words(row[name])
+        for name, each in EFFECTS.items()
+        if row.get(name, each.default) != each.default
     ]
-    parts += [f"finds {100 * row['detects']:.3g}% of the infectious a day"] if row["detects"] else []
     parts += [f"{100 * row['uptake']:.3g}% comply"] if row["uptake"] < 1 else []
     parts += [f"works after {counted(row['delay_days'], 'day')}"] if row["delay_days"] else []
     return ", ".join(parts) or "none"

@@ -1,7 +1,8 @@
 """What a simulation means, in the sentences and the table that the command and the report share."""
 
 from graphopt.epidemic.intervals import Interval
-from graphopt.epidemic.results import POLICY_LABELS, Outcome, Simulation
+from graphopt.epidemic.results import Outcome, Simulation
+from graphopt.notes.outbreak import POLICY_LABELS
 from graphopt.planning.disease_files import DEFAULT
 from graphopt.presentation.outbreak_text import come_later, span
 from graphopt.presentation.table import TextTable

@@ -1,7 +1,7 @@
 """A plan's measures, each with its days, and those days in words."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,14 +32,12 @@ class Order:
     windows: tuple[Window, ...]
     targets: list[str]
 
-    @property
-    def when(self) -> str:
-        if self.measure.once:
-            return f"once, on day {self.windows[0][0]}"
-        return days_of(self.windows)
+    def when(self, day: Callable[[int], str] = "day {}".format) -> str:
+        """Return its days in words. ``day`` writes one of them."""
+        return f"once, on {day(self.windows[0][0])}" if self.measure.once else days_of(self.windows, day)
 
 
-_CLOSED = PlannedMeasure(CLOSE, "facility", "closed", 0.0)
+CLOSED = PlannedMeasure(CLOSE, "facility", "closed", 0.0)
 _ISOLATED = PlannedMeasure(ISOLATE, "person", "isolated")
 
 
@@ -72,7 +70,7 @@ def _entries(plan: Plan) -> Iterator[tuple[PlannedMeasure, Sequence[str], Window
     # An edit in the database changes the measures of day 0, and the recorded schedule no longer applies.
     for period in [constant] if plan.schedule is None or plan.edited else plan.schedule:
         window = period["from_day"], period["to_day"]
-        yield _CLOSED, period["closed"], window
+        yield CLOSED, period["closed"], window
         for target, share in period["capped"].items():
             yield PlannedMeasure(CAP, "facility", f"capped at {100 * share:g}%", share), [target], window
         yield _ISOLATED, period["isolated"], (period["from_day"], period.get("isolation_ends"))
@@ -97,14 +95,14 @@ def _joined(windows: list[Window]) -> tuple[Window, ...]:
     return tuple(joined)
 
 
-def days_of(windows: Sequence[Window]) -> str:
+def days_of(windows: Sequence[Window], day: Callable[[int], str] = "day {}".format) -> str:
     """Return windows of days in words. "Until day 28" means that day 28 is the first without the measure.
 
     >>> days_of([(0, 14), (28, 42)]), days_of([(0, None)])
     ('from day 0 until day 14 and from day 28 until day 42', 'until further notice')
     """
     return " and ".join(
-        "until further notice" if to_day is None else f"from day {from_day} until day {to_day}"
+        "until further notice" if to_day is None else f"from {day(from_day)} until {day(to_day)}"
         for from_day, to_day in windows
     )
 
@@ -114,6 +112,14 @@ def share_of_hold(windows: Sequence[Window], hold: int | None) -> float:
     if hold is None:
         return 1.0
     return sum((to_day or hold) - from_day for from_day, to_day in windows) / hold
+
+
+def intervention_costs(plan: Plan) -> Counter[tuple[str, str]]:
+    """Return the cost of each intervention at each target, by their names."""
+    costs: Counter[tuple[str, str]] = Counter()
+    for entry in plan.interventions:
+        costs[entry["name"], entry["target"]] += entry["cost"]
+    return costs
 
 
 def counted_targets(count: int, on: str) -> str:

@@ -9,8 +9,11 @@ import pytest
 from filled_plans import filled_plan, period
 
 from graphopt.model.tables import checked
+from graphopt.notes.outbreak import NOT_OVER
+from graphopt.notes.plans import OVER_LIMIT
 from graphopt.planning.context import PlanningContext
-from graphopt.presentation import plan_comparison
+from graphopt.planning.scenario import Scenario
+from graphopt.presentation import plan_comparison, plan_text
 from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.report.page import render
 from graphopt.presentation.report.request import ReportRequest
@@ -109,10 +112,53 @@ def test_no_person_or_home_is_named_by_a_measure_a_condition_or_a_finding(villag
     page = page_of(village, plan)
 
     assert "zq" not in page.casefold()
-    assert "Provide vaccine for 2 people" in page
+    assert "Vaccinate 2 people" in page
     assert "age>=89" not in page  # It would describe those two.
     assert "Close 1 residence (home)" in page
-    assert all(text in page_of(village, plan, name_people=True) for text in ("ZQvilla1", "age>=89", "is ill"))
+    assert all(
+        text in page_of(village, plan, name_people=True) for text in ("ZQvilla1", "aged 89 or over", "is ill")
+    )
+
+
+def test_the_brief_keeps_the_fact_of_a_finding_and_drops_its_flags(village, plan):
+    findings = [NOT_OVER(days=56), OVER_LIMIT(rule="max_changes")]
+    plan = replace(plan, outbreak={**plan.outbreak, "findings": findings}, warnings=findings)
+
+    sure = next(section for section in view_of(village, plan).brief.sections if section.key == "sure")
+
+    assert sure.sentences[-2:] == [
+        "The epidemic is not over after 56 days, so a delay counts as infections avoided.",
+        "This plan breaks a rule that the optimiser's plan obeys: it goes beyond “Most changes”.",
+    ]
+
+
+def test_a_rule_with_no_words_of_its_own_is_shown_and_names_nobody(village, plan):
+    rules = {"max_wards": 3, "spare_carers": True, "spare": ["ZQperson1", "s1"]}
+    context = PlanningContext.from_plan(plan, village)
+    plan = replace(plan, rules=rules, rule_costs=[{"rule": "max_wards", "loss": 12}])
+
+    view = PlanView(context, plan)
+
+    assert view.rules == ["Max wards: 3.", "Spare carers: yes.", "Spare: …."]
+    assert PlanView(context, plan, name_people=True).rules[-1] == "Spare: ZQperson1, s1."
+    assert "The rule “Max wards” costs 12 more infections." in view.brief.sections[2].sentences
+    assert "Rules: --max-wards 3 --spare-carers --spare ZQperson1,s1." in plan_text.assumptions(plan)
+
+
+def test_an_option_of_the_scenario_with_no_words_of_its_own_is_shown(village, plan, monkeypatch):
+    specs = Scenario.option_specs()
+    added = {"imported_cases": replace(specs["runs"], label="Cases from outside")}
+    monkeypatch.setattr(Scenario, "option_specs", lambda: specs | added)
+    plan = replace(plan, request={"r0": 2, "imported_cases": 0.5})
+
+    assert "Cases from outside: 0.5." in view_of(village, plan).assumptions
+    assert "Scenario: --imported-cases 0.5." in plan_text.assumptions(plan)
+
+
+def test_a_person_who_must_be_isolated_is_not_named_for_sharing_an_id_with_a_place(village, plan):
+    plan = replace(plan, rules={"must_close": ["s1"], "must_isolate": ["s1", "known_case=true"]})
+
+    assert view_of(village, plan).rules == ["Must close: s1.", "Must be isolated: …; known_case=true."]
 
 
 def test_an_age_band_of_two_people_is_pooled_with_the_next_smallest(village, plan):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 2000
 LONGEST_TEXT = 120
-OPEN = "open"
+OPEN, NO_CATEGORY = "open", "no category"
 
 _STATUSES = {CLOSE: "closed", CAP: "capped", INTERVENE: "other measure"}
 _MOST_CATEGORIES = 12
@@ -39,7 +39,7 @@ def facilities(
         {
             "id": ids,
             "label": ids if names is None else names.astype("str").fillna(ids),
-            "category": data.facilities["category"].fillna("no category"),
+            "category": data.facilities["category"].fillna(NO_CATEGORY),
             "is_home": is_home,
             "visitors": sums(problem.facility, context.headcount[problem.person], len(is_home)),
             "status": ids.map(strictest).astype("str").fillna(OPEN),

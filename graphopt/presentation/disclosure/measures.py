@@ -18,17 +18,17 @@ from graphopt.runtime.wording import counted
 class MeasureRow:
     """One measure on one public facility, or on ``count`` people or homes, in which case it has no ``id``."""
 
-    id: str | None
     label: str
-    category: str
+    count: int
     measure: str
     when: str
-    count: int
-    visitors: float | None  # None where they are too few to publish, and in a pooled row.
-    cost: float | None  # The mean a day over the hold. None in a pooled row.
-    risk_removed: float | None  # By all of the facility's measures together.
     kind: str
     windows: tuple[Window, ...]
+    id: str | None = None
+    category: str = ""
+    visitors: float | None = None  # None where they are too few to publish, and in a pooled row.
+    cost: float | None = None  # The mean a day over the hold. None in a pooled row.
+    risk_removed: float | None = None  # By all of the facility's measures together.
 
 
 def rows_by_order(
@@ -46,9 +46,7 @@ def rows_by_order(
     """
     targets = {target for order in orders if order.measure.on == "facility" for target in order.targets}
     known = places[places.index.isin(targets)].to_dict("index")
-    costs: Counter[tuple[str, str]] = Counter()
-    for entry in plan.interventions:
-        costs[entry["name"], entry["target"]] += entry["cost"]
+    costs = timeline.intervention_costs(plan)
 
     def row_of(order: Order, place: dict[Any, Any]) -> MeasureRow:
         daily = place["closure_cost"] * (1 - order.measure.open_share)
@@ -85,19 +83,5 @@ def rows_by_order(
 
 
 def _row(order: Order, label: str, count: int, **known: Any) -> MeasureRow:
-    unknown: dict[str, Any] = {
-        "id": None,
-        "category": "",
-        "visitors": None,
-        "cost": None,
-        "risk_removed": None,
-    }
-    return MeasureRow(
-        label=label,
-        measure=order.measure.name,
-        when=order.when,
-        count=count,
-        kind=order.measure.kind,
-        windows=order.windows,
-        **unknown | known,
-    )
+    measure = order.measure
+    return MeasureRow(label, count, measure.name, order.when(), measure.kind, order.windows, **known)

@@ -29,10 +29,7 @@ from graphopt.presentation.timeline import INTERVENE
 from graphopt.runtime import progress, user_files, wording
 
 _SIGNATURE = b'<meta name="generator" content="graphopt'
-_PLAN_FIELDS = (
-    *("name", "method", "seed", "objective", "unit", "hold"),
-    *("model", "self_exposure", "isolate_at_home", "mixing"),
-)
+_PLAN_FIELDS = ("name", "method", "seed", "objective", "unit", "hold", "model")
 _MOST_OF_AN_INTERVENTION = 100  # Rows of facilities.
 _MOST_VISITS_FOR_A_FULL_CURVE, _FEW_PERCENTAGES = 500_000, (0, 1, 2, 5, 10, 20, 50)
 _POLICIES = {
@@ -98,6 +95,7 @@ def render(context: PlanningContext, plan: Plan, request: ReportRequest) -> str:
                     facts.shared_visitors(context, view.places, name_people=view.name_people)
                 ),
             },
+            model=plan_text.model_in_words(plan),
             proof=plan_text.proof(plan),
             rules=view.rules,
             interventions=rule_text.interventions_in_words(view.interventions),
@@ -188,6 +186,7 @@ def _simulation(view: PlanView, request: ReportRequest) -> dict[str, Any]:
         "warnings": view.printable(found.warnings, "warning"),
         "method": [
             *simulation_text.setting(found),
+            *view.further_options(request.scenario.to_record()),
             *view.printable(found.assumptions, "assumption"),
             *([simulation_text.SEVERITY_KEY] if severity else []),
             simulation_text.CAVEAT,
@@ -209,6 +208,7 @@ def _template() -> jinja2.Template:
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "version": __version__,
+        "this_plan": outbreak_text.POLICIES["plan"],
         "smallest": privacy.SMALLEST_GROUP,
         "fewest_homes": privacy.FEWEST_HOMES,
     }
