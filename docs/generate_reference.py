@@ -1,7 +1,7 @@
-"""Write the reference pages for the commands and for Python, from the code.
+"""Write the reference pages for the commands and for Python, and the stub of the keywords, from the code.
 
-Run ``python docs/generate_reference.py`` after changing a flag or a public docstring. With ``--check`` it
-writes nothing, and fails if a page is out of date.
+Run ``python docs/generate_reference.py`` after changing an option or a public docstring. With ``--check`` it
+writes nothing, and fails if a file is out of date.
 """
 
 import argparse
@@ -15,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 import click
+from keyword_stub import stub
 
 import graphopt
 from graphopt.cli import app
 
-REFERENCE = Path(__file__).parent / "reference"
+ROOT = Path(__file__).parents[1]
 NOTICE = "<!-- Written by docs/generate_reference.py. Edit the code, and run that script. -->"
 # The sections of a numpydoc docstring that consist of terms, each with an indented description.
 TERM_SECTIONS = {"Parameters", "Other Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns"}
@@ -153,14 +154,19 @@ def python_page() -> Iterator[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="fail if a page is out of date")
+    parser.add_argument("--check", action="store_true", help="fail if a file is out of date")
     check = parser.parse_args().check
-    for name, blocks in {"python.md": python_page(), "commands.md": commands_page()}.items():
-        page, text = REFERENCE / name, "\n\n".join(filter(None, blocks)) + "\n"
+    texts = {
+        "docs/reference/python.md": "\n\n".join(filter(None, python_page())) + "\n",
+        "docs/reference/commands.md": "\n\n".join(filter(None, commands_page())) + "\n",
+        "graphopt/api/keywords.pyi": stub(),
+    }
+    for name, text in texts.items():
+        file = ROOT / name
         if not check:
-            page.write_text(text, encoding="utf-8", newline="\n")
-        elif not page.exists() or page.read_text(encoding="utf-8") != text:
-            sys.exit(f"docs/reference/{name} is out of date. Run: python docs/generate_reference.py")
+            file.write_text(text, encoding="utf-8", newline="\n")
+        elif not file.exists() or file.read_text(encoding="utf-8") != text:
+            sys.exit(f"{name} is out of date. Run: python docs/generate_reference.py")
 
 
 if __name__ == "__main__":

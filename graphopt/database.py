@@ -16,7 +16,6 @@ import pandas as pd
 from graphopt.api.planning import warn_of
 from graphopt.api.signatures import FilePath, takes_options
 from graphopt.contacts.request import SeparationRequest
-from graphopt.epidemic.engine.compilation import KERNELS as OUTBREAK_KERNELS
 from graphopt.epidemic.results import Simulation
 from graphopt.loaders.options import LoadOptions
 from graphopt.model.contact_tables import ContactData, checked_contacts
@@ -386,8 +385,7 @@ class Database:
         request = SolveRequest.from_keywords(budget=budget, **self._with_stored_plans(options))
         if request.search.method != "paper":
             compile_in_background()  # This runs while the server starts and the data is pulled.
-        if request.is_outbreak:
-            OUTBREAK_KERNELS.compile_in_background()
+        request.objective.compile_in_background()
 
         def solve(snapshot: Snapshot) -> Plan:
             return questions.solve(_context(snapshot, request), request)

@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from graphopt.api.signatures import takes_options
-from graphopt.loaders.options import LoadOptions, TableInput
+import pandas as pd
+
+from graphopt.api.signatures import FilePath, takes_options
+from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.preview import Preview, preview_source
 from graphopt.loaders.reading import read_source
 from graphopt.loaders.recipes import load_options
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 
 @takes_options(LoadOptions)
 def read(
-    source: TableInput,
+    source: FilePath | pd.DataFrame,
     *,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,
@@ -78,7 +80,7 @@ def read(
 
 @takes_options(LoadOptions)
 def preview(
-    source: TableInput,
+    source: FilePath | pd.DataFrame,
     *,
     progress: ProgressCallback | None = None,
     cancel: CancellationToken | None = None,

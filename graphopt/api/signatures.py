@@ -1,7 +1,7 @@
 """Giving a public function the keywords of its request, so that ``help()`` and notebooks show them.
 
 Editors and type checkers read the same keywords from ``keywords.pyi``, which ``docs/generate_reference.py``
-writes from the requests.
+writes from the requests, with the help of ``docs/keyword_stub.py``.
 """
 
 import datetime as dt
@@ -48,13 +48,15 @@ def takes_options(request: type[Request] = Request) -> Callable[[Function], Func
         own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
         added = [_parameter(spec) for name, spec in specs.items() if name not in signature.parameters]
         parameters = sorted([*own, *added], key=lambda each: each.name in _MONITORING)
-        vars(function)["__signature__"] = signature.replace(parameters=parameters)
+        vars(function).update(__signature__=signature.replace(parameters=parameters), request=request)
         function.__annotations__.pop("options", None)
         function.__annotations__ |= {each.name: each.annotation for each in added}
 
         docstring = inspect.cleandoc(function.__doc__ or "")
-        headings = [line for line in docstring.partition("{options}")[0].splitlines() if line[:1].isalpha()]
-        described = {name.strip() for line in headings for name in line.split(":")[0].split(",")}
+        terms = docstring.partition("{options}")[0].partition("Parameters\n---")[2].splitlines()
+        described = {
+            name.strip() for term in terms if term[:1].isalpha() for name in term.split(":")[0].split(",")
+        }
         known = {name: spec.description for name, spec in specs.items()} | _MONITORING
         entries = [
             f"{name}\n{textwrap.indent(textwrap.fill(known[name], _DOCSTRING_WIDTH), '    ')}"

@@ -17,6 +17,7 @@ from graphopt.model.notes import LoadNotes
 from graphopt.model.schema import PEOPLE
 from graphopt.model.tables import Data, checked
 from graphopt.model.updating import LineList, Update
+from graphopt.notes import updates
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -72,12 +73,12 @@ def _read_with_source(source: TableInput, options: LoadOptions) -> tuple[Data, S
 
 def _visits_only(data: Data, notes: LoadNotes) -> Data:
     if isinstance(data, ContactData):
-        advice = "To store new contacts, use: graphopt load --replace"
         if data.visits.empty:
             raise InputError(
-                f"{data.source} holds contacts between people, and an update takes visits. {advice}"
+                f"{data.source} holds contacts between people, and an update takes visits. "
+                f"To store new contacts, load them with {option('replace', True)}."
             )
-        notes.warnings.append(f"The contacts in {data.source} are not stored. {advice}")
+        notes.warnings.append(updates.CONTACTS_NOT_STORED(file=data.source))
     return checked(data)
 
 

@@ -1,7 +1,7 @@
 """The requests for a plan, a budget curve, an evaluation, an explanation and a simulation."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
 from pathlib import Path
@@ -11,13 +11,14 @@ from graphopt.model.budget import Budget, fraction, split_list
 from graphopt.model.interventions import Intervention
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import interventions_of
-from graphopt.model.risk_model import NAMED, PAPER, REALISTIC, Model
+from graphopt.model.risk_model import PAPER, REALISTIC, Model
 from graphopt.model.tables import Data
-from graphopt.planning.isolation import LIKELY_CASE, just_above_default
-from graphopt.planning.objectives import TOTAL_RISK, Objective, OutbreakObjective, objective_named
-from graphopt.planning.offers import unseen_columns
+from graphopt.notes.note import Note
+from graphopt.planning.isolation import just_above_default
+from graphopt.planning.objectives import OBJECTIVES, TOTAL_RISK, Objective, objective_named
+from graphopt.planning.recorded_request import model_keyword, repeating
 from graphopt.planning.rules import Rules
-from graphopt.planning.scenario import HOLD, MOST_DAYS, SECTION, Scenario
+from graphopt.planning.scenario import MOST_DAYS, SECTION, Scenario
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import (
@@ -40,7 +41,7 @@ from graphopt.runtime.option_types import (
 )
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field, option_group
-from graphopt.runtime.wording import quoted
+from graphopt.runtime.wording import alternatives, quoted
 from graphopt.solver.options import SolveOptions
 
 MOST_STABILITY_RUNS = 1000
@@ -62,13 +63,13 @@ def _budgets(given: str | Iterable[float | str]) -> tuple[Budget, ...]:
     return budgets
 
 
+def _with_title(objective: Objective) -> str:
+    title = objective.title.lower().replace("’", "'")
+    return title if title == objective.name else f"{objective.name} ({title})"
+
+
 def _as_given(budget: Budget) -> float | str:
     return f"{str(budget.value).removesuffix('.0')}%" if budget.is_percentage else budget.value
-
-
-def _model_as_given(model: Model) -> str | dict[str, Any]:
-    parts = asdict(model)
-    return model.name if model.name in NAMED else {"model": parts.pop("base"), **parts}
 
 
 def _capacities_by_id(given: Mapping[str, float | str] | Iterable[str]) -> dict[str, float]:
@@ -147,12 +148,12 @@ class PlanningRequest(Request):
     objective: Objective = option_field(
         TOTAL_RISK.name,
         TEXT,
-        "What to minimise. Of one day's risk: its total, or its l2 norm or max, which favour the worst-off. "
-        "Of a simulated outbreak: infections, admissions, deaths, or the peak number who are infectious.",
+        f"What to minimise: {alternatives(map(_with_title, OBJECTIVES.values()))}.",
         parse=objective_named,
         record=attrgetter("name"),
         metavar="NAME",
-        view_only=("total", "infections", "admissions", "deaths", "peak"),
+        choices={name: each.title for name, each in OBJECTIVES.items()},
+        view_only=tuple(name for name, each in OBJECTIVES.items() if each.view_only),
         page=Control(Prominence.FIRST),
     )
     model: Model = option_field(
@@ -161,7 +162,7 @@ class PlanningRequest(Request):
         "The risk model: realistic, or paper for the paper's problem to the letter. By default it is "
         "realistic, unless the method is paper.",
         parse=lambda given: Model.of(**given) if isinstance(given, Mapping) else Model.of(given),
-        record=_model_as_given,
+        record=model_keyword,
         metavar="realistic|paper",
         choices={"realistic": "Realistic", "paper": "The paper’s"},
         label="Model of contact",
@@ -188,14 +189,12 @@ class PlanningRequest(Request):
     def __post_init__(self) -> None:
         if vars(self)["model"] is None:
             object.__setattr__(self, "model", self._default_model)
-        if self.is_outbreak:
-            self.outbreak.scenario.timing()  # This checks that the hold lies within the days.
-            return
         # A table's one-off costs are spread over the hold, even when only one day's risk counts.
         usable = ("hold", "days") if self.interventions else ()
         for keyword in self.outbreak.given:
             if keyword not in usable:
-                raise _needs_outbreak(keyword)
+                self.objective.require("scenario", keyword)
+        self.objective.hold(self.outbreak.scenario, ())  # This checks that the hold lies within the days.
 
     @property
     def _default_model(self) -> Model:
@@ -206,31 +205,17 @@ class PlanningRequest(Request):
         if self.rules.isolate_above is not None:
             return self.rules.isolate_above
         least = 0.0 if self.model.is_paper else just_above_default(data)
-        return max(least, LIKELY_CASE) if self.is_outbreak else least
-
-    @property
-    def is_outbreak(self) -> bool:
-        return isinstance(self.objective, OutbreakObjective)
+        return max(least, self.objective.least_isolated)
 
     @property
     def hold(self) -> int | None:
         """The days over which costs are averaged. None if nothing in the request has to do with time."""
-        scenario = self.outbreak.scenario
-        if self.is_outbreak:
-            return scenario.timing().hold
-        return (scenario.hold or scenario.days or HOLD) if self.interventions else None
+        return self.objective.hold(self.outbreak.scenario, self.interventions or ())
 
     @property
     def needs_properties(self) -> bool:
         """Whether the answer needs the users' own properties, and not only the risk model's inputs."""
         return self.rules.needs_properties or bool(self.interventions)
-
-
-def _needs_outbreak(keyword: str) -> InputError:
-    return InputError(
-        f"{option(keyword)} is about an outbreak over weeks, and this objective counts one day's risk. "
-        f"Add {option('objective', 'infections')}, or admissions, deaths or peak."
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -256,21 +241,14 @@ class SearchRequest(PlanningRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.is_outbreak and (self.search.method != "best" or self.search.gap is not None):
-            keyword = "method" if self.search.method != "best" else "gap"
-            raise InputError(
-                f"{option(keyword)} is for the objectives of risk. An outbreak is simulated, and no bound on "
-                "it is proved. Leave it out."
-            )
-        if self.search.method == "paper" and (self.rules.caps or not self.objective.is_total_risk):
-            raise InputError(
-                f"The paper's method knows no caps and no other objective. Use {option('method', 'best')}."
-            )
+        if self.search.method != "best" or self.search.gap is not None:
+            self.objective.require("bound", "gap" if self.search.method == "best" else "method")
+        if self.search.method == "paper":
+            self.objective.require("paper", "method")
+            if self.rules.caps:
+                raise InputError(f"The paper's method knows no caps. Use {option('method', 'best')}.")
         if self.write_model is not None:
-            if not self.objective.is_total_risk:
-                raise InputError(
-                    f"The integer programme is for the total risk. Leave out {option('write_model')}."
-                )
+            self.objective.require("programme", "write_model")
             kind = "an integer programme"
             user_files.check_overwrite(self.write_model, kind, _MPS_SIGNATURE, replace=self.replace)
         elif self.replace:
@@ -331,8 +309,7 @@ class SolveRequest(SearchRequest):
 
     def __post_init__(self) -> None:
         if self.max_beds is not None:
-            if not self.is_outbreak:
-                raise _needs_outbreak("max_beds")
+            self.objective.require("scenario", "max_beds")
             if self.budget is not None or self.target is not None:
                 other = "budget" if self.budget is not None else "target"
                 raise InputError(
@@ -347,12 +324,9 @@ class SolveRequest(SearchRequest):
             raise InputError(
                 f"Give {option('budget')} or {option('target')}, not both: a target finds its own budget."
             )
-        if self.stability and self.is_outbreak:
-            raise InputError(
-                f"{option('stability')} is for the objectives of risk. A plan for an outbreak always shows "
-                "how it fares at a lower and a higher R0. Leave it out."
-            )
-        if self.cluster is not None and not (self.stability or self.is_outbreak):
+        if self.stability:
+            self.objective.require("stability", "stability")
+        if self.cluster is not None and not (self.stability or self.objective.takes("scenario")):
             raise InputError(
                 f"{option('cluster')} spreads the runs of {option('stability')}, or of an outbreak "
                 "objective. Add one of those, or leave it out."
@@ -367,8 +341,8 @@ class CurveRequest(PlanningRequest):
     budgets: tuple[Budget, ...] | None = option_field(
         None,
         AMOUNTS,
-        "The budgets, such as 1%,2%,5%. By default there are 20 for risk and 7 for an outbreak, from 0% to "
-        "50%.",
+        "The budgets, such as 1%,2%,5%. By default there are 20 for the total risk and 7 for any other "
+        "objective, from 0% to 50%.",
         parse=_budgets,
         record=lambda budgets: list(map(_as_given, budgets)),
         metavar="B,B,...",
@@ -377,43 +351,32 @@ class CurveRequest(PlanningRequest):
     seed: int = option_field(0, SEED, "The same seed gives the same result.")
 
     @property
-    def ignored(self) -> dict[str, str]:
-        """The options that have no effect. For risk, only the curve of the total is traced."""
-        return {} if self.is_outbreak or self.objective.is_total_risk else {"objective": self.objective.name}
-
-    @property
-    def warnings(self) -> list[str]:
-        """A sentence for each column of the interventions that the objective cannot see."""
-        return [] if self.is_outbreak else unseen_columns(self.interventions or ())
+    def warnings(self) -> list[Note]:
+        """A warning for each column of the interventions that the objective cannot see."""
+        return self.objective.table_warnings(self.interventions or ())
 
 
 def outbreak_keywords(plan: Plan) -> dict[str, Any]:
-    """Return the options of :class:`OutbreakOptions` that repeat a plan's outbreak, with its β held."""
-    from graphopt.planning.epidemic_setup import scenario_keywords  # scipy is slow to import.
-
-    scenario = plan.outbreak["scenario"] if plan.outbreak else {}
-    own = {name: scenario.get(name) for name in ("period", "isolate_above", "isolation_days")}
-    return scenario_keywords(plan) | own
+    return repeating(plan, {})  # TEMPORARY
 
 
-def _keywords_of(plan: Plan, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the options under which an earlier plan was made, where they go with those given."""
-    # The rules that force measures or name another plan are left out: the measures are the plan's own now.
-    left_out = ("must_close", "must_isolate", "like", "max_changes")
-    keywords = {name: rule for name, rule in plan.rules.items() if name not in left_out}
-    keywords |= {"objective": plan.objective, "model": Model.from_plan(plan), "seed": plan.seed}
-    keywords["interventions"] = tuple(replace(each, optional=True) for each in interventions_of(plan)) or None
-    if not plan.outbreak:
-        return keywords | {"hold": plan.hold}
-    if isinstance(objective_named(given.get("objective", plan.objective)), OutbreakObjective):
-        keywords |= outbreak_keywords(plan)
-        if given.keys() & {"r0", "doubling_days", "fit"}:
-            del keywords["beta"]
-    return keywords
+# What a plan's request said about choosing its measures. Once they are chosen, they are simply the plan's.
+_SPENT = ("must_close", "must_isolate", "like", "max_changes")
 
 
-def _is_default(value: Any, default: Any) -> bool:
-    return value is None or (isinstance(value, str | int | tuple) and value == default)
+def _on_todays_data(plan: Plan, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options under which to score an earlier plan again: its own, unless others are given."""
+    given = {name: value for name, value in given.items() if value is not None}
+    inherited = PlanningRequest.option_specs().keys() - _SPENT
+    if not objective_named(given.get("objective", plan.objective)).takes("scenario"):
+        inherited -= OutbreakOptions.option_specs().keys() - {"seed"}
+    own = {name: value for name, value in repeating(plan, given).items() if name in inherited}
+    own["model"] = Model.from_plan(plan)
+    if table := interventions_of(plan):
+        # Today's data may have no target for a row.
+        own |= {"interventions": [replace(each, optional=True) for each in table]}
+        own |= {} if plan.outbreak else {"hold": plan.hold}
+    return own | given
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -460,6 +423,7 @@ class EvaluateRequest(SearchRequest):
         "cap, isolate or an intervention's name), target (an id or a condition), from_day, to_day and "
         "capacity.",
         parse=_own_schedule,
+        record=lambda rows: [{key: row[key] for key in row if key != "origin"} for row in rows],
     )
     plan: Plan | str | None = option_field(
         None,
@@ -471,19 +435,13 @@ class EvaluateRequest(SearchRequest):
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
         if isinstance(plan := arguments.get("plan"), Plan):
-            specs = cls.option_specs()
-            given = {
-                name: value
-                for name, value in arguments.items()
-                if name in specs and not _is_default(value, specs[name].default)
-            }
-            arguments = _keywords_of(plan, given) | given
+            arguments = _on_todays_data(plan, arguments)
         return super().from_arguments(arguments)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.schedule is not None and not self.is_outbreak:
-            raise _needs_outbreak("schedule")
+        if self.schedule is not None:
+            self.objective.require("scenario", "schedule")
         if self.apply and not self.interventions:
             raise InputError(
                 f"{option('apply')} names a row of a table. Give that with {option('interventions')}."

@@ -1,7 +1,7 @@
 """The options that describe an outbreak: the disease, how fast it spreads, and the days that count."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -35,7 +35,7 @@ SIMULATED_RUNS = 50
 MOST_DAYS = 3650
 SECTION = "Outbreak"
 
-_SPEEDS = ("r0", "doubling_days", "beta", "fit")
+SPEEDS = ("r0", "doubling_days", "beta", "fit")
 _MOST_BETA = 1e100
 _RANGE_MARK = re.compile(r"\.{2,3}|(?<=[\d\s])[-–—]|\bto\b|…")
 
@@ -78,6 +78,9 @@ def _growth(given: Any) -> "GrowthEstimate":
     from graphopt.epidemic.growth_estimate import GrowthEstimate  # Most commands need no scipy and no loader.
     from graphopt.loaders.counts import read_counts
 
+    if isinstance(given, Mapping) and "rates" in given:  # As a plan's request holds it.
+        with suppress(KeyError, TypeError, ValueError):  # Or else it is a table with such a column.
+            return GrowthEstimate.from_record(given)
     return given if isinstance(given, GrowthEstimate) else GrowthEstimate.of(read_counts(given))
 
 
@@ -129,6 +132,7 @@ class Scenario(Request):
         ROWS,
         "In place of R0: a table of dates and numbers of cases, from which the growth is estimated.",
         parse=_growth,
+        record=lambda estimate: estimate.to_record(),
         label="Counts of cases",
         section=SECTION,
     )
@@ -185,7 +189,7 @@ class Scenario(Request):
     seed: int = option_field(0, SEED, "The same seed gives the same result.")
 
     def __post_init__(self) -> None:
-        if len(speeds := [keyword for keyword in _SPEEDS if keyword in self.given]) > 1:
+        if len(speeds := [keyword for keyword in SPEEDS if keyword in self.given]) > 1:
             raise InputError(
                 f"Give {option(speeds[0])} or {option(speeds[1])}, not both: each says how fast the disease "
                 "spreads."

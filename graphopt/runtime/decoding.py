@@ -36,12 +36,12 @@ def decoded(
 ) -> str:
     """Return the text of the file ``name``, or refuse it with ``advice``."""
     if not (encoding := encoding or encoding_of(content)):
-        raise InputError(f"{name} is not text. {advice}", file=name)
+        raise InputError(f"{name} is not text.\n{advice}", file=name)
     try:
         return str(content, encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         line = str(error.object[: error.start], encoding, "replace").count("\n") + 1
-        raise InputError(f"{name}, line {line} is not {encoding} text. {advice}", file=name) from None
+        raise InputError(f"{name}, line {line} is not {encoding} text.\n{advice}", file=name) from None
 
 
 def preview(content: Content, given: str | None = None) -> str:

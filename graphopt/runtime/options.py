@@ -13,6 +13,7 @@ with :func:`spelt`.
 
 import json
 import re
+import shlex
 from collections.abc import Callable
 
 Example = bool | int | float | str | dict[str, str] | None
@@ -55,10 +56,16 @@ def as_flag(keyword: str, example: Example = None) -> str:
     """
     flag = _IRREGULAR_FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
     if isinstance(example, dict):
-        return " ".join(f"{flag} {key}={value}" for key, value in example.items())
+        return " ".join(f"{flag} {_for_shell(f'{key}={value}')}" for key, value in example.items())
     if example is False:
         return flag.replace("--", "--no-", 1)
     return flag if example is None or example is True else f"{flag} {example}"
+
+
+def _for_shell(word: str) -> str:
+    """Quote a word so that it can be pasted. Double quotes, where they are safe, work on Windows too."""
+    quoted = shlex.quote(word)
+    return f'"{word}"' if quoted != word and not set(word) & set('"$`\\!') else quoted
 
 
 def as_keyword(keyword: str, example: Example = None) -> str:

@@ -39,5 +39,5 @@ class GenerationRequest(Request):
     def __post_init__(self) -> None:
         if self.max_size < self.min_size:
             raise InputError(
-                f"{option('max_size')} is {self.max_size}. Give at least {option('min_size')}, {self.min_size}."
+                f"{option('max_size')} is {self.max_size}, which is below {option('min_size')}. Raise it."
             )

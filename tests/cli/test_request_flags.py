@@ -9,17 +9,18 @@ from typer.testing import CliRunner
 from graphopt import Model
 from graphopt.cli.request_flags import request_flags
 from graphopt.presentation import plan_text
-from graphopt.runtime.requests import Request, option_field, texts
+from graphopt.runtime.option_types import SWITCH, TEXT, TEXTS, whole_number
+from graphopt.runtime.requests import Request, option_field
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExampleRequest(Request):
-    model: Model = option_field("realistic", "The model.", parse=Model.of)
-    doses: int = option_field(2, "The doses.", flag_type=int)
-    wards: tuple = option_field((), "The wards.", parse=texts, flag_type=list[str])
-    masks: bool = option_field(False, "Masks.")
-    tracing: bool = option_field(True, "Tracing.")
-    budget: str | None = option_field(None, "The budget.")
+    model: Model = option_field("realistic", TEXT, "The model.", parse=Model.of)
+    doses: int = option_field(2, whole_number(0, 9), "The doses.")
+    wards: tuple = option_field((), TEXTS, "The wards.")
+    masks: bool = option_field(False, SWITCH, "Masks.")
+    tracing: bool = option_field(True, SWITCH, "Tracing.")
+    budget: str | None = option_field(None, TEXT, "The budget.")
 
 
 def run(*arguments):

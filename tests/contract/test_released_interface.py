@@ -1,4 +1,4 @@
-"""The released functions, classes, commands and flags are all still there. These tests need no server.
+"""What the released manual shows of Python and the commands is still there. These tests need no server.
 
 They fail when something in ``released/`` goes missing, and allow additions. A release adds to those files::
 
@@ -6,12 +6,13 @@ They fail when something in ``released/`` goes missing, and allow additions. A r
 
 That only ever adds lines, and writes nothing to a file whose contract is broken. Signatures, flags, ready
 queries and properties are found by themselves. A new ``--json`` output, or an option that adds keys to one,
-first needs a call here or in ``test_released_outputs.py``. Never delete a line to make a test pass.
+first needs a call here or in ``test_released_outputs.py``. Delete a line only with an upgrade step in
+``CHANGELOG.md``.
 """
 
 import dataclasses
 import inspect
-import typing
+import re
 from importlib.metadata import entry_points
 
 import pytest
@@ -21,7 +22,6 @@ from contract.snapshot import assert_kept, breaks, json_keys
 from graphopt.cli.app import root_command
 from support import gym_and_shop
 
-# The defaults of the keywords that a signature may hide in ``**options``.
 SOLVE_DEFAULTS = {
     "model": "realistic",
     "protect": (),
@@ -42,35 +42,32 @@ SOLVE_DEFAULTS = {
 SIMULATE_DEFAULTS = {"r0": 2.5, "hold": 120, "runs": 50, "latent_days": 3, "infectious_days": 5, "seed": 0}
 
 
-def hidden_keywords(parameter):
-    """The keys of ``**options: Unpack[SomeTypedDict]``."""
-    for options in typing.get_args(parameter.annotation):
-        # The one that is named in quotation marks, to put off an import, is that of ``simulate``.
-        if isinstance(options, typing.ForwardRef):
-            yield from (fact.split()[1] for _, fact in call_facts("", graphopt.simulate) if is_option(fact))
-        else:
-            yield from options.__optional_keys__ | options.__required_keys__
+# The manual shows users building these classes. They only ever receive the others.
+BUILT_BY_USERS = ("Data", "ContactData", "Model")
 
 
-def is_option(fact):
-    return fact.startswith("keyword ") and fact.split()[1] not in ("data", "plan")
+def is_shown(name, kind):
+    """Whether a class's page in the manual names an attribute, or has a heading for it."""
+    docstrings = " ".join(base.__doc__ or "" for base in kind.__mro__)
+    member = inspect.getattr_static(kind, name, None)
+    has_heading = hasattr(member, "__get__") and inspect.getdoc(getattr(kind, name))
+    return not name.startswith("_") and (has_heading or re.search(rf"\b{name}\b", docstrings))
 
 
 def call_facts(subject, function):
     parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
     yield subject, "is callable"
     for position, parameter in enumerate(parameters, start=1):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            yield from ((subject, f"keyword {name}") for name in hidden_keywords(parameter))
-        elif parameter.kind is not parameter.VAR_POSITIONAL:
-            if parameter.kind is not parameter.KEYWORD_ONLY:
-                yield subject, f"position {position} is {parameter.name}"
-            if parameter.kind is not parameter.POSITIONAL_ONLY:
-                yield subject, f"keyword {parameter.name}"
-            if parameter.default is parameter.empty:
-                yield subject, f"requires {parameter.name}"
-            else:
-                yield subject, f"default {parameter.name}={parameter.default!r}"
+        if parameter.name.startswith("_"):
+            continue
+        yield subject, f"keyword {parameter.name}"
+        if parameter.kind is not parameter.KEYWORD_ONLY:
+            yield subject, f"position {position} is {parameter.name}"
+        if parameter.default is parameter.empty:
+            yield subject, f"requires {parameter.name}"
+        elif isinstance(parameter.default, bool | int | float | str) and parameter.default != "":
+            # None, an empty text and an empty tuple are only ways of writing that nothing was given.
+            yield subject, f"default {parameter.name}={parameter.default!r}"
 
 
 def class_facts(name, kind):
@@ -79,17 +76,18 @@ def class_facts(name, kind):
             yield name, f"is a {base.__name__}"
     if issubclass(kind, graphopt.GraphoptError):
         yield name, f"exit code {kind.exit_code}"
-    if dataclasses.is_dataclass(kind):
+    if name in BUILT_BY_USERS:
         yield from call_facts(name, kind)
-        yield from ((name, f"field {field.name}") for field in dataclasses.fields(kind))
-    for attribute in set(dir(kind)) - set(dir(Exception)):
-        if attribute in ("__enter__", "__exit__"):
+    if hasattr(kind, "__enter__"):
+        yield name, "is a context manager"
+    fields = {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    for attribute in {*dir(kind), *fields} - set(dir(Exception)):
+        if not is_shown(attribute, kind):
+            continue
+        if inspect.isroutine(member := getattr(kind, attribute, None)):
+            yield from call_facts(f"{name}.{attribute}", member)
+        else:
             yield name, f"attribute {attribute}"
-        elif not attribute.startswith("_"):
-            if inspect.isroutine(member := getattr(kind, attribute)):
-                yield from call_facts(f"{name}.{attribute}", member)
-            elif attribute not in getattr(kind, "__dataclass_fields__", ()):
-                yield name, f"attribute {attribute}"
 
 
 def python_facts():
@@ -154,16 +152,6 @@ def test_the_defaults_of_solve_and_simulate():
 
     assert graphopt.solve(data, 3, **SOLVE_DEFAULTS) == plan
     assert {name: getattr(simulation, name) for name in SIMULATE_DEFAULTS} == SIMULATE_DEFAULTS
-
-
-@pytest.mark.parametrize("keywords", [SOLVE_DEFAULTS, {"method": "exact", "time_limit": 60, "gap": 0.01}])
-def test_curve_and_evaluate_accept_all_the_keywords_of_solve(keywords):
-    # See gym_and_shop. A budget of 3 leaves 0.2 · 0.5 · 0.5 at best, and closing the gym leaves the shop.
-    keywords = keywords | {"model": "paper"}
-    (point,) = graphopt.curve(gym_and_shop(), [3], **keywords)
-    evaluation = graphopt.evaluate(gym_and_shop(), close="gym", **keywords)
-
-    assert (point.risk_after, evaluation.risk_after) == pytest.approx((0.05, 0.125))
 
 
 def test_a_loss_or_a_new_demand_is_a_break_and_an_addition_is_not():

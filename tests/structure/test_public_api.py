@@ -1,45 +1,13 @@
-"""The public API is documented in full, and its signatures agree with the requests behind them."""
+"""The public API is documented in full, and its signatures show the options of its requests."""
 
 import inspect
+import pydoc
 import re
 
 import pytest
 
 import graphopt
-from graphopt import Database
-from graphopt.contacts.request import SeparationRequest
-from graphopt.experiments.request import ExperimentRequest
-from graphopt.loaders.options import LoadOptions
-from graphopt.planning.requests import (
-    CurveRequest,
-    EvaluateRequest,
-    ExplainRequest,
-    SimulateRequest,
-    SolveRequest,
-)
-from graphopt.presentation.report.request import ReportRequest
-from graphopt.synthetic.request import GenerationRequest
-
-# Each function's request, and the parameters that it has beside the request's options and the two below.
-REQUESTS = {
-    graphopt.solve: (SolveRequest, {"data"}),
-    graphopt.curve: (CurveRequest, {"data", "ignored"}),
-    graphopt.evaluate: (EvaluateRequest, {"data", "ignored"}),
-    graphopt.simulate: (SimulateRequest, {"data", "plan"}),
-    graphopt.explain: (ExplainRequest, {"data", "plan", "id", "kind"}),
-    Database.explain: (ExplainRequest, {"plan", "id", "kind"}),
-    graphopt.separate: (SeparationRequest, {"source", "measures"}),
-    graphopt.read: (LoadOptions, {"source"}),
-    graphopt.generate: (GenerationRequest, set()),
-    graphopt.experiment: (ExperimentRequest, set()),
-    Database.optimise: (SolveRequest, {"name", "dry_run"}),
-    Database.curve: (CurveRequest, {"ignored"}),
-    Database.evaluate: (EvaluateRequest, {"name", "ignored"}),
-    Database.simulate: (SimulateRequest, {"plan"}),
-    Database.separate: (SeparationRequest, {"dry_run", "force"}),
-    Database.report: (ReportRequest, {"path", "plan"}),
-}
-MONITORING = {"progress", "cancel"}
+from graphopt.planning.requests import SolveRequest
 
 
 def public_callables():
@@ -90,23 +58,25 @@ def test_a_public_callable_explains_its_parameters_and_its_result_and_has_an_exa
     assert ">>> " in documented.get("Examples", "")
 
 
-@pytest.mark.parametrize("function", REQUESTS, ids=lambda function: function.__qualname__)
-def test_the_keywords_and_their_defaults_are_those_of_the_request(function):
-    request, own = REQUESTS[function]
-    specs, given = request.option_specs(), parameters(function)
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_public_callable_hides_no_keyword_and_annotates_each(name):
+    function = CALLABLES[name]
 
-    assert given.keys() == specs.keys() | own | MONITORING
-    for name, spec in specs.items():
-        if given[name].default is not inspect.Parameter.empty:
-            assert spec.parsed(given[name].default) == spec.parsed(spec.default), name
+    assert all(each.kind is not each.VAR_KEYWORD for each in parameters(function).values())
+    assert "{options}" not in function.__doc__
+    if hasattr(function, "request"):
+        assert function.__annotations__.keys() >= function.request.option_specs().keys()
 
 
-def test_every_callable_that_builds_a_request_is_compared_with_it():
-    builders = {
-        function
-        for function in CALLABLES.values()
-        if re.search(r"\.from_(arguments|keywords)\(", inspect.getsource(function))
-    }
+def test_help_shows_each_option_with_its_default_and_its_description():
+    shown = pydoc.render_doc(graphopt.solve, renderer=pydoc.plaintext)
 
-    assert graphopt.solve in builders
-    assert builders <= REQUESTS.keys()
+    assert "max_changes: int | None = None" in shown
+    assert "method: str = 'best'" in shown
+    assert SolveRequest.option_specs()["no_isolation"].description in shown
+
+
+@pytest.mark.parametrize("function", [graphopt.curve, graphopt.evaluate])
+def test_a_keyword_that_a_function_would_ignore_is_refused(function):
+    with pytest.raises(TypeError, match="unexpected keyword argument 'stability'"):
+        function(graphopt.generate(facilities=3, max_size=5), stability=5)

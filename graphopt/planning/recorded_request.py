@@ -1,0 +1,64 @@
+"""The keywords that made a plan, for asking the same question again or for simulating its outbreak."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from graphopt.model.plan import Plan
+from graphopt.model.risk_model import NAMED, Model
+from graphopt.planning.scenario import SPEEDS
+
+_RECORDED_WITH_OUTBREAKS = (
+    "disease",
+    "days",
+    "hold",
+    "start_day",
+    "runs",
+    "period",
+    "isolation_days",
+)
+
+
+def model_keyword(model: Model) -> str | dict[str, Any]:
+    """Return a model's name, or else the arguments of :meth:`Model.of` that give it."""
+    parts = asdict(model)
+    return model.name if model.name in NAMED else {"model": parts.pop("base"), **parts}
+
+
+def request_of(plan: Plan) -> dict[str, Any]:
+    """Return the keywords that made a plan. Those of an earlier release's plan are inferred from it."""
+    if plan.request is not None:
+        return dict(plan.request)
+    keywords: dict[str, Any] = {
+        **plan.rules,
+        **({"budget": plan.budget} if plan.target is None else {"target": plan.target}),
+        "objective": plan.objective,
+        "model": model_keyword(Model.from_plan(plan)),
+        "seed": plan.seed,
+        "hold": plan.hold,
+        "interventions": plan.intervention_table or None,
+    }
+    if plan.outbreak:
+        scenario: Mapping[str, Any] = plan.outbreak["scenario"]
+        keywords |= {name: scenario.get(name) for name in _RECORDED_WITH_OUTBREAKS} | _held_rate(plan)
+        keywords["isolate_above"] = plan.isolate_above
+        if scenario.get("until_over"):
+            del keywords["days"]
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
+def repeating(plan: Plan, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keywords that put a plan in its own outbreak again, overruled by those ``given``.
+
+    The plan's β is held, unless another speed is given. Fitting it again would hide a change in the data.
+    """
+    own = {name: value for name, value in request_of(plan).items() if name not in SPEEDS}
+    given = {name: value for name, value in given.items() if value is not None}
+    return own | ({} if given.keys() & SPEEDS else _held_rate(plan)) | given
+
+
+def _held_rate(plan: Plan) -> dict[str, Any]:
+    if not plan.outbreak:
+        return {}
+    beta, ends = plan.outbreak["scenario"]["beta"], plan.outbreak["scenario"].get("beta_range")
+    return {"beta": [ends[0], beta, ends[1]] if ends else beta}
