@@ -32,13 +32,19 @@ OUTCOME = Choice(
 QUANTITY = Choice(
     risk="the risk", norm="the objective", **{key: f"the {noun}" for key, noun in OUTCOME.phrases.items()}
 )
-_RIVAL = Choice(risk_plan="the plan for one day's risk", largest_first="closing the largest places first")
+RIVAL = Choice(risk_plan="the plan for one day's risk", largest_first="closing the largest places first")
 _FACILITIES = count_of("facility", "facilities")
 
 
 def _with_interval(values: Sequence[float]) -> str:
     mean, *ends = map(mean_count, values)
     return mean + (f" ({' to '.join(ends)})" if ends else "")
+
+
+def _keyword(value: Any) -> str:
+    if not (isinstance(value, str) and value.isidentifier()):
+        raise ValueError(f"{value!r} is no keyword")
+    return value
 
 
 _ESTIMATE = Value(lambda values: list(map(float, values)), _with_interval, identifying=False)
@@ -53,7 +59,7 @@ UNSEEN_COLUMN = NoteType(
     "plan.unseen_column",
     "One day's risk cannot see the column $column, which only an outbreak objective counts. It is set for: "
     "$names.",
-    column=Choice(severity="severity", detects="detects", delay_days="delay_days"),
+    column=Value(_keyword, str, identifying=False),
     names=QUOTED_LIST,
 )
 MADE_WITHOUT = NoteType(
@@ -160,14 +166,14 @@ GAIN_WITHIN_NOISE = NoteType(
 RIVAL_WINS = NoteType(
     "finding.rival_wins",
     "A rule of thumb wins: $rival gives $fewer fewer $outcome than this plan.",
-    rival=_RIVAL,
+    rival=RIVAL,
     fewer=_ESTIMATE,
     outcome=OUTCOME,
 )
 RIVAL_TIES = NoteType(
     "finding.rival_ties",
     "This plan's advantage over $rival is within noise, so either would do.",
-    rival=_RIVAL,
+    rival=RIVAL,
 )
 RIVAL_WINS_AT = {
     side: NoteType(
@@ -175,7 +181,7 @@ RIVAL_WINS_AT = {
         f"At a {side}er R0 of $r0 a rule of thumb wins: $rival gives $fewer fewer $outcome than this plan. "
         f"If the true R0 may be that {side}, plan for it, or for a range that includes it.",
         r0=number(".2g"),
-        rival=_RIVAL,
+        rival=RIVAL,
         fewer=_ESTIMATE,
         outcome=OUTCOME,
     )
@@ -249,14 +255,14 @@ class RulePhrase:
         self.otherwise, self.phrases = otherwise, phrases
 
     def checked(self, value: Any) -> str:
-        return str(value)
+        return _keyword(value)
 
     def written(self, value: str, style: Style) -> str:
         return self.phrases.get(value) or self.otherwise.format(style.spelling(value, None))
 
 
 # What a rule costs.
-_RULE = RulePhrase(
+RULE = RulePhrase(
     "The rule {}",
     decide_by="Deciding by whole groups",
     max_burden="The limit on each group's lost hours",
@@ -271,7 +277,7 @@ WITHOUT_RULE = RulePhrase(
 RULE_IS_FREE = NoteType(
     "rule.is_free",
     "$rule costs nothing: $freer does no better with the same budget.",
-    rule=_RULE,
+    rule=RULE,
     freer=WITHOUT_RULE,
 )
 _LOSS = Value(float, lambda share: f", which is {percent(share)} more" if share else "", identifying=False)
@@ -280,7 +286,7 @@ RULE_HAS_A_PRICE, RULE_HAS_A_PRICE_IN_OUTBREAK = (
         code,
         "$rule has a price. With the same budget it leaves $quantity at $value, against $without for "
         "$freer$loss.",
-        rule=_RULE,
+        rule=RULE,
         quantity=QUANTITY,
         value=figure,
         without=figure,
@@ -303,9 +309,10 @@ _WHY_FREE = {
 
 
 def _reasons(counts: Mapping[str, int]) -> str:
-    if len(counts) == 1:
-        return f", {_WHY_FREE[next(iter(counts))]}"
-    return ": " + "; ".join(f"{count:,} {_WHY_FREE[reason]}" for reason, count in counts.items())
+    why = {_WHY_FREE.get(reason, "for another reason"): count for reason, count in counts.items()}
+    if len(why) == 1:
+        return f", {next(iter(why))}"
+    return ": " + "; ".join(f"{count:,} {clause}" for clause, count in why.items())
 
 
 def _all_cases(count: int) -> str:

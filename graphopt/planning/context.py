@@ -9,6 +9,7 @@ import numpy as np
 
 from graphopt.model import homes
 from graphopt.model.budget import Budget
+from graphopt.model.decisions import DecisionTable
 from graphopt.model.fingerprint import fingerprint, is_made_from
 from graphopt.model.interventions import Intervention, Measure, Measures
 from graphopt.model.model_warnings import model_warnings
@@ -19,16 +20,13 @@ from graphopt.model.risk_model import Model, parts_of
 from graphopt.model.schedule import Schedule
 from graphopt.model.tables import Data
 from graphopt.notes import plans as notes
-from graphopt.notes.note import Note
-from graphopt.planning.encoding import DecisionEncoding
-from graphopt.planning.groups import BurdenLimits, facility_groups, group_labels, households, with_households
+from graphopt.planning.candidates import eligible_targets
+from graphopt.planning.compilation import RULES, Given, compiled, rules_set
+from graphopt.planning.item_encoding import ItemEncoding
 from graphopt.planning.known_cases import account_for_cases, day_zero
-from graphopt.planning.offers import Offer, Rows, eligible_targets
 from graphopt.planning.resolved_rules import ResolvedRules, with_known_groups
 from graphopt.planning.rules import Rules
 from graphopt.runtime.errors import InputError
-
-_GROUPS_OF_RULE = {"quarantine": "household", "decide_by": "facility_group", "max_burden": "burden_limits"}
 
 
 @dataclass(frozen=True)
@@ -45,23 +43,19 @@ class Score:
 class PlanningContext:
     """The data, the model and the rules, with the arrays that follow from them, each computed once."""
 
-    data: Data  # In standard form.
+    data: Data = field(compare=False)  # In standard form.
     model: Model
     rules: Rules = field(default_factory=Rules)
-    facility_risk: Floats | None = None  # R(v), if the database has computed it.
-    seconds: dict[str, float] = field(default_factory=dict)  # The time that each step has taken.
-    resolved: ResolvedRules | None = None  # What the rules match. They are matched once, when first needed.
+    facility_risk: Floats | None = field(default=None, compare=False)  # R(v), if the database computed it.
+    seconds: dict[str, float] = field(default_factory=dict, compare=False)  # The time of each step.
+    resolved: ResolvedRules | None = field(default=None, compare=False)  # See :meth:`resolve`.
     interventions: tuple[Intervention, ...] = ()  # The table from which a plan may choose.
     hold: int | None = None  # The days over which costs are averaged, if the measures have an end.
     isolate_above: float = 0.0  # The least probability of infection at which somebody may be isolated.
-    # The people who reach it. They are found once, and stay the same in a variant with other probabilities.
-    likely_cases: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     stale: bool = False  # The context is that of a plan, and the data has changed since the plan was made.
     passed_over: tuple[str, ...] = ()  # The names of the optional interventions that have no target here.
 
     def __post_init__(self) -> None:
-        if not len(self.likely_cases):
-            self.likely_cases = self.data.people["infection_probability"].to_numpy() >= self.isolate_above
         if lacking := [each for each in self.interventions if each.optional and not _fits(each, self.data)]:
             self.interventions = tuple(each for each in self.interventions if each not in lacking)
             self.passed_over = tuple(each.name for each in lacking)
@@ -70,52 +64,57 @@ class PlanningContext:
     def from_plan(cls, plan: Plan, data: Data) -> "PlanningContext":
         """Return a plan's model, rules and table on today's data, with the rules as they were resolved then.
 
-        A rule about groups is left out if today's data no longer shows those groups.
+        A rule is left out if today's data no longer has what it needs, such as its groups.
         """
         if plan.edited or plan.damaged:
             raise InputError(f"This plan is stale: {why_stale(plan)}. Optimise again.")
-        stale, table = not is_made_from(plan, data), interventions_of(plan)
-        scenario = plan.outbreak["scenario"] if plan.outbreak else {}
+        stale = not is_made_from(plan, data)
         context = cls(
             data,
             Model.from_plan(plan),
             Rules.from_keywords(**plan.rules),
             resolved=ResolvedRules.from_plan(plan, data, stale=stale),
-            interventions=tuple(with_known_groups(each, data) for each in table),
+            interventions=tuple(with_known_groups(each, data) for each in interventions_of(plan)),
             hold=plan.hold,
-            isolate_above=scenario.get("isolate_above", plan.isolate_above),
+            isolate_above=plan.isolate_above,
             stale=stale,
         )
-        context.likely_cases |= data.people["id"].isin(plan.isolated).to_numpy()
-        for rule, groups in _GROUPS_OF_RULE.items():
+        given = Given(context.rules, context.resolve(), data)
+        for keyword in rules_set(context.rules):
             try:
-                if getattr(context.rules, rule):
-                    getattr(context, groups)
+                RULES[keyword].apply(compiled(given._replace(rules=Rules()), context.problem, ()), given)
             except InputError:
-                context = context.without(rule)
-        return (
-            context.without("like") if context.rules.like and context.earlier_open_share is None else context
-        )
+                context = context.without(keyword)
+        return context
 
     def with_rules(self, **changes: Any) -> "PlanningContext":
         """Return the context with changes to rules that need no matching, such as ``caps``."""
-        return self._variant(rules=replace(self.rules, **changes))
+        return self.variant(rules=replace(self.rules, **changes))
 
     def without(self, keyword: str) -> "PlanningContext":
         """Return the context without its ``interventions``, or without one rule that needs no matching."""
         if keyword == "interventions":
-            return self._variant(interventions=())
-        keywords = ("like", "max_changes") if keyword == "like" else (keyword,)
+            return self.variant(interventions=()) if self.interventions else self
+        together = ("like", "max_changes")
+        keywords = together if keyword in together else (keyword,)
         return self.with_rules(**{each: getattr(Rules(), each) for each in keywords})
 
-    def _variant(self, **changes: Any) -> "PlanningContext":
-        variant = replace(self, resolved=self.resolve(), **changes)
+    def during(self, from_day: int, to_day: int) -> "PlanningContext":
+        """Return the context in which an earlier plan counts only in a window of days."""
+        if (earlier := self.resolve().earlier) is None:
+            return self
+        return self.variant(resolved=replace(self.resolve(), earlier=earlier.during(from_day, to_day)))
+
+    def variant(self, **changes: Any) -> "PlanningContext":
+        """Return the context with changes that leave its population and its model as they are."""
+        variant = replace(self, **{"resolved": self.resolve(), **changes})
         variant.problem = self.problem
         return variant
 
     def resolve(self) -> ResolvedRules:
+        """Return what the rules match. They are matched once, when first needed."""
         if self.resolved is None:
-            self.resolved = ResolvedRules.match(self.rules, self.interventions, self.data)
+            self.resolved = ResolvedRules.match(self.rules, self.interventions, self.data, self.isolate_above)
         return self.resolved
 
     @cached_property
@@ -127,75 +126,28 @@ class PlanningContext:
         return self.data.people["headcount"].to_numpy()
 
     @cached_property
-    def ruled_out(self) -> Flags:
-        """The people, and then the facilities, that no plan may touch, not even one of the user's own."""
-        return self.resolve().barred(self.rules)
+    def decisions(self) -> DecisionTable:
+        """All the plans that the rules and the table of interventions allow."""
+        return compiled(Given(self.rules, self.resolve(), self.data), self.problem, self.interventions)
 
-    @cached_property
-    def barred(self) -> Flags:
-        """The people, and then the facilities, that the optimiser may not choose.
+    @property
+    def priced_rules(self) -> list[str]:
+        """The keywords of the rules that are set for the sake of fairness or simplicity."""
+        return [keyword for keyword in rules_set(self.rules) if RULES[keyword].has_a_price]
 
-        It may isolate only likely cases and, under quarantine, their households.
-        """
-        ruled_out, places = np.split(self.ruled_out, [self.problem.people])
-        isolable = with_households(self.likely_cases & ~ruled_out, self.household, ruled_out)
-        return np.concatenate([~isolable, places])
-
-    @cached_property
-    def household(self) -> Rows:
-        """For each person, a number that they share with those who are isolated together with them."""
-        return (
-            households(self.data, self.problem) if self.rules.quarantine else np.arange(self.problem.people)
-        )
-
-    @cached_property
+    @property
     def forced(self) -> Measures:
-        """The closures and isolations that every plan has."""
-        rules = self.resolve()
-        isolated = with_households(rules.must_isolate, self.household, rules.protected[: self.problem.people])
-        return Measures.from_flags(isolated, np.where(rules.forced, 0.0, 1.0))
+        return self.decisions.forced
 
     @cached_property
-    def offers(self) -> tuple[Offer, ...]:
-        """The interventions of the table, each with the targets that it may have."""
-        return tuple(
-            Offer.of(each, self.resolve().targets_of(each), self.data, self.problem)
-            for each in self.interventions
-        )
-
-    @property
-    def table_warnings(self) -> list[Note]:
-        """The warning that some optional interventions were passed over, if any were."""
-        return [notes.PASSED_OVER(names=self.passed_over)] if self.passed_over else []
+    def encoding(self) -> ItemEncoding:
+        """The closures, caps and isolations that are allowed, as a choice of items for the solver."""
+        return self.uncapped.with_levels()
 
     @cached_property
-    def burden_limits(self) -> BurdenLimits:
-        labels = {name: group_labels(self.data, self.problem, name) for name in self.rules.max_burden}
-        return BurdenLimits.of(labels, self.rules.max_burden, self.data, self.problem)
-
-    @cached_property
-    def facility_group(self) -> Rows:
-        """For each facility, a number that it shares with those that are closed or capped with it."""
-        return facility_groups(self.data, self.rules.decide_by)
-
-    @property
-    def earlier_open_share(self) -> Floats | None:
-        """For each facility, the share that is open in the plan which this one should be like."""
-        return None if self.rules.like is None else self.resolve().earlier_open_share
-
-    @cached_property
-    def encoding(self) -> DecisionEncoding:
-        """The closures, caps and isolations that are allowed, as a choice of items for the solver.
-
-        It knows nothing of the table, or of the rules in :attr:`Rules.narrowing`.
-        """
-        return self.uncapped.with_levels(self.rules.facility_levels) if self.rules.caps else self.uncapped
-
-    @cached_property
-    def uncapped(self) -> DecisionEncoding:
+    def uncapped(self) -> ItemEncoding:
         """The same without caps: the closures and isolations from which a rule of thumb chooses."""
-        household = self.household if self.rules.quarantine else None
-        return DecisionEncoding.of(self.problem, self.barred, self.forced, household)
+        return ItemEncoding.of(self.decisions)
 
     @cached_property
     def risk_before(self) -> float:
@@ -216,11 +168,11 @@ class PlanningContext:
         A case who is left free counts under the first reason that flags them: protection, the rules, each of
         ``reasons`` in turn, and ``otherwise``.
         """
-        people = self.problem.people
+        people, table = self.problem.people, self.decisions
         barred = {
-            "protected": self.resolve().protected[:people],
-            "ruled out": self.ruled_out[:people],
-            "below isolate_above": self.barred[:people],
+            "protected": table.protected[:people],
+            "ruled out": table.ruled_out[:people],
+            "below isolate_above": table.barred[:people],
         }
         everybody = np.ones(people, dtype=bool)
         return account_for_cases(
@@ -237,6 +189,7 @@ class PlanningContext:
         """
         data, problem, share = self.data, self.problem, measures.open_share
         risk_after, capped = measures.risk(problem), (share > 0) & (share < 1)
+        passed_over = [notes.PASSED_OVER(names=self.passed_over)] if self.passed_over else []
         attributes: dict[str, Any] = {
             "model": self.model.name,
             **parts_of(self.model),
@@ -264,7 +217,7 @@ class PlanningContext:
             "intervention_table": [each.to_row() for each in self.interventions],
             "known_cases": self.known_cases(measures.isolated),
             "isolated_by": homes.isolated_by(data, problem, measures.isolated),
-            "warnings": self.table_warnings + model_warnings(data, self.model, problem, measures),
+            "warnings": passed_over + model_warnings(data, self.model, problem, measures),
             "seconds": self.seconds,
             "fingerprint": fingerprint(data),
         }
@@ -276,7 +229,7 @@ class PlanningContext:
         allowed = self.uncapped.problem
         if not self.interventions:
             return allowed.risk(~allowed.protected)
-        table = (Measure(offer.intervention, offer.targets) for offer in self.offers)
+        table = (Measure(each.intervention, each.targets) for each in self.decisions.candidates)
         return self.uncapped.measures(~allowed.protected).plus(*table).risk(self.problem)
 
 

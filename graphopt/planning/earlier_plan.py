@@ -1,18 +1,25 @@
 """How open each facility is, day by day, in the plan that a new one should be like."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from graphopt.model.decisions import Course, DecisionTable, Limit, Stretches, matrix
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import measures_of, schedule_of
 from graphopt.model.problem import Flags, Floats
 from graphopt.model.tables import Data
+from graphopt.notes import plans as notes
+from graphopt.notes.note import Note
 from graphopt.planning.known_cases import day_zero
+from graphopt.runtime.options import option
+from graphopt.runtime.wording import counted
 
-VARIES = -1.0  # In place of an open share that changes. It differs from every other.
+if TYPE_CHECKING:
+    from graphopt.model.decisions import Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +50,50 @@ class EarlierPlan:
         days = [from_day, *(day for day in self.days if from_day < day < to_day)]
         return EarlierPlan(days, np.array([self.on(day) for day in days]))
 
-    @cached_property
-    def steady_share(self) -> Floats:
-        """For each facility, the open share that it has in every stretch, or else ``VARIES``."""
-        first = self.open_share[0]
-        return np.where(differs(self.open_share, first).any(axis=0), VARIES, first)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ChangeLimit(Limit):
+    """The most facilities that may be more or less open than in an earlier plan, on any day."""
+
+    earlier: EarlierPlan
+
+    @property
+    def days(self) -> list[int]:
+        return self.earlier.days
+
+    @property
+    def demand(self) -> str:
+        return f"stays within {counted(int(self.most[0]), 'change')} of the plan of {option('like')}"
+
+    def used(self, table: DecisionTable, plan: Stretches) -> Floats:
+        return np.array([self._changed({day: each.open_share for day, each in plan.items()}).sum()], float)
+
+    def usage(self, table: DecisionTable, course: Course) -> "Matrix | None":
+        if not any(level in table.levels for level in course.values()):
+            return None
+        changed = self._changed({day: level.attendance if level else 1 for day, level in course.items()})
+        more = 1.0 * changed - self._changed(dict.fromkeys(course, 1))
+        places = np.flatnonzero(more)
+        return matrix(more[places], places, np.zeros_like(places), (len(more), 1))
+
+    def fault(self, table: DecisionTable, plan: Stretches) -> Note:
+        return notes.TOO_MANY_CHANGES(changed=self.used(table, plan)[0], limit=self.most[0])
+
+    def obstacles(self, table: DecisionTable) -> str:
+        shares = self.earlier.open_share
+        varies = differs(shares, shares[0]).any(axis=0)
+        lacking = np.setdiff1d(shares[0, ~varies], [1, *(level.attendance for level in table.levels)])
+        caps = ",".join(f"{cap:g}" for cap in lacking)
+        text = f" Its caps can be kept only with {option('caps', caps)}." if caps else ""
+        if varying := int(varies.sum()):
+            text += (
+                f" It changes {counted(varying, 'facility', 'facilities')} from period to period, which only "
+                "a plan for an outbreak can do."
+            )
+        return text
+
+    def _changed(self, open_share: Mapping[int, Floats | float]) -> Flags:
+        return np.any([differs(self.earlier.on(day), share) for day, share in open_share.items()], axis=0)
 
 
 def differs(earlier: Floats, open_share: Floats | float) -> Flags:

@@ -2,27 +2,23 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from graphopt.model import homes
+from graphopt.model.decisions import HoursLimit, Rows, matrix
 from graphopt.model.defaults import in_categories
-from graphopt.model.interventions import Measures
-from graphopt.model.problem import Flags, Floats, RiskProblem, sums
+from graphopt.model.problem import RiskProblem, sums
 from graphopt.model.schema import FACILITIES, HOUSEHOLDS, PEOPLE, plain
 from graphopt.model.tables import Data
+from graphopt.planning.candidates import shared_values
 from graphopt.planning.conditions import column_of, unknown_property
-from graphopt.planning.offers import Rows, shared_values
-from graphopt.runtime.errors import InputError, UnreachableError
+from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import amount, listed, quoted, suggestion
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from graphopt.runtime.wording import listed, quoted, suggestion
 
 _HOUSEHOLD_COLUMNS = ("household", "household_id")
 _MOST_NUMBERS = 12  # A number with more values than this is cut into bands.
@@ -36,7 +32,6 @@ _CODES = (
     "id code no number zip zipcode postcode fips geoid tract block district ward region county borough zone "
     "area admin school class group department site building room"
 )
-_ROUNDING = 1 + 1e-9
 
 
 def households(data: Data, problem: RiskProblem) -> Rows:
@@ -53,11 +48,6 @@ def households(data: Data, problem: RiskProblem) -> Rows:
     return shared_values([labels], np.arange(problem.people))
 
 
-def with_households(people: Flags, household: Rows, barred: Flags) -> Flags:
-    """Return some people together with those of their housemates who may be isolated."""
-    return people | (np.isin(household, household[people]) & ~barred)
-
-
 def facility_groups(data: Data, properties: Sequence[str]) -> Rows:
     """Number the facilities so that those with the same value of every property share a number."""
     rows, columns = np.arange(len(data.facilities)), []
@@ -68,57 +58,27 @@ def facility_groups(data: Data, properties: Sequence[str]) -> Rows:
     return shared_values(columns, rows) if columns else rows
 
 
-@dataclass(frozen=True, eq=False)
-class BurdenLimits:
-    """The most hours that each group of people may lose on a day. Groups may overlap."""
-
-    names: list[str]  # Such as "district=north".
-    most_hours: Floats  # For each group: the limit, times its number of people.
-    people: Floats
-    hours: "csr_array[np.float64]"  # Groups × visits: the hours that the group loses if the visit is lost.
-
-    @classmethod
-    def of(
-        cls,
-        labels: Mapping[str, "pd.Series[str]"],
-        limits: Mapping[str, float],
-        data: Data,
-        problem: RiskProblem,
-    ) -> "BurdenLimits":
-        """Build the limits from each person's group, and the hours a person, under each property."""
-        from scipy.sparse import csr_array  # scipy is slow to import.
-
-        headcount, visits = data.people["headcount"].to_numpy(), len(problem.person)
-        names: list[str] = []
-        people, most, rows = [np.zeros(0)], [np.zeros(0)], [np.zeros(0, np.intp)]
-        for column, hours in limits.items():
-            group, values = pd.factorize(labels[column].astype("str"), sort=True)
-            rows.append(len(names) + group[problem.person])
-            names += [f"{column}={value}" for value in values]
-            people.append(sums(group.astype(np.int32), headcount, len(values)))
-            most.append(hours * people[-1])
-        lost = np.tile(24 * headcount[problem.person] * data.visits["time"].to_numpy(), len(limits))
-        entries = (np.concatenate(rows), np.tile(np.arange(visits), len(limits)))
-        matrix = csr_array((lost, entries), shape=(len(names), visits))
-        return cls(names, np.concatenate(most), np.concatenate(people), matrix)
-
-    def lost(self, measures: Measures, problem: RiskProblem) -> Floats:
-        """Return the hours that each group loses on a day under some measures."""
-        return np.asarray(self.hours @ measures.lost(problem))
-
-    def allow(self, measures: Measures, problem: RiskProblem) -> bool:
-        return bool((self.lost(measures, problem) <= self.most_hours * _ROUNDING).all())
-
-    def require(self, forced: Measures, problem: RiskProblem) -> None:
-        """Raise UnreachableError if the measures that the rules force already take too many hours."""
-        lost = self.lost(forced, problem)
-        for group in np.flatnonzero(lost > self.most_hours * _ROUNDING)[:1]:
-            raise UnreachableError(
-                f"No plan meets {option('max_burden')}. The measures that the rules force take "
-                f"{amount(lost[group] / self.people[group])} hours a person a day from "
-                f"{quoted(self.names[group])}, and the limit is "
-                f"{amount(self.most_hours[group] / self.people[group])}. Raise it, or force less."
-            )
+def hours_limit(data: Data, problem: RiskProblem, limits: Mapping[str, float]) -> HoursLimit:
+    """Return the limit of so many hours a person, for each value of each property."""
+    headcount, visits = data.people["headcount"].to_numpy(), len(problem.person)
+    names: list[str] = []
+    people, most, rows = [], [], []
+    for column, hours in limits.items():
+        group, values = pd.factorize(group_labels(data, problem, column).astype("str"), sort=True)
+        rows.append(len(names) + group[problem.person])
+        names += [f"{column}={value}" for value in values]
+        people.append(sums(group.astype(np.int32), headcount, len(values)))
+        most.append(hours * people[-1])
+    lost = np.tile(24 * headcount[problem.person] * data.visits["time"].to_numpy(), len(limits))
+    return HoursLimit(
+        rule="max_burden",
+        most=np.concatenate(most),
+        names=names,
+        people=np.concatenate(people),
+        hours=matrix(
+            lost, np.concatenate(rows), np.tile(np.arange(visits), len(limits)), (len(names), visits)
+        ),
+    )
 
 
 def group_labels(

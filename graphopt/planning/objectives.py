@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from graphopt.model.interventions import Intervention
+from graphopt.model.interventions import EFFECTS, Intervention
 from graphopt.notes import plans as notes
 from graphopt.notes.note import Note, NoteType
 from graphopt.planning.isolation import LIKELY_CASE
@@ -20,7 +20,9 @@ from graphopt.solver import norms
 # The families of options that only some objectives take. A scenario includes every option that has days.
 Feature = Literal["scenario", "bound", "stability", "paper", "programme"]
 
-_UNSEEN_COLUMNS = {"severity": 1, "detects": 0, "delay_days": 0}  # Each with its neutral value.
+# The columns of a table of interventions that one day's risk cannot see, each with its neutral value.
+_UNSEEN_COLUMNS = {name: each.default for name, each in EFFECTS.items() if not each.is_seen_by_risk}
+_UNSEEN_COLUMNS["delay_days"] = 0
 _ONLY_FOR_THE_TOTAL: dict[Feature, str] = {
     "paper": f"The paper's method knows no caps and no other objective. Use {option('method', 'best')}.",
     "programme": "The integer programme is for the total risk. Leave out $option.",

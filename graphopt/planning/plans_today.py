@@ -7,8 +7,8 @@ import numpy as np
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import ids_of, schedule_of
 from graphopt.model.schedule import Schedule, TimedMeasure
+from graphopt.planning.candidates import candidate
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.offers import Offer
 
 
 def schedule_today(context: PlanningContext, plan: Plan, days: int) -> Schedule:
@@ -23,8 +23,8 @@ def schedule_today(context: PlanningContext, plan: Plan, days: int) -> Schedule:
             return timed
         intervention = timed.measure.intervention
         everybody = np.ones(len(ids_of(data, intervention.on)), dtype=bool)
-        offer = Offer.of(replace(intervention, per=None), everybody, data, context.problem)
-        costs = offer.mean_costs(timed.to_day - timed.from_day, schedule.hold)[timed.measure.targets]
+        group = candidate(replace(intervention, per=None), everybody, data, context.problem)
+        costs = group.mean_costs(timed.to_day - timed.from_day, schedule.hold)[timed.measure.targets]
         return replace(timed, measure=replace(timed.measure, costs=costs))
 
     return replace(schedule, timed=tuple(map(repriced, schedule))) if context.stale else schedule

@@ -1,15 +1,15 @@
-"""The entry to planning: each question takes a context and a request, and goes to the search that fits.
+"""The entry to planning: each question takes a context and a request, and asks the objective's optimiser."""
 
-The code for outbreaks is imported only when it is needed, since it brings in numba and scipy.
-"""
-
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Floats
 from graphopt.model.tables import Data
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.objectives import OutbreakObjective, objective_named
+from graphopt.planning.curves import budget_curve
+from graphopt.planning.objectives import objective_named
+from graphopt.planning.optimiser import Optimiser, optimiser_of
 from graphopt.planning.own_measures import with_other_effects
 from graphopt.planning.requests import (
     CurveRequest,
@@ -19,11 +19,8 @@ from graphopt.planning.requests import (
     SolveRequest,
 )
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
-from graphopt.planning.risk import evaluation, explanation
-from graphopt.planning.risk.curve import risk_curve
-from graphopt.planning.risk.optimisation import cheapest_plan, plan_within
-from graphopt.planning.risk.stability import stability
-from graphopt.runtime import progress
+from graphopt.planning.risk import explanation
+from graphopt.planning.targets import cheapest_plan
 
 
 def context_for(
@@ -46,37 +43,25 @@ def context_for(
 
 
 def solve(context: PlanningContext, request: SolveRequest) -> Plan:
-    """Return the best plan for the request's budget, or the cheapest for its target."""
-    if isinstance(request.objective, OutbreakObjective):
-        from graphopt.planning.outbreak import questions as outbreak
-
-        return outbreak.solve(context, request.objective, request)
-    if request.budget is not None:
-        plan = plan_within(context, request, context.amount(request.budget))
-    else:
-        plan = cheapest_plan(context, request, request.target or 0.0)
-    if request.stability == 0 or plan.stopped == "interrupted":
-        return plan
-    with progress.timed(context.seconds, "stability"):
-        return replace(plan, stability=stability(context, request, plan))
+    """Return the best plan for the request's budget, or the cheapest for its target or its beds."""
+    with _optimiser(context, request) as optimiser:
+        if request.budget is None:
+            plan = cheapest_plan(context, request, optimiser.target_search(request))
+        else:
+            plan = optimiser.best_plan(request, context.amount(request.budget))
+        return replace(optimiser.finished(request, plan), request=request.to_record())
 
 
 def curve(context: PlanningContext, request: CurveRequest) -> list[CurvePoint]:
     """Return what each of the request's budgets buys."""
-    if isinstance(request.objective, OutbreakObjective):
-        from graphopt.planning.outbreak import questions as outbreak
-
-        return outbreak.curve(context, request.objective, request)
-    return risk_curve(context, request.budgets, request.seed)
+    with _optimiser(context, request) as optimiser:
+        return budget_curve(optimiser.tracer(request), request.budgets)
 
 
 def evaluate(context: PlanningContext, request: EvaluateRequest) -> Evaluation:
     """Return the cost and effect of the user's own measures."""
-    if isinstance(request.objective, OutbreakObjective):
-        from graphopt.planning.outbreak import questions as outbreak
-
-        return outbreak.evaluate(context, request.objective, request)
-    return evaluation.evaluate(context, request)
+    with _optimiser(context, request) as optimiser:
+        return replace(optimiser.evaluate(request), request=request.to_record())
 
 
 def explain(
@@ -86,9 +71,9 @@ def explain(
     if request.interventions:
         plan = with_other_effects(plan, request.interventions)
         context = PlanningContext.from_plan(plan, context.data)
-    of_risk = explanation.explain(context, plan, name, kind)
-    if isinstance(objective := objective_named(plan.objective), OutbreakObjective):
-        from graphopt.planning.outbreak import questions as outbreak
+    objective, of_risk = objective_named(plan.objective), explanation.explain(context, plan, name, kind)
+    return optimiser_of(objective).explained(context, objective, plan, of_risk)
 
-        return outbreak.explain(context, objective, plan, of_risk)
-    return of_risk
+
+def _optimiser(context: PlanningContext, request: PlanningRequest) -> AbstractContextManager[Optimiser]:
+    return optimiser_of(request.objective).opened(context, request.objective, request)

@@ -18,12 +18,12 @@ import numpy as np
 from graphopt.model.interventions import Intervention, Measures
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import ids_of, interventions_of, measures_of
-from graphopt.model.problem import Flags, Floats
+from graphopt.model.problem import Flags
 from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable
 from graphopt.model.tables import Data
+from graphopt.planning.candidates import eligible_targets
 from graphopt.planning.conditions import column_of, is_condition, matching, selected
 from graphopt.planning.earlier_plan import EarlierPlan
-from graphopt.planning.offers import eligible_targets
 from graphopt.planning.rules import Rules
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -37,11 +37,14 @@ class ResolvedRules:
     protected: Flags  # For each person, then each facility: the data or a ``protect`` rule protects it.
     forced: Flags  # For each facility: it must close.
     must_isolate: Flags  # For each person, before any quarantine of their household.
+    likely_cases: Flags  # For each person: they are likely enough to be infected to be isolated.
     targets: Mapping[str, Flags]  # Whom each condition in the table of interventions matched.
     earlier: EarlierPlan | None  # The plan that ``like`` names.
 
     @classmethod
-    def match(cls, rules: Rules, table: Sequence[Intervention], data: Data) -> "ResolvedRules":
+    def match(
+        cls, rules: Rules, table: Sequence[Intervention], data: Data, isolate_above: float
+    ) -> "ResolvedRules":
         """Match the rules of a new plan. A rule that matches nothing is an error."""
         protected = _protected_in(data)
         for condition in rules.protect:
@@ -58,7 +61,7 @@ class ResolvedRules:
             raise InputError(f"{option('like')} takes a Plan here. Only a database knows plans by name.")
         earlier = None if rules.like is None else EarlierPlan.of(rules.like, data)
         targets = {_key(each): eligible_targets(each, data) for each in table}
-        return cls(protected, forced, must_isolate, targets, earlier)
+        return cls(protected, forced, must_isolate, _at_least(data, isolate_above), targets, earlier)
 
     @classmethod
     def from_plan(cls, plan: Plan, data: Data, *, stale: bool = False) -> "ResolvedRules":
@@ -73,6 +76,7 @@ class ResolvedRules:
             protected,
             _unpack(stored["forced"], facilities),
             _unpack(stored["must_isolate"], people) if "must_isolate" in stored else np.zeros(people, bool),
+            _likely_cases(plan, data),
             {
                 _key(each): _unpack(stored[_key(each)], len(ids_of(data, each.on)))
                 if _key(each) in stored
@@ -82,20 +86,9 @@ class ResolvedRules:
             _unpack_earlier(stored) if "earlier" in stored else None,
         )
 
-    @property
-    def earlier_open_share(self) -> Floats | None:
-        """For each facility, the open share that a plan without days must have, to be like the earlier."""
-        return None if self.earlier is None else self.earlier.steady_share
-
     def targets_of(self, intervention: Intervention) -> Flags:
         """Return the people or the facilities that may get an intervention of the table."""
         return self.targets[_key(intervention)]
-
-    def barred(self, rules: Rules) -> Flags:
-        """Return the people, and then the facilities, that the optimiser may not choose."""
-        sizes = [len(self.must_isolate), len(self.forced)]
-        ruled_out: Flags = np.repeat([rules.no_isolation, rules.no_closure], sizes)
-        return self.protected | ruled_out
 
     def packed(self, data: Data) -> dict[str, str]:
         """Return the form in which a plan holds them, which takes at most a sixth of a byte for each flag."""
@@ -133,6 +126,7 @@ class ResolvedRules:
             protected & _untouched(measures),
             _selected_today(inputs, FACILITIES, rules.must_close) & (measures.open_share == 0),
             _selected_today(inputs, PEOPLE, rules.must_isolate) & measures.isolated,
+            _likely_cases(plan, data),
             targets,
             None,
         )
@@ -143,6 +137,14 @@ def with_known_groups(intervention: Intervention, data: Data) -> Intervention:
     table = PEOPLE if intervention.on == "person" else FACILITIES
     is_lost = intervention.per is not None and column_of(data, table, intervention.per) is None
     return replace(intervention, per=None) if is_lost else intervention
+
+
+def _at_least(data: Data, probability: float) -> Flags:
+    return data.people["infection_probability"].to_numpy() >= probability
+
+
+def _likely_cases(plan: Plan, data: Data) -> Flags:
+    return _at_least(data, plan.isolate_above) | data.people["id"].isin(plan.isolated).to_numpy()
 
 
 def _key(intervention: Intervention) -> str:

@@ -31,10 +31,13 @@ class CurvePoint:
         What was minimised.
     objective_before, objective_value : float or None
         The objective's value without the plan and with it.
+    objective_bound : float or None
+        No plan within the budget has a lower value than this. None where nothing is proved.
     averted_interval : tuple of float or None
-        For an outbreak objective, the 95% confidence interval of the difference between those two.
+        For an outbreak objective, the 95% confidence interval of what the plan takes off the objective.
     objective_baselines : dict of str to float
-        For an outbreak objective, its value under the ``risk_plan`` and under ``largest_first``.
+        The objective's value under simple policies: the same four for the total risk, ``paper`` and
+        ``largest_first`` for another norm, and ``risk_plan`` and ``largest_first`` for an outbreak.
     """
 
     budget: float
@@ -48,6 +51,7 @@ class CurvePoint:
     objective: str = "total"
     objective_before: float | None = None
     objective_value: float | None = None
+    objective_bound: float | None = None
     averted_interval: tuple[float, float] | None = None
     objective_baselines: dict[str, float] = field(default_factory=dict)
 

@@ -1,44 +1,29 @@
 """What each rule that is set for the sake of fairness or simplicity costs, against a plan without it."""
 
-from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from graphopt.notes import plans as notes
 from graphopt.notes.fields import Style
 from graphopt.notes.note import Note
-from graphopt.planning.context import PlanningContext
 from graphopt.planning.objectives import Objective
 from graphopt.runtime import progress
 
 _ROUNDING = 1e-9
 
 
-def rule_costs(
-    context: PlanningContext,
-    objective: Objective,
-    value: float,
-    value_without: Callable[[PlanningContext], float],
-) -> list[dict[str, Any]]:
-    """Return :attr:`Plan.rule_costs` for a plan whose objective has this ``value``.
+def rule_cost(rule: str, objective: Objective, value: float, without: float) -> dict[str, Any]:
+    """Return an entry of :attr:`Plan.rule_costs`, given the best values with a rule and without it.
 
-    ``value_without`` gives the value of the best plan for the same budget in a context that lacks one rule.
-    The plan itself is allowed there too, so no loss is negative.
+    The plan itself is allowed without the rule too, so no loss is negative.
     """
-    entries = []
-    for rule in context.rules.narrowing:
-        with progress.step(f"Comparing with {notes.WITHOUT_RULE.written(rule, Style())}"):
-            without = float(value_without(context.without(rule)))
-        if without >= value * (1 - _ROUNDING):
-            without = value
-        entries.append(
-            {
-                "rule": rule,
-                "value_without": without,
-                "loss": value - without,
-                "summary": _summary(rule, objective, value, without),
-            }
-        )
-    return entries
+    without = value if without >= value * (1 - _ROUNDING) else float(without)
+    summary = _summary(rule, objective, value, without)
+    return {"rule": rule, "value_without": without, "loss": value - without, "summary": summary}
+
+
+def comparing(rule: str) -> AbstractContextManager[progress.Advance]:
+    return progress.step(f"Comparing with {notes.WITHOUT_RULE.written(rule, Style())}")
 
 
 def _summary(rule: str, objective: Objective, value: float, without: float) -> Note:

@@ -1,20 +1,21 @@
 """What an authority might do with the same money, under the same rules, and with no optimiser.
 
-No policy here uses the table of interventions. Under a rule in :attr:`Rules.narrowing`, a policy starts from
+No policy here uses the table of interventions. Under limits or groups of facilities, a policy starts from
 the cheapest plan that is allowed, goes down its list of whole groups, and skips those that break a limit.
 """
 
 import math
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from graphopt.model.decisions import Rows
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags, Floats, sums
+from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.decisions import ConstrainedEncoding
-from graphopt.planning.offers import Rows
 from graphopt.runtime.errors import UnreachableError
 from graphopt.solver.constrained.problem import matrix, slack
 from graphopt.solver.constrained.segments import sums_before
@@ -32,10 +33,7 @@ class RulesOfThumb:
     """Simple policies for any budget. A budget that is too small for the rules counts as just enough."""
 
     def __init__(self, context: PlanningContext, seed: int = 0) -> None:
-        self._context, self._seed = (
-            context.without("interventions") if context.interventions else context,
-            seed,
-        )
+        self._context, self._seed = context.without("interventions"), seed
         self._encoding = context.uncapped
         self._baselines = Baselines(self._encoding.problem)
 
@@ -82,18 +80,18 @@ class RulesOfThumb:
     @cached_property
     def _tightest_uniform_cap(self) -> float:
         """The largest share of every facility that can be closed without taking too many hours."""
-        context = self._context
-        if not context.rules.max_burden:
+        table = self._context.decisions
+        if (limit := table.hours_limit) is None:
             return 1.0
-        limits, forced, problem = context.burden_limits, context.forced, context.problem
-        every = np.where(self._encoding.problem.protected[problem.people :], forced.open_share, 0)
-        least = limits.lost(forced, problem)
-        more = limits.lost(Measures.from_flags(forced.isolated, every), problem) - least
-        return float(np.clip(((limits.most_hours - least)[more > 0] / more[more > 0]).min(initial=1), 0, 1))
+        every = table.forced.open_share.copy()
+        every[table.closures.targets] = 0
+        least = limit.used(table, {0: table.forced})
+        more = limit.used(table, {0: Measures.from_flags(table.forced.isolated, every)}) - least
+        return float(np.clip(((limit.most - least)[more > 0] / more[more > 0]).min(initial=1), 0, 1))
 
     @cached_property
     def _limited(self) -> "_LimitedPolicies | None":
-        if not self._context.rules.narrowing:
+        if not self._context.decisions.couples_restrictions:
             return None
         return _LimitedPolicies(allowed_encoding(self._context)[1])
 
@@ -103,19 +101,21 @@ def allowed_encoding(context: PlanningContext) -> tuple[PlanningContext, Constra
 
     So does one that is like an earlier schedule, which no constant plan may be able to follow.
     """
-    earlier = context.resolve().earlier
-    is_lenient = context.stale or (earlier is not None and len(earlier.days) > 1)
-    for rule in ("like", "max_burden"):
-        try:
-            encoding = ConstrainedEncoding(context)
+    is_lenient = context.stale or len(context.decisions.days) > 1
+    for limit in reversed(context.decisions.limits if is_lenient else ()):
+        encoding = ConstrainedEncoding(context.decisions, context.hold)
+        with suppress(UnreachableError):
             encoding.money(math.inf)
-        except UnreachableError:
-            if not is_lenient:
-                raise
-            context = context.without(rule)
-        else:
             return context, encoding
-    return context, ConstrainedEncoding(context)
+        context = context.without(limit.rule)
+    return context, ConstrainedEncoding(context.decisions, context.hold)
+
+
+def least_budget(context: PlanningContext) -> float:
+    """Return the cost of the cheapest plan that the rules allow and that never changes."""
+    if not context.decisions.couples_restrictions:
+        return context.uncapped.committed
+    return allowed_encoding(context.without("interventions"))[1].least_budget
 
 
 class _LimitedPolicies:

@@ -188,29 +188,3 @@ def test_stability_tells_a_sure_closure_from_a_toss_up():
     assert 0.2 < first["chosen"]["bar1"] < 0.8
     assert first["by_mixing"].keys() == {"density", "realistic", "frequency"}
     assert all("hall" in closed for closed in first["by_mixing"].values())
-
-
-@pytest.mark.parametrize(
-    ("function", "needed", "ignored", "named"),
-    [
-        (
-            "curve",
-            {"budgets": [3]},
-            {"objective": "max", "method": "exact"},
-            "method='exact', objective='max'",
-        ),
-        ("evaluate", {"close": "gym"}, {"stability": 5}, "stability=5"),
-    ],
-)
-def test_a_keyword_that_has_no_effect_is_named_in_a_warning(function, needed, ignored, named):
-    ask = partial(getattr(graphopt, function), street(), model="paper", **needed)
-
-    with pytest.warns(UserWarning, match=f"ignores {named}") as caught:
-        answer = ask(**ignored)
-
-    assert [warning.filename for warning in caught] == [__file__]
-    # 3 buys Ann and the shop, and the gym alone leaves 0.125.
-    risk, expected = (answer[0].risk_after, 0.05) if function == "curve" else (answer.risk_after, 0.125)
-    assert risk == pytest.approx(expected)
-    with pytest.raises(TypeError, match="objectiv'"):
-        ask(objectiv="max")

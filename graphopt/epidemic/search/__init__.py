@@ -1,13 +1,13 @@
 """The search for the plan that does the most against an outbreak, on arrays.
 
-A *group* is a set of people or facilities that gets a measure together, and a *pattern* is what is done to it
-and when. A *choice* has a pattern for each group, and an *option* is one pattern for one group. Start reading
-at ``optimiser``.
+A *decision* is about some people or facilities that get a measure together, and a *pattern* is what is done
+to them and when. A *choice* has a pattern for each decision, and an *option* is one pattern for one decision.
+Start reading at ``optimiser``.
 
 ==============  ==========================================================================================
-``menu``        The groups, their patterns, the costs and the side constraints.
+``space``       The table's decisions, their patterns, their costs and their uses of the limits.
 ``goals``       The outcomes that can be minimised.
-``laboratory``  Races between plans, and the effect of each option, in fresh worlds.
+``evaluator``   Races between plans, and the effect of each option, in fresh worlds.
 ``estimates``   Averages those effects over rounds, and shrinks the noisy ones.
 ``knapsack``    Fills a budget with the options that are estimated to be worth the most.
 ``optimiser``   Builds plans greedily, forward and backward, and improves them.

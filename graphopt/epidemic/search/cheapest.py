@@ -12,8 +12,8 @@ from graphopt.epidemic.engine.sampler import Sampler
 from graphopt.epidemic.search.estimates import Estimates
 from graphopt.epidemic.search.knapsack import pack
 from graphopt.epidemic.search.laboratory import mean_and_error
-from graphopt.epidemic.search.menu import Choice
 from graphopt.epidemic.search.optimiser import OutbreakSearch, every_choice
+from graphopt.epidemic.search.space import Choice
 from graphopt.epidemic.worlds.arrays import DRAWN_BEDS
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
@@ -81,7 +81,7 @@ class CheapestSearch:
     """Searches for the cheapest plan. ``best`` is the cheapest so far that meets the requirement, or None."""
 
     def __init__(self, search: OutbreakSearch, requirement: Requirement, margin: float) -> None:
-        self._search, self._laboratory, self._menu = search, search.laboratory, search.menu
+        self._search, self._evaluator, self._space = search, search.evaluator, search.space
         self._requirement, self._margin = requirement, margin
         self.best: Choice | None = None
 
@@ -90,28 +90,28 @@ class CheapestSearch:
 
         If no plan meets the requirement, the inner search is left with the strongest plan found.
         """
-        search, menu, options = self._search, self._menu, self._menu.options_in()
+        search, space, options = self._search, self._space, self._space.options_in()
         most = float(options.cost.sum())
         with progress.step("Searching for the cheapest plan"):
-            if choices := every_choice(menu, most, search.most_enumerated):
-                self._try_all(sorted(choices, key=menu.cost))
+            if choices := every_choice(space, most, search.most_enumerated):
+                self._try_all(sorted(choices, key=space.cost))
                 if self.best is None:
                     search.race_all(most)
                 return
-            everything = pack(menu, options, options.cost + 1e-9 * (most or 1), most)[:1]
+            everything = pack(space, options, options.cost + 1e-9 * (most or 1), most)[:1]
             self._first_that_meets([search.best, *everything])
             if self.best is None:  # Fewer measures can do more, as when an early closure only delays.
                 search.best = next(iter(everything), search.best)
                 optimise(most)
                 self._first_that_meets([search.best])
-            if self.best is None or not menu.cost(self.best):
+            if self.best is None or not space.cost(self.best):
                 return
-            estimates = Estimates(self._laboratory, options)
-            estimates.update(menu.nothing(), 1, memory=0)
+            estimates = Estimates(self._evaluator, options)
+            estimates.update(space.nothing(), 1, memory=0)
             self._narrow(estimates, _FIRST_SHARES)
             for _ in range(_IMPROVEMENTS):
                 search.best = self.best
-                optimise(menu.cost(self.best))
+                optimise(space.cost(self.best))
                 self._narrow(search.estimates or estimates, _LATER_SHARES)
 
     def _try_all(self, choices: Sequence[Choice]) -> None:
@@ -123,7 +123,7 @@ class CheapestSearch:
 
     def _narrow(self, estimates: Estimates, shares: Sequence[float]) -> None:
         """Close in on the least money at which the options with the best estimates meet the requirement."""
-        low, high = 0.0, self._menu.cost(self._search.best if self.best is None else self.best)
+        low, high = 0.0, self._space.cost(self._search.best if self.best is None else self.best)
         amounts = [share * high for share in shares]
         for _ in range(1 + _NARROWINGS):
             first = self._first_that_meets(
@@ -136,17 +136,17 @@ class CheapestSearch:
     def _first_that_meets(self, choices: Sequence[Choice]) -> int | None:
         """Return the position of the first choice that meets the requirement, and keep the cheapest."""
         for position, meets in enumerate(self._meeting(choices, self._margin, 1.5)):
-            if meets and self._menu.fits(choices[position], math.inf):
-                if self.best is None or self._menu.cost(choices[position]) < self._menu.cost(self.best):
+            if meets and self._space.fits(choices[position], math.inf):
+                if self.best is None or self._space.cost(choices[position]) < self._space.cost(self.best):
                     self.best = choices[position]
                 return position
         return None
 
     def _meeting(self, choices: Sequence[Choice], margin: float, rounds: float) -> list[bool]:
-        laboratory, menu = self._laboratory, self._menu
-        worlds = laboratory.source.take(max(len(laboratory.worlds(rounds)), _FEWEST_WORLDS))
-        no_action = replace(menu.forced, timed=())
-        totals = laboratory.sampler.totals([*map(menu.in_full, choices), no_action], worlds)
+        evaluator, space = self._evaluator, self._space
+        worlds = evaluator.source.take(max(len(evaluator.worlds(rounds)), _FEWEST_WORLDS))
+        no_action = replace(space.forced, timed=())
+        totals = evaluator.sampler.totals([*map(space.in_full, choices), no_action], worlds)
         return [
             self._requirement.is_met(totals[:, each], totals[:, -1], margin) for each in range(len(choices))
         ]

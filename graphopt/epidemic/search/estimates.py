@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from graphopt.epidemic.search.knapsack import ranked
-from graphopt.epidemic.search.laboratory import Laboratory
-from graphopt.epidemic.search.menu import Choice, Options
+from graphopt.epidemic.search.laboratory import PlanEvaluator
+from graphopt.epidemic.search.space import Choice, Options
 from graphopt.epidemic.worlds.arrays import Population
 from graphopt.model.problem import Flags, Floats, Indices, sums
 
@@ -25,9 +25,9 @@ _LIKELY_CASE = 0.5
 class Estimates:
     """What each of some options is thought to be worth."""
 
-    def __init__(self, laboratory: Laboratory, options: Options) -> None:
-        self._laboratory, self.options = laboratory, options
-        self._size, self._stratum = _strata(laboratory, options)
+    def __init__(self, evaluator: PlanEvaluator, options: Options) -> None:
+        self._evaluator, self.options = evaluator, options
+        self._size, self._stratum = _strata(evaluator, options)
         # Sums over rounds, in which each round counts by its worlds and older rounds count less.
         self._weight, self._total, self._variance = np.zeros((3, len(options)))
         self.value, self.error = np.zeros((2, len(options)))
@@ -48,7 +48,7 @@ class Estimates:
         )
         if not wanted.any():
             return
-        mean, variance, worlds = self._laboratory.values(choice, self.options, wanted, rounds)
+        mean, variance, worlds = self._evaluator.values(choice, self.options, wanted, rounds)
         self._weight[wanted] = memory * self._weight[wanted] + worlds
         self._total[wanted] = memory * self._total[wanted] + worlds * mean
         self._variance[wanted] = memory**2 * self._variance[wanted] + worlds * variance
@@ -57,9 +57,9 @@ class Estimates:
     def contenders(self, money: float) -> Flags:
         """Return the options that this much money would reach, if each were as good as it might be."""
         order = ranked(self.options, self.value + 2 * self.error)
-        # A group can have only one of its options, so each counts by its share of the group.
-        group = self.options.group[order]
-        cost = self.options.cost[order] / np.bincount(group)[group]
+        # A decision can have only one of its options, so each counts by its share of the decision.
+        decision = self.options.decision[order]
+        cost = self.options.cost[order] / np.bincount(decision)[decision]
         is_contender = np.zeros(len(self.options), dtype=bool)
         is_contender[order[np.cumsum(cost) - cost <= money]] = True
         return is_contender
@@ -87,10 +87,10 @@ class Estimates:
         return value * size, np.sqrt(variance) * size
 
 
-def _strata(laboratory: Laboratory, options: Options) -> tuple[Floats, Indices]:
+def _strata(evaluator: PlanEvaluator, options: Options) -> tuple[Floats, Indices]:
     """Return each option's size, which its value is roughly in proportion to, and its stratum."""
-    traits = laboratory.menu.members @ _unit_traits(laboratory.sampler.people, laboratory.goal.weight)
-    contacts, people, weight, cases = traits[options.group].T
+    traits = evaluator.space.members @ _unit_traits(evaluator.sampler.people, evaluator.goal.weight)
+    contacts, people, weight, cases = traits[options.decision].T
     size = np.maximum(contacts, 1e-30)
     mean_weight = np.maximum(weight / np.maximum(people, 1), 1e-30)
     bands = (options.pattern, np.log2(size), np.log2(np.maximum(people, 1)), np.log2(mean_weight), cases > 0)

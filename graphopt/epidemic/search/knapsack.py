@@ -1,6 +1,6 @@
 """Filling a budget: a multiple-choice knapsack with side constraints, solved greedily.
 
-A group's options are tried along the upper hull of their costs and values, in falling order of value for
+A decision's options are tried along the upper hull of their costs and values, in falling order of value for
 money. Greedy filling wastes most where an option is large beside the budget, so the large ones at the margin
 are also tried the other way. A side constraint that binds gets a Lagrange multiplier, from a grid.
 Where a closure makes part of another measure void, the budget is filled again at the lower prices.
@@ -12,7 +12,7 @@ from itertools import islice
 
 import numpy as np
 
-from graphopt.epidemic.search.menu import ROUNDING, Choice, Menu, Options
+from graphopt.epidemic.search.space import ROUNDING, Choice, DecisionSpace, Options
 from graphopt.epidemic.worlds.kernels import take_in_order
 from graphopt.model.problem import Flags, Floats, Indices
 
@@ -28,59 +28,61 @@ _MULTIPLIERS = (
 )  # In value for a whole limit, beside the plan's value.
 
 
-def pack(menu: Menu, options: Options, value: Floats, money: float, *, quickly: bool = False) -> list[Choice]:
+def pack(
+    space: DecisionSpace, options: Options, value: Floats, money: float, *, quickly: bool = False
+) -> list[Choice]:
     """Return a few distinct choices that fit, the most valuable first. There are none if none was found.
 
     With ``quickly``, fewer ways to fill the budget are tried.
     """
-    knapsack = _Knapsack(menu, options, money)
+    knapsack = _Knapsack(space, options, money)
     found = latest = knapsack.fillings(value, quickly=quickly)
     for _ in range(1 if quickly else _REPRICINGS):
         guide = max(latest, key=lambda taken: value[taken].sum())
-        priced, is_void = menu.beside(options, knapsack.choice(guide))
+        priced, is_void = space.beside(options, knapsack.choice(guide))
         if priced is options:
             break
-        left = money + priced.cost[guide].sum() - menu.cost(knapsack.choice(guide))
-        latest = _Knapsack(menu, priced, left).fillings(value * ~is_void, quickly=quickly)
+        left = money + priced.cost[guide].sum() - space.cost(knapsack.choice(guide))
+        latest = _Knapsack(space, priced, left).fillings(value * ~is_void, quickly=quickly)
         found = latest + found
     distinct = {taken.tobytes(): taken for taken in found}.values()
     choices = (knapsack.choice(taken) for taken in sorted(distinct, key=lambda taken: -value[taken].sum()))
-    return list(islice((choice for choice in choices if menu.fits(choice, money)), _MOST_CHOICES))
+    return list(islice((choice for choice in choices if space.fits(choice, money)), _MOST_CHOICES))
 
 
-def in_order(menu: Menu, options: Options, order: Indices, money: float) -> Choice:
+def in_order(space: DecisionSpace, options: Options, order: Indices, money: float) -> Choice:
     """Return the choice that takes each of these options in turn, if it still fits."""
-    knapsack = _Knapsack(menu, options, money)
+    knapsack = _Knapsack(space, options, money)
     return knapsack.choice(knapsack.fill(np.ones(len(options)), order))
 
 
 def ranked(options: Options, value: Floats) -> Indices:
-    """Return the options that have a value: those on their group's hull by slope, and then the rest."""
-    cost, group = options.cost, options.group
+    """Return the options that have a value: those on their decision's hull by slope, and then the rest."""
+    cost, decision = options.cost, options.decision
     slope = np.full(len(options), -np.inf)
-    base_cost, base_value = np.zeros((2, group.max(initial=0) + 1))
+    base_cost, base_value = np.zeros((2, decision.max(initial=0) + 1))
     left = np.flatnonzero(value > 0)
     while len(left):
-        steepness = (value[left] - base_value[group[left]]) / np.maximum(
-            cost[left] - base_cost[group[left]], 1e-200
+        steepness = (value[left] - base_value[decision[left]]) / np.maximum(
+            cost[left] - base_cost[decision[left]], 1e-200
         )
-        by_group = np.lexsort((-steepness, group[left]))
-        steepest = by_group[np.diff(group[left][by_group], prepend=-1) != 0]
+        by_decision = np.lexsort((-steepness, decision[left]))
+        steepest = by_decision[np.diff(decision[left][by_decision], prepend=-1) != 0]
         step = left[steepest]
-        slope[step], base_cost[group[step]], base_value[group[step]] = (
+        slope[step], base_cost[decision[step]], base_value[decision[step]] = (
             steepness[steepest],
             cost[step],
             value[step],
         )
-        left = left[value[left] > base_value[group[left]]]
+        left = left[value[left] > base_value[decision[left]]]
     order = np.lexsort((-value / np.maximum(cost, 1e-200), -slope))
     return order[value[order] > 0].astype(np.int32)
 
 
 class _Knapsack:
-    def __init__(self, menu: Menu, options: Options, money: float) -> None:
-        self._menu, self._options, self._money = menu, options, money
-        self._room = np.concatenate([[money], menu.capacity])
+    def __init__(self, space: DecisionSpace, options: Options, money: float) -> None:
+        self._space, self._options, self._money = space, options, money
+        self._room = np.concatenate([[money], space.capacity])
         self._room += np.abs(self._room) * (ROUNDING - 1) / 2
         self._use = (
             options.use.indptr.astype(np.int32),
@@ -92,7 +94,7 @@ class _Knapsack:
     def fillings(self, value: Floats, *, quickly: bool) -> list[Flags]:
         """Return the options that are taken in each of several ways to fill the budget."""
         found = [self.fill(value, ranked(self._options, value))]
-        if self.is_binding[1:].any() or not self._menu.fits(self.choice(found[0]), math.inf):
+        if self.is_binding[1:].any() or not self._space.fits(self.choice(found[0]), math.inf):
             found += self.with_multipliers(value, found[0], _MULTIPLIERS[2::3] if quickly else _MULTIPLIERS)
         elif not quickly:
             found += self.with_large_options_changed(value, found[0])
@@ -100,19 +102,19 @@ class _Knapsack:
 
     def fill(self, value: Floats, order: Indices) -> Flags:
         """Return the options that are taken when they are tried in this order."""
-        group, taken = self._options.group, np.full(len(self._menu.family_of), -1, dtype=np.int32)
+        decision, taken = self._options.decision, np.full(len(self._space.group_of), -1, dtype=np.int32)
         if (self._room < 0).any() or (
             self._use[2] < 0
         ).any():  # Later options can make room for earlier ones.
             order = np.tile(order, 2)
         take_in_order(
-            order.astype(np.int32), group, value, *self._use, self._room.copy(), taken, self.is_binding
+            order.astype(np.int32), decision, value, *self._use, self._room.copy(), taken, self.is_binding
         )
-        return np.asarray(taken[group] == np.arange(len(group)))
+        return np.asarray(taken[decision] == np.arange(len(decision)))
 
     def choice(self, taken: Flags) -> Choice:
-        choice = self._menu.nothing()
-        choice[self._options.group[taken]] = self._options.pattern[taken]
+        choice = self._space.nothing()
+        choice[self._options.decision[taken]] = self._options.pattern[taken]
         return choice
 
     def with_large_options_changed(self, value: Floats, taken: Flags) -> Iterator[Flags]:

@@ -10,7 +10,7 @@ import numpy as np
 from graphopt.epidemic.engine.batches import Worlds
 from graphopt.epidemic.engine.sampler import Sampler, WorldSource
 from graphopt.epidemic.search.goals import Endpoint
-from graphopt.epidemic.search.menu import NOTHING, Choice, Menu, Options
+from graphopt.epidemic.search.space import NOTHING, Choice, DecisionSpace, Options
 from graphopt.epidemic.worlds.arrays import Goal
 from graphopt.model.problem import Flags, Floats
 
@@ -32,10 +32,10 @@ def mean_and_error(values: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(eq=False)
-class Laboratory:
-    """Measures the plans of one menu by one outcome. No world is used twice."""
+class PlanEvaluator:
+    """Measures the plans of one space by one outcome. No world is used twice."""
 
-    menu: Menu
+    space: DecisionSpace
     sampler: Sampler
     source: WorldSource
     endpoint: Endpoint
@@ -52,7 +52,7 @@ class Laboratory:
         )
 
     def totals(self, choices: Sequence[Choice], worlds: Worlds) -> Floats:
-        return self.sampler.totals([self.menu.in_full(choice) for choice in choices], worlds)
+        return self.sampler.totals([self.space.in_full(choice) for choice in choices], worlds)
 
     def scores(self, choices: Sequence[Choice], rounds: float) -> Floats:
         """Return the outcome of each choice in each of some new worlds."""
@@ -67,7 +67,7 @@ class Laboratory:
         rates = len(self.source.betas)
         if rates > 1:
             scores = (
-                self.scores([self.menu.nothing(), *choices], 1)
+                self.scores([self.space.nothing(), *choices], 1)
                 .reshape(-1, rates, 1 + len(choices))
                 .mean(axis=0)
             )
@@ -105,21 +105,24 @@ class Laboratory:
     def values(
         self, choice: Choice, options: Options, wanted: Flags, rounds: float
     ) -> tuple[Floats, Floats, int]:
-        """Return what each wanted option averts beside the rest of a choice, in place of its group's own.
+        """Return what each wanted option averts beside the rest of a choice, in place of its decision's own.
 
         The result has the means, their variances between worlds, and the number of worlds.
         """
-        group, pattern = options.group[wanted], options.pattern[wanted]
-        is_new = pattern != choice[group]
-        emptied = np.unique(group[choice[group] != NOTHING])
-        groups = np.concatenate([group[is_new], emptied])
+        decision, pattern = options.decision[wanted], options.pattern[wanted]
+        is_new = pattern != choice[decision]
+        emptied = np.unique(decision[choice[decision] != NOTHING])
+        decisions = np.concatenate([decision[is_new], emptied])
         after = np.concatenate([pattern[is_new], np.full(len(emptied), NOTHING, dtype=np.int32)])
         worlds = self.worlds(rounds, fewest=2)
         gain, variance = self.sampler.gains(
-            self.menu.in_full(choice), self.menu.flips(groups, choice[groups], after), self.goal, worlds
+            self.space.in_full(choice),
+            self.space.flips(decisions, choice[decisions], after),
+            self.goal,
+            worlds,
         )
         own = np.zeros((2, len(choice)))
         own[:, emptied] = -gain[is_new.sum() :], variance[is_new.sum() :]
-        figures = own[:, group]
+        figures = own[:, decision]
         figures[:, is_new] += gain[: is_new.sum()], variance[: is_new.sum()]
         return figures[0], figures[1], len(worlds)

@@ -18,9 +18,9 @@ import numpy as np
 
 from graphopt.epidemic.search.estimates import Estimates
 from graphopt.epidemic.search.knapsack import pack
-from graphopt.epidemic.search.laboratory import Laboratory, worlds_in_a_round
-from graphopt.epidemic.search.menu import ROUNDING, Choice, Menu, Options
+from graphopt.epidemic.search.laboratory import PlanEvaluator, worlds_in_a_round
 from graphopt.epidemic.search.regions import RegionalNoise
+from graphopt.epidemic.search.space import ROUNDING, Choice, DecisionSpace, Options
 from graphopt.model.problem import Flags, Floats
 from graphopt.runtime import progress
 
@@ -44,44 +44,44 @@ _Partial = tuple[float, tuple[int, ...]]  # What some options cost, and their po
 
 
 class OutbreakSearch:
-    """Searches one menu. If the sampler ends the work early, ``best`` has the best choice so far."""
+    """Searches one space. If the sampler ends the work early, ``best`` has the best choice so far."""
 
-    def __init__(self, laboratory: Laboratory, start: Choice) -> None:
-        self.laboratory, self.menu = laboratory, laboratory.menu
+    def __init__(self, evaluator: PlanEvaluator, start: Choice) -> None:
+        self.evaluator, self.space = evaluator, evaluator.space
         self.best = start
         self.estimates: Estimates | None = None  # The latest, which are for the options of ``best``.
 
     def race_all(self, money: float) -> bool:
         """Race every allowed plan, if there are few enough, and return whether there were."""
-        choices = every_choice(self.menu, money, self.most_enumerated)
+        choices = every_choice(self.space, money, self.most_enumerated)
         if choices:
             with progress.step("Comparing every plan"):
-                self.best, self.estimates = self.laboratory.race(choices, 120, tolerance=1)[0], None
+                self.best, self.estimates = self.evaluator.race(choices, 120, tolerance=1)[0], None
         return bool(choices)
 
     @property
     def most_enumerated(self) -> int:
-        return min(worlds_in_a_round(self.laboratory.sampler.size), _MOST_ENUMERATED)
+        return min(worlds_in_a_round(self.evaluator.sampler.size), _MOST_ENUMERATED)
 
     @property
     def _steps(self) -> int:
-        wanted = worlds_in_a_round(self.laboratory.sampler.size) // _WORLDS_FOR_A_STEP
+        wanted = worlds_in_a_round(self.evaluator.sampler.size) // _WORLDS_FOR_A_STEP
         return min(max(wanted, _FEWEST_STEPS), _MOST_STEPS)
 
     def construct(self, options: Options, money: float, share: float = 1) -> Estimates:
         """Build plans in this share of the usual steps, and race them against the present one."""
         forward, backward = round(share * self._steps), round(share * _BACKWARD * self._steps)
-        worlds = worlds_in_a_round(self.laboratory.sampler.size)
+        worlds = worlds_in_a_round(self.evaluator.sampler.size)
         trials = round(share * min(worlds // _WORLDS_FOR_A_TRIAL, _MOST_TRIALS))
         with progress.step("Building a first plan", forward + backward + trials) as advance:
-            unplanned = Estimates(self.laboratory, options)
-            unplanned.update(self.menu.nothing(), 2 * _STEP, memory=0)
+            unplanned = Estimates(self.evaluator, options)
+            unplanned.update(self.space.nothing(), 2 * _STEP, memory=0)
             self.estimates = estimates = unplanned.copy()
             annealed = self._anneal(estimates, money, forward, 1, advance)
             self.keep_best([annealed, self.best], money, 1)  # A search that is cut short then has this plan.
             entrants = [annealed, self.best]
             entrants.append(self._anneal(unplanned.copy(), money, backward, _OVERSPEND, advance))
-            noise = RegionalNoise(self.laboratory, options)
+            noise = RegionalNoise(self.evaluator, options)
             for _ in range(trials):
                 entrants.append(self._favouring(unplanned.copy(), money, _TRIAL_HEAT * noise.draw()))
                 advance(1)
@@ -94,7 +94,7 @@ class OutbreakSearch:
         """Anneal from the present plan among other options, and keep the result if it is better."""
         steps = max(round(share * self._steps), _TRIAL_STEPS)
         with progress.step("Building a first plan", steps) as advance:
-            self.estimates = Estimates(self.laboratory, options)
+            self.estimates = Estimates(self.evaluator, options)
             self.estimates.update(self.best, 2 * _STEP, memory=0)
             self.keep_best([self._anneal(self.estimates, money, steps, 1, advance), self.best], money, 3)
         return self.estimates
@@ -111,7 +111,7 @@ class OutbreakSearch:
                 wanted = estimates.contenders(_REACH * money) if number else None
                 estimates.update(plan, 0.9 if number else 0.4, memory=0.85 if number else 0.5, wanted=wanted)
                 packed = [
-                    pack(self.menu, estimates.options, estimates.favouring(plan, each), money)
+                    pack(self.space, estimates.options, estimates.favouring(plan, each), money)
                     for each in _BONUSES
                 ]
                 if number in (rounds // 2 - 1, rounds - 1):
@@ -126,12 +126,12 @@ class OutbreakSearch:
     def _anneal(
         self, estimates: Estimates, money: float, steps: int, overspend: float, advance: progress.Advance
     ) -> Choice:
-        options, choice = estimates.options, self.menu.nothing()
+        options, choice = estimates.options, self.space.nothing()
         for step in range(steps):
             heat = max(1 - step / (_COOLING * steps), 0)
-            noise = _HEAT * heat * self.laboratory.source.generator.logistic(size=len(options))
+            noise = _HEAT * heat * self.evaluator.source.generator.logistic(size=len(options))
             value, amount = estimates.value * np.exp(noise), money * overspend**heat
-            choice = next(iter(pack(self.menu, options, value, amount, quickly=True)), choice)
+            choice = next(iter(pack(self.space, options, value, amount, quickly=True)), choice)
             wanted = estimates.contenders(_REACH * amount) if (step + 1) % _REFRESH else None
             estimates.update(choice, _STEP, memory=0.7 if overspend == 1 else 0.5, wanted=wanted)
             advance(1)
@@ -139,10 +139,10 @@ class OutbreakSearch:
 
     def _favouring(self, estimates: Estimates, money: float, preference: Floats) -> Choice:
         """Anneal in a few rough steps, with a preference in the logarithm of each value that dies away."""
-        choice = self.menu.nothing()
+        choice = self.space.nothing()
         for step in range(_TRIAL_STEPS):
             value = estimates.value * np.exp(preference * max(1 - step / (_TRIAL_COOLING * _TRIAL_STEPS), 0))
-            choice = next(iter(pack(self.menu, estimates.options, value, money, quickly=True)), choice)
+            choice = next(iter(pack(self.space, estimates.options, value, money, quickly=True)), choice)
             wanted = estimates.contenders(_REACH * money) if (step + 1) % _REFRESH else None
             estimates.update(choice, _TRIAL_STEP, memory=0.2, wanted=wanted)
         return self.filled(estimates, money, choice, _BONUSES[0])
@@ -152,32 +152,32 @@ class OutbreakSearch:
     ) -> Choice:
         """Return the most valuable choice that was found to fit, or else the best plan so far."""
         value = estimates.value if favoured is None else estimates.favouring(favoured, bonus)
-        return next(iter(pack(self.menu, estimates.options, value, money)), self.best)
+        return next(iter(pack(self.space, estimates.options, value, money)), self.best)
 
     def keep_best(self, choices: Sequence[Choice], money: float, rounds: float, tolerance: float = 0) -> None:
         """Race those of some choices that fit, and keep the winner."""
-        if fitting := [choice for choice in choices if self.menu.fits(choice, money)]:
-            self.best = self.laboratory.race(fitting, rounds, tolerance)[0]
+        if fitting := [choice for choice in choices if self.space.fits(choice, money)]:
+            self.best = self.evaluator.race(fitting, rounds, tolerance)[0]
 
 
-def every_choice(menu: Menu, money: float, most: int) -> list[Choice]:
+def every_choice(space: DecisionSpace, money: float, most: int) -> list[Choice]:
     """Return every allowed choice, simplest and cheapest first, or none if there are over ``most``."""
-    groups, patterns = [np.zeros(0, int)], [np.zeros(0, int)]
-    for family, first, end in zip(menu.families, menu.first_group, menu.first_group[1:], strict=False):
+    decisions, patterns = [np.zeros(0, int)], [np.zeros(0, int)]
+    for group, first, end in space.numbered():
         its_patterns = (
-            list(islice(menu.every_pattern(family), _MOST_PATTERNS + 1)) if end - first <= most else None
+            list(islice(space.every_pattern(group), _MOST_PATTERNS + 1)) if end - first <= most else None
         )
         if its_patterns is None or len(its_patterns) > _MOST_PATTERNS:
             return []
-        groups.append(np.repeat(np.arange(first, end), len(its_patterns)))
+        decisions.append(np.repeat(np.arange(first, end), len(its_patterns)))
         patterns.append(np.tile(its_patterns, end - first))
-    options = menu.options(np.concatenate(groups), np.concatenate(patterns))
+    options = space.options(np.concatenate(decisions), np.concatenate(patterns))
 
     def extended(plans: list[_Partial], offered: Flags, cost: Floats) -> list[_Partial]:
-        for group in np.unique(options.group[offered]):
+        for decision in np.unique(options.decision[offered]):
             plans = plans + [
                 (spent + cost[option], (*taken, option))
-                for option in np.flatnonzero(offered & (options.group == group)).tolist()
+                for option in np.flatnonzero(offered & (options.decision == decision)).tolist()
                 for spent, taken in plans
                 if spent + cost[option] <= money * ROUNDING
             ]
@@ -186,22 +186,22 @@ def every_choice(menu: Menu, money: float, most: int) -> list[Choice]:
         return plans
 
     def as_choice(taken: Sequence[int]) -> Choice:
-        choice = menu.nothing()
-        choice[options.group[list(taken)]] = options.pattern[list(taken)]
+        choice = space.nothing()
+        choice[options.decision[list(taken)]] = options.pattern[list(taken)]
         return choice
 
     def reopenings(choice: Choice) -> int:
-        return sum(len(menu.patterns[number]) - 1 for number in choice if number)
+        return sum(len(space.patterns[number]) - 1 for number in choice if number)
 
     # What a measure from the table costs depends on the closures and isolations, so those come first.
-    is_from_table, affordable = menu.is_from_table[options.group], list[_Partial]()
+    is_from_table, affordable = space.is_from_table[options.decision], list[_Partial]()
     restrictions = extended([(0.0, ())], ~is_from_table, options.cost)
     for number, (spent, taken) in enumerate(restrictions):
         if len(affordable) + len(restrictions) - number > most:
             return []
-        priced, is_void = menu.beside(options, as_choice(taken))
+        priced, is_void = space.beside(options, as_choice(taken))
         affordable += extended([(spent, taken)], is_from_table & ~is_void, priced.cost)
     if len(affordable) > most:
         return []
     choices = [as_choice(taken) for _, taken in sorted(affordable)]
-    return sorted((choice for choice in choices if menu.fits(choice, money)), key=reopenings)
+    return sorted((choice for choice in choices if space.fits(choice, money)), key=reopenings)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphopt.epidemic.search.laboratory import Laboratory
-from graphopt.epidemic.search.menu import Options
+from graphopt.epidemic.search.laboratory import PlanEvaluator
+from graphopt.epidemic.search.space import Options
 from graphopt.model.problem import Floats
 
 _SMOOTHINGS = 40  # Each goes from the facilities to their visitors, and back.
@@ -22,9 +22,9 @@ _TINY = 1e-30
 class RegionalNoise:
     """Draws a number for each option, which is alike for options whose places share people."""
 
-    def __init__(self, laboratory: Laboratory, options: Options) -> None:
-        people, members = laboratory.sampler.people, laboratory.menu.members
-        self._generator, self._options = laboratory.source.generator, options
+    def __init__(self, evaluator: PlanEvaluator, options: Options) -> None:
+        people, members = evaluator.sampler.people, evaluator.space.members
+        self._generator, self._options = evaluator.source.generator, options
         self._visits: Any = sparse.csr_array(
             (people.visit_rate, people.visit_place, people.first_visit),
             shape=(len(people.first_case), len(people.is_home)),
@@ -40,7 +40,7 @@ class RegionalNoise:
             of_person = self._visits @ at_place / self._of_person
             at_place = self._visits.T @ of_person / self._at_place
         of_units = np.concatenate([of_person[self._person_of_row], at_place])
-        noise = (self._members @ of_units / self._member_counts)[self._options.group]
+        noise = (self._members @ of_units / self._member_counts)[self._options.decision]
         weights = self._options.cost + _TINY
         noise -= np.average(noise, weights=weights)
         deviation = np.sqrt(np.average(noise**2, weights=weights)) + _TINY

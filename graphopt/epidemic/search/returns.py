@@ -6,8 +6,8 @@ import numpy as np
 
 from graphopt.epidemic.search.estimates import Estimates
 from graphopt.epidemic.search.laboratory import mean_and_error
-from graphopt.epidemic.search.menu import NOTHING, Choice
 from graphopt.epidemic.search.optimiser import OutbreakSearch
+from graphopt.epidemic.search.space import NOTHING, Choice
 
 NEARLY_ALL = 0.95  # The returns stop where this share of the gain has been bought.
 _NEGLIGIBLE = 0.002  # Of the gain.
@@ -25,28 +25,28 @@ class Trimmed:
 
 def trim(search: OutbreakSearch, money: float) -> Trimmed:
     """Drop the least rewarding measures of the best plan, as far as fresh worlds show no difference."""
-    menu, best, estimates = search.menu, search.best, search.estimates
+    space, best, estimates = search.space, search.best, search.estimates
     if not best.any():
         return Trimmed(best, best, None)
     if estimates is None or estimates.options.taken_in(best).sum() < np.count_nonzero(best):
-        estimates = Estimates(search.laboratory, menu.options_of(best))
+        estimates = Estimates(search.evaluator, space.options_of(best))
         estimates.update(best, 2, memory=0)
     taken = np.flatnonzero(estimates.options.taken_in(best))
-    value, cost = np.maximum(estimates.value[taken], 0), menu.beside(estimates.options, best)[0].cost[taken]
+    value, cost = np.maximum(estimates.value[taken], 0), space.beside(estimates.options, best)[0].cost[taken]
     order = np.argsort(value / np.maximum(cost, 1e-200), kind="stable")
-    groups, value, cost = estimates.options.group[taken][order], value[order], cost[order]
+    decisions, value, cost = estimates.options.decision[taken][order], value[order], cost[order]
     lost = np.concatenate([[0], np.cumsum(value)]) / (value.sum() or 1)  # By the number of measures dropped.
 
     def without(count: int) -> Choice:
         choice = best.copy()
-        choice[groups[:count]] = NOTHING
+        choice[decisions[:count]] = NOTHING
         return choice
 
-    counts = {0, len(groups), *(np.searchsorted(lost, _LOSSES_TRIED, side="right") - 1).tolist()}
+    counts = {0, len(decisions), *(np.searchsorted(lost, _LOSSES_TRIED, side="right") - 1).tolist()}
     parts = {
-        count: without(count) for count in sorted(counts) if count == 0 or menu.fits(without(count), money)
+        count: without(count) for count in sorted(counts) if count == 0 or space.fits(without(count), money)
     }
-    scores = search.laboratory.scores([*parts.values(), menu.nothing()], 1.2)
+    scores = search.evaluator.scores([*parts.values(), space.nothing()], 1.2)
     loss, error = mean_and_error(scores - scores[:, :1])
     gain = max(loss[-1], 0)
     # A part is as good as the whole if neither the fresh worlds nor the earlier estimates show a loss.

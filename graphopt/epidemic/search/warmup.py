@@ -10,12 +10,10 @@ from graphopt.epidemic.mixing import Mixing
 from graphopt.epidemic.search.estimates import Estimates
 from graphopt.epidemic.search.goals import ENDPOINTS
 from graphopt.epidemic.search.knapsack import pack
-from graphopt.epidemic.search.laboratory import Laboratory
-from graphopt.epidemic.search.menu import Family, Menu
-from graphopt.model.interventions import CLOSURE
+from graphopt.epidemic.search.laboratory import PlanEvaluator
+from graphopt.epidemic.search.space import DecisionSpace
+from graphopt.model.decisions import DecisionTable
 from graphopt.model.problem import RiskProblem
-from graphopt.model.schedule import Schedule
-from graphopt.model.void_measures import Absences
 
 
 def warm_up() -> None:
@@ -46,11 +44,17 @@ def warm_up() -> None:
         band_names=("all",),
     )
     disease = Disease(name="warm-up", latent=exactly(0), infectious=exactly(1))
-    the_place = np.zeros(1, dtype=np.intp)
-    family, absences = Family((CLOSURE,), the_place, the_place, ones[:1]), Absences(ones > 0, days=1)
-    menu = Menu([family], Schedule(2, 1, hold=1), [0, 1], absences)
+    table = DecisionTable(
+        problem=pair,
+        headcount=ones,
+        protected=pair.protected,
+        ruled_out=pair.protected,
+        required=pair.protected,
+        likely_cases=no,
+    )
+    space = DecisionSpace(table, [0, 1], (0, 1), 1)
     with sampling(population_of(Mixing(pair, ones), hosts, disease, days=1), bands=1, beta=1) as sampler:
-        laboratory = Laboratory(menu, sampler, WorldSource(0, 0, [1]), ENDPOINTS["infections"], effort=0)
-        estimates = Estimates(laboratory, menu.options_in())
-        estimates.update(menu.nothing(), 1, memory=0)
-        laboratory.scores(pack(menu, estimates.options, estimates.value, 1), 1)
+        evaluator = PlanEvaluator(space, sampler, WorldSource(0, 0, [1]), ENDPOINTS["infections"], effort=0)
+        estimates = Estimates(evaluator, space.options_in())
+        estimates.update(space.nothing(), 1, memory=0)
+        evaluator.scores(pack(space, estimates.options, estimates.value, 1), 1)

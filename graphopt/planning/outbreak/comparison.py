@@ -58,6 +58,9 @@ class Comparison:
         """Return the objective's value in each run of a policy."""
         return self.totals[:, list(self.policies).index(policy), self.setting.endpoint.column]
 
+    def mean(self, policy: str) -> float:
+        return float(self.objective(policy).mean())
+
     @cached_property
     def timing(self) -> Timing:
         """The setting's timing, which ends with the longest of these runs unless the user set its days."""

@@ -41,10 +41,12 @@ def explain(
     added = Measure(ISOLATION if kind == "person" else CLOSURE, np.array([row]))
     days = setting.isolation_window if kind == "person" else whole_hold
     splits = [_split(schedule, row, restricts, TimedMeasure(added, *days))]
-    offers = [offer for offer in context.offers if offer.intervention.on == kind and row in offer.targets]
-    for offer in offers:
-        measure = offer.measure(offer.targets == row, timing.hold, timing.hold)
-        is_it = partial(operator.eq, offer.intervention)
+    candidates = [
+        each for each in context.decisions.candidates if each.intervention.on == kind and row in each.targets
+    ]
+    for each in candidates:
+        measure = each.measure(each.targets == row, timing.hold, timing.hold)
+        is_it = partial(operator.eq, each.intervention)
         splits.append(_split(schedule, row, is_it, TimedMeasure(measure, *whole_hold)))
 
     runs = int(np.clip(_ROUNDS * worlds_in_a_round(setting.sampler.size), _FEWEST_RUNS, _MOST_RUNS))
@@ -63,7 +65,7 @@ def explain(
     if is_chosen and status != "forced":
         least_open = min(timed.measure.intervention.attendance for timed in own)
         status, open_share = "capped" if least_open else "chosen", None if kind == "person" else least_open
-    elif status == "not chosen" and kind == "person" and context.barred[row]:
+    elif status == "not chosen" and kind == "person" and context.decisions.barred[row]:
         status = "ruled out"
     going_rate = (plan.outbreak or {}).get("going_rate")
     can_turn = going_rate and main["averted"] > 0 and status in ("chosen", "capped", "not chosen")
@@ -82,8 +84,8 @@ def explain(
         averted_interval=tuple(main["averted_interval"]),
         days=_windows(own) if is_chosen else [],
         interventions=[
-            {"name": offer.intervention.name} | by_name.get(offer.intervention.name, {}) | its_figures
-            for offer, its_figures in zip(offers, figures[1:], strict=True)
+            {"name": each.intervention.name} | by_name.get(each.intervention.name, {}) | its_figures
+            for each, its_figures in zip(candidates, figures[1:], strict=True)
         ],
     )
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from graphopt.model.decisions import DecisionGroup
 from graphopt.model.interventions import ISOLATION, Measures
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import schedule_of
@@ -18,7 +19,6 @@ from graphopt.model.void_measures import Absences
 from graphopt.notes.note import Note
 from graphopt.planning.conditions import is_condition, selected
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.offers import Offer
 from graphopt.planning.outbreak.setting import OutbreakSetting
 from graphopt.planning.own_measures import named_measures
 from graphopt.planning.requests import EvaluateRequest
@@ -68,13 +68,13 @@ def own_schedule(
 def _require_limits(context: PlanningContext, named: list[TimedMeasure], latest: list[Row]) -> None:
     """Refuse the latest rows if they bring an intervention's targets, over all days, above its limit."""
     origins = {plain(row["measure"]): row["origin"] for row in latest}
-    for offer in context.offers:
-        name, limit = offer.intervention.name, offer.intervention.limit
+    for candidate in context.decisions.candidates:
+        name, limit = candidate.intervention.name, candidate.intervention.limit
         if limit is not None and plain(name) in origins:
             given = [
                 each.measure.targets for each in named if plain(each.measure.intervention.name) == plain(name)
             ]
-            if (count := offer.counts[np.isin(offer.targets, np.concatenate(given))].sum()) > limit:
+            if (count := candidate.counts[np.isin(candidate.targets, np.concatenate(given))].sum()) > limit:
                 raise InputError(
                     f"{origins[plain(name)]}: with this row, {quoted(name)} goes to {amount(count)} targets "
                     f"in all, and its limit is {limit:,}. Name fewer, or raise the limit."
@@ -117,10 +117,9 @@ def _rows_by_window(
             )
         windows[row["from_day"], to_day].append(row)
     # The rules' own measures keep their own days, so they are left out here.
-    unforced = replace(
-        context, resolved=replace(context.resolve(), forced=np.zeros(context.problem.facilities, dtype=bool))
-    )
-    unforced.problem, unforced.forced = context.problem, Measures.none(context.problem)
+    resolved = context.resolve()
+    nowhere, nobody = np.zeros_like(resolved.forced), np.zeros_like(resolved.must_isolate)
+    unforced = context.variant(resolved=replace(resolved, forced=nowhere, must_isolate=nobody))
     for window, rows in windows.items():
         try:
             measures, notes = named_measures(unforced, _as_request(context, request, rows))
@@ -168,21 +167,23 @@ def _without_overlaps(
                 )
         restrictions = Measures.from_flags(measures.isolated, open_share)
         timed += [TimedMeasure(measure, from_day, to_day) for measure in restrictions if len(measure.targets)]
-    for offer in context.offers:
+    for candidate in context.decisions.candidates:
         own = [
-            each for each in named if plain(each.measure.intervention.name) == plain(offer.intervention.name)
+            each
+            for each in named
+            if plain(each.measure.intervention.name) == plain(candidate.intervention.name)
         ]
-        has_it = np.zeros((len(offer.targets), len(cuts) - 1), dtype=bool)
+        has_it = np.zeros((len(candidate.targets), len(cuts) - 1), dtype=bool)
         days = np.array(cuts[:-1])
         for each in own:
             is_ordered = (each.from_day <= days) & (days < each.end_of_work)
-            has_it |= np.outer(np.isin(offer.targets, each.measure.targets), is_ordered)
-        timed += _unbroken(offer, has_it, cuts, setting)
+            has_it |= np.outer(np.isin(candidate.targets, each.measure.targets), is_ordered)
+        timed += _unbroken(candidate, has_it, cuts, setting)
     return replace(loose, timed=tuple(timed))
 
 
 def _unbroken(
-    offer: Offer, has_it: Flags, cuts: list[int], setting: OutbreakSetting
+    candidate: DecisionGroup, has_it: Flags, cuts: list[int], setting: OutbreakSetting
 ) -> Iterator[TimedMeasure]:
     """Yield a measure for each unbroken run of days, since a delay counts from the start of such a run."""
     patterns, pattern = np.unique(has_it, axis=0, return_inverse=True)
@@ -191,7 +192,7 @@ def _unbroken(
             if is_on:
                 positions = list(run)
                 from_day, to_day = cuts[positions[0]], cuts[positions[-1] + 1]
-                measure = offer.measure(pattern == number, to_day - from_day, setting.timing.hold)
+                measure = candidate.measure(pattern == number, to_day - from_day, setting.timing.hold)
                 yield TimedMeasure(
-                    measure, from_day, setting.timing.days if offer.intervention.once else to_day
+                    measure, from_day, setting.timing.days if candidate.intervention.once else to_day
                 )

@@ -1,6 +1,6 @@
 """Plans that minimise one day's risk, and the questions that follow them.
 
-``optimisers`` runs the solver on one of the two encodings in ``planning``, and ``optimisation`` turns its
-result into a plan. ``returns``, ``curve``, ``evaluation``, ``explanation`` and ``stability`` each answer one
-further question.
+``searches`` runs the solver on one of the two encodings of the table of decisions, and ``optimisation`` turns
+its result into a plan. ``returns``, ``curve``, ``explanation`` and ``stability`` each answer one further
+question.
 """

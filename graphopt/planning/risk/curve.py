@@ -1,153 +1,112 @@
 """The risk that is left at each budget, for the optimiser and for simple policies."""
 
-import math
-from collections.abc import Iterator, Sequence
-from itertools import repeat
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
 
 from graphopt.model.budget import Budget
 from graphopt.model.interventions import Measures
+from graphopt.planning import curves
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.objectives import TOTAL_RISK
+from graphopt.planning.objectives import TOTAL_RISK, RiskObjective
 from graphopt.planning.results import CurvePoint
-from graphopt.planning.risk.optimisers import ConstrainedOptimiser, SearchClock, needs_constrained_search
-from graphopt.planning.rules_of_thumb import RulesOfThumb, allowed_encoding
-from graphopt.runtime import cancellation, progress
+from graphopt.planning.risk.searches import ConstrainedSearch, Found, SearchClock, search_for
+from graphopt.planning.rules_of_thumb import RulesOfThumb, allowed_encoding, least_budget
+from graphopt.runtime import cancellation
 from graphopt.solver.budget_sweep import BudgetSweep
 from graphopt.solver.options import SolveOptions
-from graphopt.solver.search import search
 
-PERCENTAGES = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12.5, 15, 20, 25, 30, 35, 40, 50)
-
-_MOST_FULL_SEARCHES = 5  # With more budgets than this, each gets the quicker search of a sweep.
+_MOST_FULL_SEARCHES = 5  # With more budgets than this, each gets a quicker search.
 
 
-class _Traced(NamedTuple):
-    """The optimiser's measures for one budget, beside those of two rules of thumb."""
+class RiskTracer(curves.Tracer[Measures]):
+    """No point is worse than the ``known`` measures, if it can afford them.
 
-    measures: Measures
-    risk: float
-    lower_bound: float | None
-    paper: Measures
-    largest_first: Measures
+    With ``roughly``, a search may be a quick one that gives no bound.
+    """
+
+    objective: RiskObjective
+
+    def __init__(
+        self,
+        context: PlanningContext,
+        objective: RiskObjective,
+        seed: int,
+        known: Sequence[Measures] = (),
+        *,
+        roughly: bool = False,
+    ) -> None:
+        if context.stale and context.decisions.couples_restrictions:
+            context = allowed_encoding(context)[0]
+        self.context, self.objective = context, objective
+        self._seed, self._known, self._roughly = seed, known, roughly
+        self._search = search_for(context, objective, SearchClock(SolveOptions(seed=seed)))
+        self._policies = RulesOfThumb(context, seed)
+        self._sweep: BudgetSweep | None = None
+        self._latest: list[Measures] = []
+
+    def least_budget(self) -> float:
+        return least_budget(self.context)
+
+    def trace(
+        self, budget: float, budgets: Sequence[float], starts: Sequence[Measures]
+    ) -> curves.Traced[Measures]:
+        problem, policies, is_total = self.context.problem, self._policies, self._search.norm.is_additive
+        rivals = {"paper": policies.paper(budget), "largest_first": policies.largest_first(budget)}
+        found = self._within(budget, budgets, list(rivals.values()), [*self._known, *starts])
+        risks = {name: measures.risk(problem) for name, measures in rivals.items()}
+        risks["uniform_cap"] = policies.risk_under_uniform_cap(budget)
+        risks["random"] = policies.risk_under_random_closures(budget)
+        risk, value_of = found.measures.risk(problem), self._search.value_of
+        return curves.Traced(
+            found=found.measures,
+            cost=found.measures.cost(problem),
+            risk=risk,
+            before=self._search.before,
+            value=risk if is_total else value_of(found.measures),
+            baselines=risks,
+            objective_baselines=dict(risks)
+            if is_total
+            else {name: value_of(rivals[name]) for name in rivals},
+            lower_bound=found.lower_bound,
+            objective_bound=found.objective_bound,
+        )
+
+    def _within(
+        self, budget: float, budgets: Sequence[float], rivals: list[Measures], starts: list[Measures]
+    ) -> Found:
+        search, quick = self._search, len(budgets) > _MOST_FULL_SEARCHES
+        if isinstance(search, ConstrainedSearch):
+            search.encoding.money(budget)  # This refuses a budget that is too small for the rules.
+            if quick and self.context.interventions:
+                simpler = self._without_table
+                rivals = simpler._latest = [
+                    simpler._within(budget, budgets, rivals, simpler._latest).measures
+                ]
+            found = search.within(budget, [*rivals, *starts], quick=quick)
+        elif search.norm.is_additive and (quick or self._roughly):
+            encoding = self.context.encoding
+            self._sweep = self._sweep or BudgetSweep(encoding.problem, encoding.left(budgets[-1]), self._seed)
+            choices = [encoding.choice(each) for each in (*rivals, *self._known)]  # It keeps its own latest.
+            swept = self._sweep.solve(encoding.left(budget), choices, roughly=self._roughly)
+            bound = None if self._roughly else swept.lower_bound or 0.0
+            return Found(encoding.measures(swept.choice), bound, bound, None)
+        else:
+            found = search.within(budget, [*rivals, *starts])
+        if found.stopped:
+            cancellation.resume_interruption()
+        return found
+
+    @cached_property
+    def _without_table(self) -> "RiskTracer":
+        return RiskTracer(self.context.without("interventions"), self.objective, self._seed)
 
 
-def least_budget(context: PlanningContext) -> float:
-    """Return the cost of the cheapest plan that the rules allow."""
-    if context.earlier_open_share is None:
-        return context.uncapped.committed
-    return allowed_encoding(context.without("interventions"))[1].least_budget
-
-
-def default_budgets(context: PlanningContext, percentages: Sequence[float] = PERCENTAGES) -> list[Budget]:
-    """Return budgets from 0% to 50%, raised where they are too small for the rules."""
-    least, amounts = least_budget(context), (Budget(each, is_percentage=True) for each in percentages)
-    return [Budget(max(context.amount(each), least), is_percentage=False) for each in amounts]
+def default_budgets(context: PlanningContext, percentages: Sequence[float] = ()) -> list[Budget]:
+    return curves.default_budgets(RiskTracer(context, TOTAL_RISK, 0), percentages)
 
 
 def risk_curve(
-    context: PlanningContext,
-    budgets: Sequence[Budget] | None,
-    seed: int,
-    known: Measures | None = None,
-    *,
-    roughly: bool = False,
+    context: PlanningContext, budgets: Sequence[Budget], seed: int, known: Measures | None, *, roughly: bool
 ) -> list[CurvePoint]:
-    """Return a point for each budget, in rising order.
-
-    No point is worse than the one before it, or than the ``known`` measures if it can afford them. In the
-    context of a stale plan, a budget that no longer pays for what the rules demand is raised. With
-    ``roughly``, a search may be a quick one that gives no bound.
-    """
-    least = 0.0
-    if context.stale:
-        context = allowed_encoding(context)[0] if context.rules.narrowing else context
-        least = least_budget(context)
-    amounts = sorted({max(context.amount(each), least) for each in budgets or default_budgets(context)})
-    problem, policies = context.problem, RulesOfThumb(context, seed)
-    everything, points, risk = problem.cost_of_all_closures(), [], math.inf
-    with progress.step("Tracing the curve", len(amounts)) as advance:
-        traced = _trace(context, policies, amounts, seed, known, roughly=roughly)
-        for budget, found in zip(amounts, traced, strict=True):
-            risk = min(found.risk, risk)  # Two plans that tie may differ by rounding.
-            points.append(
-                CurvePoint(
-                    budget=budget,
-                    budget_share=budget / everything if everything else None,
-                    cost=min(found.measures.cost(problem), budget),
-                    unit=context.data.unit,
-                    risk_before=context.risk_before,
-                    risk_after=risk,
-                    lower_bound=None if found.lower_bound is None else min(found.lower_bound, risk),
-                    baselines={
-                        "paper": found.paper.risk(problem),
-                        "largest_first": found.largest_first.risk(problem),
-                        "uniform_cap": policies.risk_under_uniform_cap(budget),
-                        "random": policies.risk_under_random_closures(budget),
-                    },
-                    objective_before=context.risk_before,
-                    objective_value=risk,
-                )
-            )
-            advance(1)
-    return points
-
-
-def _trace(
-    context: PlanningContext,
-    policies: RulesOfThumb,
-    budgets: list[float],
-    seed: int,
-    known: Measures | None,
-    *,
-    roughly: bool = False,
-) -> Iterator[_Traced]:
-    starts = [known] if known else []
-    if needs_constrained_search(context, TOTAL_RISK):
-        return _with_constraints(context, policies, budgets, seed, starts)
-    return _with_budget_alone(context, policies, budgets, seed, starts, roughly=roughly)
-
-
-def _with_budget_alone(
-    context: PlanningContext,
-    policies: RulesOfThumb,
-    budgets: list[float],
-    seed: int,
-    known: list[Measures],
-    *,
-    roughly: bool,
-) -> Iterator[_Traced]:
-    encoding = context.encoding
-    sweep = BudgetSweep(encoding.problem, encoding.left(budgets[-1]), seed)
-    earlier = list(map(encoding.choice, known))
-    for budget in budgets:
-        money, baselines = encoding.left(budget), (policies.paper(budget), policies.largest_first(budget))
-        starts = [*map(encoding.choice, baselines), *earlier]
-        if roughly or len(budgets) > _MOST_FULL_SEARCHES:
-            found = sweep.solve(money, starts, roughly=roughly)
-        else:
-            found = search(encoding.problem, money, SolveOptions(seed=seed), starts)
-            if found.stopped:
-                cancellation.resume_interruption()
-            earlier.append(found.choice)
-        risk, bound = encoding.problem.risk(found.choice), None if roughly else found.lower_bound or 0.0
-        yield _Traced(encoding.measures(found.choice), risk, bound, *baselines)
-
-
-def _with_constraints(
-    context: PlanningContext, policies: RulesOfThumb, budgets: list[float], seed: int, known: list[Measures]
-) -> Iterator[_Traced]:
-    optimiser = ConstrainedOptimiser(context, TOTAL_RISK, SearchClock(SolveOptions(seed=seed)))
-    optimiser.encoding.money(budgets[0])  # This refuses a budget that is too small for the rules.
-    quick, earlier = len(budgets) > _MOST_FULL_SEARCHES, list[Measures]()
-    without_table: Iterator[_Traced | None] = repeat(None)
-    if quick and context.interventions:
-        without_table = _trace(context.without("interventions"), policies, budgets, seed, None)
-    for budget, simpler in zip(budgets, without_table, strict=False):
-        baselines = simpler[-2:] if simpler else (policies.paper(budget), policies.largest_first(budget))
-        starts = [*([simpler.measures] if simpler else baselines), *known, *earlier]
-        found = optimiser.within(budget, starts, quick=quick)
-        if found.stopped:
-            cancellation.resume_interruption()
-        earlier = [found.measures]
-        yield _Traced(found.measures, found.measures.risk(context.problem), found.lower_bound, *baselines)
+    tracer = RiskTracer(context, TOTAL_RISK, seed, [known] if known else [], roughly=roughly)
+    return curves.budget_curve(tracer, budgets)

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from graphopt.model.decisions import DecisionTable
 from graphopt.model.interventions import Measures
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Flags, RiskProblem
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.model.tables import Data
 from graphopt.planning.conditions import unknown_id
+from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.decisions import ConstrainedEncoding, targets_given
-from graphopt.planning.objectives import TOTAL_RISK, objective_named
+from graphopt.planning.objectives import TOTAL_RISK
 from graphopt.planning.results import Explanation
-from graphopt.planning.risk.optimisers import needs_constrained_search
+from graphopt.planning.risk.searches import needs_constrained_search
 from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -32,18 +33,19 @@ _MOST_SEARCHED_VISITS = 200_000  # In a larger population the turning cost is es
 
 def explain(context: PlanningContext, plan: Plan, name: str, kind: str | None) -> Explanation:
     """Explain a plan's choice about the person or facility with the id ``name``."""
-    problem, measures = context.problem, context.measures_of(plan)
+    problem, table, measures = context.problem, context.decisions, context.measures_of(plan)
     item = item_named(context.data, name, kind)
     facility = item - problem.people
-    status, together = _status(context, measures, item), _decided_with(context, item)
+    status, together = _status(table, measures, item), _decided_with(table, item)
     # Isolating a person isolates their household. A facility has its own figures, even in a group.
     alone = together if facility < 0 else np.arange(len(together)) == item
     gain, cost = _risk_removed(problem, measures, alone), problem.cost_of(alone)
     going_rate = _going_rate(context, measures)
     is_estimate = (
         plan.method not in ("best", "exact")
-        or not objective_named(plan.objective).is_total_risk
-        or bool(context.rules.caps or context.rules.quarantine)
+        or plan.objective != TOTAL_RISK.name
+        or len(table.levels) > 1
+        or table.person_groups is not None
         or context.stale
         or needs_constrained_search(context, TOTAL_RISK)
         or len(problem.person) > _MOST_SEARCHED_VISITS
@@ -100,12 +102,12 @@ def item_named(data: Data, name: str, kind: str | None) -> int:
     return found[0]
 
 
-def _status(context: PlanningContext, measures: Measures, item: int) -> str:
-    facility, rules = item - context.problem.people, context.resolve()
-    if context.forced.choice[item]:
+def _status(table: DecisionTable, measures: Measures, item: int) -> str:
+    facility = item - table.problem.people
+    if table.forced.choice[item]:
         return "forced"
-    if context.barred[item]:
-        return "protected" if rules.protected[item] else "ruled out"
+    if table.barred[item]:
+        return "protected" if table.protected[item] else "ruled out"
     if facility >= 0 and 0 < measures.open_share[facility] < 1:
         return "capped"
     return "chosen" if measures.choice[item] else "not chosen"
@@ -114,7 +116,7 @@ def _status(context: PlanningContext, measures: Measures, item: int) -> str:
 def _going_rate(context: PlanningContext, measures: Measures) -> float | None:
     """Return the least risk that any chosen item removes for each unit of its cost."""
     if needs_constrained_search(context, TOTAL_RISK):
-        encoding = ConstrainedEncoding(context, only=measures)
+        encoding = ConstrainedEncoding(context.decisions, context.hold, only=measures)
         choice = encoding.choice(measures)
         cost = encoding.decisions.costs_beside(choice)
         gains = marginal_gains(encoding.decisions, choice)
@@ -125,12 +127,12 @@ def _going_rate(context: PlanningContext, measures: Measures) -> float | None:
     return max(float(np.min(gains[paid] / cost[paid])), 0) if paid.any() else None
 
 
-def _decided_with(context: PlanningContext, item: int) -> Flags:
+def _decided_with(table: DecisionTable, item: int) -> Flags:
     """Return an item, and those that may be chosen only together with it."""
-    groups = np.concatenate([context.household, -1 - context.facility_group])
-    together: Flags = (groups == groups[item]) & ~context.barred & ~context.barred[item]
-    if item >= context.problem.people:
-        together &= ~context.forced.choice
+    groups = np.concatenate([table.groups("person"), -1 - table.groups("facility")])
+    together: Flags = (groups == groups[item]) & ~table.barred & ~table.barred[item]
+    if item >= table.problem.people:
+        together &= ~table.forced.choice
     together[item] = True
     return together
 
@@ -152,22 +154,20 @@ def _interventions(context: PlanningContext, measures: Measures, item: int) -> I
     """Yield an entry for each row of the table that a person or a facility may get."""
     problem, hold = context.problem, context.hold or 1
     on, target = ("person", item) if item < problem.people else ("facility", item - problem.people)
-    for offer in context.offers:
-        if offer.intervention.on != on or not (own := offer.targets == target).any():
+    for candidate in context.decisions.candidates:
+        if candidate.intervention.on != on or not (own := candidate.targets == target).any():
             continue
-        given = targets_given(measures, offer.intervention)
+        given = candidate.given(measures)
         others = [
             each
             for each in measures
-            if each.costs is None or each.intervention.name != offer.intervention.name
+            if each.costs is None or each.intervention.name != candidate.intervention.name
         ]
-        rest = replace(measures, applied=tuple(others)).plus(
-            offer.measure(given[offer.targets] & ~own, hold, hold)
-        )
-        measure = offer.measure(own, hold, hold)
+        rest = replace(measures, applied=tuple(others)).plus(candidate.measure(given & ~own, hold, hold))
+        measure = candidate.measure(own, hold, hold)
         yield {
-            "name": offer.intervention.name,
-            "status": "chosen" if given[target] else "not chosen",
+            "name": candidate.intervention.name,
+            "status": "chosen" if given[own].any() else "not chosen",
             "cost": float(measure.target_costs(problem)[0]),
             "risk_removed": max(
                 float(np.sum(rest.exposures(problem) - rest.plus(measure).exposures(problem))), 0.0

@@ -1,87 +1,146 @@
-"""From a request to a plan, with what the rules cost and where the returns stop."""
+"""The optimiser for risk: from a request to a plan, with what the rules cost and where the returns stop."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from graphopt.model.interventions import Measures
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Flags
+from graphopt.model.void_measures import without_void
 from graphopt.notes import plans as notes
 from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext, Score
 from graphopt.planning.known_cases import is_known_case
-from graphopt.planning.objectives import TOTAL_RISK, RiskObjective
-from graphopt.planning.own_measures import broken_rules
-from graphopt.planning.requests import PlanningRequest, SearchRequest
-from graphopt.planning.risk.optimisers import (
+from graphopt.planning.objectives import RiskObjective
+from graphopt.planning.optimiser import Optimiser
+from graphopt.planning.own_measures import named_measures, with_own_caps
+from graphopt.planning.requests import (
+    CurveRequest,
+    EvaluateRequest,
+    PlanningRequest,
+    SearchRequest,
+    SolveRequest,
+)
+from graphopt.planning.results import Evaluation
+from graphopt.planning.risk.curve import RiskTracer
+from graphopt.planning.risk.returns import returns_stop
+from graphopt.planning.risk.searches import (
+    Cheapest,
     Found,
-    Optimiser,
+    RiskSearch,
     SearchClock,
     needs_constrained_search,
-    optimiser_for,
+    search_for,
 )
-from graphopt.planning.risk.returns import returns_stop
-from graphopt.planning.rule_costs import rule_costs
-from graphopt.runtime import cancellation, progress
+from graphopt.planning.risk.stability import stability
+from graphopt.planning.rule_checks import broken_rules
+from graphopt.planning.rule_costs import rule_cost
+from graphopt.planning.targets import TargetSearch, Verdict
+from graphopt.runtime import progress
 from graphopt.solver.constrained.problem import matrix
-from graphopt.solver.options import SolveOptions
+from graphopt.solver.options import Stopped
+from graphopt.solver.target import reaches
 
 
-def plan_within(
-    context: PlanningContext, request: SearchRequest, budget: float, starts: Sequence[Measures] = ()
-) -> Plan:
+@dataclass(frozen=True, eq=False)
+class RiskOptimiser(Optimiser):
+    context: PlanningContext
+    objective: RiskObjective
+
+    @classmethod
+    def opened(
+        cls, context: PlanningContext, objective: RiskObjective, request: PlanningRequest
+    ) -> AbstractContextManager[Self]:
+        return nullcontext(cls(context, objective))
+
+    def best_plan(self, request: SolveRequest, budget: float) -> Plan:
+        return _plan(
+            search_for(self.context, self.objective, SearchClock(request.search)), request, budget, []
+        )
+
+    def target_search(self, request: SolveRequest) -> "_RiskTarget":
+        return _RiskTarget(search_for(self.context, self.objective, SearchClock(request.search)), request)
+
+    def tracer(self, request: CurveRequest) -> RiskTracer:
+        return RiskTracer(self.context, self.objective, request.seed)
+
+    def evaluate(self, request: EvaluateRequest) -> Evaluation:
+        named, warnings = named_measures(self.context, request)
+        context, measures = with_own_caps(self.context, request), without_void(named, self.context.problem)
+        search, cost = (
+            search_for(context, self.objective, SearchClock(request.search)),
+            measures.cost(context.problem),
+        )
+        rival, broken = _plan(search, request, cost, [measures]), _broken(context, measures)
+        plan = context.to_plan(
+            measures,
+            cost,
+            None if broken else rival.lower_bound,  # The bounds cover only the plans that are allowed.
+            _score(search, measures, None if broken else rival.objective_bound),
+            method="manual",
+            seed=rival.seed,
+            known_cases=context.known_cases(measures.isolated, otherwise="not chosen"),
+        )
+        warnings += broken + self.objective.table_warnings(context.interventions) + plan.warnings
+        return Evaluation(**vars(replace(plan, warnings=warnings)), optimised=rival)
+
+    def finished(self, request: SolveRequest, plan: Plan) -> Plan:
+        if request.stability == 0 or plan.stopped == "interrupted":
+            return plan
+        with progress.timed(self.context.seconds, "stability"):
+            return replace(plan, stability=stability(self.context, self.objective, request, plan))
+
+
+class _RiskTarget(TargetSearch[Cheapest]):
+    """A risk is exact, so one attempt is enough."""
+
+    def __init__(self, search: RiskSearch, request: SolveRequest) -> None:
+        self._search, self._request, self._goal = search, request, (request.target or 0) * search.before
+        self._stopped: Stopped | None = None
+
+    @property
+    def stopped(self) -> Stopped | None:
+        return self._stopped
+
+    def attempts(self) -> Iterator[Cheapest]:
+        found = self._search.cheapest(self._goal)
+        self._stopped = found.stopped
+        yield found
+
+    def judge(self, found: Cheapest) -> Verdict:
+        value, remark = (
+            self._search.value_of(found.measures),
+            "The search found no more that the rules allow.",
+        )
+        is_met = reaches(value, self._goal * (1 + 1e-12))  # This sum is rounded otherwise than the search's.
+        return Verdict(is_met, self._search.before, value, found.obstacle or remark, bool(found.obstacle))
+
+    def plan(self, found: Cheapest) -> Plan:
+        cost = found.measures.cost(self._search.context.problem)
+        return _plan(self._search, self._request, cost, [found.measures])
+
+
+def _score(search: RiskSearch, measures: Measures, bound: float | None) -> Score:
+    return Score(search.objective.name, search.before, search.value_of(measures), bound)
+
+
+def _broken(context: PlanningContext, measures: Measures) -> list[Note]:
+    return broken_rules(context.decisions, context.decisions.constant(measures))
+
+
+def _plan(search: RiskSearch, request: SearchRequest, budget: float, starts: Sequence[Measures]) -> Plan:
     """Return the best plan found within a budget. It is no worse than the ``starts`` that are allowed."""
-    optimiser = optimiser_for(context, risk_objective(request), SearchClock(request.search))
-    return _plan(optimiser, request, budget, starts)
-
-
-def cheapest_plan(context: PlanningContext, request: SearchRequest, share: float) -> Plan:
-    """Return the cheapest plan found that leaves at most this share of the objective."""
-    optimiser = optimiser_for(context, risk_objective(request), SearchClock(request.search))
-    with progress.timed(context.seconds, "solve"):
-        measures, stopped = optimiser.cheapest(share)
-    plan = _plan(optimiser, request, measures.cost(context.problem), [measures])
-    return replace(plan, budget=plan.cost, target=share, stopped=stopped or plan.stopped)
-
-
-def best_measures(context: PlanningContext, budget: float, seed: int) -> Measures:
-    """Return the measures that leave the least total risk within a budget, under all of a context's rules."""
-    found = optimiser_for(context, TOTAL_RISK, SearchClock(SolveOptions(seed=seed))).within(budget)
-    if found.stopped:
-        cancellation.resume_interruption()
-    return found.measures
-
-
-def risk_objective(request: PlanningRequest) -> RiskObjective:
-    """Return the objective of a request that has been sent to this package."""
-    if not isinstance(request.objective, RiskObjective):
-        raise TypeError(f"{request.objective.name} is not an objective of risk.")
-    return request.objective
-
-
-def score(
-    context: PlanningContext, objective: RiskObjective, measures: Measures, bound: float | None
-) -> Score:
-    """Return an objective's value without and with some measures."""
-    problem, norm = context.problem, objective.norm(context.headcount)
-    before, after = (
-        norm.under(problem, problem.nothing()),
-        norm.under(measures.thinned(problem), measures.choice),
-    )
-    return Score(objective.name, before, after, bound)
-
-
-def _plan(optimiser: Optimiser, request: SearchRequest, budget: float, starts: Sequence[Measures]) -> Plan:
-    context, objective = optimiser.context, optimiser.objective
+    context, objective, gap = search.context, search.objective, request.search.gap
     with progress.timed(context.seconds, "solve"):
         if request.write_model is not None:
             with progress.step("Writing the integer programme"):
-                optimiser.write_model(budget, request.write_model)
-        found, costs = _with_rule_costs(optimiser, budget, optimiser.within(budget, starts))
-    measures, scored = found.measures, score(context, objective, found.measures, found.objective_bound)
+                search.write_model(budget, request.write_model)
+        found, costs = _with_rule_costs(search, budget, search.within(budget, starts))
+    measures, scored = found.measures, _score(search, found.measures, found.objective_bound)
     plan = context.to_plan(
         measures,
         budget,
@@ -94,43 +153,38 @@ def _plan(optimiser: Optimiser, request: SearchRequest, budget: float, starts: S
         returns_stop=returns_stop(context, objective, measures, scored, budget),
         rule_costs=costs,
     )
-    warnings = objective.table_warnings(context.interventions) + _unfinished(context, plan, request.search)
+    warnings = objective.table_warnings(context.interventions)
+    if context.priced_rules and not costs:
+        warnings.append(notes.RULES_NOT_COSTED())
+    is_short = gap is not None and (plan.gap is None or plan.gap > gap + 1e-9) and not plan.stopped
+    if is_short and search.norm.is_additive and needs_constrained_search(context, objective):
+        warnings.append(notes.GAP_NOT_PROVED(gap=gap))
     return replace(plan, warnings=warnings + plan.warnings)
 
 
-def _with_rule_costs(optimiser: Optimiser, budget: float, found: Found) -> tuple[Found, list[dict[str, Any]]]:
+def _with_rule_costs(search: RiskSearch, budget: float, found: Found) -> tuple[Found, list[dict[str, Any]]]:
     """Search again without each rule. A better plan that happens to obey that rule is taken instead.
 
     A search that was cut short proves nothing about a rule, and then there is no entry.
     """
-    context, objective, values = optimiser.context, optimiser.objective, {}
-    if not context.rules.narrowing:
-        return found, []
-
-    def value_of(measures: Measures) -> float:
-        return score(context, objective, measures, None).after
-
-    for rule in context.rules.narrowing:
+    context, objective, without = search.context, search.objective, {}
+    for rule in context.priced_rules:
         if found.stopped:
-            return found, []
-        freer = context.without(rule)
-        other = optimiser_for(freer, objective, optimiser.clock).within(budget)
-        values[tuple(freer.rules.narrowing)] = value = value_of(other.measures)
-        if value < value_of(found.measures) and not broken_rules(context, other.measures):
-            found = replace(found, measures=other.measures)
-        found = replace(
-            found,
-            lower_bound=_higher(found.lower_bound, other.lower_bound),
-            objective_bound=_higher(found.objective_bound, other.objective_bound),
-            stopped=other.stopped,
+            break
+        other = search_for(context.without(rule), objective, search.clock).within(budget)
+        without[rule] = search.value_of(other.measures)
+        is_better = without[rule] < search.value_of(found.measures) and not _broken(context, other.measures)
+        found = Found(
+            other.measures if is_better else found.measures,
+            _higher(found.lower_bound, other.lower_bound),
+            _higher(found.objective_bound, other.objective_bound),
+            other.stopped,
         )
     if found.stopped:
         return found, []
-    with cancellation.watching(None):
-        costs = rule_costs(
-            context, objective, value_of(found.measures), lambda c: values[tuple(c.rules.narrowing)]
-        )
-    return found, costs
+    return found, [
+        rule_cost(rule, objective, search.value_of(found.measures), without[rule]) for rule in without
+    ]
 
 
 def _higher(*bounds: float | None) -> float | None:
@@ -139,31 +193,18 @@ def _higher(*bounds: float | None) -> float | None:
 
 def _reasons_to_leave_free(context: PlanningContext, measures: Measures) -> dict[str, Flags]:
     """Return the known cases whose isolation would remove no risk, and those whose hours cannot be spared."""
-    problem, free = context.problem, is_known_case(context.data) & ~measures.isolated
-    if not free.any():
+    problem, table = context.problem, context.decisions
+    if not (is_known_case(context.data) & ~measures.isolated).any():
         return {}
-    household, allowed = context.household, ~context.barred[: problem.people] & ~measures.isolated
+    group, allowed = table.groups("person"), ~table.barred[: problem.people] & ~measures.isolated
     gains = measures.thinned(problem).gains(measures.choice)[: problem.people] * allowed
-    reasons = {"no gain": np.bincount(household, np.maximum(gains, 0))[household] == 0}
-    if context.rules.max_burden:
-        limits = context.burden_limits
+    reasons = {"no gain": np.bincount(group, np.maximum(gains, 0))[group] == 0}
+    if limit := table.hours_limit:
         at_stake = (1 - measures.lost(problem)) * ~problem.fixed * allowed[problem.person]
-        shape = (len(at_stake), int(household.max()) + 1)
+        shape = (len(at_stake), int(group.max()) + 1)
         needed = (
-            limits.hours @ matrix(at_stake, np.arange(len(at_stake)), household[problem.person], shape)
+            limit.hours @ matrix(at_stake, np.arange(len(at_stake)), group[problem.person], shape)
         ).tocoo()
-        spare = limits.most_hours - limits.lost(measures, problem)
-        reasons["max_burden"] = np.isin(household, needed.col[needed.data > np.maximum(spare[needed.row], 0)])
+        spare = np.maximum(limit.most - limit.used(table, {0: measures}), 0)
+        reasons["max_burden"] = np.isin(group, needed.col[needed.data > spare[needed.row]])
     return reasons
-
-
-def _unfinished(context: PlanningContext, plan: Plan, options: SolveOptions) -> list[Note]:
-    """Return warnings about what was asked for and not delivered."""
-    warnings = []
-    if context.rules.narrowing and not plan.rule_costs:
-        warnings.append(notes.RULES_NOT_COSTED())
-    is_constrained = needs_constrained_search(context, TOTAL_RISK) and plan.objective == TOTAL_RISK.name
-    is_short = options.gap is not None and (plan.gap is None or plan.gap > options.gap + 1e-9)
-    if is_constrained and is_short and not plan.stopped:
-        warnings.append(notes.GAP_NOT_PROVED(gap=options.gap))
-    return warnings

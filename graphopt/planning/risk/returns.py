@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from graphopt.model.decisions import Rows
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags, Floats
 from graphopt.notes import plans as notes
+from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext, Score
-from graphopt.planning.decisions import ConstrainedEncoding
 from graphopt.planning.objectives import RiskObjective
-from graphopt.planning.offers import Rows
-from graphopt.planning.risk.optimisers import norm_of
 from graphopt.solver.constrained.gains import by_efficiency, gains_in_turn
 from graphopt.solver.constrained.problem import Decisions
 
@@ -63,17 +62,17 @@ def _parts(
     context: PlanningContext, objective: RiskObjective, measures: Measures, value: float
 ) -> tuple[Floats, Floats]:
     """Return the cost and the objective's value of some first parts of a plan. The last is the whole."""
-    encoding = ConstrainedEncoding(context, only=measures)
+    encoding = ConstrainedEncoding(context.decisions, context.hold, only=measures)
     decisions, choice = encoding.decisions, encoding.choice(measures)
-    needed = choice & np.isin(decisions.stack, decisions.stack[encoding.changes < 0])
+    needed = choice & np.isin(decisions.stack, decisions.stack[encoding.makes_room])
     order, gains = _greedy_order(decisions, choice, needed)
     costs = context.uncapped.committed + np.concatenate([[0], np.cumsum(decisions.costs_in_turn(order))])
     least = int(needed.sum())
-    if objective.is_total_risk:
+    if objective.norm.is_additive:
         return costs[least:], value + np.concatenate([np.cumsum(gains[::-1])[::-1], [0]])[least:]
     counts = np.searchsorted(costs, costs[-1] * np.linspace(0, 1, _MOST_SCORED_PARTS) ** 2, "right") - 1
     few = np.arange(len(costs) if len(costs) <= _MOST_SCORED_PARTS else 0)
-    counts, norm = np.unique(np.concatenate([counts, few]).clip(least)), norm_of(context, objective)
+    counts, norm = np.unique(np.concatenate([counts, few]).clip(least)), objective.norm(context.headcount)
     parts = (np.isin(np.arange(len(decisions)), order[:count]) for count in counts)
     return costs[counts], np.array([norm.of(decisions.exposures(part)) for part in parts])
 

@@ -12,17 +12,20 @@ from graphopt.model.plan import Plan
 from graphopt.model.problem import Floats
 from graphopt.model.risk_model import REALISTIC
 from graphopt.planning.context import PlanningContext
+from graphopt.planning.objectives import RiskObjective
 from graphopt.planning.requests import SolveRequest
-from graphopt.planning.risk.curve import least_budget
-from graphopt.planning.risk.optimisation import risk_objective
-from graphopt.planning.risk.optimisers import SearchClock, optimiser_for
+from graphopt.planning.risk.searches import SearchClock, search_for
+from graphopt.planning.rules_of_thumb import least_budget
 from graphopt.runtime import cancellation, cluster, progress
+from graphopt.solver.options import SolveOptions
 
 SPREAD = 0.25  # The standard deviation of a factor's logarithm: two in three lie between 0.78 and 1.28.
 MIXINGS = {"density": 0.0, "realistic": REALISTIC.mixing, "frequency": 1.0}
 
 
-def stability(context: PlanningContext, request: SolveRequest, plan: Plan) -> dict[str, Any]:
+def stability(
+    context: PlanningContext, objective: RiskObjective, request: SolveRequest, plan: Plan
+) -> dict[str, Any]:
     """Return, for each facility that any run closed or capped, the share of runs and the mixings that did.
 
     Every run has the plan's budget and objective, and its rules as they matched the unperturbed data.
@@ -33,7 +36,7 @@ def stability(context: PlanningContext, request: SolveRequest, plan: Plan) -> di
     variant = partial(replace, context, facility_risk=None, seconds={}, resolved=context.resolve())
     perturbations = (variant(**perturbed(context, np.random.default_rng(seed))) for seed in seeds)
     remixed = (variant(model=replace(context.model, mixing=each)) for each in MIXINGS.values())
-    solve, results = partial(_restricted_facilities, request, plan.budget), []
+    solve, results = partial(_restricted_facilities, objective, request.search, plan.budget), []
     with (
         cluster.mapper(request.cluster) as map_in_order,
         progress.step("Solving again under other assumptions", len(seeds) + len(MIXINGS)) as advance,
@@ -71,10 +74,11 @@ def perturbed(context: PlanningContext, rng: np.random.Generator) -> dict[str, A
     return {"data": data, "interventions": table}
 
 
-def _restricted_facilities(request: SolveRequest, budget: float, context: PlanningContext) -> list[str]:
+def _restricted_facilities(
+    objective: RiskObjective, options: SolveOptions, budget: float, context: PlanningContext
+) -> list[str]:
     """Solve one variant, and return the ids of the facilities that its plan closes or caps."""
-    optimiser = optimiser_for(context, risk_objective(request), SearchClock(request.search))
-    found = optimiser.within(max(budget, least_budget(context)))
+    found = search_for(context, objective, SearchClock(options)).within(max(budget, least_budget(context)))
     if found.stopped == "interrupted":
         cancellation.resume_interruption()
     return context.data.facilities["id"][found.measures.open_share < 1].tolist()

@@ -8,18 +8,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags
+from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.decisions import ConstrainedEncoding
 from graphopt.planning.objectives import RiskObjective
 from graphopt.planning.rules_of_thumb import RulesOfThumb
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import CancelledError, InputError, UnreachableError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import percent
 from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver import norms, target
 from graphopt.solver.budget_sweep import BudgetSweep
@@ -68,58 +69,62 @@ class SearchClock:
 def needs_constrained_search(context: PlanningContext, objective: RiskObjective) -> bool:
     """Return whether the plans are more than a choice of items under a budget.
 
-    A household is one item only for the total risk, since a norm needs each member's own risk.
+    A group of people is one item only for the total risk, since a norm needs each member's own risk.
     """
-    has_table = any(each.risk_factor < 1 for each in context.interventions)
-    return has_table or bool(
-        context.rules.narrowing or (context.rules.quarantine and not objective.is_total_risk)
+    table = context.decisions
+    return (
+        table.couples_restrictions
+        or any(each.intervention.risk_factor < 1 for each in table.candidates)
+        or (table.person_groups is not None and not objective.norm.is_additive)
     )
 
 
-def optimiser_for(context: PlanningContext, objective: RiskObjective, clock: SearchClock) -> "Optimiser":
+def search_for(context: PlanningContext, objective: RiskObjective, clock: SearchClock) -> "RiskSearch":
     if not needs_constrained_search(context, objective):
-        return ItemOptimiser(context, objective, clock)
+        return ItemSearch(context, objective, clock)
     if clock.given.method == "paper":
-        keyword = (*context.rules.narrowing, "interventions")[0]
+        keyword = (*context.priced_rules, "interventions")[0]
         raise InputError(f"The paper's method knows no {option(keyword)}. Use {option('method', 'best')}.")
-    return ConstrainedOptimiser(context, objective, clock)
+    return ConstrainedSearch(context, objective, clock)
 
 
-def norm_of(context: PlanningContext, objective: RiskObjective) -> norms.Norm:
-    return objective.norm(context.headcount)
+class Cheapest(NamedTuple):
+    """The cheapest measures found that reach a goal, or else the strongest."""
+
+    measures: Measures
+    stopped: Stopped | None = None
+    obstacle: str | None = None  # Why no measures are stronger, if that is proved.
 
 
-class Optimiser(ABC):
+class RiskSearch(ABC):
     """Finds the best measures for one context and one objective."""
 
     def __init__(self, context: PlanningContext, objective: RiskObjective, clock: SearchClock) -> None:
         self.context, self.objective, self.clock = context, objective, clock
+        self.norm = objective.norm(context.headcount)
 
     @abstractmethod
     def within(self, budget: float, starts: Sequence[Measures] = ()) -> Found:
         """Return the best measures found within a budget. They are no worse than the allowed ``starts``."""
 
     @abstractmethod
-    def cheapest(self, share: float) -> tuple[Measures, Stopped | None]:
-        """Return the cheapest measures found that leave this share of the objective, and any early stop."""
+    def cheapest(self, goal: float) -> Cheapest:
+        """Search for the cheapest measures that bring the objective down to a goal."""
 
     @abstractmethod
     def write_model(self, budget: float, path: Path) -> None:
         """Write the integer programme for a budget."""
 
-    def _goal(self, share: float, least: float, reason: str) -> float:
-        """Return this share of the objective's value with no measures, if ``least`` reaches it."""
-        original = self.context.problem
-        before = norm_of(self.context, self.objective).under(original, original.nothing())
-        if not target.reaches(least, share * before):
-            raise UnreachableError(
-                f"No plan leaves only {percent(share)} of {self.objective.short_label}. The least that can "
-                f"be reached is {percent(least / before)} ({least:.6g} of {before:.6g}): {reason}."
-            )
-        return share * before
+    def value_of(self, measures: Measures) -> float:
+        return self.norm.under(measures.thinned(self.context.problem), measures.choice)
+
+    @cached_property
+    def before(self) -> float:
+        """The objective's value with no measures."""
+        return self.value_of(Measures.none(self.context.problem))
 
 
-class ItemOptimiser(Optimiser):
+class ItemSearch(RiskSearch):
     """The search for closures, caps and isolations under a budget alone."""
 
     def within(self, budget: float, starts: Sequence[Measures] = ()) -> Found:
@@ -127,22 +132,25 @@ class ItemOptimiser(Optimiser):
         for_total, found = self._search(encoding.left(budget), list(map(encoding.choice, starts)))
         return Found(encoding.measures(found.choice), for_total.lower_bound, found.lower_bound, found.stopped)
 
-    def cheapest(self, share: float) -> tuple[Measures, Stopped | None]:
+    def cheapest(self, goal: float) -> Cheapest:
         problem, given = self.context.encoding.problem, self.clock.given
-        goal = self._goal(share, self._value_of(~problem.protected), "that much is protected")
+        if not target.reaches(self._value_of(~problem.protected), goal):
+            return Cheapest(
+                self.context.encoding.measures(~problem.protected), None, "that much is protected."
+            )
 
         def careful(money: float) -> Solution:
             return self._search(money, [])[1]
 
         rough: target.Solve = careful
-        if self.objective.is_total_risk and given.method != "paper":
+        if self.norm.is_additive and given.method != "paper":
             rough = BudgetSweep(
                 problem, problem.cost_of(~problem.protected), given.seed, self.clock.start()
             ).solve
         with progress.step("Searching for the cheapest plan"):
             choice, stopped = target.cheapest(problem, self._value_of, goal, rough, careful)
         self.clock.noted(Solution(choice, None, stopped))
-        return self.context.encoding.measures(choice), stopped
+        return Cheapest(self.context.encoding.measures(choice), stopped)
 
     def write_model(self, budget: float, path: Path) -> None:
         from graphopt.solver.mip.export import write_mps  # HiGHS is slow to import.
@@ -156,30 +164,30 @@ class ItemOptimiser(Optimiser):
         write_mps(encoding.problem, encoding.left(budget), path, [*context.data.people["id"], *names])
 
     def _value_of(self, choice: Flags) -> float:
-        return norm_of(self.context, self.objective).under(self.context.encoding.problem, choice)
+        return self.norm.under(self.context.encoding.problem, choice)
 
     def _search(self, money: float, starts: Sequence[Flags]) -> tuple[Solution, Solution]:
         """Return the best for the total risk and for the objective. Neither is worse than ``starts``."""
         context, clock, offered = self.context, self.clock, list(starts)
         if context.rules.caps:
-            for found in ItemOptimiser(context.without("caps"), self.objective, clock)._search(money, []):
+            for found in ItemSearch(context.without("caps"), self.objective, clock)._search(money, []):
                 offered.append(context.encoding.choice(context.uncapped.measures(found.choice)))
         if clock.given.method == "paper" and starts:
             return (Solution(starts[0], None),) * 2
         problem = context.encoding.problem
         for_total = clock.noted(search(problem, money, clock.options(), offered))
-        if (norm := norm_of(context, self.objective)).is_additive:
+        if self.norm.is_additive:
             return for_total, for_total
-        found = norms.minimise(norm, problem, money, clock.options(), [for_total.choice, *offered])
+        found = norms.minimise(self.norm, problem, money, clock.options(), [for_total.choice, *offered])
         return for_total, clock.noted(found)
 
 
-class ConstrainedOptimiser(Optimiser):
+class ConstrainedSearch(RiskSearch):
     """The search with a table of interventions, decisions for groups, or limits beside the budget."""
 
     def __init__(self, context: PlanningContext, objective: RiskObjective, clock: SearchClock) -> None:
         super().__init__(context, objective, clock)
-        self.encoding, self._norm = ConstrainedEncoding(context), norm_of(context, objective)
+        self.encoding = ConstrainedEncoding(context.decisions, context.hold)
 
     def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
         """Return the best measures found. A ``quick`` search does less, and starts from ``starts`` alone."""
@@ -197,7 +205,7 @@ class ConstrainedOptimiser(Optimiser):
             for_total, found = self._search(money, offered, quick=False)
         return Found(encoding.measures(found.choice), for_total.lower_bound, found.lower_bound, found.stopped)
 
-    def cheapest(self, share: float) -> tuple[Measures, Stopped | None]:
+    def cheapest(self, goal: float) -> Cheapest:
         problem, least = self.encoding.problem, self.encoding.cheapest
         decisions, known = problem.decisions, [least]
         unavoidable = float(decisions.cost[least].sum())
@@ -209,13 +217,13 @@ class ConstrainedOptimiser(Optimiser):
 
         with progress.step("Searching for the cheapest plan"):
             most = solve(problem.money, quick=False)
-            if most.stopped and not problem.allows(~decisions.nothing()):
-                self._require_reached(share, most)
-            is_proved = target.reaches(self._value_of(most.choice), most.lower_bound or 0)
-            reason = (
-                "the rules allow no more" if is_proved else "the search found no more that the rules allow"
-            )
-            goal = self._goal(share, self._value_of(most.choice), reason)
+            if not target.reaches(value := self._value_of(most.choice), goal):
+                if most.stopped and not problem.allows(~decisions.nothing()):
+                    _refuse_unfinished(most.stopped)
+                obstacle = (
+                    "the rules allow no more." if target.reaches(value, most.lower_bound or 0) else None
+                )
+                return Cheapest(self.encoding.measures(most.choice), None, obstacle)
 
             def trim(choice: Flags) -> Flags:
                 order = by_efficiency(decisions, choice, marginal_gains(decisions, choice), decisions.cost)[
@@ -237,28 +245,17 @@ class ConstrainedOptimiser(Optimiser):
                 bracket, solve, lambda extra: solve(extra, quick=not is_requested)
             )
         self.clock.noted(Solution(choice, None, stopped))
-        return self.encoding.measures(choice), stopped
+        return Cheapest(self.encoding.measures(choice), stopped)
 
     def write_model(self, budget: float, path: Path) -> None:
         from graphopt.solver.constrained.programme import formulate  # HiGHS is slow to import.
         from graphopt.solver.mip.export import write_decisions
 
         problem = self.encoding.problem.with_money(self.encoding.money(budget))
-        write_decisions(formulate(problem).matrix, path, self.encoding.names())
-
-    def _require_reached(self, share: float, most: Solution) -> None:
-        """Refuse to call a target unreachable on the strength of a search that was cut short."""
-        before = self._value_of(self.encoding.decisions.nothing())
-        if not target.reaches(self._value_of(most.choice), share * before):
-            if most.stopped == "interrupted":
-                cancellation.resume_interruption()
-            raise InputError(
-                "No plan that reaches the target was found in the time allowed. Raise "
-                f"{option('time_limit')}."
-            )
+        write_decisions(formulate(problem).matrix, path, self.encoding.names(self.context.data))
 
     def _value_of(self, choice: Flags) -> float:
-        return self._norm.of(self.encoding.decisions.exposures(choice))
+        return self.norm.of(self.encoding.decisions.exposures(choice))
 
     def _simpler_plans(self, budget: float) -> list[Measures]:
         """Return the best plan without the table, or else without caps, and the rules of thumb."""
@@ -266,7 +263,7 @@ class ConstrainedOptimiser(Optimiser):
         if context.interventions or context.rules.caps:
             narrower = context.without("interventions" if context.interventions else "caps")
             with suppress(UnreachableError):  # An earlier plan's caps may be needed to stay close to it.
-                plans.append(optimiser_for(narrower, self.objective, self.clock).within(budget).measures)
+                plans.append(search_for(narrower, self.objective, self.clock).within(budget).measures)
         if not context.interventions:
             policies = RulesOfThumb(context)
             plans += [policies.paper(budget), policies.largest_first(budget)]
@@ -279,9 +276,18 @@ class ConstrainedOptimiser(Optimiser):
         clock, problem = self.clock, self.encoding.problem.with_money(money)
         total, starts = norms.L1Norm(self.context.headcount), [self.encoding.cheapest, *starts]
         for_total = clock.noted(constrained_search(problem, total, clock.options(), starts, quick=quick))
-        if self.objective.is_total_risk:
+        if self.norm.is_additive:
             return for_total, for_total
         starts.append(for_total.choice)
         return for_total, clock.noted(
-            constrained_search(problem, self._norm, clock.options(), starts, quick=quick)
+            constrained_search(problem, self.norm, clock.options(), starts, quick=quick)
         )
+
+
+def _refuse_unfinished(stopped: Stopped) -> None:
+    """Refuse to call a target unreachable on the strength of a search that was cut short."""
+    if stopped == "interrupted":
+        cancellation.resume_interruption()
+    raise InputError(
+        f"No plan that reaches the target was found in the time allowed. Raise {option('time_limit')}."
+    )

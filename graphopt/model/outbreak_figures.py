@@ -1,0 +1,122 @@
+"""The keys of :attr:`Plan.outbreak`, which is a plain dict that JSON can hold.
+
+A key that is ``NotRequired`` is missing from some plans of earlier releases, unless its comment says
+otherwise.
+"""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from graphopt.notes.note import Note
+
+Policy = Literal["none", "plan", "risk_plan", "largest_first"]
+Rival = Literal["risk_plan", "largest_first"]
+Interval = list[float] | None  # Its two ends. None where there is a single run, or no such outcome.
+
+RIVALS: tuple[Rival, ...] = ("risk_plan", "largest_first")
+POLICIES: tuple[Policy, ...] = ("none", "plan", *RIVALS)
+
+
+class Rates(TypedDict):
+    """How fast the outbreak spreads. A range is None where there is one value."""
+
+    source: str
+    beta: float
+    beta_range: Interval
+    r0: float
+    r0_range: Interval
+    doubling_days: float | None
+    doubling_days_range: list[float | None] | None
+    growth_rate: float | None
+    growth_rate_range: Interval
+
+
+class ScenarioFigures(Rates):
+    """The outbreak for which a plan was made."""
+
+    disease: dict[str, Any]
+    days: int
+    hold: int
+    start_day: int
+    until_over: NotRequired[bool]
+    period: int | None
+    isolation_days: int
+    isolate_above: NotRequired[float]  # Only earlier releases repeat the plan's own attribute here.
+    runs: int
+    seed: int
+    people: int
+    first_cases: float
+    assumptions: list[Note]
+    max_beds: float | None
+
+
+class BandFigures(TypedDict):
+    """The mean outcomes in one band of ages."""
+
+    people: int
+    infections: float
+    admissions: float | None
+    deaths: float | None
+
+
+class Outcomes(TypedDict):
+    """Each outcome's mean, the 95% interval of that mean, and the range of the middle 95% of runs."""
+
+    infections: float
+    infections_interval: Interval
+    infections_range: Interval
+    admissions: float | None
+    admissions_interval: Interval
+    admissions_range: Interval
+    deaths: float | None
+    deaths_interval: Interval
+    deaths_range: Interval
+    peak: float
+    peak_interval: Interval
+    peak_range: Interval
+    beds: float | None
+    beds_interval: Interval
+    beds_range: Interval
+
+
+class PolicyFigures(Outcomes):
+    """What one policy costs and leaves."""
+
+    cost: float
+    beds_9_in_10: float | None
+    peak_day: float
+    averted: float  # Of the objective, against no action.
+    averted_interval: Interval
+    excess: float  # Of the objective, over the plan.
+    excess_interval: Interval
+    # These three are not given at another R0.
+    by_age: NotRequired[dict[str, BandFigures]]
+    infectious: NotRequired[list[float]]
+    infectious_range: NotRequired[list[list[float]]]
+    # These four are given only for the plan itself.
+    averted_in_the_end: NotRequired[float]
+    averted_in_the_end_interval: NotRequired[Interval]
+    averted_later: NotRequired[float]
+    averted_later_interval: NotRequired[Interval]
+
+
+class Policies(TypedDict):
+    none: PolicyFigures
+    plan: PolicyFigures
+    risk_plan: PolicyFigures
+    largest_first: PolicyFigures
+
+
+class Sensitivity(Policies):
+    """The same policies at another R0."""
+
+    r0: float
+    beta: float
+
+
+class OutbreakFigures(Policies):
+    """The value of :attr:`Plan.outbreak`."""
+
+    scenario: ScenarioFigures
+    sensitivity: list[Sensitivity]  # At a lower R0, and at a higher.
+    going_rate: float | None
+    findings: list[Note]

@@ -1,0 +1,57 @@
+"""The interventions of a table, matched to the people and facilities that may get them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from graphopt.model.decisions import DecisionGroup, Rows
+from graphopt.model.interventions import Intervention
+from graphopt.model.problem import Flags, RiskProblem, sums
+from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.model.tables import Data
+from graphopt.planning.conditions import column_of, matching, unknown_property
+from graphopt.runtime.errors import InputError, in_context
+from graphopt.runtime.wording import quoted
+
+
+def candidate(intervention: Intervention, eligible: Flags, data: Data, problem: RiskProblem) -> DecisionGroup:
+    """Return the decisions about one intervention, with each target's price for a day or for once."""
+    targets, on_people = np.flatnonzero(eligible), intervention.on == "person"
+    headcount = data.people["headcount"].to_numpy()
+    amounts = counts = headcount if on_people else np.ones(problem.facilities)
+    if intervention.cost_per == "hour" or (intervention.cost_per == "visitor" and not on_people):
+        hours = 24 * data.visits["time"].to_numpy() if intervention.cost_per == "hour" else 1
+        owner = problem.person if on_people else problem.facility
+        amounts = sums(owner, headcount[problem.person] * hours, len(counts))
+    column = intervention.per and column_of(data, PEOPLE if on_people else FACILITIES, intervention.per)
+    decision = shared_values([column], targets) if isinstance(column, pd.Series) else np.arange(len(targets))
+    prices = intervention.cost * amounts[targets]
+    return DecisionGroup((intervention,), targets, decision, prices, counts[targets])
+
+
+def eligible_targets(intervention: Intervention, data: Data) -> Flags:
+    """Return the people or the facilities that meet an intervention's condition. Protection is no bar."""
+    table = PEOPLE if intervention.on == "person" else FACILITIES
+    try:
+        if intervention.per is not None and column_of(data, table, intervention.per) is None:
+            raise unknown_property(data, [table], intervention.per)
+        if intervention.where is None:
+            return np.ones(len(getattr(data, table.name)), dtype=bool)
+        return matching(data, intervention.where, table)
+    except InputError as error:
+        raise in_context(error, f"{intervention.origin or quoted(intervention.name)}: ") from None
+
+
+def shared_values(columns: Iterable[pd.Series], rows: Rows) -> Rows:
+    """Number the rows so that those with equal values share a number. A row with an empty cell stands alone.
+
+    >>> shared_values([pd.Series(["a", None, "A ", "b", None])], np.arange(5)).tolist()
+    [0, 2, 0, 1, 3]
+    """
+    texts = [column.iloc[rows].astype("str").str.strip().str.casefold().to_numpy() for column in columns]
+    frame = pd.DataFrame(dict(enumerate(texts)))
+    numbers = frame.groupby(list(frame.columns), sort=True).ngroup().fillna(-1).to_numpy(np.intp, copy=True)
+    alone = numbers < 0
+    numbers[alone] = numbers.max(initial=-1) + 1 + np.arange(alone.sum())
+    return np.asarray(numbers, np.intp)

@@ -1,0 +1,213 @@
+"""The searches behind one plan for an outbreak, and then its figures from worlds that they never saw."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphopt.epidemic.search.cheapest import (
+    CheapestSearch,
+    Requirement,
+    is_confirmed,
+)
+from graphopt.epidemic.search.goals import Endpoint
+from graphopt.epidemic.search.laboratory import PlanEvaluator, worlds_in_a_round
+from graphopt.epidemic.search.optimiser import OutbreakSearch
+from graphopt.epidemic.search.periods import choose_periods
+from graphopt.epidemic.search.returns import Trimmed, trim
+from graphopt.epidemic.search.space import Choice, DecisionSpace
+from graphopt.model.plan import Plan
+from graphopt.model.schedule import Schedule
+from graphopt.planning.context import PlanningContext
+from graphopt.planning.outbreak import choices
+from graphopt.planning.outbreak.assembly import plan_of
+from graphopt.planning.outbreak.comparison import Comparison, reported_worlds
+from graphopt.planning.outbreak.findings import returns_stop
+from graphopt.planning.outbreak.setting import OutbreakSetting, Purpose
+from graphopt.planning.rule_costs import comparing, rule_cost
+from graphopt.runtime import cancellation, progress
+from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
+from graphopt.solver.options import SolveOptions, Stopped
+
+SIDE_EFFORT = 0.5  # For a search that is one of several.
+_HURRIED_WORK, _HURRIED_RUNS = 2e6, (4, 200)  # The runs behind the figures of a search that was cut short.
+_CONFIRMING_ROUNDS, _CONFIRMING_RUNS = 20, (400, 12_800)  # The most runs in which a requirement is checked.
+
+
+@dataclass(frozen=True, eq=False)
+class OutbreakResult:
+    """A search's plan for one amount of money, and the rules of thumb at that amount."""
+
+    trimmed: Trimmed
+    rivals: dict[str, Choice]
+
+
+class Searches:
+    """Runs the searches for one set of rules, under one time limit."""
+
+    def __init__(
+        self,
+        context: PlanningContext,
+        setting: OutbreakSetting,
+        time_limit: float | None = None,
+        effort: float = 1,
+        endpoint: Endpoint | None = None,
+        runs: int | None = None,
+    ) -> None:
+        timing, self.context, self.setting = setting.timing, context, setting
+        table = context.during(timing.start_day, timing.end_day).decisions
+        starts = range(timing.start_day, timing.end_day, setting.options.period or timing.hold)
+        edges = sorted({*starts, timing.end_day, *(day for limit in table.limits for day in limit.days)})
+        self.space = DecisionSpace(table, edges, setting.isolation_window, timing.days)
+        self.stopped: Stopped | None = None
+        self._clock, self._runs = WorkLimit(time_limit), runs or setting.runs
+        self._unhurried = PlanEvaluator(
+            self.space, setting.sampler, setting.source(Purpose.SEARCH), endpoint or setting.endpoint, effort
+        )
+        self._evaluator = replace(self._unhurried, sampler=replace(setting.sampler, check=self._clock.check))
+
+    def within(self, budget: float, starts: Sequence[Choice] = ()) -> OutbreakResult:
+        """Return the best plan found within a budget. Beyond noise, it is no worse than any of ``starts``."""
+        money = choices.money_left(self.space, budget)
+        search = OutbreakSearch(self._evaluator, choices.least_choice(self.space, money))
+        rivals = self.rivals(budget)
+        kept = [self.space.kept] if self.space.table.earlier else []
+        entrants = [
+            choice
+            for choice in (*starts, *kept, *rivals.values(), search.best)
+            if self.space.fits(choice, money)
+        ]
+        has_raced = False
+        with self._until_stopped():
+            self._evaluator.balance_rates(entrants)
+            search.keep_best(entrants, money, 2)
+            has_raced = True
+            self._optimise(search, money)
+            search.keep_best([search.best, *entrants], money, 4, tolerance=0.5)
+            with progress.step("Dropping what gains nothing"):
+                return OutbreakResult(trim(search, money), rivals)
+        with cancellation.watching(None):
+            best = search.best if has_raced else replace(self._unhurried, effort=0.1).race(entrants, 3)[0]
+        return OutbreakResult(Trimmed(best, best, None), rivals)
+
+    def cheapest(self, requirement: Requirement, margin: float) -> tuple[Choice, bool]:
+        """Return the cheapest plan found that meets a requirement, or else the strongest, and which it is."""
+        search = OutbreakSearch(self._evaluator, choices.least_choice(self.space, math.inf))
+        cheapest = CheapestSearch(search, requirement, margin)
+        with self._until_stopped():
+            cheapest.run(lambda money: self._optimise(search, money))
+        return (search.best, False) if cheapest.best is None else (cheapest.best, True)
+
+    def confirms(self, requirement: Requirement, choice: Choice) -> bool:
+        """Return whether a choice meets a requirement beyond doubt, in worlds that nothing else uses."""
+        sampler, plan = self.setting.sampler, self.space.in_full(choice)
+        most = int(np.clip(_CONFIRMING_ROUNDS * worlds_in_a_round(sampler.size), *_CONFIRMING_RUNS))
+        worlds = reported_worlds(self.setting, self._runs + most)[-most:]
+        with progress.step("Checking the plan in new runs"):
+            if not self.stopped:
+                with self._until_stopped():
+                    return is_confirmed(requirement, plan, self._evaluator.sampler, worlds)
+            with self.finishing():
+                return is_confirmed(requirement, plan, sampler, worlds[: self._hurried_runs])
+
+    def rivals(self, budget: float) -> dict[str, Choice]:
+        """Return the rules of thumb at a budget."""
+        money = choices.money_left(self.space, budget)
+        largest_first, for_risk = choices.largest_first(self.space, money), None
+        options = SolveOptions(seed=self.setting.options.scenario.seed, time_limit=self._clock.seconds_left)
+        with self._until_stopped():
+            for_risk = choices.plan_for_risk(self.context, self.space, budget, options)
+        if for_risk is None:
+            with cancellation.watching(None):
+                for_risk = choices.plan_for_risk(
+                    self.context, self.space, budget, replace(options, time_limit=0)
+                )
+        return {"risk_plan": for_risk, "largest_first": largest_first}
+
+    def compare(self, plan: Schedule, rivals: dict[str, Choice]) -> Comparison:
+        """Run a plan beside its rivals. After a search that was cut short, the runs are few."""
+        policies = {"plan": plan} | {name: self.space.schedule(choice) for name, choice in rivals.items()}
+        runs = min(self._runs, self._hurried_runs) if self.stopped else self._runs
+        with progress.step("Testing the plan in new runs"), self.finishing():
+            return Comparison.run(self.context, self.setting, policies, runs)
+
+    def plan(self, found: OutbreakResult, budget: float, **details: Any) -> Plan:
+        """Return a search's result with all its figures. An interruption now only makes them rougher."""
+        if not self.stopped:
+            with self._until_stopped():
+                return self._plan(found, budget, **details)
+        with self.finishing():
+            return self._plan(found, budget, **details)
+
+    def finishing(self) -> AbstractContextManager[None]:
+        """Shield the work that an interrupted search must still do from the same interruption."""
+        return cancellation.watching(None) if self.stopped else nullcontext()
+
+    @property
+    def _hurried_runs(self) -> int:
+        return int(np.clip(_HURRIED_WORK / self.setting.sampler.size, *_HURRIED_RUNS))
+
+    def _plan(self, found: OutbreakResult, budget: float, **details: Any) -> Plan:
+        context, trimmed = self.context, found.trimmed
+        comparison = self.compare(self.space.schedule(trimmed.choice), found.rivals | {"core": trimmed.core})
+
+        def value_without(rule: str) -> float:
+            other = Searches(context.without(rule), self.setting, self._clock.seconds_left, SIDE_EFFORT)
+            start = other.space.nearest(comparison.policies["plan"])
+            with comparing(rule):
+                schedule = other.space.schedule(other.within(budget, [start]).trimmed.choice)
+            if other.stopped == "interrupted":
+                cancellation.resume_interruption()
+            totals = self.setting.sampler.totals([schedule], comparison.worlds)
+            return float(totals[:, 0, self.setting.endpoint.column].mean())
+
+        if not self.stopped:
+            value = float(comparison.objective("plan").mean())
+            details["rule_costs"] = [
+                rule_cost(rule, self.setting.objective, value, value_without(rule))
+                for rule in context.priced_rules
+            ]
+            details["returns_stop"] = returns_stop(comparison, "core")
+        spare = budget - comparison.policies["plan"].cost(context.problem)
+        share_of_hold = np.ptp(self.space.isolation_days) / self.setting.timing.hold
+        cost = context.problem.cost[: context.problem.people] * share_of_hold
+        return plan_of(
+            comparison,
+            comparison.policies["plan"].period_edges(self.space.edges),
+            budget,
+            why_free={"reasons": {"no gain": cost <= spare}},
+            going_rate=trimmed.going_rate,
+            method="best",
+            stopped=self.stopped,
+            **details,
+        )
+
+    def _optimise(self, search: OutbreakSearch, money: float) -> None:
+        """Improve a search's best plan within an amount of money."""
+        if search.race_all(money):
+            return
+        options, plain = self.space.options_in(), self.space.options_in(plain=True)
+        if 0 < len(plain) < len(options):  # Search first without caps or a table, so that they never do harm.
+            search.improve(search.construct(plain, money, 0.7), money, 0.5)
+        estimates = search.construct(options, money)
+        search.improve(estimates, money)
+        if self.space.periods > 1:
+            choose_periods(search, estimates, money)
+
+    @contextmanager
+    def _until_stopped(self) -> Iterator[None]:
+        """End the block quietly at the time limit or at an interruption, and remember why."""
+        try:
+            yield
+        except OutOfTimeError:
+            self.stopped = self.stopped or "time limit"
+        except cancellation.INTERRUPTIONS:
+            self.stopped = "interrupted"
+            self._evaluator.sampler.check = _out_of_time
+
+
+def _out_of_time() -> None:
+    raise OutOfTimeError
