@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphopt.loaders import line_lists
+from graphopt.loaders import line_lists, roles
 from graphopt.loaders.cells import text
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
@@ -72,11 +72,7 @@ def read_cases(given: Any, as_of: str | dt.date | None, options: LoadOptions) ->
     results = line_lists.read_results(sheet, date_columns)
     id_columns = line_lists.id_columns(sheet, [*date_columns, *results.columns], job)
     if not id_columns:
-        raise InputError(
-            f"{sheet.name} has no column for the id of a person. Its columns are "
-            f'{listed(map(quoted, sheet.columns))}.\nHead it "id".',
-            file=sheet.name,
-        )
+        raise roles.missing(sheet, "the id of a person", 'Head it "id".')
     sheet.require_no_faults()
 
     job.notes.skip("rows of the line list that are negative", int(results.negative.sum()))
@@ -215,13 +211,8 @@ def _with_case_columns(people: pd.DataFrame, notes: LoadNotes) -> pd.DataFrame:
     A column of the user's that has such a name and holds something else is kept under another name.
     """
     people = people.copy()
-    types = {
-        "infection_probability": "float64",
-        IMMUNITY: "float64",
-        KNOWN_CASE: "boolean",
-        CASE_DAYS: "Int64",
-    }
-    for name, kind in (types | {CASE_DATE: "str"}).items():
+    types = {"infection_probability": "float64", IMMUNITY: "float64", KNOWN_CASE: "boolean"}
+    for name, kind in (types | {CASE_DAYS: "Int64", CASE_DATE: "str"}).items():
         empty = pd.Series(None, index=people.index, dtype=pd.api.types.pandas_dtype(kind))
         try:
             people[name] = people[name].astype(empty.dtype) if name in people else empty

@@ -14,8 +14,9 @@ from graphopt.loaders.files.manifest import Manifest
 from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.inference import Formats
 from graphopt.loaders.options import LoadOptions
+from graphopt.loaders.roles import Roles
 from graphopt.model.notes import LoadNotes
-from graphopt.model.schema import NodeTable
+from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.runtime.errors import InputError, in_context
 from graphopt.runtime.options import option
 from graphopt.runtime.progress import step
@@ -43,11 +44,7 @@ class LoadContext:
     used_options: set[str] = field(default_factory=set)  # The keywords of the options that had an effect.
     cluster: str | None = None  # The Dask cluster on which to read a log.
     stay_formats: Formats = field(default_factory=Formats)  # Inferred from stays. Sheets have those of cells.
-    overlap: pd.DataFrame | None = (
-        None  # By facility id, for logs with clock times: see ``stays.co_presence``.
-    )
-    # If it is set, it is called with the stays that are averaged, and with the time credited to each.
-    watch_stays: Callable[[Any, npt.NDArray[np.int64]], None] | None = None
+    overlap: pd.DataFrame | None = None  # By facility id, if there are clock times: see stays.co_presence.
     choices: Choices = field(init=False)
 
     def __post_init__(self) -> None:
@@ -70,6 +67,13 @@ class LoadContext:
         for sheet in sheets:
             self.notes.skipped.update(sheet.dropped)
             self.notes.understood.extend(sheet.remarks)
+
+    def has_averaged(self, stays: Any, credited: npt.NDArray[np.int64]) -> None:
+        """Learn of the stays that are averaged, and of the time credited to each. A preview keeps them."""
+
+    def note_keys(self, used: Roles) -> None:
+        """Record the names of the source's columns of ids, by which a table beside it may be joined."""
+        self.keys = {kind: used[kind.noun][: len(used[kind.noun]) == 1] for kind in (PEOPLE, FACILITIES)}
 
     def note_roles(self, sheet: Sheet, role_of: dict[str, str]) -> None:
         """Record, for a preview, the roles of the columns that describe people or facilities in a table."""

@@ -11,7 +11,7 @@ from graphopt.loaders import nodes
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.names import named
-from graphopt.loaders.stays.sorting import Ints
+from graphopt.loaders.stays.sorting import Ints, first_rows
 from graphopt.model.ids import CodedIds
 from graphopt.notes.columns import FAR_APART
 from graphopt.notes.note import Note
@@ -43,25 +43,18 @@ class Positions:
         known = ~np.isnan(latitude + longitude) & ((latitude != 0) | (longitude != 0))  # 0, 0 is no fix.
         rows, codes = rows[known], codes[known]
 
-        def earliest(among: npt.NDArray[np.bool_] | slice) -> Ints:
-            found = np.full(count, -1)
-            found[codes[among][::-1]] = rows[among][::-1]
-            return found
-
         bounds, outermost = [], []
         for degrees in (latitude[known], -latitude[known], longitude[known], -longitude[known]):
             least = np.full(count, 360.0)
             np.minimum.at(least, codes, degrees)
             bounds.append(least)
-            outermost.append(earliest(degrees == least[codes]))
+            is_least = degrees == least[codes]
+            outermost.append(first_rows(codes[is_least], rows[is_least], count))
         south, north, west, east = bounds[0], -bounds[1], bounds[2], -bounds[3]
         across = np.minimum(east - west, 360 - (east - west)) * np.cos(np.radians((south + north) / 2))
-        first = earliest(slice(None))
-        return cls(
-            first,
-            np.array(outermost),
-            np.where(first >= 0, np.hypot(north - south, across) * _KM_PER_DEGREE, 0),
-        )
+        first = first_rows(codes, rows, count)
+        extent = np.where(first >= 0, np.hypot(north - south, across) * _KM_PER_DEGREE, 0)
+        return cls(first, np.array(outermost), extent)
 
     def rows_for(self, mentions: Ints) -> Ints:
         """Return a row of coordinates for each facility, in the order of the rows that first mention them."""

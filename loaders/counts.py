@@ -17,7 +17,7 @@ from graphopt.loaders.cells import numbers, timestamps
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
-from graphopt.loaders.names import DAY, named, words
+from graphopt.loaders.names import DAY, SERIAL_1970, named, words
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.running_totals import are_running_totals
 from graphopt.loaders.small_tables import as_table_input, one_table, without_load_options
@@ -53,10 +53,7 @@ _COUNT_NAMES = (
 _COUNT_WORDS = {"cases", "case", "count", "confirmed", "positive", "positives", "infections"}
 _NUMBERED = {"day": 1, "days": 1, "week": 7, "weeks": 7}
 _ISO_WEEK = re.compile(r"^\s*(\d{4})[- ]?W(\d\d?)\s*$", re.IGNORECASE)
-_SPREADSHEET_DAYS = range(
-    30_000, 80_000
-)  # The numbers that a spreadsheet gives to the dates of 1982 to 2119.
-_SPREADSHEET_1970 = 25_569
+_SPREADSHEET_DAYS = range(30_000, 80_000)  # The numbers that a spreadsheet gives to 1982 to 2119.
 _MOST_CASES = 1e10
 
 
@@ -77,12 +74,8 @@ def _read(given: Any) -> CaseCounts:
     advice = "Give a number of cases, or leave the cell empty if it is not known."
     values = numbers.parse(sheet, count_column, context)
     sheet.reject(values.bad, count_column, "is not a number", advice)
-    sheet.reject(
-        values.values < 0,
-        count_column,
-        "is negative",
-        "Take the correction off the dates that it belongs to.",
-    )
+    correction = "Take the correction off the dates that it belongs to."
+    sheet.reject(values.values < 0, count_column, "is negative", correction)
     sheet.reject(values.values > _MOST_CASES, count_column, "is too large", advice)
     filled = ~np.isnan(values.values) & ~_is_footer(sheet, date_column)
     days, dated = _days(sheet, date_column, filled)
@@ -193,7 +186,7 @@ def _days(sheet: Sheet, column: str, filled: npt.NDArray[np.bool_]) -> tuple[Flo
             is_serial = bool((own[filled] >= _SPREADSHEET_DAYS.start).all())
             step = 1 if is_serial else _NUMBERED.get("".join(words(column)), 1)
             sheet.reject(filled & (own < -_SPREADSHEET_DAYS.stop), column, "is not a date", advice)
-            return np.floor(own) * step - is_serial * _SPREADSHEET_1970, is_serial
+            return np.floor(own) * step - is_serial * SERIAL_1970, is_serial
     moments = timestamps.moments(cells, None)
     readings = [
         np.where(moments.dated, moments.under(order) // DAY, np.nan)

@@ -2,15 +2,13 @@
 
 Each inference has a :class:`Rule`, which turns a small summary of the rows, the evidence, into a value. A
 reader asks for the value through :meth:`Formats.infer`. The :class:`Formats` of a table are therefore a
-complete record of how it was read. The record can be printed, and it can be given to another reading, which
-then uses those values and does not infer its own.
+complete record of how it was read. The record can be given to another reading, which then uses those
+values and does not infer its own.
 
 >>> HAS_SECONDS = if_any("has seconds")
 >>> formats = Formats()
 >>> formats.infer(HAS_SECONDS, "start", evidence=True)
 True
->>> print(formats)
-start: has seconds = True
 >>> Formats(given=formats.values()).infer(HAS_SECONDS, "start", evidence=False)
 True
 
@@ -68,10 +66,6 @@ class Formats:
     def values(self) -> dict[Key, Any]:
         """Return the values that were used, in a form that another reading can be given."""
         return {key: inference.value for key, inference in self.inferences.items()}
-
-    def __str__(self) -> str:
-        found = ((key, value) for key, value in self.values().items() if value is not None)
-        return "\n".join(f"{subject}: {name} = {value}" for (subject, name), value in found)
 
 
 def if_any(name: str) -> Rule[bool, bool]:

@@ -11,6 +11,8 @@ SECOND = 1_000_000  # All times are whole numbers of microseconds, so that sums 
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+FIRST_MONDAY = 4  # In days since 1 January 1970.
+SERIAL_1970 = 25_569  # The number that a spreadsheet gives to that date.
 
 TIME_UNITS = {
     word: length

@@ -14,7 +14,7 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Formats
 from graphopt.loaders.names import named
-from graphopt.loaders.stays.sorting import Ints, firsts
+from graphopt.loaders.stays.sorting import Ints, first_rows, firsts
 from graphopt.model.ids import CodedIds
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
@@ -128,9 +128,7 @@ def _first_rows(sheet: Sheet, key: list[str], rows: Ints | None) -> tuple[Ints, 
     """Return the good rows, the code of each one's id, and for each code its first good row or -1."""
     good = np.flatnonzero(~sheet.bad_rows()) if rows is None else rows[firsts(rows)]
     ids = text.ids(sheet, key).take(good)
-    first = np.full(len(ids.names), -1)
-    first[ids.codes[::-1]] = good[::-1]
-    return good, ids.codes, first
+    return good, ids.codes, first_rows(ids.codes, good, len(ids.names))
 
 
 def _first_difference(sheet: Sheet, column: str, rows: Ints, earliest: Ints) -> int | None:

@@ -74,12 +74,8 @@ def read_nodes(table: NodeTable, parts: list[Table], job: LoadContext) -> RawTab
     """Read the parts of a table of people or facilities, and note how its columns were understood."""
     key = id_columns(table, parts[0].columns, job)
     if key is None:
-        raise InputError(
-            f"{parts[0].name} has no column for the id of a {table.noun}. "
-            f"Name it with {option('columns', {'id': 'NAME'})}.\n"
-            f"Its columns are {parts[0].shown_columns()}."
-            + (f" If it lists known cases, give it to {option('cases')}." if table is PEOPLE else "")
-        )
+        cases = f" If it lists known cases, give it to {option('cases')}." if table is PEOPLE else ""
+        raise roles.missing(parts[0], f"the id of a {table.noun}", f"{roles.name_it('id')}.{cases}")
     part = as_nodes(table, job.read(parts), key, job)
     hosts = [name for name in host_columns.NAMES if table is PEOPLE and name in part.frame]
     read = [column for column in table.columns[1:] if column in part.frame]
@@ -106,7 +102,7 @@ def as_nodes(table: NodeTable, sheet: Sheet, key: list[str], job: LoadContext) -
     if written_by_graphopt:
         sheet = _as_exported(sheet, drop=RESERVED if exported else frozenset())
     remaining = [column for column in sheet.columns if column not in key]
-    names = _value_columns(table, sheet.name, remaining, job)
+    names = _value_columns(table, sheet.name, remaining, job, table.columns[1:])
     values = {"id": text.ids(sheet, key).text(), **_parse_values(sheet, names, job)}
 
     types = job.manifest.types.get(table.name, {}) if job.manifest and written_by_graphopt else {}
@@ -150,12 +146,7 @@ def is_by_category(table: NodeTable, part: Table, job: LoadContext) -> bool:
 def read_by_category(parts: list[Table], job: LoadContext, table: NodeTable = FACILITIES) -> RawTable:
     """Read a table of values by category or by another property, which becomes the first column."""
     sheet = job.read(parts)
-    names = {
-        role: found[0]
-        for role, found in roles.assigned(sheet.name, parts[0].columns, _VALUE_COLUMNS, job.options).items()
-    }
-    if _COST_COLUMN[table] not in names and (cost := named(sheet.columns, "cost")):
-        names[_COST_COLUMN[table]] = cost
+    names = _value_columns(table, sheet.name, list(sheet.columns), job, _VALUE_COLUMNS)
     others = [column for column in sheet.columns if column not in names.values()]
     hosts = host_columns.read_if_valid(sheet, others, job)
     others = [column for column in others if column not in host_columns.find(others, job).values()] or others
@@ -174,9 +165,11 @@ def read_by_category(parts: list[Table], job: LoadContext, table: NodeTable = FA
     return RawTable(frame, sheet.origin({key: column, **names}))
 
 
-def _value_columns(table: NodeTable, name: str, columns: list[str], job: LoadContext) -> dict[str, str]:
+def _value_columns(
+    table: NodeTable, name: str, columns: list[str], job: LoadContext, wanted: Sequence[str]
+) -> dict[str, str]:
     """Return the user's column for each standard column. A plain "cost" is the nodes' own kind of cost."""
-    found = roles.assigned(name, columns, table.columns[1:], job.options)
+    found = roles.assigned(name, columns, wanted, job.options)
     names = {role: columns[0] for role, columns in found.items()}
     if _COST_COLUMN[table] not in names and (cost := named(set(columns) - set(names.values()), "cost")):
         names[_COST_COLUMN[table]] = cost

@@ -12,6 +12,7 @@ from graphopt.loaders.choices import FORMAT, ROLES
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.contents import opened
 from graphopt.loaders.files.sheet import Sheet, Table, as_text
+from graphopt.loaders.formats.log_formats import TIME_ROLES
 from graphopt.loaders.names import ROLES as KNOWN_ROLES
 from graphopt.loaders.options import LoadOptions, TableInput, weekday
 from graphopt.loaders.stays.log import Stays
@@ -24,19 +25,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_VALUES = 4
 _LONGEST_VALUE = 60
 _TABLES_SHOWN = 10
-_VISIT_ROLES = (
-    "person",
-    "facility",
-    "share",
-    "duration",
-    "start",
-    "end",
-    "time",
-    "date",
-    "end_date",
-    "category",
-    "direction",
-)
+_VISIT_ROLES = ("person", "facility", *TIME_ROLES, "category", "direction")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,16 +115,12 @@ class _WatchedLoad(LoadContext):
     samples: dict[Table, dict[str, list[str]]] = field(default_factory=dict)
     log: stay_samples.CreditedStays | None = None
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.watch_stays = self._keep
-
     def has_read(self, table: Table, *sheets: Sheet) -> None:
         super().has_read(table, *sheets)
         if sheets:
             self.samples.setdefault(table, _samples(sheets[0]))
 
-    def _keep(self, stays: Stays, credited: Ints) -> None:
+    def has_averaged(self, stays: Stays, credited: Ints) -> None:
         self.log = stay_samples.CreditedStays(stays, credited)
 
 

@@ -6,12 +6,12 @@ user names in the option ``columns``, or else one that has a usual name.
 
 from collections.abc import Collection, Sequence
 
-from graphopt.loaders.files.sheet import Table
+from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.names import LOG_NAMES, ROLES, named
 from graphopt.loaders.options import LoadOptions
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.wording import quoted, suggestion
+from graphopt.runtime.wording import listed, quoted, suggestion
 
 Roles = dict[str, list[str]]  # The column of each role, or the columns that together make an id.
 
@@ -86,6 +86,18 @@ def require_given(tables: Sequence[Table], roles: Collection[str], options: Load
                 f"{option('columns', {role: name})}: {tables[0].name} has no such column.{hint}\n"
                 f"Its columns are {tables[0].shown_columns()}."
             )
+
+
+def missing(table: Table | Sheet, what: str, remedy: str) -> InputError:
+    """Return the error for a table that has no column for something."""
+    columns = listed(map(quoted, table.columns), 30) or "none"
+    message = f"{table.name} has no column for {what}. Its columns are {columns}.\n{remedy}"
+    return InputError(message, file=table.name, remedy=remedy)
+
+
+def name_it(*wanted: str) -> str:
+    """Return the advice to name the columns of some roles."""
+    return f"Pass {option('columns', dict.fromkeys(wanted, 'NAME'))}"
 
 
 def in_words(roles: Roles) -> str:

@@ -194,5 +194,5 @@ def without_load_options(name: str) -> Iterator[None]:
     except InputError as error:
         if (remedy := _REMEDIES.get(error.option or "")) is None:
             raise
-        fault = str(error).splitlines()[0].partition(" Name its ")[0]
+        fault = str(error).splitlines()[0]
         raise InputError(f"{fault}\n{remedy}", file=name, column=error.column, remedy=remedy) from None

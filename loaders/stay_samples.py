@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from graphopt.loaders.names import DAY, HOUR, MINUTE
+from graphopt.loaders.names import DAY, FIRST_MONDAY, HOUR, MINUTE
 from graphopt.loaders.options import EPOCH, WEEKDAYS
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints
@@ -17,7 +17,6 @@ from graphopt.model.tables import Data, positions
 _DAYS_SHOWN = 2  # For each person.
 _STAYS_SHOWN = 12  # For each day.
 _PLACES_SHOWN = 8
-_MONDAY = 4 * DAY  # 5 January 1970.
 
 Plain = dict[str, Any]
 
@@ -83,7 +82,7 @@ def hours_by_weekday(log: CreditedStays) -> list[Plain] | None:
     stays, counted = log.stays, log.time > 0
     if not (stays.calendar or log.is_one_week) or not counted.any():
         return None
-    monday = _MONDAY if stays.calendar else 0
+    monday = FIRST_MONDAY * DAY if stays.calendar else 0
     start, time = stays.local(stays.start)[counted] - monday, log.time[counted]
     end = np.maximum(stays.local(stays.end)[counted] - monday, start + 1) if stays.timed else start + 1
     days = np.bincount(np.arange(start.min() // DAY, (end.max() - 1) // DAY + 1) % 7, minlength=7)
@@ -156,12 +155,8 @@ def _label(day: int, log: CreditedStays, *, is_only_day: bool) -> str:
 
 def _day(label: str, stays: list[Plain]) -> Plain:
     hours = sum(stay["hours"] for stay in stays)
-    return {
-        "day": label,
-        "hours": hours,
-        "stays": stays[:_STAYS_SHOWN],
-        "more": max(len(stays) - _STAYS_SHOWN, 0),
-    }
+    shown = stays[:_STAYS_SHOWN]
+    return {"day": label, "hours": hours, "stays": shown, "more": len(stays) - len(shown)}
 
 
 def _clock(since_midnight: int) -> str:

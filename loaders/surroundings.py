@@ -18,7 +18,7 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.names import named, words
 from graphopt.loaders.recognition.search import RoleSearch
-from graphopt.loaders.stays.sorting import Ints
+from graphopt.loaders.stays.sorting import Ints, first_rows
 from graphopt.model.ids import CodedIds
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -71,8 +71,7 @@ def recurrence(sheet: Sheet, column: str, rows: Ints, codes: npt.NDArray[np.int3
     labels = _labels(sheet.columns[column]).take(rows)
     known = np.asarray(labels.is_valid())
     rows, codes, values = rows[known], codes[known], CodedIds.of(labels.drop_null()).codes
-    first = np.full(int(codes.max(initial=-1)) + 1, -1)
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    first = first_rows(codes, np.arange(len(codes)), int(codes.max(initial=-1)) + 1)
     return rows[first[first >= 0]], rows[values != values[first[codes]]][:1]
 
 

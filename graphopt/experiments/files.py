@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
@@ -11,7 +12,6 @@ import pandas as pd
 from graphopt.experiments.design import Design
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 
 _SOFTWARE = "graphopt experiment"
 
@@ -21,20 +21,12 @@ def prepare(folder: Path, designs: dict[str, Design], *, replace: bool) -> None:
     with user_files.failures(folder, "written"):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Give a folder for the pictures and tables.")
-        for name, design in designs.items():
-            for path, mark in zip(_paths(folder, name), (",".join(design.columns), _SOFTWARE), strict=True):
-                if path.is_dir():
-                    raise InputError(
-                        f"{path} is a folder, and cannot be overwritten. Name another {option('out')}."
-                    )
-                if path.exists() and not replace and mark.encode() not in _start_of(path):
-                    raise InputError(
-                        f"{path} exists, and is not from an experiment. "
-                        f"Pass {option('replace', True)} to overwrite it."
-                    )
         folder.mkdir(parents=True, exist_ok=True)
         if not os.access(folder, os.W_OK):
             raise InputError(f"{folder} cannot be written: Permission denied.")
+    for name, design in designs.items():
+        for path, mark in zip(_paths(folder, name), (",".join(design.columns), _SOFTWARE), strict=True):
+            user_files.check_overwrite(path, "an experiment", re.escape(mark.encode()), replace=replace)
 
 
 def write(
@@ -52,8 +44,3 @@ def write(
 
 def _paths(folder: Path, name: str) -> list[Path]:
     return [folder / f"{name}.csv", folder / f"{name}.png"]
-
-
-def _start_of(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(200)

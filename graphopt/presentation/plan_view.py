@@ -171,9 +171,6 @@ class PlanView:
     def burden_chart(self, table: GroupTable) -> Chart | None:
         return bars.burden(table.rows, table.column, self.burden_headings) if len(table.rows) > 1 else None
 
-    def burden_charts(self) -> list[Chart]:
-        return [chart for table in self.burden.tables if (chart := self.burden_chart(table))]
-
     def printable(self, texts: Sequence[str], noun: str) -> list[str]:
         """Return those of some notes that may be shown, and count the others as ``noun``."""
         return notes.printable(texts, Style(self.spelling, anonymous=not self.name_people), noun)

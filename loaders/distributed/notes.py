@@ -36,9 +36,8 @@ class FaultSummary:
         return self.first_cell
 
     def message(self) -> str:
-        text = described(self, list(range(len(self.rows))), self.column, self.fault, self.advice)
-        kept = f"{self.advice} {len(self.rows) - 1} more "
-        return text.replace(kept, f"{self.advice} {self.count - 1:,} more ")
+        rows = list(range(len(self.rows)))
+        return described(self, rows, self.column, self.fault, self.advice, self.count)
 
 
 @dataclass

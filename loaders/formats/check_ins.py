@@ -30,7 +30,7 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
     """Read each row as a stay of no length, leave out the denied ones, and note which rows are exits."""
     if "time" in roles:
         columns = {"start": roles["time"][0], **({"date": roles["date"][0]} if "date" in roles else {})}
-        times = read_times(sheet, columns, context)
+        [times] = read_times(sheet, columns, context)
     else:
         times = read_days(sheet, roles["date"][0], context)
     left_out = events.without_presence(sheet, roles, context, "denied swipes")

@@ -44,15 +44,8 @@ _SECTION_TITLE = re.compile(
 _TERMS = ("term", "term code", "term id", "semester", "strm")
 _COURSE_PARTS = ("subject", "subj", "catalog", "catalog nbr", "catalog number")
 _NOT_STUDENTS = (
-    "subject",
-    "subject code",
-    "subject name",
-    "subject id",
-    "name",
-    "staff",
-    "staff id",
-    "staff name",
-    "email",
+    *("subject", "subject code", "subject name", "subject id"),
+    *("name", "staff", "staff id", "staff name", "email"),
 )
 _SECTION_ROLES = [role for role in log_formats.ROW_ROLES if role != "person"]
 
@@ -119,10 +112,7 @@ def read(tables: CampusTables, context: LoadContext) -> tuple[RawPopulation, dic
     )
     context.choices.record(choices.FORMAT, NAME)
     context.choices.record(choices.ROLES, shown | search.found)
-    context.keys = {
-        PEOPLE: person[: len(person) == 1],
-        FACILITIES: used["facility"][: len(used["facility"]) == 1],
-    }
+    context.note_keys({"person": person, "facility": used["facility"]})
     origin = _JoinedOrigin(
         SomeRows(listing.origin({"person": person[0]}), rows),
         SomeRows(sections.origin({"facility": used["facility"][0]}), meetings.sheet_rows()[which]),
@@ -223,14 +213,10 @@ def _shared_id(
 
 def _keys(sheet: Sheet, columns: Sequence[str]) -> CodedIds:
     """Return the ids of sections. Letter case is ignored, as are the leading zeros of a number."""
-    parts = []
-    for column in columns:
-        coded = text.labels(sheet, column)
-        parts.append(
-            pc.replace_substring_regex(pc.utf8_lower(coded.names), r"^0*(\d+)(\.0)?$", r"\1").take(
-                coded.codes
-            )
-        )
+    parts = [
+        pc.replace_substring_regex(pc.utf8_lower(coded.names), r"^0*(\d+)(\.0)?$", r"\1").take(coded.codes)
+        for coded in (text.labels(sheet, column) for column in columns)
+    ]
     return CodedIds.of(pc.binary_join_element_wise(*parts, pc.cast("\0", parts[0].type)))
 
 
@@ -249,10 +235,8 @@ def _read_sections(
     free = [column for column in sheet.columns if column not in key]
     found = {"person": key, **roles.assigned(table.name, free, _SECTION_ROLES, context.options)}
     if "facility" not in found:
-        raise InputError(
-            f"{table.name} has no column for the room. Its columns are {table.shown_columns()}.\n"
-            f"Pass {option('columns', {'facility': 'NAME'})}, or facility=building+room to join several.",
-            file=table.name,
+        raise roles.missing(
+            table, "the room", f"{roles.name_it('facility')}, or facility=building+room to join several."
         )
     recognised = log_formats.recognise(table, sheet, context, found)
     if recognised.log_format is None or recognised.log_format is check_ins.FORMAT:
@@ -279,12 +263,8 @@ def _join(
     theirs, own = _keys(sections, section_key), _keys(listing, used["section"])
     section = np.asarray(pc.index_in(own.names, theirs.names).fill_null(-1))[own.codes]
     advice = f"Add that section to {sections.name}, or remove the row."
-    listing.reject(
-        section < 0,
-        used["section"][0],
-        f"is not in column {quoted(section_key[0])} of {sections.name}",
-        advice,
-    )
+    fault = f"is not in column {quoted(section_key[0])} of {sections.name}"
+    listing.reject(section < 0, used["section"][0], fault, advice)
 
     of_meeting = theirs.codes[meetings.sheet_rows()]
     counts = np.bincount(of_meeting, minlength=len(theirs.names))

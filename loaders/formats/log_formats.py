@@ -79,21 +79,19 @@ def _afresh(table: Table, sheet: Sheet, context: LoadContext, found: Roles | Non
     log_format, wanted = _choose(table, search, context)
     surroundings.join_to_ids(search, context, is_timetable=log_format is timetables.FORMAT)
     kept = ("person", "facility", *wanted, "category")
-    recognised = Recognised(
-        log_format,
-        {role: search.found[role] for role in kept if role in search.found},
-        tuple(search.warnings),
-    )
+    used = {role: search.found[role] for role in kept if role in search.found}
+    recognised = Recognised(log_format, used, tuple(search.warnings))
     _refuse_ignored_columns(recognised, found, search)
     return recognised
 
 
 def no_time_error(table: Table) -> InputError:
     """Return the error for a table of people and places that does not say when, or for how long."""
-    return InputError(
-        f"{table.name} has no column for the time. Its columns are {table.shown_columns()}.\n"
+    return roles.missing(
+        table,
+        "the time",
         f"Name one with {option('columns')}: share=NAME for a share of the day, duration=NAME, start=NAME "
-        "and end=NAME, or time=NAME for check-ins."
+        "and end=NAME, or time=NAME for check-ins.",
     )
 
 
@@ -127,12 +125,8 @@ def _choose(
         return None, ("share",)
     if nssac.fits(table) and not search.is_given("direction", "weekdays", "outcome", *PAIR_ROLES):
         by_end = "end" in found and ("duration" not in found or search.is_given("end"))
-        return nssac.FORMAT, (
-            "start",
-            "end" if by_end else "duration",
-            "date",
-            *(["duration"] if by_end and search.is_given("duration") else []),
-        )
+        length = ("end", *["duration"] * search.is_given("duration")) if by_end else ("duration",)
+        return nssac.FORMAT, ("start", length[0], "date", *length[1:])
 
     has_events = _infer(search)
     if "weekdays" in found and not has_events:
@@ -156,11 +150,8 @@ def _choose(
         wanted = ("start", "end", "date", "end_date", *PAIR_ROLES)
     else:
         wanted = ("start", *(("end", "end_date") if search.is_given("end") else ()), "duration", "date")
-    return log_format, (
-        *wanted,
-        *(("weekdays", "end_date") if log_format is timetables.FORMAT else ()),
-        "outcome",
-    )
+    weekly = ("weekdays", "end_date") if log_format is timetables.FORMAT else ()
+    return log_format, (*wanted, *weekly, "outcome")
 
 
 def _infer(search: RoleSearch) -> bool:
@@ -231,10 +222,8 @@ def _refuse_ignored_columns(recognised: Recognised, found: Roles, search: RoleSe
         )
         reason = f"{search.sheet.name} is {recognised.name}, with {roles.in_words(used)}"
         if is_used and role == "date" and _contradicts_start(search):
-            is_used, reason = (
-                False,
-                f"column {quoted(search.column('start', 'time'))} has other dates of its own",
-            )
+            is_used = False
+            reason = f"column {quoted(search.column('start', 'time'))} has other dates of its own"
         if not is_used:
             raise InputError(
                 f"{option('columns', {role: search.options.columns[role]})} cannot be obeyed: {reason}.\n"

@@ -6,10 +6,11 @@ columns, and any role that it did not ask for is refused afterwards.
 
 from collections.abc import Iterable, Sequence
 
-from graphopt.loaders import roles
+from graphopt.loaders import nodes, roles
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.roles import Roles
+from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import NodeTable
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -22,9 +23,10 @@ def obeyed(columns: Sequence[str], wanted: Iterable[str], job: LoadContext) -> R
     return found
 
 
-def node_roles(table: NodeTable) -> tuple[str, ...]:
-    """Return the roles that are obeyed in a list of people or of facilities."""
-    return (table.noun, *table.columns)
+def read_nodes(table: NodeTable, parts: list[Table], job: LoadContext) -> RawTable:
+    """Read a list of people or of facilities, in which the user may name any column."""
+    obeyed(parts[0].columns, (table.noun, *table.columns), job)
+    return nodes.read_nodes(table, parts, job)
 
 
 def refuse_ignored(format_name: str, job: LoadContext) -> None:
@@ -33,7 +35,7 @@ def refuse_ignored(format_name: str, job: LoadContext) -> None:
     A column that no table has is refused later, when all tables have been read.
     """
     for table, parts in job.joined.items():
-        obeyed(parts[0].columns, node_roles(table), job)
+        obeyed(parts[0].columns, (table.noun, *table.columns), job)
     tables: list[Table] = [*job.tables, *(parts[0] for parts in job.joined.values())]
     for role, name in job.options.columns.items():
         having = [table for table in tables if roles.given(table.columns, role, job.options)]

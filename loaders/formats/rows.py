@@ -86,9 +86,7 @@ def _describe(log: _Log, context: LoadContext) -> dict[NodeTable, RawTable]:
     context.notes.warnings[:0] = log.recognised.warnings
     context.choices.record(choices.FORMAT, log.recognised.name)
     context.choices.record(choices.ROLES, log.recognised.roles)
-    context.keys = {
-        kind: used[kind.noun] if len(used[kind.noun]) == 1 else [] for kind in (PEOPLE, FACILITIES)
-    }
+    context.note_keys(used)
     return node_attributes.from_log(log.sheet, used, context, log.rows)
 
 
@@ -193,7 +191,7 @@ def _missing_role(found: Roles) -> str | None:
 
 def _no_visits_error(table: Table, found: Roles, contents: Contents) -> InputError:
     """Explain why the table that comes nearest to holding visits does not."""
-    lacking, has = _missing_role(found), f"Its columns are {table.shown_columns()}."
+    lacking = _missing_role(found)
     if (len(contents.tables) > 1 and len(found) < 2) or folders.title(table) not in (None, "visits"):
         return InputError(
             f"{contents.name} has no visits: no table has a person, a facility and a time in each row.\n"
@@ -204,15 +202,11 @@ def _no_visits_error(table: Table, found: Roles, contents: Contents) -> InputErr
         return log_formats.no_time_error(table)
     if lacking == "person":
         first = "" if found else f" If the file has no header, name its columns with {option('header')}."
-        return InputError(
-            f"{table.name} has no column for the person. {has}\n"
-            f"Pass {option('columns', {'person': 'NAME'})}.{first}",
-            file=table.name,
-        )
-    advice = f"Pass {option('columns', {'facility': 'NAME'})}, or facility=floor+zone to join several."
+        return roles.missing(table, "the person", f"{roles.name_it('person')}.{first}")
+    advice = f"{roles.name_it('facility')}, or facility=floor+zone to join several."
     if named(table.columns, *_COORDINATES) or table.has("started_at", "finished_at"):
         advice += (
             " Coordinates are not places: cluster the stays into places first, as trackintel's "
             "generate_locations does, which adds a location_id."
         )
-    return InputError(f"{table.name} has no column for the place (the facility). {has}\n{advice}")
+    return roles.missing(table, "the place (the facility)", advice)

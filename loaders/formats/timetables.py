@@ -14,7 +14,7 @@ from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Rule
-from graphopt.loaders.names import DAY, time_unit
+from graphopt.loaders.names import DAY, FIRST_MONDAY, time_unit
 from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays import stay_log
 from graphopt.loaders.stays.log import Records, Stays
@@ -30,7 +30,6 @@ DROPPED = "rows that were dropped or cancelled"
 _UNSCHEDULED_ROWS = "classes with no time or no room"
 
 _LONGEST_TERM = 731  # Days.
-_MONDAY = 4  # The first Monday, in days since 1970.
 _ADVICE = "Write the days as MWF, TTh, Mon/Wed or Mon-Fri."
 
 
@@ -71,12 +70,12 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
         )
     rows = once.sheet_rows()
     first, last = (
-        (np.full(len(rows), _MONDAY), np.full(len(rows), _MONDAY + 6))
+        (np.full(len(rows), FIRST_MONDAY), np.full(len(rows), FIRST_MONDAY + 6))
         if term is None
         else (days[rows].astype(np.int64) for days in term)
     )
     which, day = _occurrences(meets[rows], first, last, sheet)
-    midnight = (day - _MONDAY if term is None else day) * DAY
+    midnight = (day - FIRST_MONDAY if term is None else day) * DAY
     stays = once.stays.take(which)
     stays = replace(stays, start=stays.start + midnight, end=stays.end + midnight, calendar=term is not None)
     context.notes.assumptions.append(WEEKLY_MEETINGS(weeks="one" if term is None else "term"))
@@ -145,20 +144,16 @@ def _term(sheet: Sheet, roles: Roles, context: LoadContext) -> tuple[Floats, Flo
     first = days["date"] if "date" in days else days["end_date"] - 6
     last = days.get("end_date", first + 6)
     column = [*columns.values()][-1]
-    sheet.reject(last < first, column, "is before the first date", "Correct the dates of the term.")
-    sheet.reject(
-        last - first > _LONGEST_TERM,
-        column,
-        "is over two years after the first date",
-        "Correct the dates of the term.",
-    )
+    advice = "Correct the dates of the term."
+    sheet.reject(last < first, column, "is before the first date", advice)
+    sheet.reject(last - first > _LONGEST_TERM, column, "is over two years after the first date", advice)
     return first, last
 
 
 def _occurrences(meets: npt.NDArray[np.bool_], first: Ints, last: Ints, sheet: Sheet) -> tuple[Ints, Ints]:
     """Return the row and the day of every meeting, in the order of the rows."""
     row, weekday = np.nonzero(meets)
-    day = first[row] + (weekday + _MONDAY - first[row]) % 7
+    day = first[row] + (weekday + FIRST_MONDAY - first[row]) % 7
     weeks = (last[row] - day) // 7 + 1
     if sheet.formats.infer(_TOO_MANY, "meetings", int(weeks.sum())):
         raise too_many_meetings(sheet.name)

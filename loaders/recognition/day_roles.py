@@ -1,13 +1,14 @@
 """Finding the columns that say on which day a stay falls: dates, weekdays, and the dates of a term."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
 from graphopt.loaders.cells import ranges
 from graphopt.loaders.cells.meeting_days import UNSCHEDULED, day_of_heading, weekdays_in
 from graphopt.loaders.cells.timestamps import DUMMY_DATES
-from graphopt.loaders.names import DAY
+from graphopt.loaders.names import DAY, FIRST_MONDAY
 from graphopt.loaders.recognition.headings import DATES, TERMS, WEEKDAYS, WEEKS, heading
 from graphopt.loaders.recognition.kinds import Kind, gaps, mostly
 from graphopt.loaders.recognition.search import RoleSearch
@@ -15,7 +16,6 @@ from graphopt.loaders.spelling import date_in
 
 _FEWEST_DAY_COLUMNS = 3
 _COMPARED_ROWS = 200
-_THURSDAY = 3  # The weekday of 1 January 1970.
 
 
 def find_days(search: RoleSearch, *, may_be_weekly: bool) -> None:
@@ -72,17 +72,11 @@ def _falls_on(search: RoleSearch, date: str, weekdays: str) -> bool:
         for text, written in zip(*texts, strict=True)
         if (days := weekdays_in(written))
     ]
-    return any(
-        mostly(
-            np.array(
-                [
-                    (day := date_in(text, order)) is not None and (day + _THURSDAY) % 7 in days
-                    for text, days in rows
-                ]
-            )
-        )
-        for order in ("dmy", "mdy")
-    )
+
+    def falls(text: str, days: Collection[int], order: str) -> bool:
+        return (day := date_in(text, order)) is not None and (day - FIRST_MONDAY) % 7 in days
+
+    return any(mostly(np.array([falls(*row, order) for row in rows])) for order in ("dmy", "mdy"))
 
 
 def _names_several_days(value: str) -> bool:

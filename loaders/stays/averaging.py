@@ -40,8 +40,7 @@ def averaged(stays: Stays, origin: Origin, context: LoadContext, rows: Stays | N
         stays = period.prepare(stays, context)
         chosen = period.choose(period.TimeRange.of(stays, context.options), origin.name, context)
         totals, stays, time = sum_stays(stays, chosen, context)
-        if context.watch_stays:
-            context.watch_stays(stays, time)
+        context.has_averaged(stays, time)
         population = daily_visits(totals, origin.name, partial(first_mention, rows, origin), context)
         if (facilities := co_presence.facilities_to_measure(totals, context)) is not None:
             context.overlap = co_presence.measure(stays, time, chosen.days, facilities)
@@ -62,14 +61,8 @@ def daily_visits(totals: Totals, name: str, find: MentionFinder, context: LoadCo
     plausibility.warn(totals, context)
     categories = _main_categories(totals.by_category, context) if totals.by_category else None
     sums = totals.by_person
-    visits = pd.DataFrame(
-        {
-            "person": sums.other.column(),
-            "facility": sums.facility.column(),
-            "time": _shares_of_day(totals, name),
-        },
-        copy=False,
-    )
+    ids = {"person": sums.other.column(), "facility": sums.facility.column()}
+    visits = pd.DataFrame(ids | {"time": _shares_of_day(totals, name)}, copy=False)
     return RawPopulation(
         RawTable(visits, _SummedOrigin(name, visits, find)),
         categories=categories,

@@ -19,9 +19,7 @@ from graphopt.loaders.stays.sorting import Ints, Pairs, sort, timeline
 from graphopt.loaders.stays.totals import Totals
 from graphopt.model.ids import CodedIds, as_series
 
-_PRESENCE_SCALE = (
-    2**20
-)  # Presence is summed in parts of a person, as integers, so that an empty room holds exactly 0.
+_PRESENCE_SCALE = 2**20  # Presence is summed in whole parts of a person, so an empty room holds exactly 0.
 _BLOCK = 2**16  # Facilities are swept in groups of about this many stays, which fit in the processor's cache.
 
 

@@ -13,7 +13,7 @@ import numpy.typing as npt
 
 from graphopt.loaders import limits
 from graphopt.loaders.context import LoadContext
-from graphopt.loaders.names import DAY, HOUR
+from graphopt.loaders.names import DAY, FIRST_MONDAY, HOUR
 from graphopt.loaders.options import EPOCH, LoadOptions
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.overlaps import credit_time
@@ -24,7 +24,6 @@ from graphopt.runtime.options import option
 
 REPEATED = "repeated stays"
 
-_THURSDAY = 3  # The weekday of 1 January 1970.
 _SUSPICIOUS_GAP_DAYS = 60
 _WINDOW_OPTIONS = f"{option('from_date')}, {option('to_date')} and {option('weekdays')}"
 
@@ -50,10 +49,8 @@ class TimeRange:
         if options.has_window:
             start, end = first, max(int(stays.local(stays.end).max()), last + 1) if stays.timed else last + 1
         else:
-            start, end = (
-                int(stays.start.min()),
-                int(stays.end.max() if stays.timed else stays.start.max() + 1),
-            )
+            start = int(stays.start.min())
+            end = int(stays.end.max() if stays.timed else stays.start.max() + 1)
         return cls(start, end, first, last, stays.timed, stays.calendar)
 
     @classmethod
@@ -189,7 +186,7 @@ def _window(log: TimeRange, name: str, context: LoadContext) -> tuple[tuple[int,
 
 def _chosen_days(weekdays: frozenset[int]) -> npt.NDArray[np.bool_]:
     """Return whether each weekday is chosen, indexed by the days since 1970 modulo 7."""
-    return np.isin((np.arange(7) + _THURSDAY) % 7, list(weekdays))
+    return np.isin((np.arange(7) - FIRST_MONDAY) % 7, list(weekdays))
 
 
 def _date(time: int) -> str:

@@ -54,6 +54,17 @@ def firsts(ordered: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
     return begins
 
 
+def first_rows(codes: npt.NDArray[Any], rows: Ints, count: int) -> Ints:
+    """Return the first of the ``rows`` that has each of ``count`` codes, or -1 if none has it.
+
+    >>> first_rows(np.array([2, 0, 2]), np.array([5, 6, 7]), 3).tolist()
+    [6, -1, 5]
+    """
+    first = np.full(count, -1)
+    first[codes[::-1]] = rows[::-1]
+    return first
+
+
 @dataclass(frozen=True)
 class Pairs:
     """The distinct pairs in two columns of codes, sorted by the major code and then by the minor."""

@@ -19,7 +19,7 @@ from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays import period
 from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints
-from graphopt.loaders.stays.times import Times, read_days, read_periods
+from graphopt.loaders.stays.times import Times, read_days, read_times
 from graphopt.notes import logs
 from graphopt.runtime.options import option
 
@@ -54,10 +54,8 @@ def read_records(
         events.without_presence(sheet, roles, context, "denied rows") if left_out is None else left_out
     )
     periods = _read_periods(sheet, roles, context, unit)
-    first, pairs = (
-        periods[0],
-        list(zip(roles.get("later_starts", ()), roles.get("later_ends", ()), strict=True)),
-    )
+    first = periods[0]
+    pairs = list(zip(roles.get("later_starts", ()), roles.get("later_ends", ()), strict=True))
     timed = first.has_clock or first.end is not None
     if "duration" in roles:
         periods[0] = _with_length(sheet, roles, first, context, unit)
@@ -150,8 +148,8 @@ def _read_periods(sheet: Sheet, roles: Roles, context: LoadContext, unit: int | 
     ]
     halves = ranges.halves(columns, "start", "end", ranges.time_range)
     with ranges.derived(sheet, halves) as extended:
-        return read_periods(
-            extended, columns | dict(zip(("start", "end"), halves, strict=False)), further, context, unit
+        return read_times(
+            extended, columns | dict(zip(("start", "end"), halves, strict=False)), context, further, unit
         )
 
 
@@ -197,12 +195,7 @@ def _closed(
         return replace(times, end=ends)
     if (length := context.options.stay) is None:
         advice = f"Fill it in, or pass {option('stay', '1h')} with the length of a stay that has no end."
-        sheet.reject(
-            is_open,
-            end,
-            "leaves the stay with no end",
-            advice,
-        )
+        sheet.reject(is_open, end, "leaves the stay with no end", advice)
         return replace(times, end=ends)
     context.used_options.add("stay")
     count = int(np.sum(is_open & ~sheet.bad_rows()))

@@ -21,14 +21,13 @@ from graphopt.loaders.cells.timestamps import (
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Rule, by_majority, if_any
-from graphopt.loaders.names import DAY, HOUR, SECOND
+from graphopt.loaders.names import DAY, HOUR, SECOND, SERIAL_1970
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
 ADVICE = f"Write it like 2024-03-31 08:30, or describe it with {option('date_format')}."
 UNIX_TIMES = (1e8 * SECOND, 7e9 * SECOND)  # From 1973 to 2191.
 _SERIAL_DAYS = (20_000 * DAY, 80_000 * DAY)  # As spreadsheets count them, from 1954 to 2119.
-_SERIAL_1970 = 25_569 * DAY
 
 _HAS_DATES = if_any("has dates")
 _HAS_NUMBERS = if_any("has numbers")
@@ -89,7 +88,7 @@ def read_time_column(sheet: Sheet, name: str, context: LoadContext, unit: int | 
     is_serial = unit == DAY and _decided(sheet, _IS_SERIAL, name, margin_within(*_SERIAL_DAYS), context)
     is_unix = not is_serial and _decided(sheet, _IS_UNIX, name, margin_within(*UNIX_TIMES), context)
     if is_serial:
-        values = np.rint((values - _SERIAL_1970) / SECOND) * SECOND
+        values = np.rint((values - SERIAL_1970 * DAY) / SECOND) * SECOND
     far = (values > 2 * limits.DAYS * DAY) | (values < -limits.DAYS * DAY)
     sheet.reject(far, name, "is centuries away", f"Check its {option('time_unit')}.")
     # Numbers that stay within a day may be times of day, for which another column has the dates.
@@ -131,12 +130,11 @@ def read_day_column(sheet: Sheet, name: str, context: LoadContext) -> TimeColumn
     if not sheet.formats.infer(_HAS_NUMBERS, name, not np.isnan(values).all()):
         spelt = text.labels(sheet, name)
         named_days = (weekdays_in(cell) or () for cell in spelt.names.to_pylist())
-        values = np.array([min(days) if len(days) == 1 else np.nan for days in named_days], dtype=float)[
-            spelt.codes
-        ]
+        weekday = np.array([min(days) if len(days) == 1 else np.nan for days in named_days], dtype=float)
+        values = weekday[spelt.codes]
     values = np.where(np.abs(values) < _SERIAL_DAYS[1] / DAY, np.floor(values) * DAY, np.nan)
     is_serial = sheet.formats.infer(_HAS_SERIAL_DAYS, name, bool((values > _SERIAL_DAYS[0]).any()))
-    return TimeColumn(name, Moments(values - _SERIAL_1970 * is_serial, dated), is_serial)
+    return TimeColumn(name, Moments(values - SERIAL_1970 * DAY * is_serial, dated), is_serial)
 
 
 def has_dummy_dates(sheet: Sheet, name: str) -> bool:

@@ -60,32 +60,26 @@ class Times:
     clock_only: bool  # Whether nothing says on which day a stay falls.
 
 
-def read_times(sheet: Sheet, columns: dict[str, str], context: LoadContext, unit: int | None = None) -> Times:
+def read_times(
+    sheet: Sheet,
+    columns: dict[str, str],
+    context: LoadContext,
+    further: Sequence[tuple[str, str]] = (),
+    unit: int | None = None,
+) -> list[Times]:
     """Read the times of a log, and reject the rows whose times are unreadable or in the wrong order.
 
     ``columns`` maps roles to column names. It has a ``start``, and may have an ``end``, a ``date`` and an
     ``end_date``. ``unit`` is the unit of bare numbers, where the format fixes it. An empty end is NaN.
-    """
-    return read_periods(sheet, columns, [], context, unit)[0]
-
-
-def read_periods(
-    sheet: Sheet,
-    columns: dict[str, str],
-    further: Sequence[tuple[str, str]],
-    context: LoadContext,
-    unit: int | None = None,
-) -> list[Times]:
-    """Do as :func:`read_times`, and read ``further`` pairs of a start and an end in each row as well.
-
-    If there are further pairs, any start may be empty, and is then NaN.
+    The result has those times, and then those of any ``further`` pairs of a start and an end in each row.
+    If there are such pairs, any start may be empty too.
     """
     context.used_options.update(("date_format", "timezone"))
     read = _read_first_pair(sheet, columns, context, unit)
     pairs = [
         {
-            "start": read_time_column(sheet, start, context, unit),
-            "end": read_time_column(sheet, end, context, unit),
+            role: read_time_column(sheet, name, context, unit)
+            for role, name in (("start", start), ("end", end))
         }
         for start, end in further
     ]
@@ -114,7 +108,7 @@ def read_periods(
 def read_days(sheet: Sheet, name: str, context: LoadContext) -> Times:
     """Read the days of a log that has no clock times."""
     if holds_moments(sheet, name, context):
-        return read_times(sheet, {"start": name}, context)
+        return read_times(sheet, {"start": name}, context)[0]
     column = read_day_column(sheet, name, context)
     reject_unread(sheet, column)
     return Times(column.moments.values, None, None, column.calendar, has_clock=False, clock_only=False)

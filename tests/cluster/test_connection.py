@@ -15,6 +15,8 @@ from graphopt.runtime.cancellation import CancellationToken, watching
 from graphopt.runtime.errors import CancelledError
 from loading import write
 
+pytestmark = pytest.mark.cluster
+
 
 @pytest.fixture
 def log(tmp_path):

@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphopt.loaders import folders, nodes, roles
+from graphopt.loaders import folders, roles
 from graphopt.loaders.cells import numbers, text
 from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.choices import ROLES
@@ -58,8 +58,7 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     job.keys = {PEOPLE: ["person_id"]}
     population = _stays_between_trips(sheet, given, job)
     if people := folders.beside(parts[0], contents.tables, "people"):
-        named_columns.obeyed(people[0].columns, named_columns.node_roles(PEOPLE), job)
-        population.people = nodes.read_nodes(PEOPLE, _final_tables(people), job)
+        population.people = named_columns.read_nodes(PEOPLE, _final_tables(people), job)
     return population
 
 
@@ -213,12 +212,9 @@ def _departures(sheet: Sheet, column: str, job: LoadContext) -> Floats:
     length = job.options.time_unit or HOUR
     job.used_options.add("time_unit")
     job.notes.assumptions.append(formats.PERIOD(length=length))
-    sheet.reject(
-        periods * length > DAY,
-        column,
-        f"is past the end of the day, if a period lasts {length_in_words(length)}",
-        f"Give the model's period_minutes, as in {option('time_unit', '30min')}.",
-    )
+    advice = f"Give the model's period_minutes, as in {option('time_unit', '30min')}."
+    fault = f"is past the end of the day, if a period lasts {length_in_words(length)}"
+    sheet.reject(periods * length > DAY, column, fault, advice)
     if not job.options.time_unit and np.sum(periods > DAY / HOUR) > len(periods) / 10:
         # The unit must be wrong for every row, so skipping the late ones would not help.
         raise InputError(sheet.report())

@@ -11,10 +11,11 @@ from graphopt.loaders.names import named, words
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
-_ENDS = ("person_a", "person_b")
+ENDS = ("person_a", "person_b")
 _PAIRS = (("i", "j"), ("source", "target"), ("id1", "id2"), ("node1", "node2"))
 # These names are too general to trust, unless the table's own name says that it holds contacts.
 _VAGUE_PAIRS = (("a", "b"), ("u", "v"), ("from", "to"), ("person", "contact"))
+_COMPANIONS = ("measures", "members", "metadata")  # The tables that go with contacts.
 _TITLES = {
     "contacts": ("contacts", "contact", "edges", "tij"),
     "measures": ("measures", "measure"),
@@ -48,27 +49,22 @@ def take_contact_tables(contents: Contents, job: LoadContext) -> ContactTables |
         if not has_visits or any(_title(table) == "measures" for table in others):
             _refuse_broken_contact_data(contents, job)
         return None
-    parts = [
-        table
-        for table in ends
-        if len(_data_set_folder(table)) == min(len(_data_set_folder(other)) for other in ends)
-    ]
-    if has_visits and len(_data_set_folder(parts[0])) > min(
-        (len(_data_set_folder(table)) for table in others), default=0
-    ):
+    depth = {table: len(_data_set_folder(table)) for table in contents.tables}
+    top = min(depth[table] for table in ends)
+    parts = [table for table in ends if depth[table] == top]
+    if has_visits and top > min((depth[table] for table in others), default=0):
         return None
     parts = [table for table in parts if table.stem.casefold() == "contacts"] or parts
     others = [table for table in others if _data_set_folder(table) == _data_set_folder(parts[0])]
     measures, members, metadata = (
-        folders.one_copy([table for table in others if _title(table) == title])
-        for title in ("measures", "members", "metadata")
+        folders.one_copy([table for table in others if _title(table) == title]) for title in _COMPANIONS
     )
     if len({ends[table] for table in parts}) > 1 or (len(parts) > 1 and not _are_parts(parts)):
         raise folders.several(parts)
     if len(metadata) > 1:
         metadata = [table for table in metadata if _subject(table)[-1:] == _subject(parts[0])[-1:]]
     for name, error in contents.unreadable.items():
-        if {"measures", "members", "metadata"} & set(words(name)):
+        if set(_COMPANIONS) & set(words(name)):
             raise error
     if has_visits:
         contents.tables = [table for table in contents.tables if table not in (*parts, *measures, *members)]
@@ -78,12 +74,9 @@ def take_contact_tables(contents: Contents, job: LoadContext) -> ContactTables |
 
 def _person_columns(table: Table, job: LoadContext) -> tuple[str, str] | None:
     """Return the two columns that name the people of a contact, or None if this is another kind of table."""
-    if _title(table) in ("measures", "members", "metadata") or folders.title(table) in (
-        "people",
-        "facilities",
-    ):
+    if _title(table) in _COMPANIONS or folders.title(table) in ("people", "facilities"):
         return None
-    a, b = (roles.column_for(table.columns, role, job.options) for role in _ENDS)
+    a, b = (roles.column_for(table.columns, role, job.options) for role in ENDS)
     if a and b:
         return a, b
     if not _has_visit_columns(table, job):
@@ -134,14 +127,10 @@ def _refuse_broken_contact_data(contents: Contents, job: LoadContext) -> None:
     for name, error in contents.unreadable.items():
         if set(_TITLES["contacts"]) & set(words(name)):
             raise error
-    roles.require_given(contents.tables, _ENDS, job.options)
+    roles.require_given(contents.tables, ENDS, job.options)
     for table in contents.tables:
         if _title(table) == "contacts" and not roles.column_for(table.columns, "facility", job.options):
-            raise InputError(
-                f"{table.name} has no columns for the two people of a contact. Name them with "
-                f"{option('columns', dict.fromkeys(_ENDS, 'NAME'))}.\n"
-                f"Its columns are {table.shown_columns()}."
-            )
+            raise roles.missing(table, "the two people of a contact", f"{roles.name_it(*ENDS)}.")
     if all(_title(table) or folders.title(table) == "people" for table in contents.tables):
         for table in contents.tables:
             if _title(table) in ("measures", "metadata"):

@@ -14,7 +14,7 @@ from graphopt.loaders import nodes
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.formats.contacts import measures, pairs
-from graphopt.loaders.formats.contacts.finding import ContactTables
+from graphopt.loaders.formats.contacts.finding import ENDS, ContactTables
 from graphopt.model import contact_defaults
 from graphopt.model.assembly import FILL_ADVICE, UNLISTED_ADVICE, RawPopulation
 from graphopt.model.categories import fill_by_category
@@ -32,7 +32,7 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed, quoted
 
-_ENDS = ("person_a", "person_b")
+_DEFAULTS = "The default measures"
 
 
 def read_without_visits(
@@ -61,17 +61,12 @@ def read_without_visits(
     days, unit = (job.manifest.days, job.manifest.unit) if job.manifest else (raw.days, OWN_UNIT)
 
     def complete(source: str) -> ContactData:
-        notes = job.notes
+        lines = {
+            key: list(dict.fromkeys(getattr(job.notes, key)))
+            for key in ("assumptions", "understood", "warnings")
+        }
         data = without_visits(
-            people,
-            days=days,
-            unit=unit,
-            source=source,
-            skipped=dict(notes.skipped),
-            **{
-                key: list(dict.fromkeys(getattr(notes, key)))
-                for key in ("assumptions", "understood", "warnings")
-            },
+            people, days=days, unit=unit, source=source, skipped=dict(job.notes.skipped), **lines
         )
         return _with_contact_tables(data, raw, listed_measures)
 
@@ -95,7 +90,7 @@ def read_beside_visits(
 
 
 def _people_with_contacts(raw: pairs.RawContacts) -> "pd.Series[str]":
-    ends: list[pd.Series[str]] = [raw.contacts.frame[end] for end in _ENDS]
+    ends: list[pd.Series[str]] = [raw.contacts.frame[end] for end in ENDS]
     return pd.concat(ends).drop_duplicates()
 
 
@@ -140,14 +135,9 @@ def _report_unlisted(
             "Ids are compared as text: letter case and leading zeros count."
         )
     if not job.options.fill_missing and any(numeric.name in part.frame for numeric in PEOPLE.numeric_columns):
-        for end in _ENDS:
-            reject(
-                contacts.origin,
-                positions(contacts.frame[end], part.frame) < 0,
-                end,
-                f"is not in {name}",
-                UNLISTED_ADVICE,
-            )
+        for end in ENDS:
+            is_unlisted = positions(contacts.frame[end], part.frame) < 0
+            reject(contacts.origin, is_unlisted, end, f"is not in {name}", UNLISTED_ADVICE)
     job.notes.assumptions.append(UNLISTED_CONTACTS(file=name, nodes=(len(unlisted), "people"), ids=unlisted))
 
 
@@ -170,10 +160,7 @@ def _with_contact_tables(
     if listed_measures is None:
         table, members, assumed = contact_defaults.default_measures(data.people, contacts)
         data.assumptions.extend(assumed)
-        listed_measures = (
-            RawTable.made("The default measures", table),
-            RawTable.made("The default measures", members),
-        )
+        listed_measures = RawTable.made(_DEFAULTS, table), RawTable.made(_DEFAULTS, members)
     measure_part, member_part = listed_measures
     return checked_contacts(
         ContactData(**vars(data), contacts=contacts, measures=measure_part.frame, members=member_part.frame),

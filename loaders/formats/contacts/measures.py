@@ -16,7 +16,6 @@ from graphopt.model.schema import plain
 from graphopt.notes.contacts import EQUAL_COSTS, NO_FACTORS
 from graphopt.notes.formats import EMPTY_MEASURES, MEASURE_PROPERTIES
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
 
 _KINDS = dict.fromkeys(("closure", "close", "closing"), CLOSURE) | dict.fromkeys(
@@ -100,10 +99,7 @@ def _required_column(
     column = given[0] if given else named(table.columns, *first) or roles.usual(table.columns, role)
     if column := column or named(table.columns, *last):
         return column
-    raise InputError(
-        f"{table.name} has no column for the {role}. Name it with {option('columns', {role: 'NAME'})}.\n"
-        f"Its columns are {table.shown_columns()}."
-    )
+    raise roles.missing(table, f"the {role}", f"{roles.name_it(role)}.")
 
 
 def _note_columns(sheet: Sheet, what: str, names: dict[str, str], job: LoadContext) -> None:

@@ -10,7 +10,7 @@ from graphopt.loaders import roles
 from graphopt.loaders.cells import numbers, placeholders, text, timestamps
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
-from graphopt.loaders.formats.contacts.finding import ContactTables
+from graphopt.loaders.formats.contacts.finding import ENDS, ContactTables
 from graphopt.loaders.names import DAY, SECOND, named, time_unit
 from graphopt.model.contact_tables import PROBABILITY
 from graphopt.model.ids import CodedIds
@@ -41,7 +41,7 @@ def read(found: ContactTables, job: LoadContext) -> RawContacts:
     if not len(sheet) and job.manifest is None:
         raise InputError(f"{sheet.name} has a header but no rows, so there are no contacts.")
     sheet.exported = job.manifest is not None
-    names = dict(zip(("person_a", "person_b"), found.ends, strict=True))
+    names = dict(zip(ENDS, found.ends, strict=True))
     rows = pd.DataFrame({role: text.ids(sheet, [column]).text() for role, column in names.items()})
     free = [column for column in sheet.columns if column not in found.ends]
     probability = roles.column_for(free, "probability", job.options) or named(free, "p", "weight")
@@ -55,7 +55,7 @@ def read(found: ContactTables, job: LoadContext) -> RawContacts:
         names |= {"probability": probability} if probability else {}
         pairs, used = _read_table(sheet, rows, names, job), []
     if job.manifest is None:
-        people = CodedIds.of(pd.concat([pairs.contacts.frame[end] for end in ("person_a", "person_b")]))
+        people = CodedIds.of(pd.concat([pairs.contacts.frame[end] for end in ENDS]))
         job.notes.warnings += placeholders.warnings_about(people.names, "person", may_name_column=False)
     form = "a log of contacts" if "time" in names else "contacts"
     job.note_roles(sheet, {column: role for role, column in names.items()})
@@ -161,7 +161,7 @@ def _read_groups(
     """Return each person's group, by id. If the log gives a person several groups, the first counts."""
     sides = [
         pd.DataFrame({"id": rows[end], "group": text.texts(sheet, column)})[good]
-        for end, column in zip(("person_a", "person_b"), columns, strict=True)
+        for end, column in zip(ENDS, columns, strict=True)
     ]
     seen = pd.concat(sides).dropna().sort_index(kind="stable").drop_duplicates()
     if len(moved := seen["id"][seen["id"].duplicated()].unique()):

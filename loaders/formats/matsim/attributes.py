@@ -8,36 +8,52 @@ import pyarrow as pa
 from graphopt.loaders import limits, nodes
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Span, Table
+from graphopt.loaders.files.sources import Source
 from graphopt.loaders.formats import named_columns
-from graphopt.loaders.formats.matsim.activities import Attributes
+from graphopt.loaders.formats.matsim.activities import ActivityReader, Attributes
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import NodeTable
 from graphopt.runtime.errors import InputError
 
 
-class AttributeTable:
+class NodeReader(ActivityReader):
     """Collects people or facilities with their attributes, column by column."""
 
-    def __init__(self) -> None:
+    def __init__(self, source: Source, table: NodeTable, placed_by: str | None = None) -> None:
+        super().__init__(source, placed_by)
+        self._table = table
+        self._attribute: str | None = None  # The one whose text is being collected.
         self._columns: dict[str, dict[int, str]] = {}
         self._ids: list[str] = []
         self._lines = array("q")
         self._texts: dict[str, str] = {}  # Values are interned here, since most are repeated.
 
-    def add(self, node: str, line: int, attributes: Attributes) -> None:
-        """Start a row for the node with this id, which is on this line of the file."""
-        self._ids.append(node)
-        self._lines.append(line)
-        for name, value in attributes.items():
-            if name != "id":
-                self.set(name, value)
+    @property
+    def node(self) -> str:
+        """The id of the person or the facility that is being read."""
+        return self._ids[-1] if self._ids else ""
 
-    def set(self, name: str, value: str) -> None:
-        """Set an attribute of the node that was added last."""
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == self._table.noun:
+            self._ids.append(self.required(attributes, "id").strip())
+            self._lines.append(self.line)
+            for key in (key for key in attributes if key != "id"):
+                self._set(key, attributes[key])
+        elif name == "attribute" and self.path[-3:-2] == [self._table.noun]:
+            self._attribute = self.required(attributes, "name")
+            self.collect_text()
+
+    def end(self, name: str) -> None:
+        if self._attribute is not None:
+            self._set(self._attribute, self.collected_text())
+            self._attribute = None
+
+    def _set(self, name: str, value: str) -> None:
         self._columns.setdefault(name, {})[len(self._ids) - 1] = self._texts.setdefault(value, value)
 
-    def to_table(self, table: NodeTable, name: str, job: LoadContext) -> RawTable:
+    def to_table(self, name: str, job: LoadContext) -> RawTable:
         """Parse the collected attributes as a table of nodes. ``name`` is the file's, for use in errors."""
+        table = self._table
         if len(self._columns) > limits.COLUMNS:
             raise InputError(
                 f"{name} has more than {limits.COLUMNS:,} kinds of attribute, which is the limit."

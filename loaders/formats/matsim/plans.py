@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from graphopt.loaders.files.sources import Source
-from graphopt.loaders.formats.matsim.activities import NO_END, ActivityReader, Attributes, is_transfer
-from graphopt.loaders.formats.matsim.attributes import AttributeTable
+from graphopt.loaders.formats.matsim.activities import NO_END, Attributes, is_transfer
+from graphopt.loaders.formats.matsim.attributes import NodeReader
+from graphopt.model.schema import PEOPLE
 
 
 @dataclass
@@ -18,14 +19,11 @@ class _PlanElement:
     line: int
 
 
-class PlansReader(ActivityReader):
+class PlansReader(NodeReader):
     """Collects people's attributes, and the stays of each one's selected plan, or else of their first."""
 
     def __init__(self, source: Source, placed_by: str | None = None) -> None:
-        super().__init__(source, placed_by)
-        self.people = AttributeTable()
-        self._person = ""
-        self._attribute: str | None = None
+        super().__init__(source, PEOPLE, placed_by)
         self._plan: list[_PlanElement] = []
         self._plans = 0
         self._is_wanted = False
@@ -43,23 +41,18 @@ class PlansReader(ActivityReader):
         elif name == "route" and self._is_wanted and self.path[-2] == "leg":
             if (length := self.seconds(attributes, "trav_time")) is not None:
                 self._plan[-1].length = length  # MATSim prefers the route's time to the leg's own.
-        elif name == "attribute" and self.path[-3:-2] == ["person"]:
-            self._attribute = self.required(attributes, "name")
-            self.collect_text()
         elif name == "plan":
             self._plans += 1
             self._is_wanted = self._plans == 1 or attributes.get("selected") in ("yes", "true")
             if self._is_wanted:
                 self._plan = []
         elif name == "person":
-            self._person, self._plan, self._plans = self.required(attributes, "id").strip(), [], 0
-            self.people.add(self._person, self.line, attributes)
+            self._plan, self._plans = [], 0
+        super().start(name, attributes)
 
     def end(self, name: str) -> None:
-        if self._attribute is not None:
-            self.people.set(self._attribute, self.collected_text())
-            self._attribute = None
-        elif name == "person":
+        super().end(name)
+        if name == "person":
             if self._plans > 1:
                 self.skipped["plans that are not selected"] += self._plans - 1
             self._follow_plan()
@@ -87,5 +80,5 @@ class PlansReader(ActivityReader):
             else:
                 later = self._plan[at + 1 : at + 3]
                 end = next((other.start for other in later if other.start is not None), NO_END)
-            self.add_stay(self._person, step.activity, kind, start, end, step.line)
+            self.add_stay(self.node, step.activity, kind, start, end, step.line)
             now = max(start, end)

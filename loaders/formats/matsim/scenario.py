@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from graphopt.loaders import folders, nodes, roles
+from graphopt.loaders import folders, roles
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files import xml
 from graphopt.loaders.files.contents import Contents
@@ -72,7 +72,7 @@ def _read_document(source: Source, *, is_plans: bool, job: LoadContext) -> RawPo
     stays = _clipped(reader.stays(job), job)
     population = averaged(stays, XmlOrigin(source.name, reader.lines, stays), job)
     if isinstance(reader, PlansReader):
-        population.people = reader.people.to_table(PEOPLE, source.name, job)
+        population.people = reader.to_table(source.name, job)
     return population
 
 
@@ -109,11 +109,9 @@ def _read_table(parts: list[Table], contents: Contents, job: LoadContext) -> Raw
     population = averaged(_clipped(stays, job), origin, job)
     job.keys = {PEOPLE: ["person"], FACILITIES: ["facility_id"]}
     if people := folders.beside(parts[0], contents.tables, "people"):
-        named_columns.obeyed(people[0].columns, named_columns.node_roles(PEOPLE), job)
-        population.people = nodes.read_nodes(PEOPLE, people, job)
+        population.people = named_columns.read_nodes(PEOPLE, people, job)
     if places := folders.beside(parts[0], contents.tables, "facilities"):
-        named_columns.obeyed(places[0].columns, named_columns.node_roles(FACILITIES), job)
-        population.lists[FACILITIES].append(nodes.read_nodes(FACILITIES, places, job))
+        population.lists[FACILITIES].append(named_columns.read_nodes(FACILITIES, places, job))
     return population
 
 
@@ -122,7 +120,7 @@ def _add_facilities(population: RawPopulation, source: Source, job: LoadContext)
     places = FacilitiesReader(source)
     places.read()
     job.notes.understood.append(f"{source.name} lists facilities, visited or not.")
-    population.facilities = places.facilities.to_table(FACILITIES, source.name, job)
+    population.facilities = places.to_table(source.name, job)
     offered = pd.Series(places.offered, dtype="str")
     population.categories = (
         offered if population.categories is None else population.categories.combine_first(offered)

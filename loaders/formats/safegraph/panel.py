@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from graphopt.loaders import nodes
 from graphopt.loaders.cells import text
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Table
@@ -35,8 +34,7 @@ def block_groups(groups: "pd.Index[str]", others: list[Table], job: LoadContext)
     beside = [t for t in others if named(t.columns, *GROUP_KEYS, "id") and named(t.columns, *_POPULATIONS)]
     frame, name = pd.DataFrame({"id": groups}), "the block groups"
     if parts := job.joined.get(PEOPLE) or beside:
-        named_columns.obeyed(parts[0].columns, named_columns.node_roles(PEOPLE), job)
-        part = nodes.read_nodes(PEOPLE, parts, job)
+        part = named_columns.read_nodes(PEOPLE, parts, job)
         name, listing = part.origin.name, part.frame.assign(id=group_ids(part.frame["id"]))
         if "headcount" not in listing and (column := named(listing.columns, *_POPULATIONS)):
             listing = listing.rename(columns={column: "headcount"})
