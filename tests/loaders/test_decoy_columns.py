@@ -1,24 +1,17 @@
 """Random logs with renamed columns and decoys give the right total, or else a warning or a refusal."""
 
 import datetime as dt
+from collections import Counter
+from random import Random
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import graphopt
+from support import SCALE
 
 FIRST_DAY = dt.datetime(2024, 3, 13)
 
-# A person works at most once a day, so no stays overlap. A shift is its starting hour and its length in
-# hours.
-rotas = st.dictionaries(
-    st.tuples(st.sampled_from(["ann", "bo", "cy"]), st.integers(0, 3)),
-    st.tuples(st.sampled_from(["plant", "shop"]), st.integers(6, 12), st.integers(2, 9)),
-    min_size=2,
-    max_size=8,
-)
 NAMES = {
     "date": ["Date", "Work Date", "SHIFT_DT", "Arbeitstag", "Fecha"],
     "start": ["start", "Punch In", "TimeIn", "Heure de début", "Association Time"],
@@ -70,47 +63,50 @@ def swipes(start, end):
     return [{"time": f"{at:%Y-%m-%d %H:%M}", "direction": way, "outcome": word} for at, way, word in events]
 
 
-def log(rota, layout, decoys):
-    rows = []
-    for (who, day), (where, hour, length) in sorted(rota.items(), key=lambda item: item[0][::-1]):
-        start = FIRST_DAY + dt.timedelta(days=day, hours=hour)
-        extras = {name: (HARMLESS | MISLEADING)[name]("abc".index(who[0]), start) for name in decoys}
-        rows += [
-            {"person": who, "place": where, **row, **extras}
-            for row in layout(start, start + dt.timedelta(hours=length))
-        ]
-    return pd.DataFrame(rows)
+LAYOUTS = [timesheet, sessions, punches, swipes]
 
 
-layouts = st.sampled_from([timesheet, sessions, punches, swipes])
-
-
-@pytest.mark.slow
-@settings(max_examples=40)
-@given(rotas, layouts, st.sets(st.sampled_from(sorted(HARMLESS)), max_size=4), st.randoms())
-def test_familiar_names_and_harmless_decoys_give_the_right_total_and_no_warning(rota, layout, decoys, random):
-    frame = log(rota, layout, sorted(decoys))
-    frame = frame[random.sample(list(frame), frame.shape[1])]
-    data = graphopt.read(frame.rename(columns={role: random.choice(names) for role, names in NAMES.items()}))
-    assert data.hours_per_day * data.days == pytest.approx(sum(length for *_, length in rota.values()))
-    assert not data.warnings
-
-
-@pytest.mark.slow
-@settings(max_examples=60)
-@given(rotas, layouts, st.sets(st.sampled_from(sorted(HARMLESS | MISLEADING)), max_size=3), st.randoms())
-def test_any_names_and_any_decoys_give_the_right_total_or_say_so(rota, layout, decoys, random):
-    frame = log(rota, layout, sorted(decoys))
-    frame = frame[random.sample(list(frame), frame.shape[1])]
+def random_log(seed, decoys, strange_share):
+    """Return a log and its total hours. A person works at most once a day, so no stays overlap."""
+    random, layout = Random(seed), LAYOUTS[seed % len(LAYOUTS)]
+    chosen = random.sample(sorted(decoys), random.randint(0, 4))
+    rows, total = [], 0
+    for shift in sorted(random.sample(range(4 * 3), random.randint(2, 8))):
+        day, who = divmod(shift, 3)
+        start, length = FIRST_DAY + dt.timedelta(days=day, hours=random.randint(6, 12)), random.randint(2, 9)
+        cells = {"person": ["ann", "bo", "cy"][who], "place": random.choice(["plant", "shop"])}
+        cells |= {name: decoys[name](who, start) for name in chosen}
+        rows += [cells | row for row in layout(start, start + dt.timedelta(hours=length))]
+        total += length
     strange = iter(random.sample(STRANGE_NAMES, len(STRANGE_NAMES)))
     names = {
-        role: next(strange) if random.random() < 0.4 else random.choice(NAMES[role])
-        for role in frame
+        role: next(strange) if random.random() < strange_share else random.choice(NAMES[role])
+        for role in rows[0]
         if role in NAMES
     }
+    frame = pd.DataFrame(rows, columns=random.sample(list(rows[0]), len(rows[0])))
+    return frame.rename(columns=names), total
+
+
+def outcome(frame, total):
     try:
-        data = graphopt.read(frame.rename(columns=names))
+        data = graphopt.read(frame)
     except graphopt.InputError:
-        return
-    is_right = data.hours_per_day * data.days == pytest.approx(sum(length for *_, length in rota.values()))
-    assert is_right or any("--column" in warning for warning in data.warnings)
+        return "refused"
+    if data.hours_per_day * data.days == pytest.approx(total):
+        return "right, with a warning" if data.warnings else "right"
+    return "wrong, with a warning" if any("--column" in warning for warning in data.warnings) else "wrong"
+
+
+@pytest.mark.slow
+def test_familiar_names_and_harmless_decoys_give_the_right_total_and_no_warning():
+    outcomes = {seed: outcome(*random_log(seed, HARMLESS, 0)) for seed in range(24 * SCALE)}
+    assert {seed: found for seed, found in outcomes.items() if found != "right"} == {}
+
+
+@pytest.mark.slow
+def test_two_in_three_logs_with_strange_names_and_any_decoys_are_read_right_and_the_rest_say_so():
+    outcomes = [outcome(*random_log(seed, HARMLESS | MISLEADING, 0.4)) for seed in range(40 * SCALE)]
+    assert [seed for seed, found in enumerate(outcomes) if found == "wrong"] == []
+    counts = Counter(outcomes)
+    assert counts["right"] + counts["right, with a warning"] >= 2 / 3 * len(outcomes), counts
