@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import re
 import unicodedata
+from functools import cache
 
 from graphopt.loaders.names import DAY, HOUR, MINUTE, SECOND, TIME_UNITS
 
@@ -14,16 +15,7 @@ NULL_DAYS = tuple(
     for day in ("1600-12-31", "1601-01-01", "1753-01-01", "1858-11-17", "1899-12-30", "1899-12-31")
 )
 
-_MONTHS = [
-    (name, number)
-    for language in (
-        "january february march april may june july august september october november december",
-        "januar februar märz april mai juni juli august september oktober november dezember",
-        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    )
-    for number, name in enumerate(language.split(), 1)
-]
+_LANGUAGES = ("en", "de", "es", "fr", "it", "nl", "pt")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\b(of|at|de)\b|(?<=\d)(st|nd|rd|th)\b")
 _AFTER_HOUR = re.compile(
     r"(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?|h|uhr)?\s*"
@@ -67,7 +59,7 @@ def date_in(text: str, order: str) -> int | None:
         return None
     names = [at for at, part in enumerate(parts) if part.isalpha()]
     if names:
-        months = {number for name, number in _MONTHS if name.startswith(parts[names[0]])}
+        months = {number for name, number in _month_names() if name.startswith(parts[names[0]])}
         if len(months) != 1:
             return None
         parts[names[0]] = str(months.pop())
@@ -130,6 +122,18 @@ def duration_in(text: str, unit: int | None = None) -> float:
         return math.nan
     terms = re.findall(term, text)
     return sum(float(count.replace(",", ".")) * _UNITS.get(word, math.nan) for count, word in terms)
+
+
+@cache
+def _month_names() -> set[tuple[str, int]]:
+    from babel.dates import get_month_names  # Most files name no month, and need not wait for Babel.
+
+    return {
+        (name.casefold(), number)
+        for language in _LANGUAGES
+        for width in ("wide", "abbreviated")
+        for number, name in get_month_names(width, locale=language).items()
+    }
 
 
 def _folded(text: str) -> str:

@@ -1,7 +1,10 @@
 """Values as people write them."""
 
+import datetime as dt
+
 import pytest
 
+from graphopt.loaders.spelling import date_in
 from loading import column, hours, read_text, refusal, said, write
 
 VISITS = "person,place,hours\nann,gym,1\nann,shop,1\n"
@@ -64,6 +67,21 @@ def test_a_decimal_mark_that_nothing_shows_is_asked_for(costs):
 def test_what_is_not_a_cost(costs, cell):
     with pytest.raises(ValueError, match=f'row 2, column "closure_cost": "{cell}" is not a number'):
         costs(f'id,closure_cost\ngym,"{cell}"\nshop,3\n')
+
+
+@pytest.mark.parametrize(
+    ("months", "number"),
+    [
+        ("March MAR März mars marzo maart mrt março", 3),
+        ("Aug août agosto augustus", 8),
+        ("Oct Okt. octobre octubre ottobre out", 10),
+        ("Dec Dez déc. dic dezembro", 12),
+    ],
+)
+def test_a_month_by_its_name(months, number):
+    days = (dt.date(2024, number, 13) - dt.date(1970, 1, 1)).days
+    assert {date_in(f"13 {month} 2024", "mdy") for month in months.split()} == {days}
+    assert date_in("13 jui 2024", "dmy") is None  # It may be juin or juillet.
 
 
 def test_two_currencies_are_refused(costs):
