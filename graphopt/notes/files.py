@@ -69,3 +69,10 @@ ROUNDED_ID = NoteType(
     role=_ROLE,
     count=COUNT,
 )
+GARBLED_ID = NoteType(
+    "cell.garbled_id",
+    "The id $id has garbled accents, as in a file that mixes encodings, so one $role may count as two.",
+    advice="Correct those ids, and save all of the file as UTF-8.",
+    id=QUOTED,
+    role=_ROLE,
+)

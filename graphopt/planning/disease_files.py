@@ -1,6 +1,5 @@
 """Reading a disease from a TOML file, from a dict of the same form, or by the name of one that is shipped."""
 
-import codecs
 import math
 import os
 import tomllib
@@ -18,6 +17,7 @@ from graphopt.planning.ages import age_span
 from graphopt.planning.disease_periods import read_period
 from graphopt.planning.settings_tables import Setting
 from graphopt.runtime import user_files
+from graphopt.runtime.decoding import decoded
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import alternatives, quoted, suggestion
@@ -102,10 +102,9 @@ def _settings_in(path: Path, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name} is over {_LARGEST_FILE:,} bytes, which is too large for a disease.", file=name
         )
-    # Only names, sources and comments can hold anything but ASCII, so a wrong guess changes no figure.
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = decoded(content, name)
     try:
-        return tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         advice = 'Write each setting as key = value, with a decimal point in numbers and text in "quotes".'
         raise InputError(f"{name} is not valid TOML: {error}. {advice}", file=name, remedy=advice) from None

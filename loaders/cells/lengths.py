@@ -66,16 +66,3 @@ def lengths(
     sheet.reject(values < 0, column, "is negative", "A stay lasts 0 or more.")
     sheet.reject(values > limits.DAYS * names.DAY, column, "is over a hundred years", "Check its unit.")
     return values
-
-
-def in_words(length: float) -> str:
-    """Write a length in microseconds in the largest unit that divides it.
-
-    >>> in_words(names.HOUR), in_words(90 * names.MINUTE)
-    ('1 hour', '90 minutes')
-    """
-    units = {"day": names.DAY, "hour": names.HOUR, "minute": names.MINUTE}
-    word, unit = next(
-        ((word, unit) for word, unit in units.items() if length % unit == 0), ("second", names.SECOND)
-    )
-    return f"{length / unit:g} {word}{'' if length == unit else 's'}"

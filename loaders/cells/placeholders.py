@@ -1,9 +1,9 @@
-"""Finding ids that stand for several people or places: placeholders, and numbers that were rounded."""
+"""Finding ids that do not stand for one person or place each: placeholders, and damaged ones."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphopt.notes.files import FURTHER_PLACEHOLDERS, PLACEHOLDER_ID, ROUNDED_ID
+from graphopt.notes.files import FURTHER_PLACEHOLDERS, GARBLED_ID, PLACEHOLDER_ID, ROUNDED_ID
 from graphopt.notes.note import Note
 from graphopt.runtime.wording import listed, quoted
 
@@ -16,7 +16,8 @@ _WORDS = (
 _NUMBERS = r"-\d{1,5}(\.0)?|0+|9{4,}"
 _SCIENTIFIC = r"\d([.,]\d+)?e\+\d\d"
 _CUT_SHORT = r"[1-9]\d{14}0+"  # A spreadsheet keeps 15 digits of a number.
-_SUSPECT = f"^({_WORDS}|{_NUMBERS}|{_SCIENTIFIC}|{_CUT_SHORT})$"
+_GARBLED = r".*(?-i:Ã[¡-¿Ÿ„…†‡˜‰–œ]|â€).*"  # Such as CafÃ©.
+_SUSPECT = f"^({_WORDS}|{_NUMBERS}|{_SCIENTIFIC}|{_CUT_SHORT}|{_GARBLED})$"
 _MOST_NEGATIVES = 3  # More than this are ordinary ids, such as hashes.
 
 
@@ -40,6 +41,8 @@ def warnings_about(ids: pa.Array, role: str, *, may_name_column: bool = True) ->
         rounded += cut_short
     if rounded:
         warnings.append(ROUNDED_ID(id=rounded[0], role=role, count=len(rounded)))
+    if garbled := suspects.filter(_matches(suspects, _GARBLED)).to_pylist():
+        warnings.append(GARBLED_ID(id=min(garbled), role=role))
     return warnings
 
 

@@ -19,6 +19,7 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.typed import ParquetFile
 from graphopt.loaders.inference import Formats
 from graphopt.runtime.cluster import ClusterError, ordered_map
+from graphopt.runtime.decoding import encoding_of
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -70,8 +71,8 @@ def _read_row_groups(file: ParquetFile, groups: range, _formats: Formats) -> She
 
 def _can_be_cut(file: DelimitedFile) -> bool:
     """Return whether line ends can be found in the stored bytes, unlike in compressed text or UTF-16."""
-    declared = encoding.declared(file.source.head(SAMPLE_BYTES), file.encoding)
-    return file.source.is_plain() and "\n".encode(declared or "ascii") == b"\n"
+    found = encoding_of(file.source.head(SAMPLE_BYTES), file.encoding)
+    return file.source.is_plain() and b"\n".decode(found or "ascii", "replace") == "\n"
 
 
 def _byte_ranges(client: Client, file: DelimitedFile, checked: Callable[..., Any]) -> list[_ByteRange]:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from graphopt.loaders.files import (
     delimited,
-    encoding,
     excel,
     json_lines,
     manifest,
@@ -20,6 +19,7 @@ from graphopt.loaders.files import (
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.options import LoadOptions, TableInput
+from graphopt.runtime.decoding import preview
 from graphopt.runtime.errors import InputError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -74,7 +74,7 @@ def opened(where: TableInput, options: LoadOptions, kind: str) -> Contents:
 def _add(source: Source, contents: Contents, options: LoadOptions) -> None:
     """Add one file to the contents, through the reader of its type."""
     head = source.head(2**16)
-    text = encoding.preview(head, options.encoding)
+    text = preview(head, options.encoding)
     if head.startswith(b"PAR1"):
         contents.tables += typed.parquet_tables(source, options)
     elif head.startswith(_WORKBOOKS):

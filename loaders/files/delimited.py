@@ -1,6 +1,5 @@
 """CSV, TSV and their dialects. Every cell is read as text."""
 
-import codecs
 import csv
 import io
 import operator
@@ -19,11 +18,11 @@ import pyarrow.csv
 
 from graphopt.loaders import limits
 from graphopt.loaders.files import encoding, headings, layout
-from graphopt.loaders.files.encoding import Content
 from graphopt.loaders.files.sheet import WHOLE_ROW, Sheet, Span, Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.inference import Formats, Rule, if_all, if_any
 from graphopt.loaders.options import LoadOptions
+from graphopt.runtime.decoding import Content, encoding_of, preview
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -63,10 +62,13 @@ class DelimitedFile:
     source: Source
     dialect: Dialect
     names: list[str]
-    encoding: str | None  # As the user gave it.
+    encoding: str | None  # Set if the user gave one. Otherwise each part of the file shows its own.
 
     def __call__(self, formats: Formats | None = None) -> Sheet:
         return layout.data_rows(self.parse(self.source.mapped(), formats or Formats()), self.dialect.header)
+
+    def text(self) -> str:
+        return bytes(encoding.as_utf8(self.source.mapped(), self.source.name, self.encoding)[0]).decode()
 
     def parse(self, raw: Content, formats: Formats, rows_before: int = 0) -> Sheet:
         """Return all the rows below the header in ``raw``, numbered as if ``rows_before`` preceded them."""
@@ -92,7 +94,7 @@ class DelimitedFile:
 
     def data_start(self, content: Content) -> int:
         """Return the position of the first byte below the header."""
-        start = len(codecs.BOM_UTF8) if content[:3] == codecs.BOM_UTF8 else 0
+        start = 0
         for _ in range(self.dialect.lines_above):
             start = found.end() if (found := LINE_END.search(content, start)) else len(content)
         return start
@@ -111,8 +113,8 @@ class DelimitedFile:
 def tables(source: Source, options: LoadOptions) -> list[Table]:
     """Infer the dialect and the header of a text file, and return its table."""
     head = source.head(SAMPLE_BYTES)
-    text = encoding.preview(head, options.encoding)
-    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 20 or text.startswith("%PDF"):
+    text, found = preview(head, options.encoding), encoding_of(head, options.encoding)
+    if found is None:
         raise InputError(f"{source.name} is not a table. graphopt reads CSV, Excel, Parquet and JSON Lines.")
     with _long_fields():
         dialect = _infer_dialect(text, layout.wanted_names(options.named_columns))
@@ -121,11 +123,11 @@ def tables(source: Source, options: LoadOptions) -> list[Table]:
     if dialect is None:
         raise InputError(f"{source.name} is empty.")
     names = layout.column_names(dialect.header, source.name)
-    read = DelimitedFile(source, dialect, names, options.encoding)
+    read = DelimitedFile(source, dialect, names, options.encoding and found)
     stored: dict[str, str | int] = {
         "type": "text",
         "separator": dialect.separator,
-        "encoding": encoding.detected(head, options.encoding),
+        "encoding": "utf-8" if found in ("ascii", "utf-8-sig") else found,
         "header_row": dialect.rows_above,
     }
     return [Table(source.name, source.stem, names, read, source.path, stored)]

@@ -14,6 +14,7 @@ from graphopt.loaders.files.sheet import WHOLE_ROW, Sheet, Span, Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import text_column
 from graphopt.loaders.options import LoadOptions
+from graphopt.runtime.decoding import Content
 from graphopt.runtime.errors import InputError
 
 _BATCH = 50_000
@@ -54,7 +55,7 @@ def _sheet(batch: list[tuple[int, object]], name: str, word: str) -> Sheet:
     return sheet
 
 
-def _lines(content: encoding.Content) -> Iterator[tuple[int, object]]:
+def _lines(content: Content) -> Iterator[tuple[int, object]]:
     """Yield each line's number and value. The value of a line that is not JSON is None."""
     for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8"), 1):
         if not line.isspace() and not line.startswith(("#", "//", "```")):
@@ -64,7 +65,7 @@ def _lines(content: encoding.Content) -> Iterator[tuple[int, object]]:
                 yield number, None
 
 
-def _items(content: encoding.Content, name: str) -> Iterator[tuple[int, object]]:
+def _items(content: Content, name: str) -> Iterator[tuple[int, object]]:
     try:
         document = json.loads(bytes(content))
     except (ValueError, RecursionError) as error:

@@ -43,7 +43,7 @@ def is_figure(cell: str) -> bool:
 def header_score(row: Sequence[str], wanted: Collection[str]) -> int:
     """Count the cells that are column names which graphopt knows, or which the user has given."""
     cells = {cell.strip() for cell in row[: limits.COLUMNS] if 0 < len(cell) < 200}
-    if 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in cells) > len(cells):
+    if 2 * sum(map(is_figure, cells)) > len(cells):
         return 0
     return sum(any(key in HEADINGS or key in wanted for key in spellings(cell)) for cell in cells)
 
@@ -58,10 +58,11 @@ def header_row(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int | 
         return scores.index(max(scores))
     usual = max(Counter(filter(None, filled)).items(), key=lambda item: (item[1], item[0]))[0]
     wide = [at for at, count in enumerate(filled) if 2 * count > usual]
-    known = (at for at in wide if scores[at] and not any(map(_FIGURE.fullmatch, rows[at])))
-    has_data_above = (at for at in wide if any(map(_FIGURE.fullmatch, rows[at])))
-    first_known = next(known, wide[0])
-    return first_known if first_known < next(has_data_above, len(rows)) <= len(rows) - 1 else wide[0]
+    with_figures = [at for at in wide if any(map(is_figure, rows[at]))]
+    known = next((at for at in wide if scores[at] and at not in with_figures), wide[0])
+    # One known name may be a value, unless it stands above the first figures or begins a block of rows.
+    begins_block = 0 < known < len(rows) - 1 and not filled[known - 1] and filled[known + 1]
+    return known if (known < with_figures[0] if with_figures else begins_block) else wide[0]
 
 
 def column_names(header: Sequence[str], source: str) -> list[str]:

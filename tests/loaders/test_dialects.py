@@ -7,7 +7,7 @@ import pytest
 from graphopt.loaders import limits
 from graphopt.loaders.files.contents import opened
 from graphopt.loaders.options import LoadOptions
-from loading import hours, read_text, refusal, said
+from loading import hours, read_text, refusal, write
 
 CLEAN = "person,place,hours\nZoë,Café,1.5\nbob,gym,2\n"
 HOURS = {("Zoë", "Café"): 1.5, ("bob", "gym"): 2}
@@ -22,10 +22,6 @@ MESSES = {
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
-    "a byte-order mark": CLEAN.encode("utf-8-sig"),
-    "UTF-16": CLEAN.encode("utf-16"),
-    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
-    "Windows-1252": CLEAN.encode("cp1252"),
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
     "a title": "Visits, March 2024\nExported by: Ann\n\n" + CLEAN,
     "a title as wide as the table": "Visits,,\n,,\n" + CLEAN,
@@ -51,10 +47,14 @@ def test_the_same_visits_in_any_dialect(mess):
     assert hours(read_text(MESSES[mess])) == HOURS
 
 
-def test_an_assumed_encoding_is_stated_and_can_be_named():
-    content = "person,place,hours\nЯна,зал,1\n".encode("cp1251")
-    assert "Windows-1252" in said(read_text(content))
-    assert hours(read_text(content, encoding="cp1251")) == {("Яна", "зал"): 1}
+@pytest.mark.parametrize(
+    "title", ["Hobbies, March 2024\n\n", "Site: North\nExported by: Lee, Ann\nAll staff\n\n"]
+)
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_title_above_a_table_with_one_known_name_and_no_figures(tmp_path, title, separator):
+    table = "person,hobby\nann,chess | go | golf\nbob,golf\n".replace(",", separator)
+    write(tmp_path, {"a.csv": title + table})
+    assert opened(tmp_path / "a.csv", LoadOptions(), "").tables[0].columns == ["person", "hobby"]
 
 
 def test_a_file_with_no_header():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphopt.model.problem import Floats
-from graphopt.runtime import user_files
+from graphopt.runtime import decoding, user_files
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -48,7 +48,7 @@ def _parsed(path: Path) -> Any:
             f"{path} is larger than {MOST_MEGABYTES} MB. Simplify its outlines, or keep only your area."
         )
     try:  # Names may be in any encoding, and are not used.
-        return json.loads(content.decode(json.detect_encoding(content), "replace"))
+        return json.loads(decoding.preview(content))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON: {error}. {_REMEDY}") from None
 
