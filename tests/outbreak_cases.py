@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from graphopt.epidemic.engine.population import population_of
-from graphopt.epidemic.engine.sampler import WorldSource, sampling
-from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, capacity_cap
+from graphopt.epidemic.engine.sampler import sampling
+from graphopt.epidemic.ensemble import WorldSource
+from graphopt.model.interventions import CLOSURE, EFFECTS, ISOLATION, Intervention, Measure, capacity_cap
 from graphopt.model.risk_model import Model
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.model.tables import checked
@@ -49,21 +49,13 @@ def outbreak(data, model=AT_HOME, **options):
     """Yield the epidemic of a scenario, a sampler for it, and a source of worlds."""
     scenario = Scenario.from_keywords(**options)
     epidemic = epidemic_for(PlanningContext(checked(data), model), scenario)
-    people = population_of(epidemic.mixing, epidemic.hosts, epidemic.disease, scenario.timing().days)
-    beta = epidemic.transmission.beta
-    with sampling(people, len(epidemic.hosts.band_names), beta) as sampler:
-        yield epidemic, sampler, WorldSource(0, 0, [beta])
+    with sampling(epidemic.ensemble, scenario.timing().days) as sampler:
+        yield epidemic, sampler, WorldSource(epidemic.ensemble, 0, 0)
 
 
 def random_interventions(rng):
     """One intervention of each kind, on people and on facilities, with random factors."""
-    effects = (
-        {"emits": 0.4},
-        {"receives": 0.3},
-        {"severity": 0.2},
-        {"detects": 0.5},
-        {"receives": 0.0, "once": True},
-    )
+    effects = (*({column: 0.4} for column in EFFECTS), {"receives": 0.0, "once": True})
     table = [
         Intervention(
             name=f"{on} {number}",

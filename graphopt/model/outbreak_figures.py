@@ -76,6 +76,7 @@ class Outcomes(TypedDict):
     beds: float | None
     beds_interval: Interval
     beds_range: Interval
+    peak_day: float
 
 
 class PolicyFigures(Outcomes):
@@ -83,7 +84,6 @@ class PolicyFigures(Outcomes):
 
     cost: float
     beds_9_in_10: float | None
-    peak_day: float
     averted: float  # Of the objective, against no action.
     averted_interval: Interval
     excess: float  # Of the objective, over the plan.

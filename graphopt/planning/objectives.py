@@ -54,10 +54,6 @@ class Objective:
         return notes.OUTCOME.phrases.get(self.quantity)
 
     @property
-    def is_total_risk(self) -> bool:
-        return self.takes("paper")
-
-    @property
     def short_label(self) -> str:
         return notes.QUANTITY.phrases[self.quantity]
 

@@ -156,7 +156,7 @@ def test_a_persons_mask_pauses_in_isolation_unless_they_meet_somebody_at_home(da
 
 @pytest.mark.slow
 def test_the_optimisers_own_schedule_keeps_every_rule_on_every_day(monkeypatch):
-    monkeypatch.setattr("graphopt.epidemic.search.laboratory._ROUND_WORLDS", 2)  # A rough search will do.
+    monkeypatch.setattr("graphopt.epidemic.engine.sampler._ROUND_WORLDS", 2)  # A rough search will do.
     monkeypatch.setattr(PlanningContext, "priced_rules", [])  # Their costs take a search each.
     data = village(1, people=150, places=16, ward=np.repeat(["east", "west"], 75))
     data.facilities["street"] = data.facilities["id"].str.extract(r"place(\d+)")[0].astype(float) // 2

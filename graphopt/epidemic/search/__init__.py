@@ -6,7 +6,6 @@ Start reading at ``optimiser``.
 
 ==============  ==========================================================================================
 ``space``       The table's decisions, their patterns, their costs and their uses of the limits.
-``goals``       The outcomes that can be minimised.
 ``evaluator``   Races between plans, and the effect of each option, in fresh worlds.
 ``estimates``   Averages those effects over rounds, and shrinks the noisy ones.
 ``knapsack``    Fills a budget with the options that are estimated to be worth the most.

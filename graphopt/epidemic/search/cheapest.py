@@ -7,11 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from graphopt.epidemic.engine.batches import Worlds
 from graphopt.epidemic.engine.sampler import Sampler
+from graphopt.epidemic.ensemble import Worlds
 from graphopt.epidemic.search.estimates import Estimates
+from graphopt.epidemic.search.evaluator import mean_and_error
 from graphopt.epidemic.search.knapsack import pack
-from graphopt.epidemic.search.laboratory import mean_and_error
 from graphopt.epidemic.search.optimiser import OutbreakSearch, every_choice
 from graphopt.epidemic.search.space import Choice
 from graphopt.epidemic.worlds.arrays import DRAWN_BEDS

@@ -11,8 +11,8 @@ from typing import Self
 
 import numpy as np
 
+from graphopt.epidemic.search.evaluator import PlanEvaluator
 from graphopt.epidemic.search.knapsack import ranked
-from graphopt.epidemic.search.laboratory import PlanEvaluator
 from graphopt.epidemic.search.space import Choice, Options
 from graphopt.epidemic.worlds.arrays import Population
 from graphopt.model.problem import Flags, Floats, Indices, sums

@@ -17,8 +17,8 @@ from itertools import islice
 import numpy as np
 
 from graphopt.epidemic.search.estimates import Estimates
+from graphopt.epidemic.search.evaluator import PlanEvaluator
 from graphopt.epidemic.search.knapsack import pack
-from graphopt.epidemic.search.laboratory import PlanEvaluator, worlds_in_a_round
 from graphopt.epidemic.search.regions import RegionalNoise
 from graphopt.epidemic.search.space import ROUNDING, Choice, DecisionSpace, Options
 from graphopt.model.problem import Flags, Floats
@@ -61,17 +61,17 @@ class OutbreakSearch:
 
     @property
     def most_enumerated(self) -> int:
-        return min(worlds_in_a_round(self.evaluator.sampler.size), _MOST_ENUMERATED)
+        return min(self.evaluator.sampler.worlds_in_a_round, _MOST_ENUMERATED)
 
     @property
     def _steps(self) -> int:
-        wanted = worlds_in_a_round(self.evaluator.sampler.size) // _WORLDS_FOR_A_STEP
+        wanted = self.evaluator.sampler.worlds_in_a_round // _WORLDS_FOR_A_STEP
         return min(max(wanted, _FEWEST_STEPS), _MOST_STEPS)
 
     def construct(self, options: Options, money: float, share: float = 1) -> Estimates:
         """Build plans in this share of the usual steps, and race them against the present one."""
         forward, backward = round(share * self._steps), round(share * _BACKWARD * self._steps)
-        worlds = worlds_in_a_round(self.evaluator.sampler.size)
+        worlds = self.evaluator.sampler.worlds_in_a_round
         trials = round(share * min(worlds // _WORLDS_FOR_A_TRIAL, _MOST_TRIALS))
         with progress.step("Building a first plan", forward + backward + trials) as advance:
             unplanned = Estimates(self.evaluator, options)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphopt.epidemic.search.laboratory import PlanEvaluator
+from graphopt.epidemic.search.evaluator import PlanEvaluator
 from graphopt.epidemic.search.space import Options
 from graphopt.model.problem import Floats
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphopt.epidemic.search.estimates import Estimates
-from graphopt.epidemic.search.laboratory import mean_and_error
+from graphopt.epidemic.search.evaluator import mean_and_error
 from graphopt.epidemic.search.optimiser import OutbreakSearch
 from graphopt.epidemic.search.space import NOTHING, Choice
 

@@ -4,20 +4,19 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from graphopt.model.fingerprint import outbreak_fingerprint
 from graphopt.model.interventions import ISOLATION
+from graphopt.model.outbreak_figures import OutbreakFigures, Rates, ScenarioFigures
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import intervention_entries
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext, Score
-from graphopt.planning.outbreak.comparison import Comparison, Figures
-from graphopt.planning.outbreak.findings import RIVALS, findings
-
-POLICIES = ("none", "plan", *RIVALS)
+from graphopt.planning.outbreak.comparison import Comparison
+from graphopt.planning.outbreak.findings import findings
 
 
 def plan_of(
@@ -36,10 +35,13 @@ def plan_of(
     """
     context, setting, schedule = comparison.context, comparison.setting, comparison.policies["plan"]
     cost, is_cut_short = min(schedule.cost(context.problem), budget), bool(details.get("stopped"))
-    outbreak: Figures = {"scenario": _scenario(comparison) | {"max_beds": max_beds}}
-    outbreak |= {name: comparison.figures(name) for name in POLICIES}
-    outbreak["plan"] |= comparison.in_the_end()
-    outbreak |= {"sensitivity": comparison.sensitivity(POLICIES), "going_rate": going_rate}
+    outbreak: OutbreakFigures = {
+        "scenario": _scenario(comparison, max_beds),
+        **comparison.in_detail(),
+        "sensitivity": comparison.sensitivity(),
+        "going_rate": going_rate,
+        "findings": [],
+    }
     outbreak["findings"] = findings(
         comparison, outbreak, 0 if is_cut_short else budget - cost, thorough=not is_cut_short
     )
@@ -52,7 +54,7 @@ def plan_of(
         schedule.ordered_on(0),
         budget,
         None,
-        Score(name, outbreak["none"][name], outbreak["plan"][name], None),
+        Score(name, comparison.mean("none"), comparison.mean("plan"), None),
         cost=cost,
         hold=schedule.hold,
         interventions=entries,
@@ -67,20 +69,23 @@ def plan_of(
     return replace(plan, warnings=[*outbreak["findings"], *setting.epidemic.warnings, *plan.warnings])
 
 
-def _scenario(comparison: Comparison) -> Figures:
-    setting, epidemic = comparison.setting, comparison.setting.epidemic
+def _scenario(comparison: Comparison, max_beds: float | None) -> ScenarioFigures:
+    setting, epidemic, timing = comparison.setting, comparison.setting.epidemic, comparison.timing
     return {
         "disease": epidemic.disease.to_dict(),
-        **epidemic.transmission.to_dict(),
-        **vars(comparison.timing),
+        **cast(Rates, epidemic.transmission.to_dict()),
+        "days": timing.days,
+        "hold": timing.hold,
+        "start_day": timing.start_day,
+        "until_over": timing.until_over,
         "period": setting.options.period,
         "isolation_days": int(np.ptp(setting.isolation_window)),
-        "isolate_above": comparison.context.isolate_above,
         "runs": len(comparison.worlds),
         "seed": setting.options.scenario.seed,
-        "people": len(setting.sampler.people.first_case),
-        "first_cases": comparison.first_cases,
+        "people": len(setting.sampler.people.band),
+        "first_cases": comparison.runs["none"].first_cases,
         "assumptions": list(epidemic.assumptions),
+        "max_beds": max_beds,
     }
 
 
@@ -90,7 +95,7 @@ def _period(
     entries: Sequence[Mapping[str, Any]],
     from_day: int,
     to_day: int,
-) -> Figures:
+) -> dict[str, Any]:
     """Return one entry of :attr:`Plan.schedule`. Within a period, the only change is an isolation's end."""
     data, measures = context.data, schedule.ordered_on(from_day)
     share = measures.open_share

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from graphopt.epidemic.search.laboratory import worlds_in_a_round
+from graphopt.epidemic.ensemble import Purpose
 from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, TargetKind
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import ids_of
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.outbreak.comparison import estimate, reported_worlds
-from graphopt.planning.outbreak.setting import OutbreakSetting, Purpose
+from graphopt.planning.outbreak.comparison import estimate, reported_column
+from graphopt.planning.outbreak.setting import OutbreakSetting
 from graphopt.planning.plans_today import schedule_today
 from graphopt.planning.results import Explanation
 from graphopt.runtime import progress
 
-_ROUNDS, _FEWEST_RUNS, _MOST_RUNS = 5, 30, 4000
+_ROUNDS, _RUNS = 5, (30, 4000)
 
 
 def explain(
@@ -49,16 +49,23 @@ def explain(
         is_it = partial(operator.eq, each.intervention)
         splits.append(_split(schedule, row, is_it, TimedMeasure(measure, *whole_hold)))
 
-    runs = int(np.clip(_ROUNDS * worlds_in_a_round(setting.sampler.size), _FEWEST_RUNS, _MOST_RUNS))
+    runs = int(np.clip(_ROUNDS * setting.sampler.worlds_in_a_round, *_RUNS))
     plans = [each for rest, own, _ in splits for each in (rest, replace(rest, timed=rest.timed + own.timed))]
     with progress.step("Simulating the plan with and without this"):
-        totals = setting.sampler.totals(plans, reported_worlds(setting, runs, Purpose.EXPLANATION))
-    outcomes = totals[:, :, setting.endpoint.column]
-    figures: list[dict[str, Any]] = [
-        estimate("averted", outcomes[:, 2 * number] - outcomes[:, 2 * number + 1])
-        | {"cost": own.cost(context.problem), "status": "chosen" if is_chosen else "not chosen"}
-        for number, (_, own, is_chosen) in enumerate(splits)
-    ]
+        totals = setting.sampler.totals(plans, setting.worlds(runs, Purpose.EXPLANATION))
+    outcomes = totals[:, :, reported_column(setting.endpoint)]
+    figures: list[dict[str, Any]] = []
+    for number, (_, own, is_chosen) in enumerate(splits):
+        averted, interval = estimate(outcomes[:, 2 * number] - outcomes[:, 2 * number + 1])
+        status = "chosen" if is_chosen else "not chosen"
+        figures.append(
+            {
+                "averted": averted,
+                "averted_interval": interval,
+                "cost": own.cost(context.problem),
+                "status": status,
+            }
+        )
 
     main, (_, own, is_chosen) = figures[0], splits[0]
     status, open_share = of_risk.status, of_risk.open_share
@@ -67,7 +74,7 @@ def explain(
         status, open_share = "capped" if least_open else "chosen", None if kind == "person" else least_open
     elif status == "not chosen" and kind == "person" and context.decisions.barred[row]:
         status = "ruled out"
-    going_rate = (plan.outbreak or {}).get("going_rate")
+    going_rate = plan.outbreak["going_rate"] if plan.outbreak else None
     can_turn = going_rate and main["averted"] > 0 and status in ("chosen", "capped", "not chosen")
     by_name = {entry["name"]: entry for entry in of_risk.interventions}
     return replace(

@@ -5,20 +5,20 @@ from typing import Any
 
 from graphopt.epidemic import intervals
 from graphopt.epidemic.worlds.arrays import INFECTIONS
+from graphopt.model.outbreak_figures import RIVALS, OutbreakFigures, PolicyFigures
 from graphopt.notes import plans as notes
 from graphopt.notes.note import Note
-from graphopt.planning.outbreak.comparison import Comparison, Figures
-
-RIVALS = ("risk_plan", "largest_first")
+from graphopt.planning.outbreak.comparison import FEWEST_RUNS, Comparison
 
 _MOSTLY_DELAYS = 0.5  # Less than this share of the infections that are averted at first stay averted.
-_FEWEST_RUNS = 4
 _NOTABLY_UNSPENT = 0.02  # Of the budget.
 
 
-def findings(comparison: Comparison, outbreak: Figures, unspent: float, *, thorough: bool) -> list[Note]:
+def findings(
+    comparison: Comparison, outbreak: OutbreakFigures, unspent: float, *, thorough: bool
+) -> list[Note]:
     """Return the sentences that qualify a plan's figures. Only if ``thorough`` are further runs made."""
-    if not comparison.first_cases:
+    if not outbreak["scenario"]["first_cases"]:
         return [notes.NO_FIRST_CASE()]
     outcome, plan = comparison.setting.objective.name, outbreak["plan"]
     sentences = [
@@ -52,7 +52,7 @@ def _with_interval(mean: float, interval: Sequence[float] | None, sign: int = -1
     return [sign * mean, *sorted(sign * end for end in interval or ())]
 
 
-def _noise(plan: Figures, outcome: str, *, has_measures: bool) -> Iterator[Note]:
+def _noise(plan: PolicyFigures, outcome: str, *, has_measures: bool) -> Iterator[Note]:
     averted, interval = plan["averted"], plan["averted_interval"]
     if intervals.is_negative(interval):
         yield notes.HARMFUL(more=_with_interval(averted, interval), outcome=outcome)
@@ -60,7 +60,7 @@ def _noise(plan: Figures, outcome: str, *, has_measures: bool) -> Iterator[Note]
         yield notes.GAIN_WITHIN_NOISE(averted=_with_interval(averted, interval, sign=1), outcome=outcome)
 
 
-def _rivals(outbreak: Figures, outcome: str) -> Iterator[Note]:
+def _rivals(outbreak: OutbreakFigures, outcome: str) -> Iterator[Note]:
     for name in RIVALS:
         excess, interval = outbreak[name]["excess"], outbreak[name]["excess_interval"]
         if intervals.is_negative(interval):
@@ -76,11 +76,11 @@ def _rivals(outbreak: Figures, outcome: str) -> Iterator[Note]:
 
 def _delay(comparison: Comparison) -> Iterator[Note]:
     end = comparison.setting.timing.end_day
-    runs = max(len(comparison.worlds) // 4, _FEWEST_RUNS)
-    at_first = comparison.averted_by(end, INFECTIONS, runs)
+    runs = max(len(comparison.worlds) // 4, FEWEST_RUNS)
+    at_first = comparison.averted_by(end, runs)[:, INFECTIONS]
     if intervals.of_mean(at_first)[0] <= 0:
         return
-    in_the_end = comparison.averted_by(comparison.setting.timing.days_to_the_end, INFECTIONS, runs)
+    in_the_end = comparison.averted_in_the_end[:runs, INFECTIONS]
     if in_the_end.mean() < _MOSTLY_DELAYS * at_first.mean():
         is_clear = intervals.of_mean(in_the_end)[0] > 0
         lasting = max(in_the_end.mean() / at_first.mean(), 0.01) if is_clear else 0

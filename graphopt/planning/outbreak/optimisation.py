@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
+from graphopt.epidemic.outcomes import ENDPOINTS
 from graphopt.epidemic.search.cheapest import FEWEST_CONFIRMING_RUNS, BedsUnder, Requirement, ShareLeft
-from graphopt.epidemic.search.goals import ENDPOINTS
 from graphopt.epidemic.search.returns import Trimmed
 from graphopt.epidemic.search.space import Choice
 from graphopt.model.plan import Plan
@@ -17,6 +17,7 @@ from graphopt.planning.objectives import OutbreakObjective
 from graphopt.planning.optimiser import Optimiser
 from graphopt.planning.outbreak.assembly import plan_of
 from graphopt.planning.outbreak.choices import least_choice
+from graphopt.planning.outbreak.comparison import reported_column
 from graphopt.planning.outbreak.explanation import explain
 from graphopt.planning.outbreak.own_schedule import own_schedule
 from graphopt.planning.outbreak.searches import SIDE_EFFORT, OutbreakResult, Searches
@@ -94,7 +95,9 @@ class _OutbreakTarget(TargetSearch[Choice]):
     def __init__(self, context: PlanningContext, setting: OutbreakSetting, request: SolveRequest) -> None:
         self._beds = beds = request.max_beds
         self._requirement: Requirement = (
-            ShareLeft(setting.endpoint.column, request.target or 0) if beds is None else BedsUnder(beds)
+            ShareLeft(reported_column(setting.endpoint), request.target or 0)
+            if beds is None
+            else BedsUnder(beds)
         )
         options = replace(setting.options, scenario=replace(setting.options.scenario, runs=None))
         runs = max(setting.runs, replace(setting, options=options).runs, FEWEST_CONFIRMING_RUNS)
@@ -116,7 +119,9 @@ class _OutbreakTarget(TargetSearch[Choice]):
     def judge(self, found: Choice) -> Verdict:
         is_certain = self._searches.confirms(self._requirement, found)
         comparison = self._searches.compare(self._searches.space.schedule(found), {})
-        is_shown = self._requirement.is_met(comparison.totals[:, 1], comparison.totals[:, 0], margin=0)
+        is_shown = self._requirement.is_met(
+            comparison.runs["plan"].totals, comparison.runs["none"].totals, margin=0
+        )
         before, after = (
             comparison.mean(policy) if self._beds is None else comparison.figures(policy)["beds_9_in_10"] or 0
             for policy in ("none", "plan")

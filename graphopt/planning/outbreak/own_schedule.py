@@ -157,7 +157,10 @@ def _without_overlaps(
     context: PlanningContext, setting: OutbreakSetting, named: list[TimedMeasure], cuts: list[int]
 ) -> Schedule:
     """Return the schedule in which each target has each measure at most once on any day."""
-    loose, timed = replace(setting.no_action(context), timed=tuple(named)), []
+    loose, timed = (
+        Schedule(context.problem.people, context.problem.facilities, setting.timing.hold, tuple(named)),
+        [],
+    )
     for from_day, to_day in pairwise(cuts):
         measures, open_share = loose.ordered_on(from_day), np.ones(loose.facilities)
         for measure in measures:

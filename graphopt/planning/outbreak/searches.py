@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from graphopt.epidemic.ensemble import Purpose
+from graphopt.epidemic.outcomes import Endpoint
 from graphopt.epidemic.search.cheapest import (
     CheapestSearch,
     Requirement,
     is_confirmed,
 )
-from graphopt.epidemic.search.goals import Endpoint
-from graphopt.epidemic.search.laboratory import PlanEvaluator, worlds_in_a_round
+from graphopt.epidemic.search.evaluator import PlanEvaluator
 from graphopt.epidemic.search.optimiser import OutbreakSearch
 from graphopt.epidemic.search.periods import choose_periods
 from graphopt.epidemic.search.returns import Trimmed, trim
@@ -24,16 +25,19 @@ from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak import choices
 from graphopt.planning.outbreak.assembly import plan_of
-from graphopt.planning.outbreak.comparison import Comparison, reported_worlds
+from graphopt.planning.outbreak.comparison import FEWEST_RUNS, Comparison, reported_column
 from graphopt.planning.outbreak.findings import returns_stop
-from graphopt.planning.outbreak.setting import OutbreakSetting, Purpose
+from graphopt.planning.outbreak.setting import OutbreakSetting
 from graphopt.planning.rule_costs import comparing, rule_cost
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
 from graphopt.solver.options import SolveOptions, Stopped
 
 SIDE_EFFORT = 0.5  # For a search that is one of several.
-_HURRIED_WORK, _HURRIED_RUNS = 2e6, (4, 200)  # The runs behind the figures of a search that was cut short.
+_HURRIED_WORK, _HURRIED_RUNS = (
+    2e6,
+    (FEWEST_RUNS, 200),
+)  # The runs behind the figures of a search that was cut short.
 _CONFIRMING_ROUNDS, _CONFIRMING_RUNS = 20, (400, 12_800)  # The most runs in which a requirement is checked.
 
 
@@ -104,8 +108,8 @@ class Searches:
     def confirms(self, requirement: Requirement, choice: Choice) -> bool:
         """Return whether a choice meets a requirement beyond doubt, in worlds that nothing else uses."""
         sampler, plan = self.setting.sampler, self.space.in_full(choice)
-        most = int(np.clip(_CONFIRMING_ROUNDS * worlds_in_a_round(sampler.size), *_CONFIRMING_RUNS))
-        worlds = reported_worlds(self.setting, self._runs + most)[-most:]
+        most = int(np.clip(_CONFIRMING_ROUNDS * sampler.worlds_in_a_round, *_CONFIRMING_RUNS))
+        worlds = self.setting.worlds(self._runs + most)[-most:]
         with progress.step("Checking the plan in new runs"):
             if not self.stopped:
                 with self._until_stopped():
@@ -129,10 +133,12 @@ class Searches:
 
     def compare(self, plan: Schedule, rivals: dict[str, Choice]) -> Comparison:
         """Run a plan beside its rivals. After a search that was cut short, the runs are few."""
-        policies = {"plan": plan} | {name: self.space.schedule(choice) for name, choice in rivals.items()}
+        policies = {"none": replace(plan, timed=()), "plan": plan} | {
+            name: self.space.schedule(choice) for name, choice in rivals.items()
+        }
         runs = min(self._runs, self._hurried_runs) if self.stopped else self._runs
         with progress.step("Testing the plan in new runs"), self.finishing():
-            return Comparison.run(self.context, self.setting, policies, runs)
+            return Comparison.run(self.context, self.setting, policies, self.setting.worlds(runs), mapped=2)
 
     def plan(self, found: OutbreakResult, budget: float, **details: Any) -> Plan:
         """Return a search's result with all its figures. An interruption now only makes them rougher."""
@@ -162,10 +168,10 @@ class Searches:
             if other.stopped == "interrupted":
                 cancellation.resume_interruption()
             totals = self.setting.sampler.totals([schedule], comparison.worlds)
-            return float(totals[:, 0, self.setting.endpoint.column].mean())
+            return float(totals[:, 0, reported_column(self.setting.endpoint)].mean())
 
         if not self.stopped:
-            value = float(comparison.objective("plan").mean())
+            value = comparison.mean("plan")
             details["rule_costs"] = [
                 rule_cost(rule, self.setting.objective, value, value_without(rule))
                 for rule in context.priced_rules

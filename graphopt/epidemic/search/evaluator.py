@@ -7,23 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from graphopt.epidemic.engine.batches import Worlds
-from graphopt.epidemic.engine.sampler import Sampler, WorldSource
-from graphopt.epidemic.search.goals import Endpoint
+from graphopt.epidemic.engine.sampler import Sampler
+from graphopt.epidemic.ensemble import Worlds, WorldSource
+from graphopt.epidemic.outcomes import Endpoint
 from graphopt.epidemic.search.space import NOTHING, Choice, DecisionSpace, Options
 from graphopt.epidemic.worlds.arrays import Goal
 from graphopt.model.problem import Flags, Floats
 
-# A round has this many worlds in a population whose run takes this much work: about 45,000 people. A larger
-# population gets fewer worlds, since a large place's effect varies less there, and a smaller one gets more.
-_ROUND_WORLDS, _AT_SIZE, _EXPONENT = 45, 200_000, 0.5
-_FEWEST_WORLDS, _MOST_WORLDS = 6, 5000
 _CLEARLY_WORSE = 2.5  # In standard errors.
-
-
-def worlds_in_a_round(size: float) -> int:
-    """Return the unit in which the search's work is counted. It depends on the population alone."""
-    return int(np.clip(_ROUND_WORLDS * (_AT_SIZE / size) ** _EXPONENT, _FEWEST_WORLDS, _MOST_WORLDS))
 
 
 def mean_and_error(values: Floats) -> tuple[Floats, Floats]:
@@ -47,9 +38,7 @@ class PlanEvaluator:
 
     def worlds(self, rounds: float, fewest: int = 4) -> Worlds:
         """Return as many new worlds as this many rounds have."""
-        return self.source.take(
-            max(round(rounds * self.effort * worlds_in_a_round(self.sampler.size)), fewest)
-        )
+        return self.source.take(max(round(rounds * self.effort * self.sampler.worlds_in_a_round), fewest))
 
     def totals(self, choices: Sequence[Choice], worlds: Worlds) -> Floats:
         return self.sampler.totals([self.space.in_full(choice) for choice in choices], worlds)
