@@ -1,8 +1,10 @@
 """A stochastic SEIR epidemic on the risk model's own graph of people and facilities.
 
-``disease`` holds the natural history of an infection, and ``hosts`` what it does to each person. ``mixing``
-turns the risk model into matrices of exposure. ``transmission`` holds the rate β, which ``calibration`` finds
-from an R0 and ``growth`` from a growth rate, such as ``growth_estimate`` takes from counts of cases.
-``daily`` runs one outbreak day by day, with the course of each illness from ``cases``. ``results`` summarises
-many runs, with the help of ``intervals``.
+There is one way to every figure: a scenario gives an ensemble, that gives worlds, and those give outcomes.
+
+``disease`` holds the natural history of an infection, ``hosts`` what it does to each person, and ``mixing``
+who exposes whom. ``transmission`` holds the rate β, which ``reproduction_number`` finds from an R0, and
+``growth`` from a growth rate, such as ``growth_estimate`` takes from counts of cases. ``ensemble`` joins these
+with draws of the rate and of the state on day 0. ``simulators`` runs its worlds, in ``engine`` or else in
+``daily``, and either gives the runs of ``outcomes``. ``results`` has the public forms of their figures.
 """

@@ -1,4 +1,6 @@
-"""One run of the epidemic, day by day.
+"""The epidemic day by day, in numpy. It shares no logic with the worlds, and so is the check on them.
+
+Its time depends on the rows of people and not on their headcounts, so it also serves the largest populations.
 
 Each person has a resistance, drawn from the unit exponential distribution, and is infected on the day that
 their hazards add up to more than it (Sellke's construction). That is the same as a daily chance of
@@ -9,146 +11,132 @@ A row of S susceptible people keeps only its least resistance, which is exponent
 passed by an amount x, each of the others has been infected with chance 1 − exp(−x). The rest start afresh.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from graphopt.epidemic.cases import Cohorts, Counts, Illnesses, Rows
-from graphopt.epidemic.disease import Disease
-from graphopt.epidemic.hosts import Hosts
+from graphopt.epidemic.ensemble import Ensemble, Worlds
+from graphopt.epidemic.hosts import DayZero
 from graphopt.epidemic.mixing import Mixing
+from graphopt.epidemic.outcomes import Runs
+from graphopt.epidemic.worlds import arrays
+from graphopt.epidemic.worlds.arrays import Details
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
-
-
-@dataclass(frozen=True, eq=False)
-class Trajectory:
-    """One run. Admissions and deaths are those of the people who are infected in it, whenever they follow."""
-
-    first_cases: int
-    cumulative: Floats  # For each day: the infections up to its end, the first cases included.
-    infectious: Floats  # For each day.
-    active: float  # The people who are latent or infectious after the last day.
-    # These are the sums of the infected people's chances, which vary less between runs than counts do.
-    admissions: float | None  # None if the hosts have no chance of admission.
-    deaths: float | None
-    # These are counts, from a draw for each infected person.
-    drawn_admissions: int | None
-    drawn_deaths: int | None
-    beds: Floats | None  # For each day: the people in hospital.
-
-    @property
-    def infections(self) -> float:
-        return float(self.cumulative[-1])
-
-    @property
-    def peak(self) -> float:
-        return float(self.infectious.max())
-
-    @property
-    def last_active_day(self) -> int:
-        """The last day on which anybody is infectious or in hospital."""
-        present = self.infectious if self.beds is None else self.infectious + self.beds
-        return int(np.flatnonzero(present).max(initial=0)) if not self.active else len(present) - 1
-
-    def until(self, day: int) -> "Trajectory":
-        """Return a run that was over before this day, without the empty days from then on."""
-        beds = None if self.beds is None else self.beds[:day]
-        return replace(self, cumulative=self.cumulative[:day], infectious=self.infectious[:day], beds=beds)
+from graphopt.runtime.progress import Advance
 
 
 @dataclass(frozen=True, eq=False)
 class DailySimulator:
-    """Runs outbreaks under one schedule of measures, or under none."""
+    """Runs the outbreaks of one ensemble, one after another."""
 
-    mixing: Mixing
-    hosts: Hosts
-    disease: Disease
+    ensemble: Ensemble
     days: int
-    schedule: Schedule | None = None
 
-    def run(self, beta: float, seed: int, run: int) -> Trajectory:
-        """Return one run. Whoever is infected on day d is infectious from day d + 1 + their latent days.
+    def over(self, days: int) -> Self:
+        return replace(self, days=days)
 
-        It takes two sparse products, and so O(visits) time, for each day on which anybody is infectious.
-        """
-        hosts, rng = self.hosts, np.random.default_rng([seed, run])
+    def runs(
+        self, plans: Sequence[Schedule], worlds: Worlds, *, advance: Advance = lambda _: None
+    ) -> list[Runs]:
+        """Return each plan's runs. A run takes two sparse products for each day on which anybody is ill."""
+        ensemble, totals = self.ensemble, np.zeros((len(worlds), len(plans), arrays.TOTALS))
+        details = Details.zeros(len(worlds), len(plans), self.days, len(ensemble.hosts.band_names), (0, 0, 0))
+        for plan, schedule in enumerate(plans):
+            detects = any(each.measure.intervention.detects for each in schedule)
+            phases = {
+                day: _Phase.of(ensemble.mixing, schedule.working_on(day), anyone_found=detects)
+                for day in schedule.changes(self.days)
+            }
+            for world, seed in enumerate(worlds.seeds.tolist()):
+                course = self._run(phases, seed, worlds.betas[world], ensemble.states[worlds.states[world]])
+                self._count(*course, totals[world, plan], details, world, plan)
+                advance(1)
+        return [Runs.of_plan(ensemble.hosts, totals, details, plan) for plan in range(len(plans))]
+
+    def _run(
+        self, phases: dict[int, "_Phase"], seed: int, beta: float, state: DayZero
+    ) -> tuple[list[Cohorts], Floats, Illnesses]:
+        """Return the first cases and then each day's, with their factors on severity and their luck."""
+        hosts, rng = self.ensemble.hosts, np.random.default_rng([seed, 0])
         members = _whole(hosts.headcount, rng)
-        first = _first_cases(members, hosts.first_case, rng)
+        first = _first_cases(members, state.first_case, rng)
         susceptible = _Susceptible(members - first, beta * hosts.susceptibility, rng)
-        illnesses = Illnesses(self.disease, members, np.random.default_rng([seed, run, 1]))
+        illnesses = Illnesses(self.ensemble.disease, members, np.random.default_rng([seed, 1]))
 
-        rows, phase = np.flatnonzero(first), self._phases[0]
-        cases = [illnesses.first_cases(rows, first[rows], hosts.days_infectious)]
+        rows, phase = np.flatnonzero(first), phases[0]
+        cases = [illnesses.first_cases(rows, first[rows], state.days_infectious)]
         severity = [phase.severity[cases[0].row]]
         # Those who are latent or infectious are either at large, or have been found by a test.
-        at_large, found = cases[0].only(cases[0].end > 0), cases[0].only(np.zeros(len(cases[0].row), bool))
-        infected_by_day = np.zeros(self.days)
+        nobody = cases[0].only(np.zeros(len(cases[0].row), dtype=bool))
+        at_large, found = cases[0].only(cases[0].end > 0), nobody
         for day in range(self.days):
             if not len(at_large.row) + len(found.row):
                 break
-            phase = self._phases.get(day, phase)
+            phase = phases.get(day, phase)
             if phase.detection is not None:
                 chance = phase.detection[at_large.row] * (at_large.start <= day)
                 found_today, at_large = illnesses.split(at_large, chance)
                 found = Cohorts.joined([found, found_today])
-            if len(found.row) or (at_large.start <= day).any():
-                rows, people = susceptible.expose(phase.risks(at_large, found, day))
-                cases.append(illnesses.infected(rows, people, day))
-                severity.append(phase.severity[cases[-1].row])
-                infected_by_day[day] = people.sum()
-                at_large = Cohorts.joined([at_large.only(at_large.end > day + 1), cases[-1]])
+            if not len(found.row) and (at_large.start > day).all():
+                cases.append(nobody)
+                continue
+            cases.append(illnesses.infected(*susceptible.expose(phase.risks(at_large, found, day)), day))
+            severity.append(phase.severity[cases[-1].row])
+            at_large = Cohorts.joined([at_large.only(at_large.end > day + 1), cases[-1]])
             if len(found.row):
                 found = found.only(found.end > day + 1)
-        cumulative = first.sum() + infected_by_day.cumsum()
-        return self._summary(
-            int(first.sum()), cumulative, Cohorts.joined(cases), np.concatenate(severity), illnesses
+        return cases, np.concatenate(severity), illnesses
+
+    def _count(
+        self,
+        by_day: list[Cohorts],
+        severity: Floats,
+        illnesses: Illnesses,
+        totals: Floats,
+        details: Details,
+        world: int,
+        plan: int,
+    ) -> None:
+        """Fill one run's totals, and add it to the details."""
+        hosts, cases = self.ensemble.hosts, Cohorts.joined(by_day)
+        first_cases, *infections = (each.people.sum() for each in by_day)
+        details.infections[plan, : len(infections)] += infections
+        details.infections[plan, 0] += first_cases
+        infectious = details.infectious[world, plan] = _present(
+            cases.people, cases.start, cases.end, self.days
+        )
+        totals[arrays.PEAK], totals[arrays.PEAK_DAY] = infectious.max(), infectious.argmax()
+        totals[arrays.FIRST_CASES], totals[arrays.ACTIVE] = (
+            first_cases,
+            cases.people[cases.end > self.days].sum(),
         )
 
-    @cached_property
-    def _phases(self) -> dict[int, "_Phase"]:
-        """The conditions from day 0, and from each later day on which they change."""
-        problem = self.mixing.everyone_infectious
-        schedule = self.schedule or Schedule(problem.people, problem.facilities, self.days)
-        detects = any(each.measure.intervention.detects for each in schedule)
-        return {
-            day: _Phase.of(self.mixing, schedule.working_on(day), anyone_found=detects)
-            for day in schedule.changes(self.days)
-        }
+        def add_up(column: int, people: Floats | Counts) -> None:
+            details.by_band[plan, :, column] += np.bincount(
+                hosts.band[cases.row], people, len(hosts.band_names)
+            )
+            totals[column] = people.sum()
 
-    def _summary(
-        self, first_cases: int, cumulative: Floats, cases: Cohorts, severity: Floats, illnesses: Illnesses
-    ) -> Trajectory:
-        hosts = self.hosts
-        admissions = deaths = drawn_admissions = drawn_deaths = beds = None
+        add_up(arrays.INFECTIONS, cases.people)
         if hosts.admission is not None:
             chance = hosts.admission[cases.row] * severity
+            add_up(arrays.ADMISSIONS, cases.people * chance)
             admitted = illnesses.severe(cases, chance)
-            arrival = cases.start + self.disease.admission_delay_days
-            admissions, drawn_admissions = float(np.sum(cases.people * chance)), int(admitted.sum())
-            beds = _present(admitted, arrival, arrival + hosts.stay_days[cases.row], self.days)
+            arrival = cases.start + self.ensemble.disease.admission_delay_days
+            stay = arrival, arrival + hosts.stay_days[cases.row], self.days
+            details.in_hospital[plan] += (beds := _present(admitted, *stay))
+            totals[arrays.DRAWN_ADMISSIONS], totals[arrays.DRAWN_BEDS] = admitted.sum(), beds.max()
+            totals[arrays.BEDS] = _present(cases.people * chance, *stay).max()
         if hosts.death is not None:
             chance = hosts.death[cases.row] * severity
-            deaths, drawn_deaths = (
-                float(np.sum(cases.people * chance)),
-                int(illnesses.severe(cases, chance).sum()),
-            )
-        infectious = _present(cases.people, cases.start, cases.end, self.days)
-        active = float(cases.people[cases.end > self.days].sum())
-        return Trajectory(
-            first_cases,
-            cumulative,
-            infectious,
-            active,
-            admissions,
-            deaths,
-            drawn_admissions,
-            drawn_deaths,
-            beds,
-        )
+            add_up(arrays.DEATHS, cases.people * chance)
+            totals[arrays.DRAWN_DEATHS] = illnesses.severe(cases, chance).sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,7 +216,7 @@ def _first_cases(members: Counts, probability: Floats, rng: np.random.Generator)
     return cases
 
 
-def _present(people: Counts, start: Counts, end: Counts, days: int) -> Floats:
+def _present(people: Floats | Counts, start: Counts, end: Counts, days: int) -> Floats:
     """Return how many people are present on each day, if each group is so from ``start`` until ``end``."""
     arrive, leave = (np.bincount(day.clip(0, days), people, days + 1) for day in (start, end))
     return np.cumsum(arrive - leave, dtype=np.float64)[:days]

@@ -22,10 +22,12 @@ import numpy as np
 
 from graphopt.epidemic.daily import DailySimulator
 from graphopt.epidemic.disease import MOST_R0
-from graphopt.epidemic.hosts import Hosts
+from graphopt.epidemic.ensemble import Ensemble, Purpose, WorldSource
+from graphopt.epidemic.hosts import DayZero, Hosts
 from graphopt.epidemic.mixing import Mixing
 from graphopt.epidemic.transmission import ReproductionCurve
 from graphopt.model.problem import Floats, RiskProblem
+from graphopt.model.schedule import Schedule
 from graphopt.runtime import cancellation
 
 _GENERATIONS = 4  # The length of a run.
@@ -39,7 +41,6 @@ _PILOT = 1 / 16  # A first look takes this share of either.
 _CLEAR = 0.3  # A first look is enough if the log of its c is this far from the wanted one.
 _VISITS_AT_ONCE = 50_000  # A smaller population is simulated in many separate copies side by side.
 _LARGEST_EXPONENT = 100
-_SEED = 2**63  # No user's seed is as large, so these runs are never among those that are reported.
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ class GrowthCurve:
             for name, values in vars(self.hosts).items()
             if isinstance(values, np.ndarray)
         }
-        arrays |= {"days_infectious": 0 * arrays["days_infectious"], "admission": None, "death": None}
+        arrays |= {"admission": None, "death": None}
         mixing = Mixing(_side_by_side(self.mixing.everyone_infectious, count), arrays["headcount"])
         return count, mixing, replace(self.hosts, **arrays)
 
@@ -135,17 +136,20 @@ class GrowthCurve:
         """Measure c in runs that begin with few first cases, but on average with no fewer than one."""
         copies, mixing, hosts = self._copies
         share = min(max(_AIMED_SHARE / for_each_first_case, 1 / self._susceptible), 0.5)
-        seeded = replace(hosts, first_case=share * np.tile(self._open_to_it, copies))
-        simulator = DailySimulator(mixing, seeded, self.curve.disease, _GENERATIONS * self._generation)
+        first_case = share * np.tile(self._open_to_it, copies)
+        state = DayZero(first_case, np.zeros(len(first_case), dtype=np.int32))
+        ensemble = Ensemble(mixing, hosts, self.curve.disease, [self.curve.beta_at(r0)], [state])
+        simulator = DailySimulator(ensemble, _GENERATIONS * self._generation)
+        nothing = Schedule(len(first_case), mixing.everyone_infectious.facilities, simulator.days)
         work = simulator.days * max(len(mixing.everyone_infectious.person), _VISITS_AT_ONCE)
-        beta, first_cases = self.curve.beta_at(r0), 0
+        source, first_cases = WorldSource(ensemble, 0, Purpose.GROWTH), 0.0
         infected, infectious = np.zeros((2, simulator.days))
         for run in range(math.ceil(effort * _MOST_WORK / work)):
             cancellation.check()
-            trajectory = simulator.run(beta, _SEED, run)
-            first_cases += trajectory.first_cases
-            infected += np.diff(trajectory.cumulative, prepend=trajectory.first_cases)
-            infectious += trajectory.infectious
+            (outbreak,) = simulator.runs([nothing], source.take(1))
+            first_cases += outbreak.first_cases
+            infected += np.diff(outbreak.cumulative, prepend=outbreak.first_cases)
+            infectious += outbreak.infectious[0]
             so_far = first_cases + infected.cumsum()
             days = self._early_days(so_far / ((run + 1) * copies * self._susceptible))
             if infected[days].sum() >= effort * _INFECTIONS:

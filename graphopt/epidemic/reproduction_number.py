@@ -29,6 +29,7 @@ _BINS = 2200 * _STEPS_IN_A_DOUBLING  # From the least positive float to the grea
 _NEARLY_ALL = 0.99
 _FURTHER_LOG_DOSE = 20
 _NEGLIGIBLE = 1e-50  # Rates and R0s below this count as 0, which keeps β within floating point.
+_LANCZOS_VECTORS = 10  # With more, BLAS starts threads that cost more than they save.
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,4 +129,5 @@ def leading_eigenvalue(mixing: Mixing, susceptibility: Floats) -> float:
     if len(root) == 1:
         return float(next_generation(np.ones(1))[0])
     matrix = LinearOperator((len(root), len(root)), next_generation, dtype=np.float64)
-    return float(eigsh(matrix, k=1, which="LA", v0=root, tol=1e-6, return_eigenvectors=False)[0])
+    ncv = min(len(root), _LANCZOS_VECTORS)
+    return float(eigsh(matrix, k=1, which="LA", v0=root, tol=1e-6, ncv=ncv, return_eigenvectors=False)[0])

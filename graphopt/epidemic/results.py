@@ -1,13 +1,8 @@
 """The results of a simulation."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
-from graphopt.epidemic import intervals
-from graphopt.epidemic.daily import Trajectory
 from graphopt.epidemic.intervals import Interval
 from graphopt.notes.outbreak import POLICY_LABELS
 from graphopt.runtime.notebook import summary_html
@@ -38,8 +33,8 @@ class Outcome:
         Its interval.
     peak, peak_day : float
         The most people who are infectious on one day, and that day.
-    peak_range : tuple of float
-        The peak's range.
+    peak_range, peak_interval : tuple of float
+        The peak's range and its interval.
     active : float
         The people who are still latent or infectious at the end.
     infectious, infectious_range : list
@@ -68,6 +63,7 @@ class Outcome:
     excess_interval: Interval | None
     peak: float
     peak_range: Interval
+    peak_interval: Interval | None = None
     peak_day: float
     active: float
     infectious: list[float] = field(repr=False)
@@ -84,56 +80,6 @@ class Outcome:
     beds_interval: Interval | None = None
     in_hospital: list[float] | None = field(default=None, repr=False)
 
-    @classmethod
-    def of(
-        cls, runs: Sequence[Trajectory], under_plan: Sequence[Trajectory], *, cost: float, risk: float
-    ) -> "Outcome":
-        """Summarise the runs of one policy. :func:`simulate` does this for you.
-
-        Parameters
-        ----------
-        runs, under_plan : sequence
-            The runs under this policy, and those with the same seeds under the plan. Each has the daily
-            arrays ``cumulative`` and ``infectious``, and the number ``active``. It may also have the numbers
-            ``admissions``, ``deaths``, ``drawn_admissions`` and ``drawn_deaths``, and the daily array
-            ``beds``.
-        cost, risk : float
-            What the policy costs, and the total risk that it leaves.
-
-        Returns
-        -------
-        Outcome
-            The means, ranges and intervals.
-
-        Examples
-        --------
-        >>> from types import SimpleNamespace as Run
-        >>> runs = [Run(cumulative=[1, 3], infectious=[1, 2], active=2)]
-        >>> Outcome.of(runs, runs, cost=0, risk=1).infections
-        3.0
-        """
-        cumulative = np.array([run.cumulative for run in runs])
-        infectious = np.array([run.infectious for run in runs])
-        totals, peaks = cumulative[:, -1], infectious.max(axis=1)
-        excess = totals - [run.cumulative[-1] for run in under_plan]
-        return cls(
-            cost=cost,
-            risk=risk,
-            infections=float(totals.mean()),
-            infections_range=intervals.of_runs(totals),
-            infections_interval=intervals.of_mean(totals) if len(runs) > 1 else None,
-            excess=float(excess.mean()),
-            excess_interval=intervals.of_mean(excess) if len(runs) > 1 else None,
-            peak=float(peaks.mean()),
-            peak_range=intervals.of_runs(peaks),
-            peak_day=float(infectious.argmax(axis=1).mean()),
-            active=float(np.mean([run.active for run in runs])),
-            infectious=infectious.mean(axis=0).tolist(),
-            infectious_range=[intervals.of_runs(day) for day in infectious.T],
-            cumulative=cumulative.mean(axis=0).tolist(),
-            **_severe_outcomes(runs),
-        )
-
     def _cells(self) -> dict[str, str]:
         ranges = {name: getattr(self, f"{name}_range") for name in _COLUMNS}
         return {
@@ -144,21 +90,6 @@ class Outcome:
 
     def _repr_html_(self) -> str:
         return summary_html("The outcome of one policy", self._cells().items(), notes=[_CAVEAT])
-
-
-def _severe_outcomes(runs: Sequence[Trajectory]) -> dict[str, Any]:
-    """Return an outcome's attributes for admissions, deaths and beds, as far as the runs have them."""
-    figures: dict[str, Any] = {}
-    for name in ("admissions", "deaths", "beds"):
-        if getattr(runs[0], name, None) is None:
-            continue
-        values = np.array([getattr(run, name) for run in runs])
-        if name == "beds":
-            figures["in_hospital"], values = values.mean(axis=0).tolist(), values.max(axis=1)
-        counts = values if name == "beds" else [getattr(run, f"drawn_{name}") for run in runs]
-        figures[name], figures[f"{name}_range"] = float(values.mean()), intervals.of_runs(counts)
-        figures[f"{name}_interval"] = intervals.of_mean(values) if len(runs) > 1 else None
-    return figures
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

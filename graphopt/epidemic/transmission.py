@@ -10,6 +10,9 @@ from graphopt.epidemic.reproduction_number import ContactRates
 
 Source = Literal["r0", "doubling_days", "beta", "fit"]
 
+# Two Fibonacci numbers. Steps of the second through the first keep any stretch of draws evenly spread.
+_DRAWS, _STRIDE = 55, 34
+
 
 @dataclass(frozen=True, eq=False)
 class ReproductionCurve:
@@ -47,12 +50,12 @@ class Transmission:
     def beta_at(self, r0: float) -> float:
         return self.curve.beta_at(r0)
 
-    def betas_of_runs(self, runs: int) -> list[float]:
-        """Return a β for each run. Their R0s are spread evenly over each half of the range."""
+    def draws(self) -> list[float]:
+        """Return equally likely values of β, from the middle on. Their R0s fill each half of the range evenly."""
         if len(self.betas) == 1:
-            return [self.beta] * runs
-        r0s = np.interp((np.arange(runs) + 0.5) / runs, (0, 0.5, 1), self.r0s)
-        return [self.beta_at(r0) for r0 in r0s.tolist()]
+            return [self.beta]
+        quantiles = ((_DRAWS // 2 + _STRIDE * np.arange(_DRAWS)) % _DRAWS + 0.5) / _DRAWS
+        return [self.beta_at(r0) for r0 in np.interp(quantiles, (0, 0.5, 1), self.r0s).tolist()]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures in the types of JSON. A range is None where there is one value."""

@@ -1,30 +1,30 @@
 """Setting up the epidemic that a scenario describes, in one population."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from functools import cached_property
 
 from graphopt.epidemic.disease import Disease, exactly
+from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.growth import GrowthCurve
-from graphopt.epidemic.hosts import Hosts
+from graphopt.epidemic.hosts import ALL_AGES, Hosts
 from graphopt.epidemic.mixing import Mixing
 from graphopt.epidemic.reproduction_number import ContactRates
 from graphopt.epidemic.transmission import ReproductionCurve, Source, Transmission
-from graphopt.model.plan import Plan
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY
 from graphopt.notes import outbreak as notes
 from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.disease_files import default_disease, read_disease
-from graphopt.planning.host_traits import ALL_AGES, hosts_of
+from graphopt.planning.disease_files import default_disease
+from graphopt.planning.host_traits import hosts_of
 from graphopt.planning.scenario import R0, Bounds, Scenario
 from graphopt.runtime import progress
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
-_OUTCOMES = {"admissions": ("admission", ADMISSION_PROBABILITY), "deaths": ("death", DEATH_PROBABILITY)}
+_CHANCES = {"admission": ADMISSION_PROBABILITY, "death": DEATH_PROBABILITY}
 _R0_TOLERANCE = 1e-6
 _SAMPLE = "The data may lack meetings, as a sample does."
 
@@ -40,31 +40,34 @@ class Epidemic:
     warnings: tuple[Note, ...] = ()
     assumptions: tuple[Note, ...] = ()
 
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """The draws that follow from assumptions alone: rates over their range, and the data's first cases."""
+        return Ensemble(
+            self.mixing, self.hosts, self.disease, self.transmission.draws(), [self.hosts.day_zero]
+        )
+
 
 def epidemic_for(
-    context: PlanningContext, scenario: Scenario, plan: Plan | None = None, *, lenient: bool = False
+    context: PlanningContext, scenario: Scenario, *, lenient: bool = False, given: Scenario | None = None
 ) -> Epidemic:
-    """Return the epidemic of a scenario. What that leaves open is taken from ``plan``, if it has an outbreak.
+    """Return the epidemic of a scenario. ``given`` is the user's part of it, if the rest is a plan's own.
 
     An R0 that the population cannot reach is an error, and so is a cell of the people's that cannot be read.
     If ``lenient``, they give warnings instead.
     """
-    stored = plan.outbreak["scenario"] if plan is not None and plan.outbreak else None
-    disease = _disease(scenario, stored)
+    disease, given = _disease(scenario), given or scenario
     with progress.step("Setting the rate of transmission"):
-        hosts = hosts_of(context.data, disease, lenient=lenient and scenario.disease is None)
+        hosts = hosts_of(context.data, disease, lenient=lenient and given.disease is None)
         mixing = Mixing.of(context.data, context.model)
         curve = ReproductionCurve(
             ContactRates.of(mixing.with_susceptibility(hosts.susceptibility_at_r0)), disease
         )
-        warnings, assumptions = (
-            list(hosts.warnings),
-            [*_severity_assumptions(disease, hosts), *hosts.assumptions],
-        )
+        warnings = list(hosts.warnings)
         if scenario.doubling_days or scenario.fit:
             transmission = _from_growth(scenario, mixing, hosts, curve, warnings)
-        elif betas := scenario.beta or (stored and not scenario.r0 and _stored_betas(stored)):
-            transmission = _from_betas(_with_middle(betas), "beta", curve)
+        elif scenario.beta:
+            transmission = _from_betas(_with_middle(scenario.beta), "beta", curve)
         else:
             r0s = _with_middle(scenario.r0 or (R0 if disease.r0 is None else disease.r0,))
             transmission = Transmission(
@@ -77,13 +80,16 @@ def epidemic_for(
         disease=disease,
         transmission=transmission,
         warnings=tuple(warnings),
-        assumptions=(*_transmission_assumptions(scenario, transmission, hosts), *assumptions),
+        assumptions=(
+            *_transmission_assumptions(given, transmission, hosts),
+            *_host_assumptions(disease, hosts),
+        ),
     )
 
 
-def require_outcome(epidemic: Epidemic, outcome: Literal["admissions", "deaths"]) -> None:
-    """Refuse an outcome whose chance is known for nobody."""
-    trait, column = _OUTCOMES[outcome]
+def require_chance(epidemic: Epidemic, trait: str) -> None:
+    """Refuse to count admissions or deaths, if the chance of ``"admission"`` or ``"death"`` is not known."""
+    column = _CHANCES[trait]
     if getattr(epidemic.hosts, trait) is not None:
         return
     if any(getattr(band, trait) is not None for band in epidemic.disease.ages):
@@ -93,30 +99,11 @@ def require_outcome(epidemic: Epidemic, outcome: Literal["admissions", "deaths"]
         cause = f"the disease {quoted(epidemic.disease.name)} gives no chance of {trait}"
         remedy = f"Add {trait} to the file of {option('disease')}, or give the people a column {column}."
     remedy += f" Or else choose {option('objective', 'infections')}."
-    raise InputError(f"{outcome.capitalize()} cannot be counted, because {cause}. {remedy}", remedy=remedy)
+    raise InputError(f"{trait.capitalize()}s cannot be counted, because {cause}. {remedy}", remedy=remedy)
 
 
-def scenario_keywords(plan: Plan) -> dict[str, Any]:
-    """Return the options of :class:`Scenario` that repeat a plan's outbreak, with its β held.
-
-    There are none for a plan that has no outbreak.
-    """
-    if not plan.outbreak:
-        return {}
-    stored = plan.outbreak["scenario"]
-    betas = _stored_betas(stored)
-    repeated = {
-        name: stored[name]
-        for name in ("disease", "days", "hold", "start_day", "runs", "seed")
-        if name in stored
-    }
-    if stored.get("until_over"):
-        del repeated["days"]
-    return repeated | {"beta": betas if len(betas) > 1 else betas[0]}
-
-
-def _disease(scenario: Scenario, stored: Mapping[str, Any] | None) -> Disease:
-    disease = scenario.disease or (read_disease(stored["disease"]) if stored else default_disease())
+def _disease(scenario: Scenario) -> Disease:
+    disease = scenario.disease or default_disease()
     if scenario.latent_days is not None:
         disease = replace(disease, latent=exactly(scenario.latent_days))
     if scenario.infectious_days is not None:
@@ -124,19 +111,12 @@ def _disease(scenario: Scenario, stored: Mapping[str, Any] | None) -> Disease:
     return disease
 
 
-def _stored_betas(stored: Mapping[str, Any]) -> Bounds:
-    ends = stored.get("beta_range")
-    return (ends[0], stored["beta"], ends[1]) if ends else (stored["beta"],)
-
-
 def _with_middle(bounds: Bounds) -> Bounds:
     return (bounds[0], (bounds[0] + bounds[1]) / 2, bounds[1]) if len(bounds) == 2 else bounds
 
 
 def _from_betas(betas: Bounds, source: Source, curve: ReproductionCurve, rates: Bounds = ()) -> Transmission:
-    r0s = tuple(
-        round(curve.r0_at(beta), 9) for beta in betas
-    )  # So that a stored R0 of 2.5 comes back as 2.5.
+    r0s = tuple(round(curve.r0_at(beta), 9) for beta in betas)  # So that a stored 2.5 comes back as 2.5.
     return Transmission(betas=betas, r0s=r0s, source=source, growth_rates=rates, curve=curve)
 
 
@@ -196,7 +176,8 @@ def _transmission_assumptions(scenario: Scenario, transmission: Transmission, ho
         yield notes.FITTED_TO_R0(**rates, is_default=not scenario.r0, has_immunity=has_immunity)
 
 
-def _severity_assumptions(disease: Disease, hosts: Hosts) -> Iterator[Note]:
+def _host_assumptions(disease: Disease, hosts: Hosts) -> Iterator[Note]:
     default = default_disease()
     if (disease.name, disease.ages) == (default.name, default.ages) and hosts.band_names != (ALL_AGES,):
         yield notes.DEFAULT_SEVERITY()
+    yield from hosts.assumptions

@@ -11,7 +11,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from graphopt.epidemic.disease import AgeBand, Disease
-from graphopt.epidemic.hosts import Hosts
+from graphopt.epidemic.hosts import ALL_AGES, DayZero, Hosts
 from graphopt.model import homes, schema
 from graphopt.model.origin import NamedRows, reject
 from graphopt.model.problem import Flags, Floats
@@ -23,7 +23,7 @@ from graphopt.planning.conditions import column_of
 from graphopt.planning.scenario import MOST_DAYS
 from graphopt.planning.settings_tables import number_in
 
-ALL_AGES, UNKNOWN_AGE = "all", "unknown"
+UNKNOWN_AGE = "unknown"
 
 _OPEN_BAND_ENDS = 90  # The ages of a band such as 65+ are spread up to this one,
 _OPEN_BAND_YEARS = 10  # or over this many years, if that is further.
@@ -68,14 +68,16 @@ def hosts_of(data: Data, disease: Disease, *, lenient: bool = False) -> Hosts:
     band, band_names = ages.bands()
     return Hosts(
         headcount=headcount,
-        first_case=np.where((immunity == 1) & (probability < 1), 0.0, probability),
-        days_infectious=np.nan_to_num(case_days + disease.presymptomatic_days).astype(np.int32),
+        day_zero=DayZero(
+            first_case=np.where((immunity == 1) & (probability < 1), 0.0, probability),
+            days_infectious=np.nan_to_num(case_days + disease.presymptomatic_days).astype(np.int32),
+        ),
         susceptibility=np.where(has_immunity, 1 - immunity, naive),
         naive_susceptibility=naive if has_immunity.any() else None,
         admission=chances["admission"],
         death=chances["death"],
         stay_days=np.rint(stay).astype(np.int32),
-        band=band,
+        band=band.astype(np.int32),
         band_names=band_names,
         assumptions=tuple(assumptions),
         warnings=tuple(cells.warnings),

@@ -7,8 +7,9 @@ from graphopt.model.plan import Plan
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.plans_today import schedule_today
+from graphopt.planning.recorded_request import request_of
 from graphopt.planning.rules_of_thumb import RulesOfThumb
-from graphopt.planning.scenario import HOLD, Scenario, Timing
+from graphopt.planning.scenario import Scenario, Timing
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
@@ -18,24 +19,21 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
 
     The plan's own hold may outlast the days that are counted. One that the scenario gives may not.
     """
-    stored = plan.outbreak["scenario"] if plan.outbreak else {}
-    days = scenario.days or (None if stored.get("until_over") else stored.get("days"))
-    own_start = stored.get("start_day") or 0
-    if scenario.hold is None and scenario.start_day is None:
-        if days is None:
-            return Timing.whole_course(plan.hold or HOLD, own_start)
-        return Timing(days, plan.hold or days, own_start)
-    if plan.schedule is not None and len(plan.schedule) > 1:
+    own = request_of(plan) if plan.outbreak else {}
+    days = scenario.days or own.get("days")
+    start = own.get("start_day", 0) if scenario.start_day is None else scenario.start_day
+    is_moved = scenario.hold is not None or scenario.start_day is not None
+    if days and not is_moved:
+        return Timing(days, plan.hold or days, start)
+    if is_moved and plan.schedule is not None and len(plan.schedule) > 1:
         raise InputError(
             f"{option('hold' if scenario.hold else 'start_day')} moves a plan that never changes, and this "
             f"one has {len(plan.schedule)} periods. Leave it out, or give your own days to evaluate, with "
             f"{option('schedule')}."
         )
-    start = own_start if scenario.start_day is None else scenario.start_day
-    if days is None:
-        return Timing.whole_course(scenario.hold or plan.hold or HOLD, start)
-    timing = replace(scenario, days=days, start_day=start).timing()
-    return replace(timing, hold=min(timing.hold, scenario.hold or plan.hold or days))
+    hold = scenario.hold or plan.hold
+    timing = Scenario(days=days, hold=scenario.hold if days else hold, start_day=start).timing()
+    return replace(timing, hold=min(timing.hold, hold or timing.hold))
 
 
 def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, Schedule]:
@@ -47,10 +45,7 @@ def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, 
             schedule, timing, plan.outbreak["scenario"].get("isolation_days") if plan.outbreak else None
         )
     cost = plan.cost if timing == own and not context.stale else schedule.cost(context.problem)
-    if plan.outbreak and (earlier := context.resolve().earlier):
-        resolved = replace(context.resolve(), earlier=earlier.during(own.start_day, own.end_day))
-        context = replace(context, resolved=resolved)
-    rules_of_thumb = RulesOfThumb(context)
+    rules_of_thumb = RulesOfThumb(context.during(own.start_day, own.end_day) if plan.outbreak else context)
     rivals = {"paper": rules_of_thumb.paper(cost), "largest_first": rules_of_thumb.largest_first(cost)}
     return {
         "none": replace(schedule, timed=()),

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from graphopt.epidemic import intervals
-from graphopt.epidemic.daily import DailySimulator, Trajectory
+from graphopt.epidemic.outcomes import Runs, estimate
 from graphopt.epidemic.reproduction_number import ContactRates, leading_eigenvalue
 from graphopt.epidemic.results import Outcome, Simulation
+from graphopt.epidemic.simulators import simulator_for
 from graphopt.model.defaults import in_categories
 from graphopt.model.plan import Plan
+from graphopt.model.problem import Floats
 from graphopt.model.schema import HOUSEHOLDS
 from graphopt.notes import outbreak as notes
 from graphopt.notes.note import Note
@@ -18,52 +20,50 @@ from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for
 from graphopt.planning.own_measures import with_other_effects
 from graphopt.planning.policies import policies, timing_for
+from graphopt.planning.recorded_request import repeating
 from graphopt.planning.requests import SimulateRequest
-from graphopt.planning.scenario import SIMULATED_RUNS
+from graphopt.planning.scenario import SIMULATED_RUNS, SPEEDS, Scenario
 from graphopt.runtime import progress
 
 _UNFINISHED = 0.01  # An epidemic is not over while this share of its cases is latent or infectious.
 _HIGH_HOUSEHOLD_RATE = 0.5
+_PERIODS = ("latent_days", "infectious_days")
 
 
 def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> Simulation:
-    """Run the scenario under each of the four policies, with the same seeds for all."""
+    """Run the scenario under each of the four policies, in the same worlds."""
     scenario, problem = request.scenario, context.problem
     recorded_warnings, plan = len(plan.warnings), with_other_effects(plan, request.interventions)
     timing, count = timing_for(plan, scenario), scenario.runs or SIMULATED_RUNS
-    epidemic = epidemic_for(context, scenario, plan, lenient=True)
+    epidemic = epidemic_for(context, _outbreak_of(plan, scenario), lenient=True, given=scenario)
     disease, transmission = epidemic.disease, epidemic.transmission
-    schedules, betas = policies(context, plan, timing), transmission.betas_of_runs(count)
+    schedules, worlds = policies(context, plan, timing), epidemic.ensemble.worlds(count, scenario.seed)
 
-    runs: dict[str, list[Trajectory]] = {name: [] for name in schedules}
-    with progress.step("Simulating the epidemic", len(schedules) * count) as advance:
-        for name, schedule in schedules.items():
-            simulator = DailySimulator(epidemic.mixing, epidemic.hosts, disease, timing.days, schedule)
-            for run, beta in enumerate(betas):
-                runs[name].append(simulator.run(beta, scenario.seed, run))
-                advance(1)
-    timing = timing.as_run(max(run.last_active_day for each in runs.values() for run in each))
-    runs = {name: [run.until(timing.days) for run in each] for name, each in runs.items()}
-
-    def infected_later(name: str) -> float:
-        """Return a policy's mean infections after the last day. Only the unfinished runs are made again."""
-        longer = DailySimulator(
-            epidemic.mixing, epidemic.hosts, disease, timing.days_to_the_end, schedules[name]
-        )
-        unfinished = [number for number, run in enumerate(runs[name]) if run.active and not timing.until_over]
-        later = 0.0
-        with progress.step("Following the epidemic to its end", len(unfinished)) as advance:
-            for number in unfinished:
-                later += (
-                    longer.run(betas[number], scenario.seed, number).infections
-                    - runs[name][number].infections
-                )
-                advance(1)
-        return later / count
+    with simulator_for(epidemic.ensemble, timing.days) as simulator:
+        with progress.step("Simulating the epidemic", len(schedules) * count) as advance:
+            runs = dict(
+                zip(schedules, simulator.runs([*schedules.values()], worlds, advance=advance), strict=True)
+            )
+        averted_later = 0.0
+        if not timing.until_over and (runs["none"].active.any() or runs["plan"].active.any()):
+            with progress.step("Following the epidemic to its end", 2 * count) as advance:
+                pair = schedules["none"], schedules["plan"]
+                none, own = simulator.over(timing.days_to_the_end).runs(pair, worlds, advance=advance)
+            averted_later = _excess(runs["none"], runs["plan"]).mean() - _excess(none, own).mean()
+    timing = timing.as_run(max(each.last_active_day for each in runs.values()))
 
     def outcome(name: str) -> Outcome:
-        cost, risk = schedules[name].cost(problem), schedules[name].ordered_on(timing.start_day).risk(problem)
-        return Outcome.of(runs[name], runs["plan"], cost=cost, risk=risk)
+        its, schedule = runs[name].until(timing.days), schedules[name]
+        return Outcome(
+            cost=schedule.cost(problem),
+            risk=schedule.ordered_on(timing.start_day).risk(problem),
+            **its.figures(),
+            **its.curve(),
+            **estimate("excess", _excess(its, runs["plan"])),
+            active=float(its.active.mean()),
+            cumulative=its.cumulative.tolist(),
+            in_hospital=None if epidemic.hosts.admission is None else its.in_hospital.tolist(),
+        )
 
     dose = transmission.beta * disease.mean_infectious_days
     simulation = Simulation(
@@ -73,13 +73,13 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
         disease=disease.to_dict(),
         **transmission.to_dict(),
         **vars(timing),
-        averted_later=infected_later("plan") - infected_later("none"),
+        averted_later=float(averted_later),
         runs=count,
         latent_days=_tidy(disease.mean_latent_days),
         infectious_days=_tidy(disease.mean_infectious_days),
         seed=scenario.seed,
         people=float(epidemic.hosts.headcount.sum()),
-        first_cases=float(np.mean([run.first_cases for run in runs["none"]])),
+        first_cases=runs["none"].first_cases,
         secondary_cases=transmission.curve.r0_at(transmission.beta),
         eigenvalue_r=dose * leading_eigenvalue(epidemic.mixing, epidemic.hosts.susceptibility_at_r0),
         household_attack_rate=_household_attack_rate(context, epidemic, dose),
@@ -94,6 +94,18 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
     return replace(
         simulation, warnings=[*_warnings(simulation, epidemic), *plan.warnings[recorded_warnings:], *rivals]
     )
+
+
+def _outbreak_of(plan: Plan, scenario: Scenario) -> Scenario:
+    """Return the disease and its speed. They are the plan's own, with its β held, unless others are given."""
+    given = {name: getattr(scenario, name) for name in scenario.given}
+    keywords = repeating(plan, given)
+    kept = (*SPEEDS, *(() if scenario.disease else ("disease", *_PERIODS)))
+    return Scenario.from_arguments({name: keywords.get(name) for name in kept} | given)
+
+
+def _excess(runs: Runs, other: Runs, endpoint: str = "infections") -> Floats:
+    return runs.of(endpoint) - other.of(endpoint)
 
 
 def _tidy(days: float) -> float:
@@ -135,12 +147,9 @@ def _rivals_on_infections(plan: Plan, simulation: Simulation) -> Iterator[Note]:
             )
 
 
-def _rivals_on_objective(plan: Plan, runs: Mapping[str, list[Trajectory]]) -> Iterator[Note]:
+def _rivals_on_objective(plan: Plan, runs: Mapping[str, Runs]) -> Iterator[Note]:
     """Name the policies that beat a plan for an outbreak on its own objective, beyond noise."""
-    values = {
-        name: np.array([getattr(run, plan.objective) for run in each], dtype=float)
-        for name, each in runs.items()
-    }
-    for name, of_rival in values.items():
-        if len(excess := of_rival - values["plan"]) > 1 and intervals.is_negative(intervals.of_mean(excess)):
+    for name, rival in runs.items():
+        excess = _excess(rival, runs["plan"], plan.objective)
+        if len(excess) > 1 and intervals.is_negative(intervals.of_mean(excess)):
             yield notes.RIVAL_DOES_BETTER(policy=name, objective=plan.objective, margin=-excess.mean())

@@ -157,7 +157,7 @@ def test_a_mistake_is_named_with_its_file(tmp_path, settings, message):
     ("content", "message"),
     [
         (b"latent = 3,5", "not valid TOML.*line 1"),
-        (b"PK\x03\x04\xff", "not valid TOML"),
+        (b"PK\x03\x04\xff", "is not text"),
         (b"#" * 2**20, "too large"),
     ],
     ids=["comma", "binary", "large"],

@@ -7,7 +7,7 @@ import graphopt
 from graphopt.planning.ages import age_span
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.disease_files import read_disease
-from graphopt.planning.epidemic_setup import epidemic_for, require_outcome
+from graphopt.planning.epidemic_setup import epidemic_for, require_chance
 from graphopt.planning.host_traits import hosts_of
 from graphopt.planning.scenario import Scenario
 from support import population
@@ -98,13 +98,13 @@ def test_without_ages_a_column_serves_alone(trio):
 def test_the_immune_are_first_cases_only_if_that_is_certain(trio):
     data = trio(immunity=[1, 1, 0.9], infection_probability=[0.5, 1, 0.5])
 
-    assert hosts_of(data, DISEASE).first_case.tolist() == [0, 1, 0.5]
+    assert hosts_of(data, DISEASE).day_zero.first_case.tolist() == [0, 1, 0.5]
 
 
 def test_a_dated_known_case_has_days_behind_them(trio):
     data = trio(known_case=[True, True, False], case_days=[3, None, 12])
 
-    assert hosts_of(data, DISEASE).days_infectious.tolist() == [3 + 2, 0, 0]
+    assert hosts_of(data, DISEASE).day_zero.days_infectious.tolist() == [3 + 2, 0, 0]
 
 
 @pytest.mark.parametrize(
@@ -133,8 +133,8 @@ def test_deaths_are_refused_with_the_remedy(trio):
         return epidemic_for(PlanningContext(data, graphopt.Model()), Scenario.from_keywords(r0=1, **options))
 
     with pytest.raises(graphopt.InputError, match=r"no ages.*column age or death_probability"):
-        require_outcome(epidemic(trio()), "deaths")
+        require_chance(epidemic(trio()), "death")
     with pytest.raises(graphopt.InputError, match=r"no chance of admission\. Add admission"):
-        require_outcome(epidemic(trio(age=50), disease={"death": 0.1}), "admissions")
-    require_outcome(epidemic(trio(), disease={"death": 0.1}), "deaths")
+        require_chance(epidemic(trio(age=50), disease={"death": 0.1}), "admission")
+    require_chance(epidemic(trio(), disease={"death": 0.1}), "death")
     assert "those of covid19" in epidemic(trio(age=50)).assumptions[-1]

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import graphopt
 from graphopt.epidemic.daily import DailySimulator
+from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.mixing import Mixing
 from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, Measures, capacity_cap
 from graphopt.model.problem import RiskProblem
@@ -54,8 +56,15 @@ def run(data, *measures, disease=SLOW, days=10, beta=BETA):
         read_disease(disease),
         Schedule(len(data.people), len(data.facilities), days, measures),
     )
-    return DailySimulator(Mixing.of(data, MODEL), hosts_of(data, disease), disease, days, schedule).run(
-        beta, 0, 0
+    hosts = hosts_of(data, disease)
+    ensemble = Ensemble(Mixing.of(data, MODEL), hosts, disease, [beta], [hosts.day_zero])
+    (one,) = DailySimulator(ensemble, days).runs([schedule], ensemble.worlds(1, seed=0))
+    return SimpleNamespace(
+        **{name: one.of(name)[0] for name in ("infections", "admissions", "deaths")},
+        drawn_deaths=one.drawn("deaths")[0],
+        infectious=one.infectious[0],
+        cumulative=one.cumulative,
+        beds=one.in_hospital,
     )
 
 

@@ -7,9 +7,8 @@ import pytest
 
 import graphopt
 from graphopt.planning.disease_files import read_disease
-from graphopt.planning.epidemic_setup import scenario_keywords
-from graphopt.planning.scenario import Scenario
 from graphopt.presentation import simulation_text
+from outbreak_cases import village
 from support import population
 
 BETA = 2e-6  # With 4 infectious days and a million people at a rate of 0.25, R0 is 2.
@@ -55,7 +54,12 @@ def for_outbreak(plan, *periods, **scenario):
         "start_day": 1,
     } | scenario
     return replace(
-        plan, objective="deaths", hold=stored["hold"], schedule=list(periods), outbreak={"scenario": stored}
+        plan,
+        request=None,
+        objective="deaths",
+        hold=stored["hold"],
+        schedule=list(periods),
+        outbreak={"scenario": stored},
     )
 
 
@@ -132,15 +136,36 @@ def test_a_moved_isolation_keeps_its_length(hall, nothing):
     assert quiet_days(graphopt.simulate(hall, plan, runs=1, start_day=1, hold=8).plan) == [1, 2]
 
 
-def test_a_range_is_stored_repeated_and_spread_over_the_runs(hall, nothing):
+def test_a_range_is_stored_and_spread_over_the_runs(hall, nothing):
     plan = for_outbreak(nothing, period(1, 3, ()), beta_range=[BETA / 2, 2 * BETA], runs=7, seed=3)
 
     simulation = graphopt.simulate(hall, plan, runs=8)
 
     assert simulation.r0_range == pytest.approx([1, 4], rel=1e-4)
     assert simulation.none.infections_range[1] > 3 * simulation.none.infections_range[0]
-    assert Scenario.from_keywords(**scenario_keywords(plan)) == Scenario(
-        disease=DISEASE, beta=(BETA / 2, BETA, 2 * BETA), days=12, hold=2, start_day=1, runs=7, seed=3
+    assert simulation.beta_range == [BETA / 2, 2 * BETA]
+
+
+@pytest.mark.parametrize("scenario", [{"r0": "2..3", "latent_days": 1}, {"disease": "covid19", "days": 40}])
+def test_a_plans_own_runs_and_seed_repeat_its_figures(scenario):
+    data = village(1)
+    plan = graphopt.evaluate(
+        data, close="place0", objective="deaths", runs=20, seed=4, time_limit=0, **scenario
+    )
+
+    simulation = graphopt.simulate(data, plan, runs=20, seed=4)
+
+    stored = plan.outbreak
+    assert (simulation.disease, simulation.days) == (
+        stored["scenario"]["disease"],
+        stored["scenario"]["days"],
+    )
+    for name in ("infections", "admissions", "deaths", "peak", "beds", "peak_day"):
+        for policy in ("none", "plan"):
+            assert getattr(simulation.outcomes[policy], name) == pytest.approx(stored[policy][name])
+    assert (
+        graphopt.simulate(data, plan, runs=1, disease="influenza").disease
+        == read_disease("influenza").to_dict()
     )
 
 

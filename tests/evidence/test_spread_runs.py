@@ -1,8 +1,11 @@
 import pandas as pd
+import pytest
 
 import graphopt
 from graphopt.runtime.cluster import connected
 from support import gym_and_shop
+
+pytestmark = pytest.mark.cluster
 
 
 def test_experiments_and_stability_come_out_the_same_on_a_cluster():

@@ -6,11 +6,8 @@ import pytest
 from scipy import optimize
 
 import graphopt
-from graphopt.epidemic.daily import DailySimulator
-from graphopt.epidemic.engine.population import population_of
-from graphopt.epidemic.engine.sampler import WorldSource, sampling
+from graphopt.epidemic.engine.sampler import sampling
 from graphopt.epidemic.growth import GrowthCurve
-from graphopt.epidemic.worlds.arrays import INFECTIONS
 from graphopt.model.risk_model import PAPER, REALISTIC
 from graphopt.model.schedule import Schedule
 from graphopt.model.tables import checked
@@ -24,6 +21,14 @@ VARIED = {"latent": {"1": 0.5, "3": 0.5}, "infectious": {"2": 0.5, "6": 0.5}, "d
 
 def epidemic(data, model=PAPER, **options):
     return epidemic_for(PlanningContext(data, model), Scenario.from_keywords(**options))
+
+
+def in_worlds(found, days, worlds):
+    """The runs with no action. The worlds share no logic with the daily simulator, in which growth is set."""
+    problem = found.mixing.everyone_infectious
+    with sampling(found.ensemble, days) as sampler:
+        nothing = Schedule(problem.people, problem.facilities, days)
+        return sampler.runs([nothing], found.ensemble.worlds(worlds, seed=1))[0]
 
 
 def with_columns(data, **columns):
@@ -83,9 +88,11 @@ def test_runs_are_spread_evenly_over_a_range(hall):
     transmission = epidemic(hall, r0="2..3").transmission
 
     # In so large a hall, R0 = β · 5 days · 0.25 · 10 million.
-    assert np.array(transmission.betas_of_runs(4)) * 1.25e7 == pytest.approx(
-        [2.125, 2.375, 2.625, 2.875], rel=1e-5
-    )
+    r0s = np.array(transmission.draws()) * 1.25e7
+    assert np.sort(r0s) == pytest.approx(2 + (np.arange(len(r0s)) + 0.5) / len(r0s), rel=1e-5)
+    assert r0s[0] == pytest.approx(2.5, rel=1e-5)
+    for first in range(len(r0s)):  # Any ten in a row leave no gap of a fifth of the range.
+        assert np.diff([2, *np.sort(np.roll(r0s, -first)[:10]), 3]).max() < 0.2
     assert (transmission.to_dict()["r0"], transmission.to_dict()["r0_range"]) == (2.5, [2, 3])
 
 
@@ -101,7 +108,7 @@ def test_a_doubling_time_in_one_hall_gives_the_r0_of_euler_and_lotka(hall, doubl
 
 
 @pytest.mark.slow
-def test_a_doubling_time_is_that_of_the_simulator_where_households_saturate():
+def test_a_doubling_time_is_kept_where_households_saturate():
     people, rng = np.arange(20_000), np.random.default_rng(0)
     visits = [(person, f"home{person // 4}", 0.6) for person in people]
     visits += [
@@ -111,10 +118,7 @@ def test_a_doubling_time_is_that_of_the_simulator_where_households_saturate():
 
     found = epidemic(data, doubling_days=7, disease="covid19")
 
-    simulator = DailySimulator(found.mixing, found.hosts, found.disease, 36)
-    cumulative = np.mean(
-        [simulator.run(found.transmission.beta, 1, run).cumulative for run in range(30)], axis=0
-    )
+    cumulative = in_worlds(found, days=36, worlds=30).cumulative
     weekly = np.diff(cumulative[7::7])  # The second to the fifth.
     assert 1 / np.polyfit(7 * np.arange(4), np.log2(weekly), 1)[0] == pytest.approx(7, rel=0.1)
 
@@ -143,14 +147,7 @@ def test_slower_growth_never_gives_a_higher_r0():
 def test_the_growth_is_as_asked_in_a_small_population(people, doubling_days):
     found = epidemic(small_town(people), REALISTIC, doubling_days=doubling_days, disease="covid19")
 
-    # The worlds share no code with the daily simulator, in which β was set.
-    infected, worlds = [], WorldSource(1, 0, found.transmission.betas).take(4000)
-    for days in (7, 14, 21, 28):
-        arrays = population_of(found.mixing, found.hosts, found.disease, days)
-        with sampling(arrays, 1, found.transmission.beta) as sampler:
-            nothing = Schedule(people, found.mixing.everyone_infectious.facilities, days)
-            infected.append(sampler.totals([nothing], worlds)[:, 0, INFECTIONS].mean())
-    second_week, _, fourth_week = np.diff(infected)
+    second_week, _, fourth_week = np.diff(in_worlds(found, days=28, worlds=4000).cumulative[6::7])
     assert 14 / math.log2(fourth_week / second_week) == pytest.approx(doubling_days, rel=0.15)
 
 

@@ -5,16 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
+from scipy import optimize, stats
 
 from graphopt.epidemic.daily import DailySimulator
+from graphopt.epidemic.engine import executors
 from graphopt.epidemic.engine.edits import Action, Flips
-from graphopt.epidemic.engine.sampler import sampling
-from graphopt.epidemic.search.goals import ENDPOINTS
+from graphopt.epidemic.engine.population import MOST_PEOPLE
+from graphopt.epidemic.engine.sampler import Sampler, sampling
+from graphopt.epidemic.hosts import DayZero
+from graphopt.epidemic.outcomes import ENDPOINTS
+from graphopt.epidemic.simulators import simulator_for
 from graphopt.epidemic.worlds import arrays
-from graphopt.model.interventions import CLOSURE, Intervention, Measure
+from graphopt.model.interventions import CLOSURE, EFFECTS, Intervention, Measure
 from graphopt.model.schedule import Schedule, TimedMeasure
-from outbreak_cases import exact_chances, outbreak, random_interventions, random_schedule, village
+from graphopt.model.tables import checked
+from graphopt.planning.context import PlanningContext
+from graphopt.planning.epidemic_setup import epidemic_for
+from graphopt.planning.scenario import Scenario
+from outbreak_cases import AT_HOME, exact_chances, outbreak, random_interventions, random_schedule, village
 from support import population
 
 
@@ -22,11 +30,15 @@ def nothing(data):
     return Schedule(len(data.people), len(data.facilities), hold=1)
 
 
+def ensemble_of(data, **options):
+    return epidemic_for(PlanningContext(checked(data), AT_HOME), Scenario.from_keywords(**options)).ensemble
+
+
 def test_one_large_room_follows_the_final_size_equation():
     room = population(
         [("all", "room", 1)], {"id": ["all"], "headcount": [20_000], "infection_probability": [0.01]}
     )
-    share = brentq(lambda z: 1 - 0.99 * math.exp(-2 * z) - z, 0.1, 1)
+    share = optimize.brentq(lambda z: 1 - 0.99 * math.exp(-2 * z) - z, 0.1, 1)
 
     with outbreak(room, r0=2, days=400) as (_, sampler, source):
         totals = sampler.totals([nothing(room)], source.take(20))
@@ -59,12 +71,10 @@ def test_a_tiny_graph_matches_exact_enumeration(beta):
         )
 
     with outbreak(data, beta=beta, latent_days=1, infectious_days=3, days=8) as (_, sampler, source):
-        _, details = sampler.detailed(
-            [replace(nothing(data), timed=measures)], source.take(100_000), mapped=1
-        )
+        (runs,) = sampler.runs([replace(nothing(data), timed=measures)], source.take(100_000), mapped=1)
 
     expected = exact_chances(first_case, hazard, days=8, latent=1, infectious=3)
-    assert details.infected[0] / 100_000 == pytest.approx(expected, abs=0.006)
+    assert runs.infected == pytest.approx(expected, abs=0.006)
 
 
 @pytest.mark.slow
@@ -82,21 +92,133 @@ def test_every_outcome_under_every_kind_of_measure_matches_the_daily_simulator(s
     )
     schedule = random_schedule(data, np.random.default_rng(seed), days=30)
 
-    with outbreak(data, r0=3, disease=disease, days=30) as (epidemic, sampler, source):
-        sampled = sampler.totals([schedule], source.take(4000))[:, 0]
-    simulator = DailySimulator(epidemic.mixing, epidemic.hosts, epidemic.disease, 30, schedule)
-    runs = [simulator.run(epidemic.transmission.beta, seed, run) for run in range(300)]
+    ensemble = ensemble_of(data, r0=3, disease=disease)
+    # In a second state on day 0, other people are cases: some are still latent, and some have recovered.
+    other = DayZero((np.arange(300) % 15 == 1) * 1.0, (np.arange(300) % 19 - 6).astype(np.int32))
+    ensemble = replace(ensemble, states=[*ensemble.states, other])
 
-    for column, daily in (
-        (arrays.INFECTIONS, [run.infections for run in runs]),
-        (arrays.PEAK, [run.peak for run in runs]),
-        (arrays.ADMISSIONS, [run.admissions for run in runs]),
-        (arrays.DRAWN_DEATHS, [run.drawn_deaths for run in runs]),
-        (arrays.DRAWN_BEDS, [run.beds.max() for run in runs]),
+    with sampling(ensemble, 30) as sampler:
+        (sampled,) = sampler.runs([schedule], ensemble.worlds(4000, seed))
+    (daily,) = DailySimulator(ensemble, 30).runs([schedule], ensemble.worlds(300, seed))
+
+    for state in (0, 1):
+        for ours, theirs in zip(sampled.totals[state::2].T, daily.totals[state::2].T, strict=True):
+            # The tiny second term allows for a total that is the same in every run.
+            assert ours.mean() == pytest.approx(
+                theirs.mean(), abs=3.5 * ours.std() * (1 / 150 + 1 / 2000) ** 0.5 + 1e-9
+            )
+            assert stats.ks_2samp(ours, theirs).pvalue > 1e-4
+    for name, column in (
+        ("cumulative", arrays.INFECTIONS),
+        ("in_hospital", arrays.DRAWN_BEDS),
+        ("by_band", arrays.INFECTIONS),
     ):
-        assert sampled[:, column].mean() == pytest.approx(
-            np.mean(daily), abs=3.5 * np.std(daily) / math.sqrt(300)
+        error = sampled.totals[:, column].std() / math.sqrt(300)
+        assert getattr(sampled, name) == pytest.approx(getattr(daily, name), abs=4 * error)
+    error = sampled.infectious.std(axis=0) / math.sqrt(300)
+    assert (abs(sampled.infectious.mean(axis=0) - daily.infectious.mean(axis=0)) <= 4 * error).all()
+
+
+def test_the_worlds_have_a_channel_for_every_effect():
+    assert sorted(arrays.CHANNELS) == sorted(["attendance", *EFFECTS])
+
+
+def fates(ensemble, seed, *timed):
+    """Who is infected in the end, in each of 10 worlds."""
+    problem, worlds = ensemble.mixing.everyone_infectious, ensemble.worlds(10, seed)
+    plan = Schedule(problem.people, problem.facilities, 400, timed)
+    with sampling(ensemble, 400) as sampler:
+        return np.array(
+            [sampler.runs([plan], worlds[n : n + 1], mapped=1)[0].infected > 0 for n in range(10)]
         )
+
+
+@pytest.mark.parametrize("disease", [None, "covid19"])
+def test_a_small_change_of_the_rate_changes_a_world_little(disease):
+    ensemble = ensemble_of(village(1, people=1500, places=60), r0=2, disease=disease)
+
+    before, after = fates(ensemble, 0), fates(ensemble.at([1.01 * ensemble.betas[0]]), 0)
+
+    # With other seeds, a share z is infected each time, so about 2z(1 − z) of the fates differ.
+    assert (before != fates(ensemble, 1)).mean() > 0.25
+    assert 0 < (before != after).mean() < 0.015
+    assert (before & ~after).mean() < 0.001  # Only where a visit is sampled in the other way.
+
+
+def test_a_factor_on_every_facility_is_that_factor_on_the_rate_in_every_world():
+    data = village(2, people=300)
+    ensemble, masks = ensemble_of(data, r0=3), Intervention(name="masks", on="facility", emits=0.5)
+
+    masked = fates(ensemble, 0, TimedMeasure(Measure(masks, np.arange(len(data.facilities))), 0, 400))
+
+    assert (masked == fates(ensemble.at([ensemble.betas[0] / 2]), 0)).all()
+    assert masked.sum() < 0.9 * fates(ensemble, 0).sum()
+
+
+def test_one_facilitys_rate_changes_no_draw_elsewhere():
+    data = village(2, people=300)
+    place = np.flatnonzero(checked(data).facilities["id"] == "place3")
+    quieter = replace(
+        data, facilities=data.facilities.assign(transmission=1 - 0.75 * (data.facilities["id"] == "place3"))
+    )
+    masks = Intervention(name="masks", on="facility", emits=0.25)
+
+    masked = fates(ensemble_of(data, beta=0.4), 0, TimedMeasure(Measure(masks, place), 0, 400))
+
+    assert (masked == fates(ensemble_of(quieter, beta=0.4), 0)).all()
+
+
+def test_each_world_starts_from_its_own_draw_of_the_ensemble():
+    # The rate is either 0 or so high that a case infects their housemate on their first infectious day.
+    data = population([("a", "home", 1), ("b", "home", 1)])
+    ensemble = ensemble_of(data, beta=1, latent_days=1, infectious_days=2)
+    states = [DayZero(np.array([1.0, 0]), np.array([days, 0], dtype=np.int32)) for days in (-2, 1, 2)]
+    ensemble = replace(ensemble, betas=[100, 0, 100], states=states)
+
+    with sampling(ensemble, 7) as sampler:
+        for simulator in (sampler, DailySimulator(ensemble, 7)):
+            (runs,) = simulator.runs([nothing(data)], ensemble.worlds(3, seed=0))
+
+            # a is latent until day 2, or has one day left, or has recovered.
+            assert runs.infectious.tolist() == [[0, 0, 1, 1, 1, 1, 0], [1, 0, 0, 0, 0, 0, 0], [0] * 7]
+
+
+def every_figure(sampler, data):
+    plans = [nothing(data), random_schedule(data, np.random.default_rng(0), 40)]
+    runs = sampler.runs(plans, sampler.ensemble.worlds(30, seed=0), mapped=2)
+    return [values.tolist() for each in runs for name, values in vars(each).items() if name != "hosts"]
+
+
+@pytest.mark.parametrize(
+    ("threads", "cluster"), [(2, None), (5, None), pytest.param(1, "local", marks=pytest.mark.cluster)]
+)
+def test_the_runs_are_the_same_on_any_number_of_threads_and_on_a_cluster(monkeypatch, threads, cluster):
+    data = village(4, people=200)
+    ensemble = ensemble_of(data, r0="2..3", disease="covid19")
+    monkeypatch.setattr(executors, "thread_count", lambda: 1)
+    with sampling(ensemble, 40) as sampler:
+        expected = every_figure(sampler, data)
+
+    monkeypatch.setattr(executors, "thread_count", lambda: threads)
+    with sampling(ensemble, 40, cluster) as sampler:
+        assert every_figure(sampler, data) == expected
+
+
+@pytest.mark.parametrize(
+    ("headcount", "beta", "kind"),
+    [
+        (1000, 0.001, Sampler),
+        (1_000_000, 1e-6, DailySimulator),  # The worlds could, but far more slowly.
+        (MOST_PEOPLE + 1, 1e-6, DailySimulator),
+        (1e15, 1e-15, DailySimulator),
+        (10_000, 1, DailySimulator),  # Each of 10,000 makes 10,000 contacts a day.
+    ],
+)
+def test_the_daily_simulator_takes_what_is_too_large_for_the_worlds(headcount, beta, kind):
+    room = population([("all", "room", 1)], {"id": ["all"], "headcount": [headcount]})
+
+    with simulator_for(ensemble_of(room, beta=beta), days=5) as simulator:
+        assert type(simulator) is kind
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -149,10 +271,12 @@ def test_a_repair_gives_the_change_in_the_smoothed_peak():
 
     with outbreak(data, r0=3, days=50) as (_, sampler, source):
         worlds = source.take(20)
-        _, details = sampler.detailed([nothing(data), *closures], worlds)
+        curves = np.stack(
+            [each.infectious for each in sampler.runs([nothing(data), *closures], worlds)], axis=1
+        )
         mean, _ = sampler.gains(nothing(data), flips, ENDPOINTS["peak"].goal(sampler.people), worlds)
 
-    peaks = np.lib.stride_tricks.sliding_window_view(details.infectious, 5, axis=2).mean(axis=3).max(axis=2)
+    peaks = np.lib.stride_tricks.sliding_window_view(curves, 5, axis=2).mean(axis=3).max(axis=2)
     assert mean == pytest.approx((peaks[:, :1] - peaks[:, 1:]).mean(axis=0))
 
 
@@ -162,8 +286,8 @@ def test_a_world_with_more_contacts_than_expected_gets_more_room():
         {"id": ["one", "rest"], "headcount": [1, 30], "infection_probability": [1, 0]},
     )
 
-    with outbreak(pair, beta=0.02, infectious_days=200, days=200) as (_, sampler, source):
+    with outbreak(pair, beta=0.02, infectious_days=200, days=200) as (epidemic, sampler, source):
         worlds = source.take(40)
         roomy = sampler.totals([nothing(pair)], worlds)
-    with sampling(sampler.people, bands=1, beta=0) as cramped:
+    with sampling(epidemic.ensemble.at([0]), 200) as cramped:
         assert (cramped.totals([nothing(pair)], worlds) == roomy).all()

@@ -1,12 +1,12 @@
 """Running one batch of worlds in one thread. A batch's result depends on its arguments alone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import numpy.typing as npt
 
+from graphopt.epidemic.ensemble import Worlds
 from graphopt.epidemic.worlds import kernels
 from graphopt.epidemic.worlds.arrays import (
     TOTALS,
@@ -28,35 +28,20 @@ Result = TypeVar("Result")
 _SPARE_ROOM = 1.1
 
 
-@dataclass(frozen=True, eq=False)
-class Worlds:
-    """What is needed to sample some worlds again: a seed and a transmission rate for each."""
-
-    seeds: npt.NDArray[np.uint64]
-    betas: Floats
-    importance: Floats  # The weight of each world in a search's objective.
-
-    def __len__(self) -> int:
-        return len(self.seeds)
-
-    def __getitem__(self, part: slice) -> Self:
-        return type(self)(self.seeds[part], self.betas[part], self.importance[part])
-
-
 class _Workspace:
     """The arrays that one thread works in. Memory that is never written to is never really used."""
 
     def __init__(self, population: Population, contacts: int) -> None:
-        people, days = len(population.first_case), population.days
+        people = len(population.band)
 
         def whole(*shape: int) -> npt.NDArray[np.int32]:
             return np.zeros(shape, dtype=np.int32)
 
         self.world = World(
+            seed=np.zeros(1, dtype=np.uint64),
             is_first_case=np.zeros(people, dtype=bool),
             lag=whole(people),
             duration=whole(people),
-            luck=np.zeros((people, 3), dtype=np.float32),
             first_out=whole(people + 1),
             outgoing=whole(contacts, 4),
             first_in=whole(people + 1),
@@ -64,9 +49,7 @@ class _Workspace:
         )
         self.run = Infections(whole(people), whole(people), whole(people))
         # A repair queues a contact's target once at its start, and at most three times as the source moves.
-        self.queue = Queue(
-            np.full(days + 1, EMPTY, dtype=np.int32), whole(4 * contacts + 2 * people, 2), whole(1)
-        )
+        self.nodes = whole(4 * contacts + 2 * people, 2)
         self.log = UndoLog(
             size=whole(1),
             person=whole(people),
@@ -76,7 +59,6 @@ class _Workspace:
             old_weight=np.zeros(people),
             is_edited=np.zeros(len(population.is_home), dtype=bool),
         )
-        self.curves = np.zeros((3, days + 1))
 
 
 class BatchRunner:
@@ -97,15 +79,15 @@ class BatchRunner:
 
         The first ``mapped`` plans also get their sums for each person and facility.
         """
-        count, people = len(plans.first_entry) - 1, self.people
+        count, maps = (
+            len(plans.first_entry) - 1,
+            (mapped or 0, len(self.people.band), len(self.people.is_home)),
+        )
 
         def attempt(space: _Workspace) -> tuple[int, tuple[Floats, Details]]:
             totals = np.zeros((len(worlds), count, TOTALS))
-            details = Details(
-                infectious=np.zeros((0 if mapped is None else len(worlds), count, people.days)),
-                by_band=np.zeros((count, self._bands, 3)),
-                infected=np.zeros((mapped or 0, len(people.first_case)), dtype=np.float32),
-                infected_at=np.zeros((mapped or 0, len(people.is_home)), dtype=np.float32),
+            details = Details.zeros(
+                0 if mapped is None else len(worlds), count, regime.days, self._bands, maps
             )
             arguments = self._arguments(space, regime, plans, worlds, totals, details)
             return kernels.run_plans(*arguments), (totals, details)
@@ -117,7 +99,7 @@ class BatchRunner:
 
         def attempt(space: _Workspace) -> tuple[int, Floats]:
             moments = np.zeros((2, len(edits.first_entry) - 1))
-            last = space.log, goal, worlds.importance.copy(), moments
+            last = space.log, goal, worlds.importance, moments
             return kernels.try_edits(*self._arguments(space, regime, edits, worlds, *last)), moments
 
         return self._with_enough_room(attempt)
@@ -125,22 +107,13 @@ class BatchRunner:
     def _arguments(
         self, space: _Workspace, regime: Regime, edits: Edits, worlds: Worlds, *last: Any
     ) -> tuple[Any, ...]:
-        """Return the arguments that both kernels share, then ``last``. The kernels write to the copies."""
-        own = regime._replace(factors=regime.factors.copy())
-        seeds, betas = worlds.seeds.reshape(-1, 1).copy(), worlds.betas.copy()
-        return (
-            self.people,
-            space.world,
-            space.run,
-            space.queue,
-            own,
-            regime.factors,
-            edits,
-            seeds,
-            betas,
-            space.curves,
-            *last,
+        """Return the arguments that both kernels share, then ``last``. They edit a copy of the factors."""
+        queue = Queue(
+            np.full(regime.days + 1, EMPTY, dtype=np.int32), space.nodes, np.zeros(1, dtype=np.int32)
         )
+        own, curves = regime._replace(factors=regime.factors.copy()), np.zeros((3, regime.days + 1))
+        inputs = own, regime.factors, edits, worlds.seeds, worlds.betas, worlds.states
+        return self.people, space.world, space.run, queue, *inputs, curves, *last
 
     def _with_enough_room(self, attempt: Callable[[_Workspace], tuple[int, Result]]) -> Result:
         try:

@@ -3,5 +3,5 @@
 from graphopt.runtime.kernel_cache import KernelSet
 
 KERNELS = KernelSet(
-    "graphopt.epidemic.worlds", warm_up="graphopt.epidemic.search.warmup:warm_up", noun="simulator"
+    "graphopt.epidemic.worlds", warm_up="graphopt.epidemic.engine.warmup:warm_up", noun="simulator"
 )

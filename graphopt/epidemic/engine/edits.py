@@ -8,12 +8,8 @@ import numpy as np
 
 from graphopt.epidemic.engine.population import starts_of
 from graphopt.epidemic.worlds.arrays import (
-    ATTENDS,
     CHANNELS,
     EMITS,
-    MISSED,
-    RECEIVES,
-    SEVERITY,
     ZERO,
     Edits,
     Factors,
@@ -47,24 +43,24 @@ class Flips:
     patterns: Sequence[Pattern]
 
 
-def plans_as_edits(people: Population, plans: Sequence[Schedule]) -> tuple[Regime, Edits]:
+def plans_as_edits(people: Population, days: int, plans: Sequence[Schedule]) -> tuple[Regime, Edits]:
     """Return the neutral factors, and an edit of them for each plan."""
     actions: dict[Action, int] = {}
     entries = [_entries(plan, actions) for plan in plans]
-    segment, effects = _effects([(action,) for action in actions], people.days)
+    segment, effects = _effects([(action,) for action in actions], days)
     units, effect = (np.concatenate(column) for column in zip(*entries, strict=True))
     regime, slot = _neutral(people, units, segment, effects)
     first_entry = starts_of(np.array([len(its_units) for its_units, _ in entries]))
     return regime, Edits(first_entry, units, slot[units], effect, effects)
 
 
-def flips_as_edits(people: Population, plan: Schedule, flips: Flips) -> tuple[Regime, Edits]:
+def flips_as_edits(people: Population, days: int, plan: Schedule, flips: Flips) -> tuple[Regime, Edits]:
     """Return the factors under a plan, and an edit of them for each flip."""
     actions: dict[Action, int] = {}
     units, effect = _entries(plan, actions)
     used, position = np.unique([flips.before, flips.after], return_inverse=True)
     patterns = [*((action,) for action in actions), *(flips.patterns[each] for each in used)]
-    segment, effects = _effects(patterns, people.days)
+    segment, effects = _effects(patterns, days)
     regime, slot = _neutral(people, np.concatenate([units, flips.units]), segment, effects)
     for number in range(len(actions)):
         regime.factors[slot[units[effect == number]]] *= effects[number]
@@ -92,7 +88,7 @@ def _effects(patterns: Sequence[Pattern], days: int) -> tuple[Indices, Factors]:
     """Cut the days into segments. Return each day's segment, and each pattern's factors in each segment."""
     windows = {action: _working_days(action, days) for pattern in patterns for action in pattern}
     starts = np.array(sorted({0, *(day for window in windows.values() for day in window if day < days)}))
-    effects = np.ones((len(patterns), len(starts), CHANNELS), dtype=np.float32)
+    effects = np.ones((len(patterns), len(starts), len(CHANNELS)), dtype=np.float32)
     for effect, pattern in zip(effects, patterns, strict=True):
         for action in pattern:
             first, end = windows[action]
@@ -106,13 +102,9 @@ def _working_days(action: Action, days: int) -> tuple[int, int]:
 
 
 def _channels(intervention: Intervention) -> Factors:
-    factors = np.ones(CHANNELS, dtype=np.float32)
+    factors = np.array([intervention.factor(column) for column in CHANNELS], dtype=np.float32)
     if intervention.on == "facility":
         factors[EMITS] = intervention.risk_factor
-    else:
-        factors[EMITS], factors[RECEIVES] = intervention.factor("emits"), intervention.factor("receives")
-    factors[ATTENDS] = intervention.attendance
-    factors[SEVERITY], factors[MISSED] = intervention.factor("severity"), intervention.factor("detects")
     return np.maximum(factors, np.float32(ZERO))
 
 
@@ -129,7 +121,7 @@ def _neutral(
         segment=segment,
         person_slot=np.repeat(slot[:rows], np.diff(people.first_member)),
         place_slot=slot[rows:],
-        has_detection=bool((effects[..., MISSED] < 1).any()),
-        has_severity=bool((effects[..., SEVERITY] < 1).any()),
+        is_used=tuple((effects < 1).any(axis=(0, 1)).tolist()),
+        days=len(segment),
     )
     return regime, slot

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from graphopt.epidemic.engine.batches import BatchRunner, Worlds
+from graphopt.epidemic.engine.batches import BatchRunner
+from graphopt.epidemic.ensemble import Worlds
 from graphopt.runtime import cluster
 from graphopt.runtime.jit import thread_count
 

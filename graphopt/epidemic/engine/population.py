@@ -3,28 +3,55 @@
 import numpy as np
 import numpy.typing as npt
 
-from graphopt.epidemic.disease import Disease
-from graphopt.epidemic.hosts import Hosts
-from graphopt.epidemic.mixing import Mixing
+from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.worlds.arrays import Population
 from graphopt.epidemic.worlds.kernels import fill_alias_tables
 from graphopt.model.problem import Floats, Indices, sums
 
+MOST_PEOPLE = 3_000_000
+MOST_VISITS = 20_000_000
+MOST_CONTACTS = 60_000_000  # In one world.
 
-def population_of(mixing: Mixing, hosts: Hosts, disease: Disease, days: int) -> Population:
-    """Return the arrays for an outbreak of so many days. A row with a headcount becomes that many people."""
-    problem, members = mixing.everyone_infectious, whole_headcounts(hosts.headcount)
-    first_member = starts_of(members)
-    row = np.repeat(np.arange(problem.people), members)
+
+class Size:
+    """How large an ensemble's worlds are. It is worked out from the rows, so it is quick for any headcount."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        problem, hosts, self._ensemble = ensemble.mixing.everyone_infectious, ensemble.hosts, ensemble
+        self.members, place = hosts.members, problem.facility
+        # These arrays have an entry for each of the problem's visits, and describe one member's copy of it.
+        self.copies = np.where(problem.receives > 0, self.members[problem.person], 0).astype(np.float64)
+        headcount = np.where(self.copies > 0, hosts.headcount[problem.person], 1)
+        exposed = problem.receives / headcount * hosts.susceptibility[problem.person]
+        exposed_there = sums(place, exposed * self.copies, problem.facilities)[place]
+        self._visitors = sums(place, self.copies, problem.facilities)[place]
+        self.share = np.divide(exposed, exposed_there, out=np.zeros(len(place)), where=exposed_there > 0)
+        self.rate = problem.emits / headcount * exposed_there * (self._visitors > 1)
+        self.people, self.visits = float(hosts.headcount.sum()), float(self.copies.sum())
+
+    def contacts(self, beta: float | None = None) -> float:
+        """Return the mean number of contacts in a world, or a little more. By default β is the highest."""
+        daily = np.minimum((max(self._ensemble.betas) if beta is None else beta) * self.rate, self._visitors)
+        return float((self.copies * daily).sum()) * self._ensemble.disease.mean_infectious_days
+
+    def beyond_limit(self) -> tuple[str, float, int] | None:
+        """Return what the worlds have too many of, if anything, with its number and its limit."""
+        sizes = (
+            ("people", self.people, MOST_PEOPLE),
+            ("visits", self.visits, MOST_VISITS),
+            ("contacts", self.contacts(), MOST_CONTACTS),
+        )
+        return next((each for each in sizes if each[1] > each[2]), None)
+
+
+def population_of(ensemble: Ensemble, size: Size) -> Population:
+    """Return the arrays of an ensemble. A row with a headcount becomes that many people."""
+    problem, hosts, disease = ensemble.mixing.everyone_infectious, ensemble.hosts, ensemble.disease
+    first_member, row = starts_of(size.members), np.repeat(np.arange(problem.people), size.members)
 
     # The problem's visits are sorted by facility, and so are their copies.
-    visit, member = laid_end_to_end(np.where(problem.receives > 0, members[problem.person], 0))
-    of_row, place = problem.person[visit], problem.facility[visit]
-    visitor = (first_member[of_row] + member).astype(np.int32)
-    exposed = problem.receives[visit] / hosts.headcount[of_row] * hosts.susceptibility[of_row]
-    exposed_there = sums(place, exposed, problem.facilities)[place]
-    visitors = np.bincount(place, minlength=problem.facilities)
-    rate = problem.emits[visit] / hosts.headcount[of_row] * exposed_there * (visitors[place] > 1)
+    visit, member = laid_end_to_end(size.copies.astype(np.int64))
+    place, visitor = problem.facility[visit], first_member[problem.person[visit]] + member
     by_person = np.argsort(visitor, kind="stable")
     is_home = np.zeros(problem.facilities, dtype=bool)
     is_home[problem.facility[problem.fixed]] = True
@@ -35,44 +62,27 @@ def population_of(mixing: Mixing, hosts: Hosts, disease: Disease, days: int) -> 
     people = Population(
         first_visit=starts_of(np.bincount(visitor, minlength=len(row))),
         visit_place=place[by_person],
-        visit_rate=rate[by_person],
-        first_visitor=starts_of(visitors),
+        visit_rate=size.rate[visit[by_person]],
+        first_visitor=starts_of(np.bincount(place, minlength=problem.facilities)),
         visitor=visitor,
-        visitor_share=np.divide(exposed, exposed_there, out=np.zeros(len(visit)), where=exposed_there > 0),
+        visitor_share=size.share[visit],
         keep_chance=np.empty(len(visit), dtype=np.float32),
         alias=np.empty(len(visit), dtype=np.int32),
         is_home=is_home,
         first_member=first_member,
-        first_case=chances(hosts.first_case),
-        days_behind=hosts.days_infectious[row].astype(np.int32),
+        case_chance=np.array([state.first_case[row] for state in ensemble.states], dtype=np.float32),
+        days_behind=np.array([state.days_infectious[row] for state in ensemble.states], dtype=np.int32),
         admission=chances(hosts.admission),
         death=chances(hosts.death),
-        stay_days=hosts.stay_days[row].astype(np.int32),
-        band=hosts.band[row].astype(np.int32),
+        stay_days=hosts.stay_days[row],
+        band=hosts.band[row],
         latent_cdf=_cumulative(disease.latent),
         infectious_cdf=_cumulative(disease.infectious),
         infectiousness=disease.infectiousness_levels(),
         admission_delay=int(disease.admission_delay_days),
-        days=int(days),
     )
     fill_alias_tables(people, np.empty(len(visit)), np.empty(len(visit), dtype=np.int32))
     return people
-
-
-def expected_contacts(people: Population, beta: float) -> float:
-    """Return the mean number of contacts in a world, or a little more."""
-    visitors = np.diff(people.first_visitor)[people.visit_place]
-    return float(np.minimum(beta * people.visit_rate, visitors).sum() * (1 - people.infectious_cdf).sum())
-
-
-def whole_headcounts(headcount: Floats) -> npt.NDArray[np.int64]:
-    """Round headcounts so that every run of consecutive rows keeps its total to within one person.
-
-    >>> whole_headcounts(np.array([1, 0.5, 0.5, 2.4, 2.4])).tolist()
-    [1, 1, 0, 2, 3]
-    """
-    whole = np.floor(headcount)
-    return (whole + np.diff(np.floor(np.cumsum(headcount - whole) + 0.5), prepend=0)).astype(np.int64)
 
 
 def starts_of(counts: npt.NDArray[np.integer]) -> Indices:

@@ -7,20 +7,23 @@ are added up in order. Every figure is therefore the same on any number of cores
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from graphopt.epidemic.engine.batches import BatchRunner, Worlds
+from graphopt.epidemic.engine.batches import BatchRunner
 from graphopt.epidemic.engine.edits import Flips, flips_as_edits, plans_as_edits
 from graphopt.epidemic.engine.executors import Executor, Job, executor
-from graphopt.epidemic.engine.population import expected_contacts
+from graphopt.epidemic.engine.population import MOST_CONTACTS, Size, population_of
+from graphopt.epidemic.ensemble import Ensemble, Worlds
+from graphopt.epidemic.outcomes import Runs
 from graphopt.epidemic.worlds.arrays import Details, Edits, Goal, Population, Regime
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.runtime import cancellation
+from graphopt.runtime.progress import Advance
 
 Result = TypeVar("Result")
 
@@ -29,53 +32,70 @@ _FEWEST_BATCHES = 8
 _RUNS_IN_A_REPAIR = 6
 _WORKSPACE_BYTES = 60  # For each person and each contact.
 _ALL_WORKSPACES_BYTES = 1.5e9
-
-
-class WorldSource:
-    """An endless supply of new worlds. Those of different purposes are independent."""
-
-    def __init__(self, seed: int, purpose: int, betas: Sequence[float]) -> None:
-        self.generator, self.betas = (
-            np.random.default_rng([seed, purpose]),
-            np.array(betas, dtype=np.float64),
-        )
-        self.importance = np.ones(len(betas))  # For each transmission rate.
-
-    def take(self, count: int) -> Worlds:
-        """Return this many worlds, or a few more, so that each rate has equally many."""
-        cycles = math.ceil(count / len(self.betas))
-        seeds = self.generator.integers(2**64, size=cycles * len(self.betas), dtype=np.uint64)
-        return Worlds(seeds, np.tile(self.betas, cycles), np.tile(self.importance, cycles))
+# A round has this many worlds in a population whose run takes this much work: about 45,000 people. A larger
+# population gets fewer worlds, since a large place's effect varies less there, and a smaller one gets more.
+_ROUND_WORLDS, _AT_SIZE, _EXPONENT = 45, 200_000, 0.5
+_FEWEST_WORLDS, _MOST_WORLDS = 6, 5000
 
 
 @dataclass(eq=False)
 class Sampler:
-    """Runs plans on one population. Get one from :func:`sampling`."""
+    """Runs plans in the worlds of one ensemble. Get one from :func:`sampling`."""
 
+    ensemble: Ensemble
     people: Population
+    days: int
     size: float  # The work in one run: its people, contacts and days.
     _execute: Executor
     check: Callable[[], None] = cancellation.check  # Called after each batch. It may raise to end the work.
 
+    @property
+    def worlds_in_a_round(self) -> int:
+        """The unit in which work is counted. It depends on the population alone."""
+        return int(np.clip(_ROUND_WORLDS * (_AT_SIZE / self.size) ** _EXPONENT, _FEWEST_WORLDS, _MOST_WORLDS))
+
+    def over(self, days: int) -> Self:
+        return replace(self, days=days)
+
+    def has_room_for(self, beta: float) -> bool:
+        return Size(self.ensemble).contacts(beta) <= MOST_CONTACTS
+
     def totals(self, plans: Sequence[Schedule], worlds: Worlds) -> Floats:
         """Return an array of worlds × plans × totals. See ``worlds.arrays`` for the last axis."""
-        job = partial(_run_plans, *plans_as_edits(self.people, plans), None)
+        job = partial(_run_plans, *plans_as_edits(self.people, self.days, plans), None)
         return np.concatenate([totals for totals, _ in self._results(job, worlds, 2 + len(plans))])
 
-    def detailed(self, plans: Sequence[Schedule], worlds: Worlds, mapped: int = 0) -> tuple[Floats, Details]:
-        """Return the totals with their details. The first ``mapped`` plans get sums for each node too."""
-        job = partial(_run_plans, *plans_as_edits(self.people, plans), mapped)
+    def runs(
+        self, plans: Sequence[Schedule], worlds: Worlds, mapped: int = 0, *, advance: Advance = lambda _: None
+    ) -> list[Runs]:
+        """Return each plan's runs. The first ``mapped`` plans get figures for each row and facility too."""
+        job = partial(_run_plans, *plans_as_edits(self.people, self.days, plans), mapped)
         totals, curves = [], []
         sums: list[Any] = [0] * (len(Details._fields) - 1)
         for its_totals, details in self._results(job, worlds, 2 + len(plans)):
             totals.append(its_totals)
             curves.append(details.infectious)
             sums = [so_far + more for so_far, more in zip(sums, details[1:], strict=True)]
-        return np.concatenate(totals), Details(np.concatenate(curves), *sums)
+            advance(len(its_totals) * len(plans))
+        all_totals, details = np.concatenate(totals), Details(np.concatenate(curves), *sums)
+        found = [Runs.of_plan(self.ensemble.hosts, all_totals, details, plan) for plan in range(len(plans))]
+        members = np.diff(self.people.first_member)
+        for plan in range(mapped):
+            of_rows = np.bincount(
+                np.repeat(np.arange(len(members)), members), details.infected[plan], len(members)
+            )
+            chances, at_places = (
+                of_rows / np.maximum(members, 1),
+                details.infected_at[plan].astype(np.float64),
+            )
+            found[plan] = replace(
+                found[plan], infected=chances / len(worlds), infected_at=at_places / len(worlds)
+            )
+        return found
 
     def gains(self, plan: Schedule, flips: Flips, goal: Goal, worlds: Worlds) -> tuple[Floats, Floats]:
         """Return the mean of what each flip of a plan takes off the goal, and its variance between worlds."""
-        job = partial(_try_edits, *flips_as_edits(self.people, plan, flips), goal)
+        job = partial(_try_edits, *flips_as_edits(self.people, self.days, plan, flips), goal)
         moments = np.zeros((2, len(flips.before)))
         for batch in self._results(job, worlds, 2 + _RUNS_IN_A_REPAIR):
             moments += batch
@@ -93,13 +113,15 @@ class Sampler:
 
 
 @contextmanager
-def sampling(people: Population, bands: int, beta: float, cluster: str | None = None) -> Iterator[Sampler]:
-    """Yield a sampler for transmission rates of about ``beta``, with its threads or its cluster."""
-    contacts = expected_contacts(people, beta)
-    size = len(people.first_case) + contacts + people.days / 10
-    most_threads = max(2, int(_ALL_WORKSPACES_BYTES / (_WORKSPACE_BYTES * size)))
-    with executor(BatchRunner(people, bands, contacts), most_threads, cluster) as execute:
-        yield Sampler(people, size, execute)
+def sampling(ensemble: Ensemble, days: int, cluster: str | None = None) -> Iterator[Sampler]:
+    """Yield a sampler for outbreaks of so many days, with its threads or its cluster."""
+    size = Size(ensemble)
+    people, contacts = population_of(ensemble, size), size.contacts()
+    work = len(people.band) + contacts + days / 10
+    most_threads = max(2, int(_ALL_WORKSPACES_BYTES / (_WORKSPACE_BYTES * work)))
+    runner = BatchRunner(people, len(ensemble.hosts.band_names), contacts)
+    with executor(runner, most_threads, cluster) as execute:
+        yield Sampler(ensemble, people, days, work, execute)
 
 
 def _run_plans(

@@ -6,7 +6,8 @@ can be compared with little noise. The outcomes have the distribution of those o
 
 ==============  ==========================================================================================
 ``arrays``      The tuples of arrays that the compiled code reads and writes.
-``sampling``    Draws a world from its seed.
+``draws``       Random draws, keyed by seed, person and purpose.
+``sampling``    Draws a world from its seed, its rate and its state on day 0.
 ``spread``      Finds the day on which each person is infected under a plan.
 ``repair``      Finds what one change to the plan would do, without running the outbreak again.
 ``outcomes``    Counts infections, admissions, deaths and the peak.

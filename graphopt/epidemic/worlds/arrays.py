@@ -12,6 +12,7 @@ import numpy.typing as npt
 from graphopt.model.problem import Flags, Floats, Indices
 
 Factors = npt.NDArray[np.float32]
+Seeds = npt.NDArray[np.uint64]
 
 NEVER = 1 << 20  # The day of infection of somebody who escapes.
 BEFORE = -1  # The day of infection of a first case.
@@ -22,26 +23,17 @@ BEFORE = -1  # The day of infection of a first case.
 OTHER, PLACE, DELAY, DRAW = range(4)
 DRAWS = 1 << 30
 
-# The columns of a unit's factors. A facility's EMITS is the product of all its factors on transmission.
-EMITS, RECEIVES, ATTENDS, SEVERITY, MISSED = range(5)
-CHANNELS = 5
+# The columns of a unit's factors: attendance, and each of the interventions' effects. A facility's EMITS is
+# the product of all its factors on transmission. MISSED is the daily chance of not being detected.
+CHANNELS = ("attendance", "emits", "receives", "severity", "detects")
+ATTENDS, EMITS, RECEIVES, SEVERITY, MISSED = range(len(CHANNELS))
 # This stands for a factor of 0, so that a measure can be divided out again. It is below every draw.
 ZERO = 2.0**-36
 
 # The columns of a run's totals. The first three are expected counts, given who is infected.
-(
-    INFECTIONS,
-    ADMISSIONS,
-    DEATHS,
-    PEAK,
-    BEDS,
-    DRAWN_ADMISSIONS,
-    DRAWN_DEATHS,
-    DRAWN_BEDS,
-    PEAK_DAY,
-    FIRST_CASES,
-) = range(10)
-TOTALS = 10
+TOTALS = 11
+INFECTIONS, ADMISSIONS, DEATHS, PEAK, BEDS, DRAWN_ADMISSIONS, DRAWN_DEATHS, DRAWN_BEDS = range(8)
+PEAK_DAY, FIRST_CASES, ACTIVE = range(8, TOTALS)
 
 
 class Population(NamedTuple):
@@ -60,8 +52,8 @@ class Population(NamedTuple):
     is_home: Flags  # For each facility: the isolated and the detected still attend it.
     # The people.
     first_member: Indices  # For each row of the table of people.
-    first_case: Floats
-    days_behind: Indices  # The infectious days that a first case has had before day 0.
+    case_chance: Factors  # States on day 0 × people: the chance of being a first case.
+    days_behind: Indices  # States × people: the infectious days that a first case has had before day 0.
     admission: Floats
     death: Floats
     stay_days: Indices
@@ -71,16 +63,20 @@ class Population(NamedTuple):
     infectious_cdf: Floats
     infectiousness: Floats
     admission_delay: int
-    days: int
+
+    @property
+    def first_case(self) -> Factors:
+        """Each person's chance of being a first case, over all the states."""
+        return np.asarray(self.case_chance.mean(axis=0))
 
 
 class World(NamedTuple):
     """One draw of all that is left to chance."""
 
+    seed: Seeds  # One number, for the draws that are made only when they are needed.
     is_first_case: Flags
-    lag: Indices  # The days from a person's infection to their first infectious day.
+    lag: Indices  # The days from infection to the first infectious day, which may be before day 0.
     duration: Indices  # Their infectious days.
-    luck: Factors  # People × 3 uniform draws, for being detected, being admitted and dying.
     first_out: Indices
     outgoing: Indices  # The contacts, by source.
     first_in: Indices
@@ -94,8 +90,8 @@ class Regime(NamedTuple):
     segment: Indices  # For each day.
     person_slot: Indices
     place_slot: Indices
-    has_detection: bool
-    has_severity: bool
+    is_used: tuple[bool, ...]  # For each channel, whether any measure has a factor below 1 in it.
+    days: int
 
 
 class Edits(NamedTuple):
@@ -148,7 +144,15 @@ class Goal(NamedTuple):
 class Details(NamedTuple):
     """Sums over runs, for each plan. Only the figures that are reported need them."""
 
-    infectious: Floats  # Worlds × plans × days.
+    infectious: Floats  # Worlds × plans × days. This one is not summed.
+    infections: Floats  # Plans × days. Day 0 includes the first cases.
+    in_hospital: Floats  # Plans × days.
     by_band: Floats  # Plans × bands × (infections, admissions, deaths).
     infected: Factors  # Plans × people, for as many plans as it has rows.
     infected_at: Factors  # The same for facilities.
+
+    @classmethod
+    def zeros(cls, worlds: int, plans: int, days: int, bands: int, maps: tuple[int, int, int]) -> "Details":
+        """Return empty sums. ``maps`` has the plans that get sums by node, the people and the facilities."""
+        by_day, by_node = np.zeros((2, plans, days)), (np.zeros((maps[0], n), np.float32) for n in maps[1:])
+        return cls(np.zeros((worlds, plans, days)), *by_day, np.zeros((plans, bands, 3)), *by_node)

@@ -17,37 +17,42 @@ from graphopt.epidemic.worlds.arrays import (
     Population,
     Queue,
     Regime,
+    Seeds,
     UndoLog,
     World,
 )
-from graphopt.epidemic.worlds.outcomes import INFECTIOUS_CURVE, add_details, add_spell, count_outcomes
+from graphopt.epidemic.worlds.outcomes import (
+    DRAWN_BEDS_CURVE,
+    INFECTIOUS_CURVE,
+    add_details,
+    add_spell,
+    count_outcomes,
+)
 from graphopt.epidemic.worlds.repair import queue_affected, repair, undo, weight_of
 from graphopt.epidemic.worlds.sampling import fill_alias_table, index_by_target, sample_world
 from graphopt.epidemic.worlds.spread import run_world
 from graphopt.model.problem import Floats, Indices
 from graphopt.runtime.jit import inlined, inner, kernel
 
-Seeds = npt.NDArray[np.uint64]  # Worlds × 1. Sampling changes them.
-
 # A small edit moves a peak by a case or none, by the luck of the day. A moving mean shows its true effect.
 _SMOOTHING_DAYS = 5
+_CHANNEL_COUNT = len(CHANNELS)
 
 
 @inlined
 def _apply(factors: Factors, edits: Edits, edit: int) -> None:
     for entry in range(edits.first_entry[edit], edits.first_entry[edit + 1]):
+        slot, effect = edits.slot[entry], edits.effect[entry]
         for segment in range(factors.shape[1]):
-            for channel in range(CHANNELS):
-                factors[edits.slot[entry], segment, channel] *= edits.effects[
-                    edits.effect[entry], segment, channel
-                ]
+            for channel in range(_CHANNEL_COUNT):
+                factors[slot, segment, channel] *= edits.effects[effect, segment, channel]
 
 
 @inlined
 def _restore(factors: Factors, original: Factors, edits: Edits, edit: int) -> None:
     for entry in range(edits.first_entry[edit], edits.first_entry[edit + 1]):
         for segment in range(factors.shape[1]):
-            for channel in range(CHANNELS):
+            for channel in range(_CHANNEL_COUNT):
                 factors[edits.slot[entry], segment, channel] = original[edits.slot[entry], segment, channel]
 
 
@@ -81,14 +86,15 @@ def run_plans(
     plans: Edits,
     seeds: Seeds,
     betas: Floats,
+    states: Indices,
     curves: Floats,
     totals: Floats,
     details: Details,
 ) -> int:
     """Run every plan in every world, and fill ``totals``, which is worlds × plans × totals."""
     for number in range(len(betas)):
-        contacts = sample_world(people, world, betas[number], seeds[number])
-        if contacts > len(world.outgoing):
+        contacts = sample_world(people, world, seeds[number], betas[number], states[number])
+        if contacts >= len(world.outgoing):
             return contacts
         for plan in range(len(plans.first_entry) - 1):
             _apply(regime.factors, plans, plan)
@@ -96,8 +102,9 @@ def run_plans(
             count_outcomes(people, world, regime, run, curves, totals[number, plan])
             if len(details.infectious):
                 add_details(people, regime, run, details, plan)
-                for day in range(people.days):
+                for day in range(regime.days):
                     details.infectious[number, plan, day] = curves[INFECTIOUS_CURVE, day]
+                    details.in_hospital[plan, day] += curves[DRAWN_BEDS_CURVE, day]
             _restore(regime.factors, original, plans, plan)
     return 0
 
@@ -113,6 +120,7 @@ def try_edits(
     edits: Edits,
     seeds: Seeds,
     betas: Floats,
+    states: Indices,
     curves: Floats,
     log: UndoLog,
     goal: Goal,
@@ -125,8 +133,8 @@ def try_edits(
     """
     steps, changes, scratch = curves[0], curves[1], curves[2]
     for number in range(len(betas)):
-        contacts = sample_world(people, world, betas[number], seeds[number])
-        if contacts > len(world.outgoing):
+        contacts = sample_world(people, world, seeds[number], betas[number], states[number])
+        if contacts >= len(world.outgoing):
             return contacts
         index_by_target(world)
         run_world(people, world, regime, run, queue)

@@ -1,6 +1,7 @@
 """Counting what a run has led to."""
 
 from graphopt.epidemic.worlds.arrays import (
+    ACTIVE,
     ADMISSIONS,
     BEDS,
     BEFORE,
@@ -20,6 +21,8 @@ from graphopt.epidemic.worlds.arrays import (
     Regime,
     World,
 )
+from graphopt.epidemic.worlds.draws import ADMISSION, DEATH, uniform
+from graphopt.epidemic.worlds.spread import person_factor
 from graphopt.model.problem import Floats
 from graphopt.runtime.jit import inlined, inner
 
@@ -30,13 +33,9 @@ INFECTIOUS_CURVE, BEDS_CURVE, DRAWN_BEDS_CURVE = range(3)
 @inlined
 def severity(people: Population, regime: Regime, person: int, infected_on: int) -> float:
     """Return the factor on a person's chances of admission and death, as of their day of infection."""
-    if not regime.has_severity:
+    if not regime.is_used[SEVERITY]:
         return 1.0
-    segment = regime.segment[max(infected_on, 0)]
-    factor = float(regime.factors[regime.person_slot[person], segment, SEVERITY])
-    for visit in range(people.first_visit[person], people.first_visit[person + 1]):
-        factor *= regime.factors[regime.place_slot[people.visit_place[visit]], segment, SEVERITY]
-    return factor
+    return person_factor(people, regime, person, max(infected_on, 0), SEVERITY, False)
 
 
 @inlined
@@ -52,10 +51,10 @@ def add_spell(
     """Add a person's infectious days, or their days in hospital, to the steps of a curve."""
     start, length = infected_on + world.lag[person], world.duration[person]
     if in_hospital:
-        start += people.admission_delay - (people.days_behind[person] if infected_on == BEFORE else 0)
-        length = people.stay_days[person]
-    steps[min(max(start, 0), people.days)] += weight
-    steps[min(max(start + length, 0), people.days)] -= weight
+        start, length = start + people.admission_delay, people.stay_days[person]
+    days = len(steps) - 1
+    steps[min(max(start, 0), days)] += weight
+    steps[min(max(start + length, 0), days)] -= weight
 
 
 @inner
@@ -64,7 +63,7 @@ def count_outcomes(
 ) -> None:
     """Fill one run's totals, which start at 0, and leave its curves in ``curves``."""
     infectious, beds, drawn_beds = curves[INFECTIOUS_CURVE], curves[BEDS_CURVE], curves[DRAWN_BEDS_CURVE]
-    for day in range(people.days + 1):
+    for day in range(regime.days + 1):
         infectious[day] = beds[day] = drawn_beds[day] = 0
     for person in range(len(run.day)):
         day = run.day[person]
@@ -74,15 +73,16 @@ def count_outcomes(
         admission, death = factor * people.admission[person], factor * people.death[person]
         totals[INFECTIONS] += 1
         totals[FIRST_CASES] += day == BEFORE
+        totals[ACTIVE] += day + world.lag[person] + world.duration[person] > regime.days
         totals[ADMISSIONS] += admission
         totals[DEATHS] += death
-        totals[DRAWN_DEATHS] += world.luck[person, 2] < death
+        totals[DRAWN_DEATHS] += uniform(world.seed[0], person, DEATH) < death
         add_spell(people, world, infectious, person, day, 1.0, False)
         add_spell(people, world, beds, person, day, admission, True)
-        if world.luck[person, 1] < admission:
+        if uniform(world.seed[0], person, ADMISSION) < admission:
             totals[DRAWN_ADMISSIONS] += 1
             add_spell(people, world, drawn_beds, person, day, 1.0, True)
-    for day in range(people.days):
+    for day in range(regime.days):
         if infectious[day] > totals[PEAK]:
             totals[PEAK], totals[PEAK_DAY] = infectious[day], day
         totals[BEDS] = max(totals[BEDS], beds[day])
@@ -94,12 +94,13 @@ def count_outcomes(
 
 @inner
 def add_details(people: Population, regime: Regime, run: Infections, details: Details, plan: int) -> None:
-    """Add one run to the sums by age band, by person and by facility."""
+    """Add one run to the sums by day, by age band, by person and by facility."""
     for person in range(len(run.day)):
         day = run.day[person]
         if day == NEVER:
             continue
         factor, band = severity(people, regime, person, day), people.band[person]
+        details.infections[plan, max(day, 0)] += 1
         details.by_band[plan, band, INFECTIONS] += 1
         details.by_band[plan, band, ADMISSIONS] += factor * people.admission[person]
         details.by_band[plan, band, DEATHS] += factor * people.death[person]

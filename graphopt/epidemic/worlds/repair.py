@@ -11,6 +11,7 @@ may now pass it on after a reopening. The time taken is in proportion to what ch
 from graphopt.epidemic.worlds.arrays import (
     DELAY,
     DRAW,
+    MISSED,
     NEVER,
     OTHER,
     PLACE,
@@ -52,7 +53,7 @@ def _queue_targets(
     for contact in range(world.first_out[source], world.first_out[source + 1]):
         target, place = world.outgoing[contact, OTHER], world.outgoing[contact, PLACE]
         day, draw = run.day[source] + world.outgoing[contact, DELAY], world.outgoing[contact, DRAW]
-        if (everywhere or log.is_edited[place]) and day < people.days and day <= run.day[target]:
+        if (everywhere or log.is_edited[place]) and day < regime.days and day <= run.day[target]:
             is_earlier = day < run.day[target]
             if happens(people, regime, run, source, target, place, day, draw) == is_earlier:
                 push(queue, target, day)
@@ -63,13 +64,13 @@ def _earliest_contact(
     people: Population, world: World, regime: Regime, run: Infections, target: int, today: int
 ) -> int:
     """Return the first day from today on which somebody infects a person, as things stand."""
-    earliest = people.days
+    earliest = regime.days
     for contact in range(world.first_in[target], world.first_in[target + 1]):
         source, place = world.incoming[contact, OTHER], world.incoming[contact, PLACE]
         day, draw = run.day[source] + world.incoming[contact, DELAY], world.incoming[contact, DRAW]
         if today <= day < earliest and happens(people, regime, run, source, target, place, day, draw):
             earliest = day
-    return earliest if earliest < people.days else NEVER
+    return earliest if earliest < regime.days else NEVER
 
 
 @inner
@@ -85,7 +86,7 @@ def queue_affected(
 ) -> None:
     """Queue the people whom an edit affects directly. The factors have been edited already."""
     rows, entries = len(people.first_member) - 1, range(edits.first_entry[edit], edits.first_entry[edit + 1])
-    everywhere = regime.has_detection
+    everywhere = regime.is_used[MISSED]
     for entry in entries:
         unit = edits.unit[entry]
         if unit >= rows:
@@ -103,7 +104,7 @@ def queue_affected(
     for position in range(log.size[0]):
         source = log.person[position]
         if run.day[source] != NEVER:
-            if regime.has_detection:
+            if regime.is_used[MISSED]:
                 run.found[source] = detection_day(people, world, regime, source, run.day[source])
             _queue_targets(people, world, regime, run, queue, log, source, everywhere)
     for entry in entries:
@@ -116,7 +117,7 @@ def repair(
     people: Population, world: World, regime: Regime, run: Infections, queue: Queue, log: UndoLog
 ) -> None:
     """Work through the queue, until the run is the one that the edited factors would have given."""
-    for today in range(people.days):
+    for today in range(regime.days):
         while queue.head[today] != EMPTY:
             person = pop(queue, today)
             old_day = run.day[person]
@@ -132,7 +133,7 @@ def repair(
                             push(queue, target, run.day[target])
                 run.day[person] = today if earliest == today else NEVER
                 if earliest == today:
-                    if regime.has_detection:
+                    if regime.is_used[MISSED]:
                         run.found[person] = detection_day(people, world, regime, person, today)
                     _queue_targets(people, world, regime, run, queue, log, person, True)
             if today < earliest < run.day[person]:

@@ -4,94 +4,87 @@ On each infectious day, a visit makes a Poisson number of contacts. Each has a t
 visitors, and a uniform draw: a factor k blocks the contacts whose draw is k or more. Where that would give
 more contacts than there are visitors, each pair gets at most one a day, with the least of their draws. Both
 ways give the hazards of the daily simulator.
+
+A visit's contacts are the points of a Poisson process of rate 1 that fall below their expected number, and a
+contact's draw is its share of the way there. The points are keyed by person and facility. So a higher rate
+keeps every contact and adds a few, and a factor on a visit does just what the same factor on its rate would.
+Only a visit that passes from one way of sampling to the other has its contacts drawn afresh.
 """
 
 import math
 
 import numpy as np
-import numpy.typing as npt
 
+from graphopt.epidemic.worlds import draws
 from graphopt.epidemic.worlds.arrays import DELAY, DRAW, DRAWS, OTHER, PLACE, Population, World
+from graphopt.epidemic.worlds.draws import nth, stream, uniform
 from graphopt.model.problem import Floats, Indices
 from graphopt.runtime.jit import inlined, inner
 
-State = npt.NDArray[np.uint64]  # One number: the state of the random generator.
-
-_STEP, _MIX_1, _MIX_2 = (
-    np.uint64(each) for each in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
-)
-
 
 @inlined
-def uniform(state: State) -> float:
-    """Return a draw from between 0 and 1, by the SplitMix64 generator."""
-    state[0] += _STEP
-    bits = state[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * _MIX_1
-    bits = (bits ^ (bits >> np.uint64(27))) * _MIX_2
-    bits ^= bits >> np.uint64(31)
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
-
-
-@inlined
-def _whole_days(cdf: Floats, state: State) -> int:
-    draw, days = uniform(state), 0
+def _whole_days(cdf: Floats, draw: float) -> int:
+    days = 0
     while cdf[days] < draw:
         days += 1
     return days
 
 
 @inlined
-def _record(contacts: Indices, count: int, target: int, place: int, delay: int, draw: float) -> int:
-    """Add a contact if there is room, and count it either way."""
-    if count < len(contacts):
-        contacts[count, OTHER] = target
-        contacts[count, PLACE] = place
-        contacts[count, DELAY] = delay
-        contacts[count, DRAW] = int(draw * DRAWS)
-    return count + 1
+def _record(
+    contacts: Indices, count: int, source: int, target: int, place: int, delay: int, draw: float
+) -> int:
+    """Add a contact, unless it is with oneself or before day 0, and return the new count.
+
+    It is written in either case, as a branch that cannot be predicted would take longer.
+    """
+    row = min(count, len(contacts) - 1)
+    contacts[row, OTHER] = target
+    contacts[row, PLACE] = place
+    contacts[row, DELAY] = delay
+    contacts[row, DRAW] = int(draw * DRAWS)
+    return count + ((target != source) & (delay > 0))
 
 
 @inner
-def sample_world(people: Population, world: World, beta: float, state: State) -> int:
-    """Fill a world, and return its number of contacts. It is of no use if they do not all fit."""
-    count, gap = 0, -math.log(uniform(state))  # The gap is the unit-rate time until the next contact.
+def sample_world(people: Population, world: World, seed: np.uint64, beta: float, state: int) -> int:
+    """Fill a world, and return its number of contacts. It is of no use unless a row is left over."""
+    count, world.seed[0], levels = 0, seed, people.infectiousness
     for person in range(len(world.lag)):
-        lag, duration = 1 + _whole_days(people.latent_cdf, state), _whole_days(people.infectious_cdf, state)
-        world.is_first_case[person] = uniform(state) < people.first_case[person]
+        lag = 1 + _whole_days(people.latent_cdf, uniform(seed, person, draws.LATENT_DAYS))
+        duration = _whole_days(people.infectious_cdf, uniform(seed, person, draws.INFECTIOUS_DAYS))
+        strength = beta * levels[int(uniform(seed, person, draws.INFECTIOUSNESS) * len(levels))]
+        world.is_first_case[person] = (
+            uniform(seed, person, draws.FIRST_CASE) < people.case_chance[state, person]
+        )
         if world.is_first_case[person]:
-            lag, duration = 1, max(duration - people.days_behind[person], 0)
+            lag = 1 - people.days_behind[state, person]
         world.lag[person], world.duration[person], world.first_out[person] = lag, duration, count
-        for purpose in range(3):
-            world.luck[person, purpose] = uniform(state) * (1 - 2.0**-24)
-        strength = beta * people.infectiousness[int(uniform(state) * len(people.infectiousness))]
 
         for visit in range(people.first_visit[person], people.first_visit[person + 1]):
             place, rate = people.visit_place[visit], strength * people.visit_rate[visit]
-            first, visitors = (
-                people.first_visitor[place],
-                people.first_visitor[place + 1] - people.first_visitor[place],
-            )
+            first, series = people.first_visitor[place], stream(seed, person, draws.CONTACTS + place)
+            visitors = people.first_visitor[place + 1] - first
             if rate > visitors:
                 for other in range(first, first + visitors):
                     hazard, target = rate * people.visitor_share[other], people.visitor[other]
                     for day in range(duration):
-                        least_draw = -math.log(uniform(state)) / hazard
-                        if least_draw < 1 and target != person:
-                            count = _record(world.outgoing, count, target, place, lag + day, least_draw)
+                        least_draw = -math.log(uniform(series, target, day)) / hazard
+                        if least_draw < 1:
+                            count = _record(
+                                world.outgoing, count, person, target, place, lag + day, least_draw
+                            )
                 continue
-            length = rate * duration
-            while gap < length:
-                position = uniform(state) * visitors
+            expected, point, used = rate * duration, -math.log(nth(series, 0)), 0
+            while point < expected:
+                gap = -math.log(nth(series, used + 3))
+                position = nth(series, used + 1) * visitors
                 other = first + int(position)
-                target = (
-                    people.visitor[other] if position % 1 < people.keep_chance[other] else people.alias[other]
-                )
-                if target != person:
-                    day = min(int(gap / rate), duration - 1)
-                    count = _record(world.outgoing, count, target, place, lag + day, uniform(state))
-                gap -= math.log(uniform(state))
-            gap -= length
+                own, alias = people.visitor[other], people.alias[other]
+                target = own if position - int(position) < people.keep_chance[other] else alias
+                delay = lag + int(nth(series, used + 2) * duration)
+                count = _record(world.outgoing, count, person, target, place, delay, point / expected)
+                point, used = point + gap, used + 3
     world.first_out[len(world.lag)] = count
     return count
 
@@ -120,10 +113,8 @@ def index_by_target(world: World) -> None:
 def fill_alias_table(people: Population, place: int, scaled: Floats, stack: Indices) -> None:
     """Build one facility's table by Vose's method. The last two arguments are scratch space."""
     first, end = people.first_visitor[place], people.first_visitor[place + 1]
-    small, large = (
-        first,
-        end,
-    )  # Those below their fair share are stacked from the front, the rest from the back.
+    # Those below their fair share are stacked from the front, and the rest from the back.
+    small, large = first, end
     for visit in range(first, end):
         scaled[visit] = people.visitor_share[visit] * (end - first)
         people.keep_chance[visit], people.alias[visit] = 1, people.visitor[visit]

@@ -19,6 +19,7 @@ from graphopt.epidemic.worlds.arrays import (
     Regime,
     World,
 )
+from graphopt.epidemic.worlds.draws import DETECTION, uniform
 from graphopt.runtime.jit import inlined, inner
 
 EMPTY = -1
@@ -63,7 +64,7 @@ def happens(
         regime.person_slot[source],
         regime.person_slot[target],
     )
-    if regime.has_detection and day >= run.found[source] and not people.is_home[place]:
+    if regime.is_used[MISSED] and day >= run.found[source] and not people.is_home[place]:
         return False
     if place_slot | source_slot | target_slot == 0:
         return True
@@ -75,18 +76,27 @@ def happens(
     return bool(draw + 0.5 < chance)
 
 
+@inlined
+def person_factor(
+    people: Population, regime: Regime, person: int, day: int, channel: int, if_open: bool
+) -> float:
+    """Return the product of a factor over a person and their facilities, or only those that are open."""
+    segment = regime.segment[day]
+    factor = float(regime.factors[regime.person_slot[person], segment, channel])
+    for visit in range(people.first_visit[person], people.first_visit[person + 1]):
+        slot = regime.place_slot[people.visit_place[visit]]
+        if slot != 0 and (not if_open or regime.factors[slot, segment, ATTENDS] > 2 * ZERO):
+            factor *= regime.factors[slot, segment, channel]
+    return factor
+
+
 @inner
 def detection_day(people: Population, world: World, regime: Regime, person: int, infected_on: int) -> int:
     """Return the infectious day on which a person is found, before they make that day's contacts."""
-    start, missed = infected_on + world.lag[person], 1.0
-    for day in range(start, min(start + world.duration[person], people.days)):
-        segment = regime.segment[day]
-        missed *= regime.factors[regime.person_slot[person], segment, MISSED]
-        for visit in range(people.first_visit[person], people.first_visit[person + 1]):
-            slot = regime.place_slot[people.visit_place[visit]]
-            if slot != 0 and regime.factors[slot, segment, ATTENDS] > 2 * ZERO:
-                missed *= regime.factors[slot, segment, MISSED]
-        if missed < world.luck[person, 0]:
+    start, missed, luck = infected_on + world.lag[person], 1.0, uniform(world.seed[0], person, DETECTION)
+    for day in range(max(start, 0), min(start + world.duration[person], regime.days)):
+        missed *= person_factor(people, regime, person, day, MISSED, True)
+        if missed < luck:
             return day
     return NEVER
 
@@ -99,18 +109,18 @@ def run_world(people: Population, world: World, regime: Regime, run: Infections,
         if world.is_first_case[person]:
             run.day[person] = BEFORE
             push(queue, person, 0)  # They share a bucket with those whom they infect on day 0.
-    for today in range(people.days):
+    for today in range(regime.days):
         while queue.head[today] != EMPTY:
             source = pop(queue, today)
             infected_on = run.day[source]
             if max(infected_on, 0) != today:
                 continue  # An earlier contact was found after this one was queued.
-            if regime.has_detection:
+            if regime.is_used[MISSED]:
                 run.found[source] = detection_day(people, world, regime, source, infected_on)
             for contact in range(world.first_out[source], world.first_out[source + 1]):
                 target, place = world.outgoing[contact, OTHER], world.outgoing[contact, PLACE]
                 day, draw = infected_on + world.outgoing[contact, DELAY], world.outgoing[contact, DRAW]
-                if day < min(run.day[target], people.days) and happens(
+                if day < min(run.day[target], regime.days) and happens(
                     people, regime, run, source, target, place, day, draw
                 ):
                     run.day[target], run.place[target] = day, place

@@ -1,20 +1,19 @@
 """One simulated outbreak in one population, ready for any number of plans to be run in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from graphopt.epidemic.engine.compilation import KERNELS
-from graphopt.epidemic.engine.population import expected_contacts, population_of
-from graphopt.epidemic.engine.sampler import Sampler, WorldSource, sampling
-from graphopt.epidemic.search.goals import ENDPOINTS, Endpoint
-from graphopt.epidemic.search.laboratory import worlds_in_a_round
+from graphopt.epidemic.engine.population import Size
+from graphopt.epidemic.engine.sampler import Sampler, sampling
+from graphopt.epidemic.ensemble import Ensemble, Purpose, Worlds, WorldSource
+from graphopt.epidemic.outcomes import ENDPOINTS, Endpoint
 from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_outcome
+from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_chance
 from graphopt.planning.objectives import OutbreakObjective
 from graphopt.planning.requests import ISOLATION_DAYS, OutbreakOptions
 from graphopt.planning.scenario import Timing
@@ -22,20 +21,7 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.solver.compilation import load_kernels
 
-MOST_PEOPLE = 3_000_000
-MOST_VISITS = 20_000_000
-MOST_CONTACTS = 60_000_000  # In one world.
-
 _REPORTED_ROUNDS, _FEWEST_RUNS, _MOST_RUNS = 2.2, 30, 1000
-
-
-class Purpose(IntEnum):
-    """What some worlds are for. Each purpose has its own stream, so no figure comes from the search's."""
-
-    SEARCH = 1
-    REPORT = 2
-    SENSITIVITY = 3
-    EXPLANATION = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +49,20 @@ class OutbreakSetting:
     @property
     def runs(self) -> int:
         """The number of runs behind the figures that are reported."""
-        usual = np.clip(_REPORTED_ROUNDS * worlds_in_a_round(self.sampler.size), _FEWEST_RUNS, _MOST_RUNS)
+        usual = np.clip(_REPORTED_ROUNDS * self.sampler.worlds_in_a_round, _FEWEST_RUNS, _MOST_RUNS)
         return self.options.scenario.runs or int(usual)
 
     def no_action(self, context: PlanningContext) -> Schedule:
         return Schedule(context.problem.people, context.problem.facilities, self.timing.hold)
 
-    def source(self, purpose: Purpose, betas: tuple[float, ...] | list[float] | None = None) -> WorldSource:
-        return WorldSource(self.options.scenario.seed, purpose, betas or self.epidemic.transmission.betas)
+    def worlds(self, runs: int, purpose: Purpose = Purpose.REPORT) -> Worlds:
+        """Return worlds from which figures are reported. Over a range of R0, they are spread evenly."""
+        return self.epidemic.ensemble.worlds(runs, self.options.scenario.seed, purpose)
+
+    def source(self, purpose: Purpose, betas: Sequence[float] = ()) -> WorldSource:
+        """Return a supply of worlds at some rates. By default those are the range's middle and its ends."""
+        ensemble = self.epidemic.ensemble.at(betas or self.epidemic.transmission.betas)
+        return WorldSource(ensemble, self.options.scenario.seed, purpose)
 
 
 @contextmanager
@@ -83,35 +75,28 @@ def outbreak_setting(
     needs_beds: bool = False,
 ) -> Iterator[OutbreakSetting]:
     """Prepare the outbreak of some options, and yield it with its threads or cluster."""
-    _refuse_too_many(context)
-    epidemic = epidemic_for(context, options.scenario)
-    if objective.name == "deaths":
-        require_outcome(epidemic, "deaths")
-    if objective.name == "admissions" or needs_beds:
-        require_outcome(epidemic, "admissions")
+    epidemic, days = epidemic_for(context, options.scenario), options.scenario.timing().days
+    for name in (objective.name, *["beds"] * needs_beds):
+        if trait := ENDPOINTS[name].weight:
+            require_chance(epidemic, trait)
+    ensemble = epidemic.ensemble.at(epidemic.transmission.betas)
+    _refuse_too_large(ensemble)
     KERNELS.compile_in_background()
     load_kernels()  # The plan for risk is always a rival. Compiling does not count against a time limit.
     KERNELS.load()
-    people = population_of(epidemic.mixing, epidemic.hosts, epidemic.disease, options.scenario.timing().days)
-    beta = max(epidemic.transmission.betas)
-    if (contacts := expected_contacts(people, beta)) > MOST_CONTACTS:
-        raise InputError(
-            f"At this rate of transmission one run has {contacts:,.0f} infectious contacts, and the limit is "
-            f"{MOST_CONTACTS:,}. Give a lower {option('r0')}, or choose {option('objective', 'total')}."
-        )
-    with sampling(people, len(epidemic.hosts.band_names), beta, cluster) as sampler:
+    with sampling(ensemble, days, cluster) as sampler:
         yield OutbreakSetting(objective, options, epidemic, sampler)
 
 
-def _refuse_too_many(context: PlanningContext) -> None:
-    """Refuse a population that is too large to be simulated person by person."""
-    headcount = context.headcount
-    sizes = {
-        "people": (headcount.sum(), MOST_PEOPLE),
-        "visits": (headcount[context.problem.person].sum(), MOST_VISITS),
-    }
-    for noun, (size, most) in sizes.items():
-        if size > most:
+def _refuse_too_large(ensemble: Ensemble) -> None:
+    """Refuse an outbreak that is too large to be simulated person by person."""
+    match Size(ensemble).beyond_limit():
+        case "contacts", size, most:
+            raise InputError(
+                f"At this rate of transmission one run has {size:,.0f} infectious contacts, and the limit is "
+                f"{most:,}. Give a lower {option('r0')}, or choose {option('objective', 'total')}."
+            )
+        case noun, size, most:
             raise InputError(
                 "An outbreak objective simulates each person, and a row with a headcount counts as that "
                 f"many. This data then has {size:,.0f} {noun}, and the limit is {most:,}. The risk objective "

@@ -1,0 +1,86 @@
+"""What is not known about an outbreak, as equally likely draws, and the worlds that start from those draws."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+import numpy.typing as npt
+
+from graphopt.epidemic.disease import Disease
+from graphopt.epidemic.hosts import DayZero, Hosts
+from graphopt.epidemic.mixing import Mixing
+from graphopt.model.problem import Floats, Indices
+
+
+class Purpose(IntEnum):
+    """What some worlds are for. Each purpose has its own seeds, so no figure comes from the search's."""
+
+    SEARCH = 1
+    REPORT = 2
+    SENSITIVITY = 3
+    EXPLANATION = 4
+    GROWTH = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """A disease in one population, with draws of its transmission rate and of everybody's state on day 0.
+
+    Successive worlds take the rates in turn, and the states too. So rates and states that were drawn together
+    stay together, and a single rate or state serves every world.
+    """
+
+    mixing: Mixing
+    hosts: Hosts
+    disease: Disease
+    betas: Sequence[float]
+    states: Sequence[DayZero]
+
+    def at(self, betas: Sequence[float]) -> Self:
+        """Return the ensemble with other rates."""
+        return replace(self, betas=betas)
+
+    def worlds(self, count: int, seed: int, purpose: int = Purpose.REPORT) -> "Worlds":
+        """Return the first worlds of a seed. Asking for more leaves these as they are."""
+        return WorldSource(self, seed, purpose).take(count)[:count]
+
+
+@dataclass(frozen=True, eq=False)
+class Worlds:
+    """All that is needed to sample some worlds, with an entry in each array for each world."""
+
+    seeds: npt.NDArray[np.uint64]
+    betas: Floats
+    states: Indices  # Positions in the ensemble's states.
+    importance: Floats  # The weight in a search's objective.
+
+    def __len__(self) -> int:
+        return len(self.seeds)
+
+    def __getitem__(self, part: slice) -> Self:
+        return type(self)(*(values[part].copy() for values in vars(self).values()))
+
+
+class WorldSource:
+    """An endless supply of new worlds. Their seeds do not depend on the ensemble."""
+
+    def __init__(self, ensemble: Ensemble, seed: int, purpose: int) -> None:
+        self.generator = np.random.default_rng([seed, purpose])
+        self.betas = np.array(ensemble.betas, dtype=np.float64)
+        self.importance = np.ones(len(self.betas))  # For each rate.
+        self._states, self._taken = len(ensemble.states), 0
+
+    def take(self, count: int) -> Worlds:
+        """Return this many worlds, or a few more, so that each rate has equally many."""
+        numbers = self._taken + np.arange(math.ceil(count / len(self.betas)) * len(self.betas))
+        self._taken += len(numbers)
+        seeds, rate = (
+            self.generator.integers(2**64, size=len(numbers), dtype=np.uint64),
+            numbers % len(self.betas),
+        )
+        return Worlds(
+            seeds, self.betas[rate], (numbers % self._states).astype(np.int32), self.importance[rate]
+        )
