@@ -16,9 +16,8 @@ from graphopt.model.contact_tables import (
     require_few_pairs,
     without_visits,
 )
-from graphopt.model.defaults import PREVALENCE
 from graphopt.model.origin import NamedRows, Origin
-from graphopt.model.schema import PEOPLE
+from graphopt.model.schema import PEOPLE, PREVALENCE
 from graphopt.model.tables import sorted_by_id
 from graphopt.notes.contacts import CERTAIN, SOME_FACTORS, WEIGHTS
 from graphopt.notes.note import Note

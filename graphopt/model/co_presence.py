@@ -10,8 +10,6 @@ from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS
 from graphopt.notes import data as notes
 
 _NOTES = {None: notes.CO_PRESENCE, True: notes.CO_PRESENCE_ALWAYS, False: notes.NO_CO_PRESENCE}
-SENTENCES = {choice: note() for choice, note in _NOTES.items()}
-STILL_FOLDED = notes.STILL_FOLDED()
 
 
 def choose(facilities: pd.DataFrame, assumptions: list[str], choice: bool | None) -> None:

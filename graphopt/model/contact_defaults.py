@@ -13,9 +13,6 @@ from graphopt.notes.note import Note
 # The first of these columns that the people have divides them into groups.
 GROUPINGS = ("group", "department", "class", "team")
 
-# The assumptions that are reported when a whole column is missing.
-CERTAIN, NO_FACTORS, EQUAL_COSTS = notes.CERTAIN(), notes.NO_FACTORS(), notes.EQUAL_COSTS()
-
 
 def filled_people(people: pd.DataFrame, prevalence: float) -> tuple[pd.DataFrame, list[Note]]:
     """Return the people with a value in every standard column, and the assumptions that were made."""

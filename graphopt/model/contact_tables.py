@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphopt.model.checks import check_ids, check_nodes, check_numbers
-from graphopt.model.origin import FrameOrigin, Origin, reject
+from graphopt.model.checks import check_ids, check_numbers
+from graphopt.model.origin import Origin, reject
 from graphopt.model.schema import FACILITIES, LARGEST_COST, PEOPLE, VISIT_COLUMNS, NumericColumn
-from graphopt.model.tables import Data, checked, positions, sorted_by_id
+from graphopt.model.tables import Data, checked, checked_nodes, origins_of, positions, sorted_by_id
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.wording import counted, listed
+from graphopt.runtime.wording import counted
 
 MOST_PAIRS = 5_000_000
 
@@ -106,17 +106,9 @@ def checked_contacts(data: ContactData, origins: dict[str, Origin] | None = None
     above zero, with the smaller id first, and contacts and members are sorted too. ``origins`` maps a table's
     name to its origin, for use in errors.
     """
-    origin: dict[str, Origin] = {}
-    for name, columns in {"people": PEOPLE.columns, **COLUMNS}.items():
-        if missing := [column for column in columns if column not in getattr(data, name)]:
-            raise InputError(f"The {name} table lacks {listed(missing)}. graphopt.read() adds the defaults.")
-        origin[name] = (origins or {}).get(name) or FrameOrigin(name, getattr(data, name))
+    origin = origins_of(data, {"people": PEOPLE.columns, **COLUMNS}) | (origins or {})
     if data.visits.empty:
-        check_nodes(PEOPLE, data.people, origin["people"], if_empty="Give it a value.")
-        types = {"id": "str", "protected": "bool"} | {
-            numeric.name: "float64" for numeric in PEOPLE.numeric_columns
-        }
-        data = replace(data, people=sorted_by_id(data.people.astype(types)))
+        data = replace(data, people=checked_nodes(PEOPLE, data.people, origin["people"]))
     else:
         data = checked(data)
     if data.people.empty:

@@ -14,11 +14,11 @@ from graphopt.model.schema import (
     KNOWN_CASE,
     PASS_THROUGH,
     PEOPLE,
+    PREVALENCE,
     RESIDENCES,
     NodeTable,
     plain,
 )
-from graphopt.model.schema import PREVALENCE as PREVALENCE
 from graphopt.model.tables import OWN_UNIT, Data, flagged, positions
 from graphopt.notes import data as notes
 from graphopt.notes.note import Note, from_record

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from graphopt.notes.data import TALLIED
 from graphopt.notes.note import Note
-from graphopt.notes.stored import as_note
 
 
 @dataclass
@@ -43,5 +42,5 @@ class LoadNotes:
         """Turn what was counted into assumptions and warnings."""
         for (note, is_warning), rows in sorted(self.tallies.items()):
             notes = self.warnings if is_warning else self.assumptions
-            notes.append(TALLIED(note=as_note(note), rows=rows))
+            notes.append(TALLIED(note=note, rows=rows))
         self.tallies.clear()

@@ -126,11 +126,17 @@ def reject(origin: Origin, bad: npt.ArrayLike, column: str, fault: str, advice: 
         raise InputError(message, remedy=advice, **locate(origin, rows[0], column))
 
 
-def described(origin: Origin, rows: list[int], column: str, fault: str, advice: str) -> str:
-    """Return a message that shows the first bad cell, says what to do, and lists up to nine more rows."""
+def described(
+    origin: Origin, rows: list[int], column: str, fault: str, advice: str, count: int | None = None
+) -> str:
+    """Return a message that shows the first bad cell, says what to do, and lists up to nine more rows.
+
+    ``count`` is the number of bad rows, if ``rows`` are only the first of them.
+    """
     message = f"{origin.cell(rows[0], column)} {fault}.\n{advice}"
     if others := rows[1:]:
         shown = listed(origin.row(row) for row in others[: _ROWS_SHOWN - 1])
-        have = "1 more has" if len(others) == 1 else f"{len(others):,} more have"
+        more = (count or len(rows)) - 1
+        have = "1 more has" if more == 1 else f"{more:,} more have"
         message += f" {have} this fault: {shown}{', ...' if len(rows) > _ROWS_SHOWN else '.'}"
     return message

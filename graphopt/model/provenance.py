@@ -117,7 +117,7 @@ def _holds_default(data: Data, table: NodeTable, name: str, note: Note | None) -
     if note and name == "infection_probability":
         return np.asarray(np.isclose(cells, note.fields["probability"], rtol=1e-5, atol=0))
     if note and name == "isolation_cost":
-        return np.isclose(cells, note.fields["cost"] * people["headcount"], rtol=6e-4, atol=0)
+        return np.asarray(np.isclose(cells, note.fields["cost"] * people["headcount"], rtol=6e-4, atol=0))
     if note and name == "closure_cost":
         costs = people["isolation_cost"].to_numpy()[positions(data.visits["person"], people)]
         facility = positions(data.visits["facility"], data.facilities)

@@ -7,19 +7,8 @@ from typing import Any
 from graphopt.model.plan import Plan
 
 _OF_A_PLAN = (
-    *(
-        "name",
-        "created",
-        "revision",
-        "current",
-        "stale",
-        "edited",
-        "damaged",
-        "method",
-        "budget",
-        "cost",
-        "unit",
-    ),
+    *("name", "created", "revision", "current", "stale", "edited", "damaged"),
+    *("method", "budget", "cost", "unit"),
     *("objective", "objective_before", "objective_value", "risk_before", "risk_after"),
 )
 

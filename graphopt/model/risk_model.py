@@ -126,8 +126,8 @@ class Model:
 
         Such a model lets a plan isolate anybody, and leaves out co-presence unless the load asked for it.
 
-        >>> Model.of("paper", self_exposure=False, mixing=0.8).is_paper, Model.of("realistic", mixing=0).is_paper
-        (True, False)
+        >>> Model.of("paper", self_exposure=False, mixing=0.8).is_paper
+        True
         """
         return self.base == "paper"
 

@@ -1,5 +1,6 @@
 """A population as three tables, and the validation that brings them into their standard form."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ from graphopt.model.schema import (
     PEOPLE,
     SAMPLE_SHARE,
     VISIT_COLUMNS,
+    NodeTable,
 )
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.notebook import summary_html
@@ -171,28 +173,32 @@ def checked(data: AnyData, origins: tuple[Origin, Origin, Origin] | None = None)
     """
     if not isinstance(data, Data):
         raise InputError(f"Expected graphopt.Data, not {type(data).__name__}. graphopt.read() makes it.")
-    frames = {"people": data.people, "facilities": data.facilities, "visits": data.visits}
-    for name, columns in zip(frames, (PEOPLE.columns, FACILITIES.columns, VISIT_COLUMNS), strict=True):
-        if missing := [column for column in columns if column not in frames[name]]:
-            raise InputError(f"The {name} table lacks {listed(missing)}. graphopt.read() adds the defaults.")
-    people_origin, facilities_origin, visits_origin = origins or [
-        FrameOrigin(*item) for item in frames.items()
-    ]
-    check_nodes(PEOPLE, data.people, people_origin, if_empty="Give it a value.")
-    check_nodes(FACILITIES, data.facilities, facilities_origin, if_empty="Give it a value.")
+    columns = {"people": PEOPLE.columns, "facilities": FACILITIES.columns, "visits": VISIT_COLUMNS}
+    own_origins = origins_of(data, columns).values()
+    people_origin, facilities_origin, visits_origin = origins or own_origins
+    people = checked_nodes(PEOPLE, data.people, people_origin)
+    facilities = checked_nodes(FACILITIES, data.facilities, facilities_origin)
     if SAMPLE_SHARE.name in data.facilities:
         check_numbers(data.facilities, SAMPLE_SHARE, facilities_origin, if_empty=None)
         reject(facilities_origin, sample_shares(data) == 0, SAMPLE_SHARE.name, "is 0", SAMPLE_SHARE.advice)
     check_visits(data.visits, visits_origin)
+    visits = merged_visits(data.visits, people, facilities, visits_origin)
+    return replace(data, people=people, facilities=facilities, visits=with_text_ids(visits))
 
-    nodes = {}
-    for table in (PEOPLE, FACILITIES):
-        types = {"id": "str", "protected": "bool"} | {
-            numeric.name: "float64" for numeric in table.numeric_columns
-        }
-        nodes[table.name] = sorted_by_id(frames[table.name].astype(types))
-    visits = merged_visits(data.visits, nodes["people"], nodes["facilities"], visits_origin)
-    return replace(data, people=nodes["people"], facilities=nodes["facilities"], visits=with_text_ids(visits))
+
+def origins_of(data: Data, columns: Mapping[str, Sequence[str]]) -> dict[str, Origin]:
+    """Return the origins of these tables in memory, having checked that each has its columns."""
+    for name, needed in columns.items():
+        if missing := [column for column in needed if column not in getattr(data, name)]:
+            raise InputError(f"The {name} table lacks {listed(missing)}. graphopt.read() adds the defaults.")
+    return {name: FrameOrigin(name, getattr(data, name)) for name in columns}
+
+
+def checked_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+    """Validate a complete table of people or of facilities, and return it in its standard form."""
+    check_nodes(table, frame, origin, if_empty="Give it a value.")
+    numbers = {numeric.name: "float64" for numeric in table.numeric_columns}
+    return sorted_by_id(frame.astype({"id": "str", "protected": "bool", **numbers}))
 
 
 def sample_shares(data: Data) -> npt.NDArray[np.float64]:

@@ -137,7 +137,7 @@ def _refuse_strangers(
             f"{listed(map(quoted, ids[~is_known][:3]))}, and the database has "
             f"{listed(map(quoted, known['id'][:3]))}.\nIds are compared as text: letter case and leading "
             f"zeros count. If this is the right file, pass {option('force', True)}. To start afresh with "
-            "another population, use: graphopt load --replace",
+            f"another population, load it with {option('replace', True)}.",
             file=name,
         )
 

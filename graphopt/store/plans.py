@@ -58,7 +58,7 @@ class PlanReader:
     """Reads plans, and finds out whether each is stale, edited or damaged.
 
     ``pull`` returns the stored data, or None if that is invalid. It is called at most once, and only for a
-    plan that has no verdict in ``is_stale`` yet. New verdicts are added there: see ``verdicts``.
+    plan that is not in ``is_stale`` yet. New results are added there: see ``cached_checks``.
     """
 
     def __init__(
@@ -81,7 +81,7 @@ class PlanReader:
         return replace(plan, _node_figures=node_figures.read(self._connection, node.id))
 
     def judge_all(self) -> None:
-        """Reach a verdict on every intact plan that has none, while the data is at hand."""
+        """Check every intact plan that has not been checked, while the data is at hand."""
         for node in _nodes(self._connection):
             if node.id not in self._is_stale:
                 self._read(node)
@@ -102,9 +102,8 @@ class PlanReader:
         if plan.edited or plan.damaged:
             return plan
         if node.id not in self._is_stale:
-            data = (
-                self._data if plan.fingerprint == self._fingerprint else None
-            )  # The quick test comes first.
+            # The quick test comes first.
+            data = self._data if plan.fingerprint == self._fingerprint else None
             if data and not plan_form.has_checksum(node.properties) and not figures_follow_from(plan, data):
                 return plan_form.as_edited(plan)
             self._is_stale[node.id] = not (

@@ -95,10 +95,7 @@ def native(value: Any) -> Any:
         case neo4j.time.Date() | neo4j.time.Time() | neo4j.time.DateTime():
             try:
                 return value.to_native()
-            except (
-                ValueError,
-                OverflowError,
-            ) as error:  # The driver lets the last day of the year 0 through.
+            except (ValueError, OverflowError) as error:  # The driver lets the year 0's last day through.
                 raise UnreadableValueError from error
         case neo4j.time.Duration():
             return value.iso_format()

@@ -63,13 +63,6 @@ def map_of(check: Check) -> Check:
     return lambda value: isinstance(value, dict) and all(map(check, value.values()))
 
 
-def some_of(**checks: Check) -> Check:
-    """Accept a map that has any of these keys and no others."""
-    return lambda value: (
-        isinstance(value, dict) and all(key in checks and checks[key](item) for key, item in value.items())
-    )
-
-
 def open_map(**checks: Check) -> Check:
     """Accept a map whose known keys pass their checks, and whose other keys hold scalars or lists of them."""
 
@@ -86,7 +79,7 @@ def open_map(**checks: Check) -> Check:
 
 def all_of(**checks: Check) -> Check:
     """Accept a map that has exactly these keys."""
-    return lambda value: some_of(**checks)(value) and value.keys() == checks.keys()
+    return lambda value: having(**checks)(value) and value.keys() == checks.keys()
 
 
 def having(**checks: Check) -> Check:

@@ -34,13 +34,13 @@ from graphopt.store import (
     upload,
 )
 from graphopt.store.address import Address
+from graphopt.store.cached_checks import CachedChecks
 from graphopt.store.connection import Connection
 from graphopt.store.download import Graph
 from graphopt.store.local.home import Home
 from graphopt.store.plans import PlanReader
 from graphopt.store.position import Position
 from graphopt.store.status import EMPTY, Status
-from graphopt.store.verdicts import Verdicts
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
 Result = TypeVar("Result")
@@ -95,8 +95,8 @@ class Repository:
         return switch.reading(self.existing(), job)
 
     @contextmanager
-    def writing(self, new_properties: Iterable[str] = ()) -> Iterator[tuple[Status, Verdicts]]:
-        """Hold the writers' lock over a database that has visits, and save the verdicts afterwards."""
+    def writing(self, new_properties: Iterable[str] = ()) -> Iterator[tuple[Status, CachedChecks]]:
+        """Hold the writers' lock over a database that has visits, and save the plans' checks afterwards."""
         connection = self.existing()
         # This comes first, as taking the lock adds a constraint.
         switch.consistent_status(connection).require_data()
@@ -110,10 +110,10 @@ class Repository:
                 *new_properties,
             )
             connection.rehearse("store/vocabulary", properties=dict.fromkeys(names, 0))
-            verdicts = Verdicts(connection)
+            checks = CachedChecks(connection)
             note_records.migrate(connection)
-            yield status, verdicts
-            verdicts.save()
+            yield status, checks
+            checks.save()
 
     def load(self, data: Data, *, replace: bool, force: bool) -> int:
         """Store tables in standard form, and return the number of plans that this deleted."""
@@ -155,7 +155,7 @@ class Repository:
         self, name: str | None, model: Model, make: Callable[[Snapshot], AnyPlan], *, extras: bool = False
     ) -> AnyPlan:
         """Make a plan from the stored data while holding the lock, store it, and make it current."""
-        with self.writing() as (status, verdicts):
+        with self.writing() as (status, checks):
             connection = self.existing()
             free_name = plans.new_name(connection, name)
             snapshot = self._snapshot(status, model, extras=extras)
@@ -164,21 +164,21 @@ class Repository:
             with cancellation.watching(None), progress.timed(plan.seconds, "write"):
                 if switch.reacquire_lock(connection):  # Another command may have taken the name meanwhile.
                     free_name = plans.new_name(connection, None if name in plans.names(connection) else name)
-                if verdicts.is_undisturbed():
+                if checks.is_undisturbed():
                     known = snapshot.facility_risk if Model.from_plan(plan) == model else None
-                    score = verdicts.checked(_sender_of_risks(snapshot.graph, plan, known))
+                    score = checks.guarded(_sender_of_risks(snapshot.graph, plan, known))
                 else:
                     status, score = Status.of(connection), None
                     if not ((now := self._valid_data(status)) and is_made_from(plan, now)):
                         raise DatabaseError(
                             "The data was edited while the plan was being made. Optimise again."
                         )
-                PlanReader(connection, verdicts.is_stale, lambda: data).judge_all()
+                PlanReader(connection, checks.is_stale, lambda: data).judge_all()
                 revisions.begin(connection)
                 plan = dataclasses.replace(
                     plan, name=free_name, created=plans.now(), revision=revisions.latest(status), current=True
                 )
-                verdicts.is_stale[plans.add(connection, plan, data, score)] = False
+                checks.is_stale[plans.add(connection, plan, data, score)] = False
         return plan
 
     def store_plan(self, plan: AnyPlan, name: str | None) -> AnyPlan:
@@ -210,31 +210,31 @@ class Repository:
         """Return a plan and the stored tables with all their properties, as they were at one moment."""
 
         def read(status: Status) -> tuple[Plan, Data]:
-            verdicts = Verdicts(self.existing())
+            checks = CachedChecks(self.existing())
             data = download.pull(self.existing(), status, extras=True)
-            if not verdicts.is_undisturbed():
-                verdicts.is_stale.clear()
-            return PlanReader(self.existing(), verdicts.is_stale, lambda: data).one(name), data
+            if not checks.is_undisturbed():
+                checks.is_stale.clear()
+            return PlanReader(self.existing(), checks.is_stale, lambda: data).one(name), data
 
         return self.read(read)
 
     def use_plan(self, name: str, *, force: bool) -> Plan:
-        with self.writing() as (status, verdicts):
+        with self.writing() as (status, checks):
             pulled = cache(lambda: self._valid_graph(status))
-            plan = PlanReader(self.existing(), verdicts.is_stale, lambda: _data_of(pulled())).one(name)
+            plan = PlanReader(self.existing(), checks.is_stale, lambda: _data_of(pulled())).one(name)
             if plan.stale and not force:
                 raise InputError(
                     f"The plan {quoted(name)} is stale: {why_stale(plan)}. "
                     f"Optimise again, or pass {option('force', True)} to use it as it is."
                 )
             graph = pulled() if status.people >= FEWEST_PEOPLE_TO_PULL and not plan.stale else None
-            score = verdicts.checked(_sender_of_risks(graph, plan)) if graph else None
+            score = checks.guarded(_sender_of_risks(graph, plan)) if graph else None
             plans.use(self.existing(), name, score)
         return dataclasses.replace(plan, current=True)
 
     def delete_plan(self, name: str, *, force: bool) -> None:
-        with self.writing() as (_, verdicts):
-            verdicts.is_stale.pop(plans.delete(self.existing(), name, force=force), None)
+        with self.writing() as (_, checks):
+            checks.is_stale.pop(plans.delete(self.existing(), name, force=force), None)
 
     def change_token(self) -> str:
         """Return a text that differs after any write by any client, and after a restart or a restore."""
@@ -247,11 +247,11 @@ class Repository:
 
         def read(status: Status) -> Result:
             (status.require_data if needs_visits else status.require_people)()
-            verdicts = Verdicts(self.existing())
+            checks = CachedChecks(self.existing())
             result = job(
-                status, PlanReader(self.existing(), verdicts.is_stale, lambda: self._valid_data(status))
+                status, PlanReader(self.existing(), checks.is_stale, lambda: self._valid_data(status))
             )
-            verdicts.save()
+            checks.save()
             return result
 
         return self.read(read)

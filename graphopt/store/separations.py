@@ -30,9 +30,8 @@ def separate(
     force: bool,
 ) -> Separation:
     """Pull the data, have ``solve`` separate it, and store the result unless this is a dry run."""
-    switch.consistent_status(
-        connection
-    ).require_people()  # This comes first, as taking the lock adds a constraint.
+    # This comes first, as taking the lock adds a constraint.
+    switch.consistent_status(connection).require_people()
     seconds: dict[str, float] = {}
     if dry_run:
         data, _ = switch.reading(connection, lambda status: _pull(connection, status, seconds))

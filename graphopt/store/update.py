@@ -60,7 +60,7 @@ class _Prepared:
     result: Updated
     stored_records: dict[NodeTable, "pd.Series[Any]"]  # Each node's text, if the update needs the records.
     visits: dict[str, _Visits]  # Those that are removed, changed and added.
-    is_stale: dict[int, bool]  # The verdicts on the plans afterwards.
+    is_stale: dict[int, bool]  # Of each intact plan afterwards.
     current: Plan | None
     revision: Revision
 
@@ -70,7 +70,7 @@ def update(repository: Repository, given: Update, *, dry_run: bool, force: bool)
     given = _storable(given)
     if dry_run:
         return repository.read(lambda status: _prepare(repository.existing(), status, given, force)).revision
-    with repository.writing(_properties_named(given)) as (status, verdicts):
+    with repository.writing(_properties_named(given)) as (status, checks):
         connection = repository.existing()
         prepared = _prepare(connection, status, given, force)
         number = revisions.latest(status) + 1
@@ -84,11 +84,11 @@ def update(repository: Repository, given: Update, *, dry_run: bool, force: bool)
         switch.commit(
             connection,
             "update/commit_update",
-            score=score and verdicts.checked(score),
+            score=score and checks.guarded(score),
             dataset=dataset,
             revision=revisions.encode(revision),
         )
-        verdicts.is_stale = prepared.is_stale
+        checks.is_stale = prepared.is_stale
     return revision
 
 

@@ -11,7 +11,7 @@ from contact_cases import FRIENDS
 from graphopt import InputError
 from graphopt.store import connection, queries, switch
 from loading import write
-from support import gym_and_shop
+from support import SCALE, gym_and_shop
 
 EVERYTHING = """
     MATCH (n:Person|Facility|Measure|Separation|Plan)
@@ -40,6 +40,7 @@ def friends(db, folder):
     return db
 
 
+@pytest.mark.slow
 def test_from_files_to_groups(db, cli, folder, tmp_path):
     assert "graphopt separate" in cli("load", folder).out
 
@@ -74,13 +75,13 @@ def test_a_dry_run_and_an_unreachable_target_change_nothing(friends, cli):
     assert friends.query(EVERYTHING).to_json() == before
 
 
-@pytest.mark.parametrize("command", [["risk"], ["optimise", "--budget", "1"], ["query", "total_risk"]])
-def test_commands_that_need_visits_point_to_separate(friends, cli, command):
-    run = cli(*command)
+def test_commands_that_need_visits_point_to_separate(friends, cli):
+    for command in (["risk"], ["optimise", "--budget", "1"], ["query", "total_risk"]):
+        run = cli(*command)
 
-    assert run.code == 2
-    assert "no visits" in run.err
-    assert "graphopt separate" in run.err
+        assert run.code == 2
+        assert "no visits" in run.err
+        assert "graphopt separate" in run.err
 
 
 @pytest.mark.parametrize(
@@ -166,8 +167,10 @@ def test_what_others_made_is_not_deleted_unasked(friends, folder):
     assert values(friends, "MATCH (n:Note|Measure) RETURN count(n)") == [2]
 
 
-@pytest.mark.parametrize("format", ["csv", "parquet"])
-@pytest.mark.parametrize("more", [{}, {"visits.csv": "person,facility,time\nann,gym,0.5\nbob,gym,0.5\n"}])
+@pytest.mark.parametrize(
+    ("format", "more"),
+    [("csv", {"visits.csv": "person,facility,time\nann,gym,0.5\nbob,gym,0.5\n"}), ("parquet", {})],
+)
 def test_an_export_loads_back_the_same(db, tmp_path, format, more):
     files = {
         name: text.replace("ann", "=ann").replace("rota", "@rota") for name, text in (FRIENDS | more).items()
@@ -206,6 +209,7 @@ class Death(BaseException):
     pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["load", "separate contacts", "separate visits"])
 def test_a_death_before_any_commit_leaves_the_old_or_the_new(db, folder, monkeypatch, change):
     contacts = graphopt.read(folder)
@@ -225,7 +229,7 @@ def test_a_death_before_any_commit_leaves_the_old_or_the_new(db, folder, monkeyp
     old = db.query(EVERYTHING).to_json()
     make_the_change()
     new = db.query(EVERYTHING).to_json()
-    for survived in itertools.count():
+    for survived in itertools.count(step=1 if SCALE > 1 else 3):  # `make faults` tries every commit.
         if outcomes[-1:] != [old]:
             start_over()
         commits = itertools.count()

@@ -30,9 +30,9 @@ def test_the_seed_decides_the_population():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"facilities": 0}, "facilities is 0"),
+        ({"facilities": 0}, 'facilities is "0"'),
         ({"min_size": 9, "max_size": 5}, "max_size is 5"),
-        ({"sigma": float("nan")}, "sigma is nan"),
+        ({"sigma": float("nan")}, 'sigma is "nan"'),
         ({"facilities": 1000, "min_size": 10**6, "max_size": 10**6}, "the limit is"),
     ],
 )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -96,3 +98,20 @@ def test_one_large_facility_that_outweighs_the_rest_is_warned_of():
     plan = graphopt.solve(population(homes + [(f"p{i}", "hall", 0.25) for i in range(40)]), 0, model="paper")
 
     assert any("9.1% of all hours but 50.0% of the risk" in text for text in plan.warnings)
+
+
+@pytest.mark.parametrize("base", ["paper", "realistic"])
+def test_a_variant_keeps_its_base_however_many_parts_change(base):
+    # Both variants have the same three parts, two of which are the realistic model's.
+    model = replace(Model.of(base, self_exposure=False, isolate_at_home=False), mixing=0.8)
+    data = gym_and_shop()
+    data.facilities["co_presence"] = 2.0
+
+    plan = graphopt.solve(data, 0, model=model)
+
+    assert (model.is_paper, plan.model.split()[0], Model.from_plan(plan)) == (base == "paper", base, model)
+    # Ann meets Bob for 0.5 · 0.5 of the day and Cy for 0.25 · 0.25, and a pair's probabilities add up to 1.
+    # With co-presence the gym holds 2 people at a time, and mixing divides by that size to the power 0.8.
+    assert plan.risk_before == pytest.approx(
+        0.25 + 0.0625 if base == "paper" else 2 * (0.25 / 2**0.8 + 0.0625)
+    )

@@ -25,7 +25,7 @@ def pulls(job):
 @pytest.fixture(params=["local", "by address"])
 def client(request, db, tmp_path, monkeypatch):
     """Another client of the tests' server, with a plan."""
-    monkeypatch.setattr("graphopt.store.verdicts.user_cache_folder", lambda: tmp_path)
+    monkeypatch.setattr("graphopt.store.cached_checks.user_cache_folder", lambda: tmp_path)
     address = db._repository.connection().address
     where = {} if request.param == "local" else {"uri": address.uri, "password": address.password}
     with graphopt.connect(**where) as client:

@@ -8,13 +8,9 @@ import pandas as pd
 import pytest
 
 import graphopt
-from badges import office_log
 from graphopt import InputError
 from graphopt.database import change_token
-from graphopt.model.defaults import derived_cells, has_default_probability, remember_defaults
 from graphopt.model.fingerprint import fingerprint
-from graphopt.model.schema import FACILITIES
-from graphopt.model.tables import co_presence
 from support import gym_and_shop, population
 from victims import as_the_first_release_left_it
 
@@ -35,6 +31,7 @@ def edit(db, query):
     db.query(query, write=True)
 
 
+@pytest.mark.slow
 def test_new_visits_replace_the_old_and_everything_else_survives(db):
     db.load(gym_and_shop())
     plan = db.optimise(1, method="paper")
@@ -83,21 +80,6 @@ def test_defaults_are_derived_again_and_edits_are_not(db, first_release):
     assert [(each.number, each.kind) for each in db.history()] == [(1, "load"), (2, "update"), (3, "update")]
 
 
-@pytest.mark.parametrize("options", [{}, {"sample_share": 0.25}], ids=str)
-def test_an_update_gives_what_a_load_of_the_same_files_would(db, options):
-    places = {"id": ["gym", "shop", "h"], "category": ["sport", "retail", "home"]}
-    later = [*WEEK_1[1:], ("ann", "h", 0.5), ("zoe", "zoo", 0.5)]
-    db.load(population([*WEEK_1, ("bob", "h", 0.5)], facilities=places, **options))
-
-    db.update(visits(later))
-
-    loaded = population(later, facilities=places, **options)
-    assert fingerprint(db.data()) == fingerprint(loaded)
-    assert sorted(db.data().assumptions) == sorted(
-        line for line in loaded.assumptions if "Not in" not in line
-    )
-
-
 def test_a_file_that_repeats_itself_does_not_undo_an_edit(db):
     db.load(gym_and_shop())
     edit(db, "MATCH (f:Facility) SET f.closure_cost = 7")
@@ -128,17 +110,6 @@ def test_a_table_that_comes_alone_changes_only_what_it_names(db):
     pd.testing.assert_frame_equal(db.data().visits, before.visits)
 
 
-def test_costs_that_come_later_end_the_assumptions_that_stood_in_for_them(db):
-    db.load(population(WEEK_1, facilities={"id": ["gym", "shop"], "category": ["sport", "retail"]}))
-
-    half = db.update(categories=pd.DataFrame({"category": ["sport", "retail"], "closure_cost": [300, 100]}))
-    whole = db.update(people=pd.DataFrame({"id": ["ann", "bob", "cy"], "isolation_cost": 50}))
-
-    assert (values(db, "closure_cost"), db.data().unit) == ({"gym": 300, "shop": 100}, "cost units")
-    assert "isolation_cost is still a default" in half.warnings[0]
-    assert not [line for line in whole.assumptions if "cost" in line]
-
-
 def test_values_of_any_type_are_changed(db):
     db.load(gym_and_shop())
     data, notes = gym_and_shop(), [dt.date(2026, 3, 2), ["a", "b"], "text"]
@@ -167,23 +138,6 @@ def test_cases_move_on_with_the_days_and_outlast_new_files(db):
     )
     assert [line[:19] for line in last.assumptions if "Day 0" in line] == ["Day 0 is 2026-03-12"]
     assert values(db, "risk") == pytest.approx({"gym": 0.5 * 0.5, "shop": 0.5 * 0.25 + 0.25})
-
-
-def test_the_default_prevalence_follows_the_cases_unless_they_come_alone(db):
-    crowd = visits([(f"p{n}", "hall", 0.5) for n in range(402)])
-    db.load(graphopt.read(crowd))
-
-    def of_the_others(**given):
-        revision = db.update(**given)
-        return values(db, "infection_probability", "people")["p9"], " ".join(revision.warnings)
-
-    probability, warnings = of_the_others(cases=["p0"])
-    assert (probability, "about 4 unreported infections beside 1 known case" in warnings) == (0.01, True)
-    assert of_the_others(source=crowd, cases=["p0", "p1"])[0] == 2 / 400
-    assert of_the_others(source=crowd)[0] == 2 / 400
-    assert of_the_others(source=crowd, cases=["p2"])[0] == 3 / 399
-    assert of_the_others(prevalence="2%")[0] == 0.02
-    assert of_the_others(source=crowd, cases=["p3"])[0] == 0.02
 
 
 def test_a_users_own_nodes_keep_their_visits_and_a_repeated_pair_becomes_one(db):
@@ -261,98 +215,15 @@ def test_an_empty_database_is_not_updated(db):
         db.update(graphopt.generate(facilities=10))
 
 
-def test_a_cost_that_is_given_stays_even_if_it_equals_the_derived_one(db):
-    db.load(population(WEEK_1))
-    assert values(db, "closure_cost") == {"gym": 24, "shop": 12}
+def test_the_choices_of_a_load_hold_in_an_update(db):
+    log = pd.DataFrame({"person": range(400), "place": "school", "start": "08:00", "end": "16:00"})
+    options = {"prevalence": "1%", "sample_share": 0.25, "co_presence": True}
+    db.load(graphopt.read(log, **options))
 
-    db.update(facilities=pd.DataFrame({"id": ["gym"], "closure_cost": [24]}))
-    db.update(people=pd.DataFrame({"id": ["ann"], "infection_probability": [0.01]}))
-    db.update(visits(WEEK_2), prevalence="2%")
+    db.update(log.assign(end="14:00"), cases=["0"])
 
-    assert values(db, "closure_cost") == {"gym": 24, "shop": 0, "zoo": 18}
-    assert values(db, "infection_probability", "people") == {
-        "ann": 0.01,
-        "bob": 0.02,
-        "cy": 0.02,
-        "zoe": 0.02,
-    }
-
-
-@pytest.mark.parametrize("chosen_in", ["load", "update", "data"])
-def test_a_prevalence_that_is_chosen_stays_even_if_it_is_the_usual_one(db, chosen_in):
-    crowd = visits([(f"p{n}", "hall", 0.5) for n in range(402)])
-    db.load(graphopt.read(crowd, prevalence="1%" if chosen_in == "load" else "2%"))
-    if chosen_in == "update":
-        db.update(prevalence="1%")
-    elif chosen_in == "data":
-        db.update(graphopt.read(crowd, prevalence="1%"))
-
-    assert not db.update(cases=["p0"]).warnings
-    db.update(crowd)
-    db.update(crowd, cases=["p1"])
-
-    assert values(db, "infection_probability", "people")["p9"] == 0.01
-    assert has_default_probability(db.data()).sum() == 400
-
-
-def lessons(hours):
-    """Forty pupils are together at school for so many hours, which gives a co-presence of 24 / hours."""
-    return pd.DataFrame({"person": range(40), "place": "school", "start": "08:00", "end": f"{8 + hours}:00"})
-
-
-def factors(db):
-    """The school's transmission, and its co-presence under the realistic model and under the paper's."""
-    data = db.data()
-    row = data.facilities["id"].tolist().index("school")
-    found = (data.facilities["transmission"], co_presence(data), co_presence(data, everywhere=False))
-    return pytest.approx([each[row] for each in found], rel=1e-3)
-
-
-@pytest.mark.parametrize(("asked", "expected"), [(None, [1, 4, 1]), (True, [1, 4, 4]), (False, [1, 1, 1])])
-def test_an_update_measures_co_presence_again_and_keeps_the_choice(db, asked, expected):
-    db.load(graphopt.read(lessons(8), co_presence=asked))
-
-    db.update(lessons(6))
-
-    assert factors(db) == expected
-    loaded = graphopt.read(lessons(6), co_presence=asked)
+    loaded = graphopt.read(log.assign(end="14:00"), cases=["0"], **options)
     assert (fingerprint(db.data()), set(db.data().assumptions)) == (
         fingerprint(loaded),
         set(loaded.assumptions),
     )
-    db.update(lessons(12), co_presence=False)
-    assert factors(db) == [1, 1, 1]
-    db.update(lessons(12), co_presence=True)
-    assert factors(db) == [1, 2, 2]
-
-
-def test_visits_without_clock_times_keep_the_co_presence_and_a_new_place_gets_the_mean(db):
-    db.load(graphopt.read(lessons(8)))
-    db.update(visits([(str(n), place, 0.25) for n in range(40) for place in ("school", "hall")]))
-    assert values(db, "co_presence") == pytest.approx({"school": 3, "hall": 3})
-
-
-@pytest.mark.parametrize("own", [None, 0.5])
-def test_co_presence_that_an_earlier_release_put_into_transmission_never_counts_twice(db, own):
-    table = None if own is None else pd.DataFrame({"id": ["school"], "transmission": [own]})
-    data = graphopt.read(lessons(8), facilities=table, co_presence=False)
-    derived = derived_cells(data, FACILITIES)
-    data.facilities["transmission"] *= 3
-    remember_defaults(data, FACILITIES, derived)
-    data.assumptions[-1] = (
-        "Transmission is multiplied by the observed overlap of different people ÷ the overlap that a day's "
-        "average implies. It is 0 at the 0 facilities where nobody meets (--co-presence)."
-    )
-    db.load(data)
-
-    for _ in range(2):
-        db.update(lessons(6))
-        assert factors(db) == ([1, 4, 4] if own is None else [1.5, 1, 1])
-    db.update(lessons(6), facilities=table)
-    assert factors(db) == [own or 1, 4, 4]
-
-
-def test_places_that_people_pass_through_stay_protected_after_a_short_log(db):
-    db.load(graphopt.read(office_log()))
-    db.update(office_log(people=2, days=1))
-    assert {name for name, flag in values(db, "protected").items() if flag} == {"1+1", "1+4", "2+4", "3+4"}

@@ -1,6 +1,6 @@
 """Remembering which plans were found intact, and which of those stale, for as long as nobody writes.
 
-Finding that out takes a pull of the whole graph. The verdicts are kept in a small file, with the position of
+Finding that out takes a pull of the whole graph. The results are kept in a small file, with the position of
 the database at which they held, so that a reader never has to write to the database. The file holds nothing
 about people, and deleting it only costs time.
 """
@@ -17,7 +17,7 @@ from graphopt.store.status import Status
 from graphopt.store.switch import Step
 
 
-class Verdicts:
+class CachedChecks:
     """What is known of the plans at the present position. Create it before reading what is to be judged.
 
     Attributes
@@ -41,7 +41,7 @@ class Verdicts:
         """Return whether nobody else has written to the database since this was created."""
         return self._undisturbed_position() is not None
 
-    def checked(self, send: Step) -> Step:
+    def guarded(self, send: Step) -> Step:
         """Return a step that sends risks, and has Cypher compute them if somebody else has written.
 
         The risks may then be out of date, and the internal ids that they go to may be those of other nodes.
@@ -56,7 +56,7 @@ class Verdicts:
         return step
 
     def save(self) -> None:
-        """Keep the verdicts for later commands, unless somebody else has written meanwhile."""
+        """Keep the results for later commands, unless somebody else has written meanwhile."""
         is_news = self.is_stale != self._saved or self._connection.commits != self._commits
         if self.is_stale and is_news and (position := self._undisturbed_position()):
             saved = {"position": self._key(position), "is_stale": list(self.is_stale.items())}

@@ -1,0 +1,189 @@
+"""What an update makes of the defaults, the corrections and their assumptions. No database is needed."""
+
+import pandas as pd
+import pytest
+
+import graphopt
+from badges import office_log
+from graphopt.api.updating import read_update
+from graphopt.model import provenance
+from graphopt.model.defaults import derived_cells, has_default_probability, remember_defaults
+from graphopt.model.fingerprint import fingerprint
+from graphopt.model.schema import FACILITIES, PEOPLE
+from graphopt.model.tables import checked, co_presence
+from graphopt.model.updating import updated
+from graphopt.notes.data import FOLDED
+from support import population
+
+WEEK_1 = [("ann", "gym", 0.5), ("bob", "gym", 0.5), ("ann", "shop", 0.25), ("cy", "shop", 0.25)]
+WEEK_2 = [("ann", "gym", 0.5), ("bob", "gym", 0.25), ("bob", "zoo", 0.25), ("zoe", "zoo", 0.5)]
+
+
+class Tables:
+    """Data and the records of its cells, carried from one update to the next."""
+
+    def __init__(self, data):
+        self.data = checked(data)
+        self.records = {table: provenance.of_data(self.data, table) for table in (PEOPLE, FACILITIES)}
+
+    def update(self, source=None, **keywords):
+        result = updated(self.data, self.records, read_update(source, keywords))
+        self.data, self.records = result.data, {table: each.records for table, each in result.nodes.items()}
+        return result.notes
+
+    def values(self, name, table="facilities"):
+        return getattr(self.data, table).set_index("id")[name].dropna().to_dict()
+
+
+def visits(rows):
+    return pd.DataFrame(rows, columns=["person", "facility", "time"])
+
+
+@pytest.mark.parametrize("options", [{}, {"sample_share": 0.25}], ids=str)
+def test_an_update_gives_what_a_load_of_the_same_files_would(options):
+    places = {"id": ["gym", "shop", "h"], "category": ["sport", "retail", "home"]}
+    later = [*WEEK_1[1:], ("ann", "h", 0.5), ("zoe", "zoo", 0.5)]
+    tables = Tables(population([*WEEK_1, ("bob", "h", 0.5)], facilities=places, **options))
+
+    tables.update(visits(later))
+
+    loaded = population(later, facilities=places, **options)
+    assert fingerprint(tables.data) == fingerprint(loaded)
+    assert sorted(tables.data.assumptions) == sorted(
+        line for line in loaded.assumptions if "Not in" not in line
+    )
+
+
+def test_costs_that_come_later_end_the_assumptions_that_stood_in_for_them():
+    tables = Tables(population(WEEK_1, facilities={"id": ["gym", "shop"], "category": ["sport", "retail"]}))
+
+    half = tables.update(
+        categories=pd.DataFrame({"category": ["sport", "retail"], "closure_cost": [300, 100]})
+    )
+    tables.update(people=pd.DataFrame({"id": ["ann", "bob", "cy"], "isolation_cost": 50}))
+
+    assert (tables.values("closure_cost"), tables.data.unit) == ({"gym": 300, "shop": 100}, "cost units")
+    assert "isolation_cost is still a default" in half.warnings[0]
+    assert not [line for line in tables.data.assumptions if "cost" in line]
+
+
+def test_the_default_prevalence_follows_the_cases_unless_they_come_alone():
+    crowd = visits([(f"p{n}", "hall", 0.5) for n in range(402)])
+    tables = Tables(graphopt.read(crowd))
+
+    def of_the_others(**given):
+        notes = tables.update(**given)
+        return tables.values("infection_probability", "people")["p9"], " ".join(notes.warnings)
+
+    probability, warnings = of_the_others(cases=["p0"])
+    assert (probability, "about 4 unreported infections beside 1 known case" in warnings) == (0.01, True)
+    assert of_the_others(source=crowd, cases=["p0", "p1"])[0] == 2 / 400
+    assert of_the_others(source=crowd)[0] == 2 / 400
+    assert of_the_others(source=crowd, cases=["p2"])[0] == 3 / 399
+    assert of_the_others(prevalence="2%")[0] == 0.02
+    assert of_the_others(source=crowd, cases=["p3"])[0] == 0.02
+
+
+def test_a_cost_that_is_given_stays_even_if_it_equals_the_derived_one():
+    tables = Tables(population(WEEK_1))
+    assert tables.values("closure_cost") == {"gym": 24, "shop": 12}
+
+    tables.update(facilities=pd.DataFrame({"id": ["gym"], "closure_cost": [24]}))
+    tables.update(people=pd.DataFrame({"id": ["ann"], "infection_probability": [0.01]}))
+    tables.update(visits(WEEK_2), prevalence="2%")
+
+    assert tables.values("closure_cost") == {"gym": 24, "shop": 0, "zoo": 18}
+    assert tables.values("infection_probability", "people") == {
+        "ann": 0.01,
+        "bob": 0.02,
+        "cy": 0.02,
+        "zoe": 0.02,
+    }
+
+
+@pytest.mark.parametrize("chosen_in", ["load", "update", "data"])
+def test_a_prevalence_that_is_chosen_stays_even_if_it_is_the_usual_one(chosen_in):
+    crowd = visits([(f"p{n}", "hall", 0.5) for n in range(402)])
+    tables = Tables(graphopt.read(crowd, prevalence="1%" if chosen_in == "load" else "2%"))
+    if chosen_in == "update":
+        tables.update(prevalence="1%")
+    elif chosen_in == "data":
+        tables.update(graphopt.read(crowd, prevalence="1%"))
+
+    assert not tables.update(cases=["p0"]).warnings
+    tables.update(crowd)
+    tables.update(crowd, cases=["p1"])
+
+    assert tables.values("infection_probability", "people")["p9"] == 0.01
+    assert has_default_probability(tables.data).sum() == 400
+
+
+def lessons(hours):
+    """Forty pupils are together at school for so many hours, which gives a co-presence of 24 / hours."""
+    return pd.DataFrame({"person": range(40), "place": "school", "start": "08:00", "end": f"{8 + hours}:00"})
+
+
+def factors(tables):
+    """The school's transmission, and its co-presence under the realistic model and under the paper's."""
+    data = tables.data
+    row = data.facilities["id"].tolist().index("school")
+    found = (data.facilities["transmission"], co_presence(data), co_presence(data, everywhere=False))
+    return pytest.approx([each[row] for each in found], rel=1e-3)
+
+
+@pytest.mark.parametrize(("asked", "expected"), [(None, [1, 4, 1]), (True, [1, 4, 4]), (False, [1, 1, 1])])
+def test_an_update_measures_co_presence_again_and_keeps_the_choice(asked, expected):
+    tables = Tables(graphopt.read(lessons(8), co_presence=asked))
+
+    tables.update(lessons(6))
+
+    assert factors(tables) == expected
+    loaded = graphopt.read(lessons(6), co_presence=asked)
+    assert (fingerprint(tables.data), set(tables.data.assumptions)) == (
+        fingerprint(loaded),
+        set(loaded.assumptions),
+    )
+    tables.update(lessons(12), co_presence=False)
+    assert factors(tables) == [1, 1, 1]
+    tables.update(lessons(12), co_presence=True)
+    assert factors(tables) == [1, 2, 2]
+
+
+def test_visits_without_clock_times_keep_the_co_presence_and_a_new_place_gets_the_mean():
+    tables = Tables(graphopt.read(lessons(8)))
+    tables.update(visits([(str(n), place, 0.25) for n in range(40) for place in ("school", "hall")]))
+    assert tables.values("co_presence") == pytest.approx({"school": 3, "hall": 3})
+
+
+@pytest.mark.parametrize("own", [None, 0.5])
+def test_co_presence_that_an_earlier_release_put_into_transmission_never_counts_twice(own):
+    table = None if own is None else pd.DataFrame({"id": ["school"], "transmission": [own]})
+    data = graphopt.read(lessons(8), facilities=table, co_presence=False)
+    derived = derived_cells(data, FACILITIES)
+    data.facilities["transmission"] *= 3
+    remember_defaults(data, FACILITIES, derived)
+    data.assumptions[-1] = FOLDED(facilities=0)
+    tables = Tables(data)
+
+    for _ in range(2):
+        tables.update(lessons(6))
+        assert factors(tables) == ([1, 4, 4] if own is None else [1.5, 1, 1])
+    tables.update(lessons(6), facilities=table)
+    assert factors(tables) == [own or 1, 4, 4]
+
+
+def test_places_that_people_pass_through_stay_protected_after_a_short_log():
+    tables = Tables(graphopt.read(office_log()))
+    tables.update(office_log(people=2, days=1))
+    assert {name for name, flag in tables.values("protected").items() if flag} == {"1+1", "1+4", "2+4", "3+4"}
+
+
+def test_text_that_a_user_adds_to_the_assumptions_decides_nothing():
+    data = population(WEEK_1, facilities={"id": ["gym", "shop"], "sample_share": 0.25})
+    mine = "We did not use --sample-share, and everyone is infected with probability 0.5, as given."
+    data.assumptions.append(mine)
+    tables = Tables(data)
+
+    assert has_default_probability(data).all()
+    tables.update(visits(WEEK_1))
+    assert tables.values("transmission") == {"gym": 1, "shop": 1}
