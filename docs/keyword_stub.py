@@ -26,7 +26,8 @@ from graphopt.model.risk_model import Model
 def stub() -> str:
     """Return a TypedDict for each request that a public function takes, and for each part of one."""
     public = [getattr(graphopt, name) for name in sorted(graphopt.__all__)]
-    functions = [each for each in (*public, *vars(graphopt.Database).values()) if hasattr(each, "request")]
+    members = filter(inspect.isfunction, (*public, *vars(graphopt.Database).values()))
+    functions = [each for each in members if hasattr(each, "request")]
     # A function declares these itself, so that they can be given by position.
     declared: dict[type[Request], set[str]] = {}
     for function in functions:
@@ -54,11 +55,11 @@ def with_parts(request: type[Request]) -> Iterator[type[Request]]:
 def typed_dict(request: type[Request], declared: set[str]) -> str:
     parts = parts_of(request)
     inherited = {keyword for part in parts for keyword in part.option_specs()}
-    lines = []
-    for keyword, spec in request.option_specs().items():
-        if keyword not in inherited | declared:
-            default = "" if spec.default in (None, (), "") else f" Default: {spec.default!r}."
-            lines += [f"{keyword}: {spec.accepts.annotation} | None", f'"""{spec.description}{default}"""']
+    lines = [
+        f"{keyword}: {spec.accepts.annotation} | None"
+        for keyword, spec in request.option_specs().items()
+        if keyword not in inherited | declared
+    ]
     bases = ", ".join(part.__name__ for part in parts) or "TypedDict"
     body = textwrap.indent("\n".join(lines) or "...", "    ")
     return f"class {request.__name__}({bases}, total=False):\n{body}\n"

@@ -16,6 +16,7 @@ import pandas as pd
 from graphopt.api.planning import warn_of
 from graphopt.api.signatures import FilePath, takes_options
 from graphopt.contacts.request import SeparationRequest
+from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.epidemic.results import Simulation
 from graphopt.loaders.options import LoadOptions
 from graphopt.model.contact_tables import ContactData, checked_contacts
@@ -42,7 +43,7 @@ from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.progress import ProgressCallback, monitored
-from graphopt.solver.compilation import compile_in_background
+from graphopt.solver.compilation import KERNELS as OPTIMISER
 from graphopt.store import adhoc, backups, queries, separations
 from graphopt.store.address import Address
 from graphopt.store.adhoc import QueryResult
@@ -384,7 +385,7 @@ class Database:
         """
         request = SolveRequest.from_keywords(budget=budget, **self._with_stored_plans(options))
         if request.search.method != "paper":
-            compile_in_background()  # This runs while the server starts and the data is pulled.
+            OPTIMISER.compile_in_background()  # This runs while the server starts and the data is pulled.
         request.objective.compile_in_background()
 
         def solve(snapshot: Snapshot) -> Plan:
@@ -580,6 +581,7 @@ class Database:
         5
         """
         request = SimulateRequest.from_keywords(**options)
+        SIMULATOR.compile_in_background()
         from graphopt.planning.simulation import simulate  # scipy is slow to import.
 
         with monitored(progress, cancel):
@@ -616,6 +618,8 @@ class Database:
         >>> db.report("plan.html")
         """
         request = ReportRequest.from_keywords(**options)
+        if request.simulate:
+            SIMULATOR.compile_in_background()
         from graphopt.presentation.report import page  # matplotlib and scipy are slow to import.
 
         page.check_path(Path(path), replace=request.replace)

@@ -28,6 +28,7 @@ from graphopt.runtime.option_types import (
     TABLE,
     TEXT,
     BadValueError,
+    Control,
     OptionType,
     whole_number,
 )
@@ -489,6 +490,7 @@ class LoadOptions(Request):
         "Whether risk follows how long people really overlap at each facility. By default it does in a log "
         "with clock times, except under the paper's model. Ask for it to have it there too.",
         label="Correct for real overlap",
+        page=Control(unset="as suits the data"),
         section=_CORRECTIONS,
     )
     sample_share: float | None = option_field(

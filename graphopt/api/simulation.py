@@ -29,8 +29,8 @@ def simulate(
 
     A susceptible person u is infected on a day with chance 1 − exp(−β · s(u) · r(u)). Here s is their
     susceptibility, and r is the risk of the plan's model, with the people who are infectious that day in
-    place of ``infection_probability``. That column gives the first cases. All policies get the same seeds.
-    The time taken is O(runs · days · visits).
+    place of ``infection_probability``. That column gives the first cases. All policies meet the same sampled
+    worlds, on all cores. The time taken is O(runs · (people + contacts)).
 
     A plan for an outbreak brings its own disease, β, days and schedule, unless an option says otherwise.
 

@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from graphopt.api.compilation import compile_in_background, compile_simulator_in_background
 from graphopt.api.demo import OUTBREAK, TOWN_SOURCE, demo_town
 from graphopt.cli import terminal
 from graphopt.cli.load import show_summary
 from graphopt.cli.options import HomeFolder, RootFlags, Uri, connect
 from graphopt.cli.plan_output import show_plan
+from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.presentation import plan_text
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import as_flag
+from graphopt.solver.compilation import KERNELS as OPTIMISER
 
 _BUDGET = "5%"
 _LEADING_PLAN = "demo-outbreak"
@@ -47,8 +48,8 @@ _NEXT = (
 
 
 def demo(uri: Uri = None, home: HomeFolder = None) -> None:
-    compile_in_background()
-    compile_simulator_in_background()
+    OPTIMISER.compile_in_background()
+    SIMULATOR.compile_in_background()
     data = demo_town()
     with connect(uri, home) as db:
         stored = db.query("MATCH (d:Dataset {_graphopt: true}) RETURN d.source AS source")["source"].tolist()

@@ -39,11 +39,12 @@ def evaluate(
         )
     for keyword, files, kind in (("close", close_file, "facility"), ("isolate", isolate_file, "person")):
         if files:
-            from graphopt.api.files import (
-                read_ids,  # Without a file, there is no need to wait for the loaders.
-            )
+            from graphopt.loaders.id_lists import read_ids  # Most evaluations need not wait for the loaders.
 
-            options[keyword] = [*options.get(keyword, ()), *read_ids(files, kind)]
+            options[keyword] = [
+                *options.get(keyword, ()),
+                *(each for file in files for each in read_ids(file, kind)),
+            ]
     with connect(uri, home) as db:
         earlier = db.plan(options["plan"]) if "plan" in options and not json else None
         plan = db.evaluate(name=name, **options)

@@ -3,11 +3,11 @@
 from typing import Any
 
 from graphopt.api import generation
-from graphopt.api.files import write_tables
 from graphopt.cli import terminal
 from graphopt.cli.export import Folder, Format, Replace, TableFormat
 from graphopt.cli.options import Json
 from graphopt.cli.request_flags import request_flags
+from graphopt.loaders.writing import write_tables
 from graphopt.presentation import data_text
 from graphopt.synthetic.request import GenerationRequest
 

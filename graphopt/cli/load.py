@@ -5,18 +5,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphopt.api.compilation import compile_in_background
-from graphopt.api.files import rejects_file_for
 from graphopt.api.reading import preview as preview_source
 from graphopt.api.reading import read
 from graphopt.cli import terminal
 from graphopt.cli.options import DATABASE_SECTION, HomeFolder, Json, Uri, connect
 from graphopt.cli.request_flags import request_flags
+from graphopt.loaders.files.sources import rejects_name
 from graphopt.loaders.options import LoadOptions
 from graphopt.model.tables import Data
 from graphopt.presentation import data_text, preview_text
 from graphopt.runtime.errors import InputError, in_context
 from graphopt.runtime.wording import counted
+from graphopt.solver.compilation import KERNELS as OPTIMISER
 
 
 @request_flags(LoadOptions)
@@ -67,7 +67,7 @@ def load(
         _show_preview(path, options, json=json)
         return
     if options.get("skip_bad_rows") or "recipe" in options:
-        options.setdefault("rejects", rejects_file_for(path))
+        options.setdefault("rejects", rejects_name(path))
     try:
         data = read(path, **options)
         deleted = None if dry_run else _store(data, uri, home, replace=replace, force=force)
@@ -119,6 +119,6 @@ def _show_preview(path: str, options: dict[str, Any], *, json: bool) -> None:
 
 def _store(data: Data, uri: str | None, home: Path | None, *, replace: bool, force: bool) -> int:
     """Store the data, and return the number of plans that were deleted with the old data."""
-    compile_in_background()  # This runs while the server is fetched and started.
+    OPTIMISER.compile_in_background()  # This runs while the server is fetched and started.
     with connect(uri, home) as db:
         return db.load(data, replace=replace, force=force)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from graphopt.api.compilation import compile_in_background
 from graphopt.cli import terminal
 from graphopt.cli.options import HomeFolder, Uri, connect
-from graphopt.epidemic.engine.compilation import KERNELS as OUTBREAK_KERNELS
+from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.service.tokens import FULL_VARIABLE, VIEW_VARIABLE, Role, Tokens
+from graphopt.solver.compilation import KERNELS as OPTIMISER
 
 if TYPE_CHECKING:
     from graphopt.database import Database
@@ -60,8 +60,8 @@ def serve(
         tls_cert=tls_cert,
         tls_key=tls_key,
     )
-    compile_in_background()
-    OUTBREAK_KERNELS.compile_in_background()
+    OPTIMISER.compile_in_background()
+    SIMULATOR.compile_in_background()
     with connect(uri, home) as db:
         is_empty = db.query("MATCH (p:Person) RETURN p.id LIMIT 1").empty  # This starts the local database.
         if demo and is_empty:

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphopt.api.files import rejects_file_for
 from graphopt.cli import terminal
 from graphopt.cli.history import show_sections
 from graphopt.cli.options import DATABASE_SECTION, HomeFolder, Json, Uri, connect
 from graphopt.cli.request_flags import request_flags
+from graphopt.loaders.files.sources import rejects_name
 from graphopt.loaders.options import LoadOptions
 from graphopt.presentation import revision_text
 from graphopt.runtime.errors import InputError, in_context
@@ -40,7 +40,7 @@ def update(
     relationships stay, and so do nodes that are no longer visited.
     """
     if path is not None and (options.get("skip_bad_rows") or "recipe" in options):
-        options.setdefault("rejects", rejects_file_for(path))
+        options.setdefault("rejects", rejects_name(path))
     try:
         with connect(uri, home) as db:
             revision = db.update(path, dry_run=dry_run, force=force, **options)

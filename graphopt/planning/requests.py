@@ -152,7 +152,9 @@ class PlanningRequest(Request):
         parse=objective_named,
         record=attrgetter("name"),
         metavar="NAME",
-        choices={name: each.title for name, each in OBJECTIVES.items()},
+        choices={
+            each.name: each.title for each in sorted(OBJECTIVES.values(), key=lambda each: not each.view_only)
+        },
         view_only=tuple(name for name, each in OBJECTIVES.items() if each.view_only),
         page=Control(Prominence.FIRST),
     )
@@ -354,10 +356,6 @@ class CurveRequest(PlanningRequest):
     def warnings(self) -> list[Note]:
         """A warning for each column of the interventions that the objective cannot see."""
         return self.objective.table_warnings(self.interventions or ())
-
-
-def outbreak_keywords(plan: Plan) -> dict[str, Any]:
-    return repeating(plan, {})  # TEMPORARY
 
 
 # What a plan's request said about choosing its measures. Once they are chosen, they are simply the plan's.

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from graphopt.model.budget import fraction, split_list
-from graphopt.model.interventions import CLOSURE, Intervention, capacity_cap
 from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
 from graphopt.planning.conditions import is_condition
@@ -219,24 +218,14 @@ class Rules(Request):
         has_groups = self.quarantine or self.decide_by or self.max_burden
         return bool(self.protect or has_groups) or any(map(is_condition, self.must_close + self.must_isolate))
 
-    @property
-    def narrowing(self) -> list[str]:
-        """The keywords of the rules that are set for the sake of fairness or simplicity, and have a price."""
-        return [name for name in ("decide_by", "max_burden", "like") if getattr(self, name)]
-
-    @property
-    def facility_levels(self) -> tuple[Intervention, ...]:
-        """The interventions of which a facility may get one, from the mildest to closure."""
-        return (*map(capacity_cap, self.caps), CLOSURE)
-
     def to_dict(self) -> dict[str, Any]:
         """Return the rules that are set, by their keywords."""
+        unset = dict(Rules()._options())
         rules = {
-            name: list(rule) if isinstance(rule, tuple) else rule for name, rule in self._options() if rule
+            name: list(rule) if isinstance(rule, tuple) else rule
+            for name, rule in self._options()
+            if rule != unset[name]
         }
-        if self.isolate_above is not None:
-            rules["isolate_above"] = self.isolate_above
-        if self.like is not None:
-            name = self.like.name or "an unnamed plan" if isinstance(self.like, Plan) else self.like
-            rules |= {"like": name, "max_changes": self.max_changes}
+        if isinstance(self.like, Plan):
+            rules["like"] = self.like.name or "an unnamed plan"
         return rules

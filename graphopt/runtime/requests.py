@@ -46,9 +46,6 @@ class OptionSpec:
     # It names a file or a cluster on the caller's side, so it is not taken over HTTP, or stored with a plan.
     local: bool = False
 
-    flag_type = property(lambda self: self.accepts.flag_type)  # TEMPORARY
-    metavar = property(lambda self: self.accepts.metavar)  # TEMPORARY
-
     def parsed(self, given: Any) -> Any:
         value = self.default if given is None else given
         try:

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from graphopt import Model
 from graphopt.cli.request_flags import request_flags
-from graphopt.presentation import plan_text
+from graphopt.presentation import option_text
 from graphopt.runtime.option_types import SWITCH, TEXT, TEXTS, whole_number
 from graphopt.runtime.requests import Request, option_field
 
@@ -62,4 +62,4 @@ def test_the_help_gives_defaults_and_begins_with_the_budget():
 def test_a_rule_of_any_type_is_worded_as_its_flag():
     rules = {"max_isolated": 40, "least_share": 0.5, "group_by": "ward", "keep_open": True}
 
-    assert plan_text.rules(rules) == "--max-isolated 40 --least-share 0.5 --group-by ward --keep-open"
+    assert option_text.as_flags(rules) == "--max-isolated 40 --least-share 0.5 --group-by ward --keep-open"
