@@ -60,6 +60,11 @@ class Home:
         return self.path / "password"
 
     @property
+    def settings(self) -> Path:
+        """The settings that Neo4j reads, which graphopt writes at each start."""
+        return self.neo4j / "conf" / "neo4j.conf"
+
+    @property
     def own_settings(self) -> Path:
         """Neo4j settings of the user's, which override graphopt's."""
         return self.path / "settings.conf"
@@ -115,14 +120,7 @@ class Home:
                 if running is None or file != file_of(running):
                     with contextlib.suppress(OSError):
                         file.unlink()
-        settings = self.neo4j / "conf" / "neo4j.conf"
-        for file in (
-            self.password_file,
-            self.record,
-            self.manifest,
-            self._first_login,
-            settings,
-        ):
+        for file in (self.password_file, self.record, self.manifest, self._first_login, self.settings):
             for draft in file.parent.glob(f"{file.name}.*"):
                 pid = draft.name.removeprefix(f"{file.name}.")
                 with contextlib.suppress(OSError, OverflowError):

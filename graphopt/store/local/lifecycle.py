@@ -51,10 +51,7 @@ def prepare(home: Home) -> None:
 def paused(home: Home) -> Iterator[None]:
     """Keep the server stopped during the block, and restart it afterwards. This cannot be cancelled."""
     with _home_locked(home), cancellation.watching(None):
-        if record := running(home):
-            with progress.step("Stopping the database"):
-                record.end()
-            damage.note_clean_stop(home)
+        record = _end(home)
         yield
         _ensure_running(home, bool(record and record.stays_up))
 
@@ -111,20 +108,26 @@ def stop(home: Home, *, gently: bool = True) -> bool:
     if not home.record.exists():
         return False
     with cancellation.watching(None), holding(home.lock, _WAITING):
-        if record := running(home):
-            with progress.step("Stopping the database"):
-                record.end(gently=gently)
-            if gently:
-                damage.note_clean_stop(home)
+        record = _end(home, gently=gently)
         home.sweep(None)
         return record is not None
 
 
+def _end(home: Home, *, gently: bool = True) -> ServerRecord | None:
+    """End the home's server if it is running, and return its record. This needs the home's lock."""
+    if record := running(home):
+        with progress.step("Stopping the database"):
+            record.end(gently=gently)
+        if gently:
+            damage.note_clean_stop(home)
+    return record
+
+
 def _launch(home: Home) -> ServerRecord:
     """Check the store and start the server's process, without waiting for it to be ready."""
-    launcher = java.command()
     stores.finish(home)
     damage.check_files(home)
+    launcher = java.command()
     if not home.has_accounts:
         home.set_first_password()
     last = ServerRecord.read(home)
@@ -136,7 +139,7 @@ def _launch(home: Home) -> ServerRecord:
         "org.neo4j.server.CommunityEntryPoint",
         "--console-mode",
         f"--home-dir={home.neo4j}",
-        f"--config-dir={home.neo4j / 'conf'}",
+        f"--config-dir={home.settings.parent}",
     ]
     record.write(home)  # Writing this first means that a crash cannot leave an unrecorded server.
     with home.log.open("wb") as log:

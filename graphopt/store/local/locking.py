@@ -1,31 +1,29 @@
 """File locks between graphopt commands. The system frees one when its holder dies."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 from graphopt.runtime import cancellation, progress
+
+_POLL_SECONDS = 0.5
 
 
 @contextmanager
 def holding(path: Path, waiting: str) -> Iterator[None]:
     """Hold a lock, and show ``waiting`` for as long as another process has it."""
     lock = FileLock(path)
-    if not _try_to_acquire(lock):
+    with suppress(Timeout):
+        lock.acquire(timeout=_POLL_SECONDS)
+    if not lock.is_locked:
         with progress.step(waiting):
-            while not _try_to_acquire(lock):
+            while not lock.is_locked:
                 cancellation.check()
+                with suppress(Timeout):
+                    lock.acquire(timeout=_POLL_SECONDS)
     try:
         yield
     finally:
         lock.release()
-
-
-def _try_to_acquire(lock: BaseFileLock) -> bool:
-    try:
-        lock.acquire(timeout=0.5)
-    except Timeout:
-        return False
-    return True

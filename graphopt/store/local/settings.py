@@ -5,6 +5,7 @@ from pathlib import Path
 
 import psutil
 
+from graphopt.runtime.decoding import decoded
 from graphopt.store.local.home import Home, write_privately
 
 LOOPBACK = "127.0.0.1"
@@ -35,12 +36,12 @@ def configure(home: Home, port: int) -> list[str]:
         "server.memory.pagecache.size": f"{min(max(memory // 8, 128), 2048)}m",
     }
     if home.own_settings.exists():
-        for line in home.own_settings.read_text(encoding="utf-8-sig").splitlines():
+        for line in decoded(home.own_settings.read_bytes(), str(home.own_settings)).splitlines():
             name, equals, value = line.partition("=")
             if equals and not name.lstrip().startswith("#"):
                 settings[name.strip()] = value.strip()
     settings["server.bolt.listen_address"] = settings["server.bolt.advertised_address"] = f"{LOOPBACK}:{port}"
-    write_privately(home.neo4j / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
+    write_privately(home.settings, "".join(f"{k}={v}\n" for k, v in settings.items()))
     return java_options(settings["server.memory.heap.max_size"])
 
 
@@ -49,6 +50,8 @@ def java_options(heap: str) -> list[str]:
         f"-Xmx{heap}",
         "-XX:+UseParallelGC",  # Bulk work wants throughput more than short pauses.
         "-XX:+ExitOnOutOfMemoryError",
+        "-Xlog:disable",  # Java's own warnings would go to standard output, and so into a backup.
+        "-Xlog:all=warning:stderr",
         "-Dfile.encoding=UTF-8",
         "-Djava.net.preferIPv4Stack=true",
         *(
