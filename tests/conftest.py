@@ -2,8 +2,7 @@
 
 import gc
 import os
-import sys
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -18,55 +17,50 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # The tests' servers live for minutes and hold little, so starting and warming up is most of their work.
+# A small young generation in large pages saves most of the page faults.
 QUICK_JAVA = (
     "-XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote "
-    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:MetaspaceSize=300m -XX:ParallelGCThreads=1"
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:MetaspaceSize=300m -XX:ParallelGCThreads=1 "
+    "-Xmn96m -XX:+UseTransparentHugePages"
 )
+# Every test empties the shared server, which would otherwise plan each query again every ten seconds.
+SHARED_SERVER_SETTINGS = "dbms.cypher.statistics_divergence_threshold=1\n"
 
 # A test gets a marker from a fixture that it uses, directly or through another.
 MARKER_OF_FIXTURE = {"_connection": "server", "browser": "browser", "dask_cluster": "cluster"}
+COSTLY_MARKERS = {"slow", *MARKER_OF_FIXTURE.values()}
 
-# A test also gets a marker if its id, without "tests/", starts with one of these.
-MARKED_BY_NAME = {
-    "server": ("faults/", "server/test_local_server.py", "server/test_recovery.py"),
-    "cluster": ("cluster/test_connection.py", "evidence/test_spread_runs.py"),
-    "slow": (
-        "faults/",
-        "server/test_recovery.py",
-        "solver/test_compilation.py::test_the_warm_up_compiles_all_that_a_search_calls",
-    ),
-}
-
-# The rough cost of a test in seconds. It serves only to hand the longest files to the workers first.
-SECONDS_BY_MARKER = {"slow": 8, "cluster": 2, "browser": 2, "server": 1}
-SECONDS_UNMARKED = 0.1
-
-NEO4J_MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 NEEDS_MARKER = "This test starts Neo4j. Give it the db fixture, or mark it with pytest.mark.server."
 _may_start_server = True
 
 
 @pytest.hookimpl(tryfirst=True)  # The markers must be there before -m selects by them.
 def pytest_collection_modifyitems(config, items):
-    seconds = Counter()
     for item in items:
-        name = item.nodeid.removeprefix("tests/")
-        markers = {marker for fixture, marker in MARKER_OF_FIXTURE.items() if fixture in item.fixturenames}
-        markers |= {marker for marker, starts in MARKED_BY_NAME.items() if name.startswith(starts)}
-        for marker in sorted(markers):
-            item.add_marker(marker)
-        costs = [SECONDS_BY_MARKER.get(marker.name, 0) for marker in item.iter_markers()]
-        seconds[item.path] += max([SECONDS_UNMARKED, *costs])
+        for fixture, marker in MARKER_OF_FIXTURE.items():
+            if fixture in item.fixturenames:
+                item.add_marker(marker)
     if hasattr(config, "workerinput"):
-        items.sort(key=lambda item: (-seconds[item.path], item.path))
+        _put_long_files_first(items)
 
 
-def pytest_configure():
-    def refuse_unmarked_server(event, arguments):
-        if event == "subprocess.Popen" and not _may_start_server and NEO4J_MAIN_CLASS in str(arguments[1]):
-            pytest.fail(NEEDS_MARKER)
+def _put_long_files_first(items):
+    """Order the files by their number of costly test functions, so that the workers end together.
 
-    sys.addaudithook(refuse_unmarked_server)
+    Files that restart the shared server come before all others. A restart undoes its warming up, which takes
+    most of a minute.
+    """
+    costly, restarting = defaultdict(set), set()
+    for item in items:
+        markers = {marker.name for marker in item.iter_markers()}
+        costly[item.path] |= {(item.originalname, marker) for marker in markers & COSTLY_MARKERS}
+        if "restarts" in markers:
+            restarting.add(item.path)
+    items.sort(key=lambda item: (item.path not in restarting, -len(costly[item.path]), item.path))
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "restarts: restarts the shared server, so its file runs first")
 
 
 @pytest.hookimpl(tryfirst=True)  # This runs before any fixture, whatever its scope.
@@ -77,18 +71,26 @@ def pytest_runtest_setup(item):
 
 def pytest_collection_finish():
     gc.freeze()  # The collector need not walk the imported packages again and again.
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_database(tmp_path_factory):
+    home, detach = Home(tmp_path_factory.mktemp("home")), lifecycle.detach
+    home.create()
+    home.own_settings.write_text(SHARED_SERVER_SETTINGS)
+
+    def detach_if_marked(*arguments):
+        return detach(*arguments) if _may_start_server else pytest.fail(NEEDS_MARKER)
+
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
-        home = tmp_path_factory.mktemp("home")
-        patch.setenv("GRAPHOPT_HOME", str(home))
+        patch.setenv("GRAPHOPT_HOME", str(home.path))
         patch.setenv("JAVA_TOOL_OPTIONS", QUICK_JAVA)
+        patch.setattr(lifecycle, "detach", detach_if_marked)
         yield
-        lifecycle.stop(Home(home))
+        lifecycle.stop(home, gently=False)
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,10 @@
 """Helpers that tests of several parts share."""
 
+import copy
 import json
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -52,6 +54,11 @@ def gym_and_shop():
     At the gym   R = 0.8 · 0.5  + 0.2 · 0.5  = 0.5,   T = 1,   R · T = 0.5
     At the shop  R = 0.8 · 0.25 + 0.2 · 0.25 = 0.25,  T = 0.5, R · T = 0.125
     """
+    return copy.deepcopy(_gym_and_shop())
+
+
+@cache
+def _gym_and_shop():
     return population(
         [("ann", "gym", 0.5), ("bob", "gym", 0.5), ("ann", "shop", 0.25), ("cy", "shop", 0.25)],
         {"id": ["ann", "bob", "cy"], "infection_probability": [0.8, 0.2, 0.2], "isolation_cost": [2, 2, 2]},

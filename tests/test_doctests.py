@@ -19,8 +19,8 @@ DATABASE_EXAMPLES = {
     for test in doctest.DocTestFinder().find(database)
     if test.examples
 }
-# A backup restarts the server, so its example runs only once: as the start of the example of a restore.
-BACKUP, RESTORE = DATABASE_EXAMPLES.pop("Database.backup"), DATABASE_EXAMPLES["Database.restore"]
+# These two restart the server, so they run within the test of backups in store/test_whole_stores.py.
+del DATABASE_EXAMPLES["Database.backup"], DATABASE_EXAMPLES["Database.restore"]
 
 
 @pytest.fixture(autouse=True)
@@ -66,9 +66,3 @@ def test_the_examples_of_the_database_hold(name, town):
 
     assert outcome.attempted > 0
     assert outcome.failed == 0
-
-
-def test_the_example_of_a_restore_starts_with_that_of_a_backup():
-    backup, restore = ([(line.source, line.want) for line in each.examples] for each in (BACKUP, RESTORE))
-
-    assert restore[: len(backup)] == backup

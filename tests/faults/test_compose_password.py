@@ -11,6 +11,7 @@ from graphopt.store.local import java, lifecycle, settings
 from graphopt.store.local.home import Home
 from support import SCALE, gym_and_shop
 
+pytestmark = [pytest.mark.server, pytest.mark.slow]
 __test__ = SCALE > 1  # It starts Neo4j four times, so it belongs to `make faults`.
 
 

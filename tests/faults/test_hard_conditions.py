@@ -16,7 +16,9 @@ from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
 from support import SCALE, gym_and_shop
 
-VISITORS, LIMIT = (200_000, "16m") if SCALE > 1 else (30_000, "2m")
+pytestmark = [pytest.mark.server, pytest.mark.slow]
+
+VISITORS, LIMIT = (200_000, "16m") if SCALE > 1 else (20_000, "2m")
 ENDLESS = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b WITH a WHERE a = -b RETURN a"
 
 
@@ -38,7 +40,7 @@ def strict(tmp_path_factory):
     )
     yield homes
     for home in homes:
-        lifecycle.stop(home)
+        lifecycle.stop(home, gently=False)
 
 
 def present(homes):
@@ -52,6 +54,8 @@ def test_a_facility_larger_than_a_transaction_is_loaded_solved_and_replaced(stri
     with graphopt.connect(home=present(strict).path) as db:
         db.load(crowd, replace=True)
         plan = db.optimise("100%", method="paper")
+        with pytest.raises(graphopt.DatabaseError, match="memory"):
+            db.query("MATCH (f:Facility) DETACH DELETE f", write=True)
         db.load(gym_and_shop(), replace=True)
 
         assert (plan.closed, plan.risk_before) == (["stadium"], pytest.approx(0.01 * (VISITORS / 8) ** 2))

@@ -12,6 +12,8 @@ from graphopt.service.limits import Limits
 from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
 
+pytestmark = [pytest.mark.server, pytest.mark.slow]
+
 # 10^12 additions in one expression. They take hours, so a test that waited for them would never end.
 ENDLESS = "reduce(a = 0, x IN range(1, 1000000) | a + reduce(b = 0, y IN range(1, 1000000) | b + y % x))"
 GREEDY = "RETURN size(reduce(text = 'x', doubling IN range(1, 30) | text + text))"  # A text of 1 GB.

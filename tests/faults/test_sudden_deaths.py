@@ -19,10 +19,12 @@ from graphopt.loaders.writing import write_tables
 from graphopt.model.fingerprint import fingerprint
 from graphopt.model.tables import checked
 from graphopt.store import switch
-from graphopt.store.local import jars, lifecycle
+from graphopt.store.local import jars, java, lifecycle
 from graphopt.store.local.home import Home
 from support import SCALE
 from victims import as_the_first_release_left_it, command, ended, start, whole_state
+
+pytestmark = [pytest.mark.slow, pytest.mark.restarts]
 
 OLD, NEW = (graphopt.generate(facilities=20, max_size=100, seed=seed) for seed in (1, 2))
 # A later week. The visits are shorter, half of them are at another facility, and isolation costs twice as
@@ -40,11 +42,11 @@ LATER = checked(
 )
 BEFORE = (fingerprint(OLD), (10, 300), "plan-2")
 AFTER = {
+    "update": (fingerprint(LATER), (10, 300), "plan-2"),  # It is first, because its server is killed.
     "load": (fingerprint(NEW), (), None),
     "import": (fingerprint(NEW), (), None),
     "optimise": (fingerprint(OLD), (10, 300, 900), "plan-3"),
     "use": (fingerprint(OLD), (10, 300), "plan-1"),
-    "update": (fingerprint(LATER), (10, 300), "plan-2"),
 }
 if SCALE > 1:  # test_interruptions.py always stops this job before each of its commits.
     AFTER["first update of an earlier release's store"] = AFTER["update"]
@@ -91,11 +93,30 @@ def strike(victim, blow):
             os.killpg(victim.pid, signal.SIGKILL if blow == "kill" else signal.SIGINT)
 
 
+def test_a_server_whose_stop_was_cut_short_is_started_again(db, monkeypatch):
+    db.query("CREATE (:Note {text: 'kept'})", write=True)
+    home, terminate = Home.find(), psutil.Process.terminate
+    half_stopped = lifecycle.running(home)
+
+    def terminate_and_die(process):
+        terminate(process)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(psutil.Process, "terminate", terminate_and_die)
+        lifecycle.stop(home)
+
+    with graphopt.connect() as next_command:
+        assert next_command.query("MATCH (n:Note) RETURN n.text AS text")["text"].tolist() == ["kept"]
+    assert lifecycle.running(home).token != half_stopped.token
+    assert half_stopped.process() is None
+
+
 def blows(job):
     """Each job is killed and interrupted. Blows that restart the server are fewer, being slower."""
     if job == "import":
         return ["kill"] * (SCALE // 5)
-    return ["kill", "interrupt"] * (1 + SCALE // 2) + ["kill the server"] * (SCALE // 12 + (job == "update"))
+    return ["kill the server"] * (SCALE // 12 + (job == "update")) + ["kill", "interrupt"] * (1 + SCALE // 2)
 
 
 @pytest.mark.parametrize("job", list(filter(blows, AFTER)))
@@ -117,25 +138,6 @@ def test_a_death_at_a_random_moment(db, jobs, tmp_path, job):
         assert code in (0, 3, 130, -signal.SIGKILL, -signal.SIGINT), blow
         assert state in ((AFTER[job],) if code == 0 else (BEFORE, AFTER[job])), blow
         assert not list(Home.find().neo4j.glob("draft-*"))
-
-
-def test_a_server_whose_stop_was_cut_short_is_started_again(db, monkeypatch):
-    db.query("CREATE (:Note {text: 'kept'})", write=True)
-    home, terminate = Home.find(), psutil.Process.terminate
-    half_stopped = lifecycle.running(home)
-
-    def terminate_and_die(process):
-        terminate(process)
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(psutil.Process, "terminate", terminate_and_die)
-        lifecycle.stop(home)
-
-    with graphopt.connect() as next_command:
-        assert next_command.query("MATCH (n:Note) RETURN n.text AS text")["text"].tolist() == ["kept"]
-    assert lifecycle.running(home).token != half_stopped.token
-    assert half_stopped.process() is None
 
 
 TWO_WRITERS = {
@@ -169,7 +171,8 @@ class ForgivingServer(ThreadingHTTPServer):
         pass
 
 
-def test_a_first_download_that_is_killed_goes_on(db, tmp_path, monkeypatch):
+def test_a_first_download_that_is_killed_goes_on(tmp_path, monkeypatch):
+    java.command()  # It fetches the jars that the mirror offers.
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     some = jars.pinned()[:40]
     for jar in some:

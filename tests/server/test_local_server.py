@@ -15,6 +15,8 @@ from graphopt.store.local.home import Home
 from graphopt.store.local.process import ServerRecord
 from support import gym_and_shop
 
+pytestmark = pytest.mark.server
+
 
 @pytest.fixture
 def home(tmp_path):
@@ -64,6 +66,7 @@ def test_a_server_that_is_down_exits_3(cli):
     assert "cannot be reached" in run.err
 
 
+@pytest.mark.slow
 def test_a_server_avoids_a_taken_port_and_stops_once_it_is_idle(home, monkeypatch):
     monkeypatch.setenv("GRAPHOPT_IDLE_MINUTES", "0.03")
     home.create()
@@ -93,9 +96,10 @@ def test_a_stale_record_never_gets_another_process_killed(home):
         bystander.communicate(b"\n")
 
 
+@pytest.mark.slow
 def test_a_failed_start_names_its_cause(home):
     home.create()
-    home.own_settings.write_text("server.no_such_setting = 1\n")
+    home.own_settings.write_text("server.no_such_setting = 1\n", encoding="utf-16")  # As PowerShell does.
 
     with pytest.raises(DatabaseError, match=r"did not start: .*server\.no_such_setting"):
         lifecycle.start(home)

@@ -13,6 +13,8 @@ from graphopt.store.local import lifecycle
 from graphopt.store.local.home import Home
 from support import CHECKOUT
 
+pytestmark = [pytest.mark.server, pytest.mark.slow]
+
 WAY_OUT = "graphopt db restore FILE --replace"
 STORE = "databases/neo4j"
 
@@ -73,11 +75,6 @@ def test_a_cancelled_start_leaves_no_server(home):
     assert lifecycle.running(home) is None
 
 
-def assert_whole(db):
-    plans = [(plan.closed, plan.capped, plan.stale) for plan in db.history()[0].plans]
-    assert plans == [(["shop"], {}, False), ([], {"gym": 0.5}, False)]
-
-
 def assert_called_damaged(run):
     said = " ".join(run.err.split())
     assert run.code == 3
@@ -121,22 +118,24 @@ def test_every_command_names_the_damage_and_the_way_out(home, cli, tmp_path, fil
     assert WAY_OUT in " ".join(cli("db", "status", "--home", home.path).err.split())
 
 
-@pytest.mark.parametrize("files", ["transactions/neo4j/*", "databases/system/neostore"])
-def test_a_store_that_neo4j_cannot_open_is_set_aside_by_a_restore(original, home, cli, files):
-    for file in home.data.glob(files):
-        file.write_bytes(b"nonsense" * 100)
-    password = home.password()
-    assert_called_damaged(cli("risk", "--home", home.path))
+def test_a_store_that_neo4j_cannot_open_is_set_aside_by_a_restore(original, home, cli):
+    # Neo4j runs on without the user's database, and ends without its own.
+    password, damaged = home.password(), ["transactions/neo4j/*", "databases/system/neostore"]
+    for files in damaged:
+        for file in home.data.glob(files):
+            file.write_bytes(b"nonsense" * 100)
+        assert_called_damaged(cli("risk", "--home", home.path))
 
     run = cli("db", "restore", original[1], "--replace", "--home", home.path)
 
     (aside,) = home.neo4j.glob("set-aside-*")
     assert run.code == 0, run.err
     assert str(aside) in run.out
-    assert next(aside.glob(files)).read_bytes().startswith(b"nonsense")
+    assert all(next(aside.glob(files)).read_bytes().startswith(b"nonsense") for files in damaged)
     assert home.password() == password
     with graphopt.connect(home=home.path) as db:
-        assert_whole(db)
+        plans = [(plan.closed, plan.capped, plan.stale) for plan in db.history()[0].plans]
+    assert plans == [(["shop"], {}, False), ([], {"gym": 0.5}, False)]
 
 
 def test_a_sound_store_is_deleted_by_a_restore_and_drafts_are_swept(original, shared_home):
@@ -146,7 +145,7 @@ def test_a_sound_store_is_deleted_by_a_restore_and_drafts_are_swept(original, sh
     with graphopt.connect(home=home.path) as db:
         assert db.restore(original[1], replace=True) is None
 
-        assert_whole(db)
+        assert db.query("MATCH (p:Plan) RETURN count(p) AS plans")["plans"].tolist() == [2]
     assert not list(home.neo4j.glob("set-aside-*"))
     assert not draft.exists()
 

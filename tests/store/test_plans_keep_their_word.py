@@ -106,24 +106,26 @@ EDITS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_version", [False, True])
-@pytest.mark.parametrize("query", EDITS)
-def test_an_edited_plan_is_stale_and_claims_nothing(db, cli, query, first_version):
+def test_an_edited_plan_is_stale_and_claims_nothing(db, cli, first_version):
     db.load(gym_and_shop())
-    db.optimise(3, model="paper")
-    if first_version:
-        as_first_version(db)
-    assert not db.plan().stale
+    for query in EDITS:
+        edit(db, "MATCH (p:Plan) DETACH DELETE p")
+        db.optimise(3, model="paper")
+        if first_version:
+            as_first_version(db)
+        assert not db.plan().stale
 
-    edit(db, query)
+        edit(db, query)
 
-    shown, text = cli("plans", "show", "--json").json(), cli("plans", "show")
-    assert (shown["stale"], shown["edited"]) == (True, True)
-    assert [shown[key] for key in ("cost", "risk_after", "lower_bound", "gap")] == [None] * 4
-    assert "edited" in text.out
-    assert not any(claim in text.out for claim in ("removes", "proved", "nan"))
-    with pytest.raises(InputError, match="edited"):
-        db.explain("ann")
+        shown, text = cli("plans", "show", "--json").json(), cli("plans", "show")
+        assert (shown["stale"], shown["edited"]) == (True, True), query
+        assert [shown[key] for key in ("cost", "risk_after", "lower_bound", "gap")] == [None] * 4, query
+        assert "edited" in text.out, query
+        assert not any(claim in text.out for claim in ("removes", "proved", "nan")), query
+        with pytest.raises(InputError, match="edited"):
+            db.explain("ann")
 
 
 def test_a_changed_cap_is_an_edit_until_it_is_changed_back(db, cli):
@@ -144,6 +146,7 @@ def test_a_changed_cap_is_an_edit_until_it_is_changed_back(db, cli):
     assert [plan.stale for plan in db.plans()] == [False] * 3
 
 
+@pytest.mark.slow
 def test_any_missing_or_ill_typed_property_is_named(db):
     db.load(gym_and_shop())
     db.optimise(1, name="sound", model="paper")
@@ -177,6 +180,7 @@ def test_any_missing_or_ill_typed_property_is_named(db):
     assert not db.plan().stale
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

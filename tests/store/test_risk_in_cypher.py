@@ -2,7 +2,14 @@ import pytest
 
 from graphopt import Model
 from pairs import MODELS, personal_risks, random_village, total_risk
-from support import gym_and_shop, population
+from support import SCALE, gym_and_shop, population
+
+# Any two of a model's three settings meet in all their values here. `make faults` tries every model.
+PAIRWISE = [
+    Model(self_exposure=own, isolate_at_home=own == agree, mixing=mixing)
+    for mixing, agree in ((0, False), (0.5, True), (1, False))
+    for own in (True, False)
+]
 
 
 def stored(db, label, property_name):
@@ -42,6 +49,7 @@ def test_the_risk_table_gives_each_facilitys_share(db):
     assert table["share"].tolist() == pytest.approx([0.5 / 0.625, 0.125 / 0.625])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "model"), list(enumerate(MODELS)), ids=[model.name for model in MODELS])
 def test_cypher_numpy_the_bound_and_the_exact_method_equal_a_sum_over_pairs(db, seed, model):
     data = random_village(seed)
@@ -123,7 +131,8 @@ def add_visit(db, person, facility, time):
     db.query(query, {"p": person, "f": facility, "time": time}, write=True)
 
 
-@pytest.mark.parametrize("model", MODELS, ids=[model.name for model in MODELS])
+@pytest.mark.slow
+@pytest.mark.parametrize("model", MODELS if SCALE > 1 else PAIRWISE, ids=lambda model: model.name)
 @pytest.mark.parametrize(("added", "merged"), [(0.25, 0.75), (0.505, 1)])
 def test_a_second_visit_of_one_pair_adds_its_time_up_to_a_day(db, model, added, merged):
     def town(time_of_bob):

@@ -1,12 +1,14 @@
 """The offline importer, backups, and a store of each released format."""
 
+import doctest
+import os
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from graphopt import InputError
+from graphopt import Database, InputError
 from graphopt.database import change_token
 from graphopt.store import bulk
 from graphopt.store.local import lifecycle, stores
@@ -22,38 +24,59 @@ def awkward():
     return data
 
 
-def test_the_importer_stores_what_bolt_would_and_a_backup_brings_back_what_was_there(
-    db, monkeypatch, tmp_path
-):
-    db.load(awkward())
-    by_bolt = db.data()
-    db.load(gym_and_shop(), replace=True)
-    plan = db.optimise(3, method="paper")
-    db.query("CREATE (:Note {text: 'mine'})", write=True)
-    db.backup(tmp_path / "town.dump")
-    db.query("MATCH (n:Note) DELETE n", write=True)
-    assert db.plans() == [plan]
-    after_one_write = change_token(db)
-    monkeypatch.setattr(bulk, "FEWEST_VISITS", 0)
-    server = lifecycle.running(Home.find())
+def load_frozen(db, name):
+    db.query((Path(__file__).parent / f"{name}.cypher").read_text(encoding="utf-8"), write=True)
 
-    assert db.load(awkward(), replace=True) == 1
+
+@pytest.mark.slow
+@pytest.mark.restarts
+def test_the_importer_stores_what_bolt_would(db, monkeypatch):
+    load_frozen(db, "format_1")
+    server = lifecycle.running(Home.find())
+    with monkeypatch.context() as patch:
+        patch.setattr(bulk, "FEWEST_VISITS", 0)
+
+        assert db.load(awkward(), replace=True) == 2
 
     imported = db.data()
     assert lifecycle.running(Home.find()).token != server.token
-    for table in ("people", "facilities", "visits"):
-        pd.testing.assert_frame_equal(getattr(imported, table), getattr(by_bolt, table))
-    assert imported.summary() == by_bolt.summary()
     assert imported.people["source_risk"].tolist() == ["low"] * 5
     assert db.update(awkward(), dry_run=True).changes["edits_kept"] == 0
     assert [each.kind for each in db.history()] == ["load"]
 
-    (tmp_path / "cut.dump").write_bytes((tmp_path / "town.dump").read_bytes()[:2000])
+    db.load(awkward(), replace=True)
+    by_bolt = db.data()
+    for table in ("people", "facilities", "visits"):
+        pd.testing.assert_frame_equal(getattr(imported, table), getattr(by_bolt, table))
+    assert imported.summary() == by_bolt.summary()
+
+
+def examples_of(method):
+    return [example.source for example in doctest.DocTestParser().get_examples(method.__doc__)]
+
+
+@pytest.mark.slow
+@pytest.mark.restarts
+def test_a_backup_brings_back_what_was_there(db, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    back_up, restore = examples_of(Database.restore)  # They write and read town.dump.
+    assert examples_of(Database.backup) == [back_up]
+    db.load(gym_and_shop())
+    plan = db.optimise(3, method="paper")
+    db.query("CREATE (:Note {text: 'mine'})", write=True)
+    with monkeypatch.context() as patch:  # What Java says of itself must not get into the dump.
+        patch.setenv("JAVA_TOOL_OPTIONS", f"{os.environ['JAVA_TOOL_OPTIONS']} -Xlog:gc")
+        exec(back_up, {"db": db})
+    db.query("MATCH (n:Note) DELETE n", write=True)
+    assert db.plans() == [plan]
+    after_one_write = change_token(db)
+
+    Path("cut.dump").write_bytes(Path("town.dump").read_bytes()[:2000])
     with pytest.raises(InputError, match="replace=True"):
-        db.restore(tmp_path / "town.dump")
+        db.restore("town.dump")
     with pytest.raises(InputError, match="nothing was changed"):
-        db.restore(tmp_path / "cut.dump", replace=True)
-    db.restore(tmp_path / "town.dump", replace=True)
+        db.restore("cut.dump", replace=True)
+    exec(restore, {"db": db})
 
     # This edit gets the number that the deletion of the note had, when the plan was found to be valid.
     db.query("MATCH (f:Facility {id: 'gym'}) SET f.closure_cost = 4", write=True)
@@ -103,7 +126,7 @@ def test_a_committed_store_is_moved_into_place_wherever_a_death_left_it(tmp_path
 
 
 def test_a_store_of_format_1_opens_whole(db):
-    db.query((Path(__file__).parent / "format_1.cypher").read_text(encoding="utf-8"), write=True)
+    load_frozen(db, "format_1")
 
     first, second = db.plans()
 
@@ -118,7 +141,7 @@ def test_a_store_of_format_1_opens_whole(db):
 
 
 def test_a_store_with_a_history_opens_whole(db):
-    db.query((Path(__file__).parent / "format_1_with_history.cypher").read_text(encoding="utf-8"), write=True)
+    load_frozen(db, "format_1_with_history")
 
     (load, update), plan = db.history(), db.plan()
 
