@@ -1,0 +1,33 @@
+"""Placing the nodes of a graph that the page draws, by the force-directed method ForceAtlas2."""
+
+from typing import Annotated
+
+import networkx as nx
+import numpy as np
+from pydantic import BaseModel, Field
+
+_Node = Annotated[int, Field(ge=0, lt=200)]  # The page draws at most so many.
+
+
+class Graph(BaseModel):
+    """Numbered nodes, and the pairs of them that are linked."""
+
+    nodes: list[_Node] = Field(min_length=1)
+    links: set[tuple[_Node, _Node]]
+
+    def points(self) -> list[list[float]]:
+        """Return a point in the unit square for each node. The same graph always gets the same points.
+
+        >>> Graph(nodes=[0], links=[]).points()
+        [[0.5, 0.5]]
+        >>> star = Graph(nodes=range(5), links=[(0, leaf) for leaf in range(1, 5)])
+        >>> np.round(star.points()[0], 1).tolist()
+        [0.5, 0.5]
+        """
+        graph: nx.Graph[int] = nx.empty_graph(self.nodes)
+        graph.add_edges_from(sorted(self.links))
+        # Strong gravity keeps parts that no link joins near each other.
+        points = np.array([*nx.forceatlas2_layout(graph, strong_gravity=True, seed=0).values()], dtype=float)
+        span = np.ptp(points, axis=0)
+        shares = np.divide(points - points.min(axis=0), span, out=np.full_like(points, 0.5), where=span > 0)
+        return list(shares.tolist())
