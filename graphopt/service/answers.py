@@ -48,6 +48,7 @@ class Withheld(BaseModel):
 PlanAnswer = _answer_of(
     Plan,
     gap=(float | None, ...),
+    outbreak=(dict[str, Any] | None, ...),
     isolated=(list[str] | None, Field(description="It is null for the view-only token.")),
     withheld=(
         Withheld | None,

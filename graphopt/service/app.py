@@ -169,8 +169,8 @@ async def _refuse_unknown_parameters(request: fastapi.Request, caller: AnyCaller
 async def _answer_error(request: fastapi.Request, error: Exception) -> Response:
     refusal = _as_refusal(error)
     caller = getattr(request.state, "caller", None)
-    problem = caller.describe(refusal) if caller else problem_of(refusal, {}, with_details=False)
-    response = problem_response(problem)
+    problem = caller.describe(refusal) if caller else problem_of(refusal, (), with_details=False)
+    response = problem_response(problem, for_page=bool(caller and caller.is_page))
     response.headers.update((error.headers or {}) if isinstance(error, HTTPException) else {})
     return response
 

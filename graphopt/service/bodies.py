@@ -1,29 +1,29 @@
-"""The typed bodies of requests, generated from the signatures of the public functions.
+"""The typed bodies of requests, generated from the options of graphopt's own requests.
 
-A field is a Python keyword, with those of its types that JSON can express. Where Python takes a path, the
-field takes no text, apart from the names of what graphopt ships: it takes an upload, or the content itself.
+A field is an option, with those of its types that JSON can express. Where Python takes a path, the field
+takes no text, apart from the names of what graphopt ships: it takes an upload, or the content itself.
 """
 
 import collections.abc
-import inspect
+import json
 import operator
 import os
-import re
 import types
 import typing
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import reduce
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import pandas as pd
 import pydantic
 from pydantic import ConfigDict, Field, ValidationError
 
+from graphopt.api.signatures import type_of
 from graphopt.model.plan import Plan
 from graphopt.model.risk_model import Model
-from graphopt.planning import disease_files
+from graphopt.runtime.option_types import SWITCH, TEXT, Published
 from graphopt.runtime.options import option
+from graphopt.runtime.requests import OptionSpec, Request
 from graphopt.runtime.wording import alternatives, listed, quoted, suggestion
 from graphopt.service.problems import RefusedError
 
@@ -31,12 +31,10 @@ Number = Annotated[float, Field(allow_inf_nan=False)]
 Rows = list[dict[str, Any]]
 
 UNSAVED = "The id of a job that made a plan may stand for the name."
+PLACE_ID = OptionSpec(
+    default=None, accepts=TEXT, description="The id of a facility or a person.", view_only=Published.PLACES
+)
 
-_NOT_OVER_HTTP = ("self", "progress", "cancel")
-_ON_THE_SERVER = ("cluster", "write_model", "rejects", "save_recipe", "path", "folder", "uri", "home")
-_SHIPPED = {"disease": (*disease_files.SHIPPED, disease_files.DEFAULT), "interventions": ("example",)}
-# The loaders spell these as texts, so that the command line's help need not import pandas.
-_LAZY_TYPES = {"os": os, "pd": pd, "TableInput": str | os.PathLike[str] | pd.DataFrame}
 _WORDS = {"string": "a text", "number": "a number", "integer": "a whole number", "boolean": "true or false"}
 
 
@@ -44,6 +42,7 @@ class Body(pydantic.BaseModel):
     """The base of all bodies. It converts no value, takes no unknown field, and words its own errors."""
 
     model_config = ConfigDict(extra="forbid", strict=True, protected_namespaces=())
+    specs: ClassVar[dict[str, OptionSpec]] = {}  # Of a generated body. The local ones are not its fields.
 
     @pydantic.model_validator(mode="wrap")
     @classmethod
@@ -76,44 +75,57 @@ class ModelParts(pydantic.BaseModel):
     mixing: Number | str | None = None
 
 
-def body_of(name: str, *functions: Callable[..., Any], omit: Collection[str] = (), **more: Any) -> type[Body]:
-    """Return the body whose fields are the functions' keywords. ``more`` adds fields, in pydantic's form."""
-    fields = {keyword: field for function in functions for keyword, field in _fields_of(function).items()}
-    kept = {keyword: field for keyword, field in fields.items() if keyword not in omit}
-    return pydantic.create_model(name, __base__=Body, **(kept | more))
+def body_of(
+    name: str, request: type[Request], required: Collection[str] = (), /, **own: OptionSpec
+) -> type[Body]:
+    """Return the body whose fields are a request's options, and the route's ``own``."""
+    specs = own | request.option_specs() | own
+    fields = {key: _field(spec, key in required) for key, spec in specs.items() if not spec.local}
+    body = pydantic.create_model(name, __base__=Body, **fields)
+    body.specs = specs
+    return body
 
 
-def _fields_of(function: Callable[..., Any]) -> dict[str, Any]:
-    hints = typing.get_type_hints(function, localns=_LAZY_TYPES)
-    descriptions = _parameters_in(inspect.getdoc(function) or "")
-    fields: dict[str, Any] = {}
-    for keyword, parameter in inspect.signature(function).parameters.items():
-        if keyword in (*_NOT_OVER_HTTP, *_ON_THE_SERVER) or parameter.kind == parameter.VAR_KEYWORD:
-            continue
-        description = descriptions.get(keyword, "") + (f" {UNSAVED}" if keyword in ("plan", "like") else "")
-        kind = reduce(operator.or_, _json_types(hints[keyword], keyword))
-        if parameter.default is parameter.empty:
-            fields[keyword] = (kind, Field(description=description))
-        else:
-            default = parameter.default if type(parameter.default) in (bool, int, float, str) else None
-            fields[keyword] = (kind | None, Field(default, description=description))
-    return fields
+def switch(description: str, view_only: Published | None = None) -> OptionSpec:
+    """Return a route's own option that is false unless it is given."""
+    return OptionSpec(default=False, accepts=SWITCH, description=description, view_only=view_only)
 
 
-def _parameters_in(docstring: str) -> dict[str, str]:
-    """Return the description of each parameter in a numpydoc docstring."""
-    entries = re.findall(r"^(\w[\w, ]*?)(?: : .*)?\n((?:    .*\n)+)", docstring, re.MULTILINE)
-    return {name: " ".join(text.split()) for names, text in reversed(entries) for name in names.split(", ")}
+def takes(spec: OptionSpec, *kinds: type) -> bool:
+    """Return whether Python takes any of these types for an option, such as ``Plan`` or ``os.PathLike``."""
+    return any((typing.get_origin(each) or each) in kinds for each in _members(type_of(spec)))
 
 
-def _json_types(hint: Any, keyword: str = "") -> Iterator[Any]:
+def as_named(spec: OptionSpec, recorded: Any) -> Any:
+    """Return the name that stands for a recorded value, such as a shipped disease's, or else the value."""
+    for name in spec.accepts.choices:
+        if spec.accepts.record and json.loads(json.dumps(spec.accepts.record(spec.parsed(name)))) == recorded:
+            return name
+    return recorded
+
+
+def _field(spec: OptionSpec, is_required: bool) -> Any:
+    description = f"{spec.description} {UNSAVED}" if takes(spec, Plan) else spec.description
+    names = tuple(spec.accepts.choices)
+    # A parser explains a wrong name better than a Literal, and takes any letter case.
+    kind = Literal[names] if names and spec.accepts.parse is None else _one_type(type_of(spec), names)
+    if is_required:
+        return kind, Field(description=description)
+    default = spec.default if type(spec.default) in (bool, int, float, str) else None
+    return kind | None, Field(default, description=description, examples=list(names) or None)
+
+
+def _members(hint: Any) -> tuple[Any, ...]:
+    return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
+
+
+def _json_types(hint: Any, shipped: tuple[str, ...]) -> Iterator[Any]:
     """Yield the types in which JSON can give a value of a Python type."""
-    members = typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
-    takes_path = any((typing.get_origin(each) or each) in (os.PathLike, Path) for each in members)
-    if takes_path:
+    members = _members(hint)
+    if takes_path := os.PathLike in map(typing.get_origin, members):
         yield UploadedFile
-        if names := _SHIPPED.get(keyword):
-            yield Literal[names]
+        if shipped:
+            yield Literal[shipped]
     for member in members:
         origin, arguments = typing.get_origin(member), typing.get_args(member)
         if member in (bool, int, Any) or (member is str and not takes_path):
@@ -122,8 +134,6 @@ def _json_types(hint: Any, keyword: str = "") -> Iterator[Any]:
             yield Number
         elif member is Model:
             yield ModelParts
-        elif member is Plan:
-            yield str
         elif member is pd.DataFrame:
             yield Rows
         elif origin is collections.abc.Mapping:
@@ -134,8 +144,8 @@ def _json_types(hint: Any, keyword: str = "") -> Iterator[Any]:
             yield list[_one_type(arguments[0])]  # type: ignore[misc]
 
 
-def _one_type(hint: Any) -> Any:
-    return reduce(operator.or_, _json_types(hint))
+def _one_type(hint: Any, shipped: tuple[str, ...] = ()) -> Any:
+    return reduce(operator.or_, _json_types(hint, shipped))
 
 
 def _refusal(body: type[Body], given: Any, error: Mapping[str, Any]) -> RefusedError:
@@ -144,7 +154,7 @@ def _refusal(body: type[Body], given: Any, error: Mapping[str, Any]) -> RefusedE
         remedy = "Send one, with the header Content-Type: application/json."
         return RefusedError("invalid", "The body is not a JSON object.", remedy, field="body")
     name = str(error["loc"][0])
-    if name in _ON_THE_SERVER and name not in body.model_fields:
+    if name in body.specs and name not in body.model_fields:
         fault = "A request may not name a file on the server, a cluster or an address."
         remedy = f"Leave out {option(name)}, or use the command line."
     elif name not in body.model_fields:

@@ -3,22 +3,23 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from threading import Semaphore
 from typing import Annotated, Any, TypeVar, cast
 
 import fastapi
-import pandas as pd
 
 from graphopt.database import Database
 from graphopt.model.fingerprint import is_made_from
 from graphopt.model.plan import Plan, damage_message
 from graphopt.model.risk_model import Model
+from graphopt.notes.fields import Style
 from graphopt.presentation.plan_view import PlanView
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import listed, quoted, suggestion
-from graphopt.service.bodies import Body, ModelParts, UploadedFile
-from graphopt.service.jobs import JOB_ID, JobQueue, Work
+from graphopt.service.bodies import Body, ModelParts, UploadedFile, takes
+from graphopt.service.jobs import JOB_ID, Job, JobQueue, Work
 from graphopt.service.limits import Limits
 from graphopt.service.memory import Memory, StoredState
 from graphopt.service.problems import Problem, RefusedError, problem_of
@@ -26,13 +27,15 @@ from graphopt.service.responses import json_response
 from graphopt.service.tokens import Role
 from graphopt.service.uploads import Uploads
 from graphopt.service.view_only import plans as published_plans
+from graphopt.service.view_only.notes import anonymous
 from graphopt.service.view_only.options import PublishedOptions
 from graphopt.service.view_only.plan_view import PublishedView
 from graphopt.service.view_only.state import PublishedState
+from graphopt.service.wording import as_label, with_notes_worded
 
 T = TypeVar("T")
 
-_NAMING_A_PLAN = ("like", "plan")
+PAGE_HEADER = "Graphopt-Page"  # With this header, an error names options by the page's labels.
 
 
 @dataclass(frozen=True)
@@ -52,12 +55,17 @@ class Caller:
 
     service: Service
     role: Role
+    is_page: bool
     given: dict[str, Any] = field(default_factory=dict)  # The request's fields, for errors to refer to.
 
     @property
     def sees_people(self) -> bool:
         """Whether answers may name people and homes."""
         return self.role is Role.FULL
+
+    @property
+    def page_style(self) -> Style:
+        return Style(as_label, anonymous=not self.sees_people)
 
     @property
     def jobs(self) -> JobQueue:
@@ -105,36 +113,63 @@ class Caller:
 
     def shown(self, plan: Plan) -> dict[str, Any]:
         """Return a plan as this caller may see it."""
-        return plan.to_dict() if self.sees_people else published_plans.to_dict(plan, self.options.public_ids)
+        if self.sees_people:
+            return plan.to_dict()
+        return dict(anonymous(published_plans.to_dict(plan, self.options.public_ids)))
+
+    def page_response(self, content: Any) -> fastapi.Response:
+        """Return an answer for the page, whose notes name options by their labels."""
+        return json_response(with_notes_worded(content, self.page_style))
 
     def view(self, plan: Plan, by: str | None = None) -> PlanView:
         """Return a plan's sentences, tables and figures. The view-only token's one grouping is by age."""
         context = self.stored.context_of(plan)
         if self.sees_people:
-            return PlanView(context, plan, name_people=True, by=[by] if by else [])
-        return PublishedView(context, plan)
+            return PlanView(context, plan, name_people=True, by=[by] if by else [], spelling=as_label)
+        return PublishedView(context, plan, spelling=as_label)
 
     def keywords(self, body: Body) -> dict[str, Any]:
         """Return the Python keywords that a body stands for, if this caller may give them."""
         self.given = body.given()
-        fields = self.given if self.sees_people else self.checked(self.options.chosen, self.given)
-        return {name: self._value(name, value) for name, value in fields.items()}
+        fields = self.given
+        if not self.sees_people:
+            fields = self.checked(partial(self.options.chosen, body.specs), fields)
+        return {name: self._value(name, body.specs[name], value) for name, value in fields.items()}
 
-    def checked(self, build: Callable[[Mapping[str, Any]], T], keywords: Mapping[str, Any]) -> T:
-        """Build a request, which reads no data. A mistake in it is explained to either token."""
+    def checked(
+        self,
+        build: Callable[[Mapping[str, Any]], T],
+        keywords: Mapping[str, Any],
+        *,
+        reads_data: bool = False,
+    ) -> T:
+        """Build a request, or refuse it by the field at fault. If it reads no data, any token learns why."""
         try:
             return build(keywords)
         except InputError as error:
-            problem = problem_of(error, self.given, with_details=True)
-            if problem.field not in self.given:
-                problem = replace(problem, field=problem.field or _cause_of(error, build, keywords))
-            raise RefusedError.of(problem) from None
+            problem = problem_of(error, self.given, with_details=self.sees_people or not reads_data)
+            field = problem.field or _cause_of(error, build, keywords)
+            raise RefusedError.of(replace(problem, field=field)) from None
+
+    @contextmanager
+    def blaming(self, field: str) -> Iterator[None]:
+        """Put down to one field any bad input that names no other."""
+        try:
+            yield
+        except InputError as error:
+            problem = self.describe(error)
+            raise RefusedError.of(replace(problem, field=problem.field or field)) from None
 
     def start(self, kind: str, work: Work) -> fastapi.Response:
         """Queue a job, and return the answer that announces it."""
         vars(self).pop("stored", None)  # The job looks at the database again when its turn comes.
-        job = self.jobs.submit(kind, work, self.describe)
-        return json_response(job.to_json(), 202)
+
+        def published(job: Job) -> Any:
+            result = work(job)
+            return result if isinstance(job.value, Plan) else anonymous(result)  # A plan has passed `shown`.
+
+        job = self.jobs.submit(kind, work if self.sees_people else published, self.describe)
+        return json_response(job.to_json(for_page=self.is_page), 202)
 
     @contextmanager
     def writing(self) -> Iterator[Database]:
@@ -155,49 +190,38 @@ class Caller:
         stored = self.stored
         return stored.remembered(key, lambda: replace(plan, stale=not is_made_from(plan, stored.tables())))
 
-    def _value(self, name: str, value: Any) -> Any:
+    def _value(self, name: str, spec: OptionSpec, value: Any) -> Any:
         if isinstance(value, UploadedFile):
             return self.service.uploads.path(value.upload, value.file, name)
         if isinstance(value, ModelParts):
-            return self.checked(lambda given: Model.of(**dict(given[name])), {name: value})
-        if name in _NAMING_A_PLAN:
+            with self.blaming(name):
+                return Model.of(**dict(value))
+        if isinstance(value, str) and takes(spec, Plan):
             return self.plan_to_ask_about(value, name)
         if isinstance(value, list) and any(isinstance(item, UploadedFile | list) for item in value):
-            return [self._value(name, item) for item in value]
+            return [self._value(name, spec, item) for item in value]
         return value
-
-
-def as_frames(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the keywords of a load with each list of rows as a DataFrame, which is what the loaders take."""
-
-    def framed(value: Any) -> Any:
-        if not isinstance(value, list):
-            return value
-        is_table = bool(value) and all(isinstance(row, dict) for row in value)
-        return pd.DataFrame(value) if is_table else [framed(item) for item in value]
-
-    return {name: framed(value) for name, value in keywords.items()}
 
 
 def _cause_of(
     error: InputError, build: Callable[[Mapping[str, Any]], object], keywords: Mapping[str, Any]
 ) -> str | None:
-    """Return the field that an error does not name: the one without which that error does not arise."""
+    """Return the field without which no error arises, or else the first without which another does."""
+    suspects = []
     for name in keywords:
         try:
             build({other: value for other, value in keywords.items() if other != name})
         except InputError as other_error:
-            if str(other_error) == str(error):
-                continue
-        except (KeyError, RefusedError):
-            pass
-        return name
-    return None
+            suspects += [name] if other_error.args != error.args else []
+        else:
+            return name
+    return next(iter(suspects), None)
 
 
 async def caller_of(request: fastapi.Request) -> Caller:
     """Return the caller of a request that has a token. Errors find it again in the request's state."""
-    caller = Caller(request.app.state.service, Role(request.state.role), dict(request.query_params))
+    role, is_page = Role(request.state.role), PAGE_HEADER in request.headers
+    caller = Caller(request.app.state.service, role, is_page, dict(request.query_params))
     request.state.caller = caller
     return caller
 

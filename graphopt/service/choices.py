@@ -10,14 +10,25 @@ from graphopt.planning import disease_files
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import intervention_table
 from graphopt.presentation.disclosure import columns
-from graphopt.service.view_only.options import MENUS, PublishedOptions
+from graphopt.service.caller import Caller
+from graphopt.service.view_only.options import PublishedOptions, menus
 
 _MOST_VALUES = 100
 _NOT_OFFERED = {"id", *RESERVED, *PERSON_FIGURES, *FACILITY_FIGURES}
 
 
-def of(data: Data) -> dict[str, Any]:
-    """Return the choices of the full token."""
+def offered_to(caller: Caller) -> dict[str, Any]:
+    """Return the choices that a caller has."""
+    stored = caller.stored
+    return stored.remembered(
+        "choices",
+        lambda: (
+            _of(stored.tables()) if caller.sees_people else _of_published(stored.tables(), caller.options)
+        ),
+    )
+
+
+def _of(data: Data) -> dict[str, Any]:
     people, facilities = _properties(data.people), _properties(data.facilities)
     of_homes = _properties(data.facilities[columns.residences(data)])
     groupings = [
@@ -39,16 +50,15 @@ def of(data: Data) -> dict[str, Any]:
     }
 
 
-def of_published(data: Data, options: PublishedOptions) -> dict[str, Any]:
-    """Return the choices of the view-only token."""
+def _of_published(data: Data, options: PublishedOptions) -> dict[str, Any]:
     return {
-        "objectives": MENUS["objective"],
+        "objectives": menus()["objective"],
         "diseases": disease_files.SHIPPED,
         "interventions": options.interventions,
         "people": [],
         "facilities": [_property("category", "text", options.categories)],
         "by": ["age"] if "age" in data.people else [],
-        "menus": MENUS,
+        "menus": menus(),
     }
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -56,7 +56,7 @@ class Job:
         else:
             self._steps[progress.step] = progress
 
-    def to_json(self, *, with_result: bool = True) -> bytes:
+    def to_json(self, *, with_result: bool = True, for_page: bool = False) -> bytes:
         """Return the job as the API shows it. Its result is encoded once, however often it is asked for."""
         state = self.state  # It is set last, so whatever is read after it is at least as new.
         shown = {
@@ -64,7 +64,7 @@ class Job:
             "kind": self.kind,
             "state": state,
             "progress": self._progress() if state == "running" else None,
-            "error": asdict(self.error) if self.error and state == "failed" else None,
+            "error": self.error.to_dict(for_page=for_page) if self.error and state == "failed" else None,
             "download": f"{API}/jobs/{self.id}/file" if self.file and state == "done" else None,
         }
         result = self.result if with_result and state == "done" else b"null"
@@ -120,6 +120,7 @@ class JobQueue:
                 f"There is no job {quoted(key)}.",
                 "Send its request again: only recent jobs are kept, and none when the server stops.",
                 field=field,
+                value=key,
             )
         job.last_used = time.monotonic()
         return job

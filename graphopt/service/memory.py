@@ -38,7 +38,6 @@ _VALUES = 32
 _NEVER_FORGOTTEN = ("contents", "tables", "plans", "published", "options")
 _READERS = 4
 _POLL_SECONDS = 0.1
-_NOT_COMPARED = ("data", "facility_risk", "seconds", "resolved", "likely_cases")
 
 
 class Memory:
@@ -223,6 +222,4 @@ class StoredState:
 
 def _options_of(context: PlanningContext) -> list[Any]:
     """Return all that a context was given, apart from the data. Its arrays follow from these."""
-    return [
-        getattr(context, each.name) for each in dataclasses.fields(context) if each.name not in _NOT_COMPARED
-    ]
+    return [getattr(context, each.name) for each in dataclasses.fields(context) if each.compare]

@@ -1,15 +1,14 @@
 """Errors as the API reports them: a status, a message, the field that is at fault, and the remedy."""
 
-import json
+import dataclasses
 import logging
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection
 from typing import Any, Literal
 
-from graphopt.runtime.errors import DatabaseError, GraphoptError, UnreachableError, worded
-from graphopt.runtime.options import Example, spelt
+from graphopt.runtime.errors import DatabaseError, GraphoptError, UnreachableError, remedy_of, template_of
+from graphopt.runtime.options import option, options_in, spelt
 from graphopt.service.private_folder import without_folders
+from graphopt.service.wording import as_field, as_label, field_of
 
 Kind = Literal[
     "bad request",
@@ -41,20 +40,19 @@ _STATUS: dict[Kind, int] = {
     "database": 503,
 }
 # graphopt's own messages may quote ids and values from the data, so the view-only token gets these instead.
-_WITHOUT_DETAILS: dict[Kind, str] = {
-    "invalid": "The stored data cannot answer this request. Change it, or ask somebody with the full token, "
-    "who is shown the reason.",
-    "unreachable": "No plan can meet this request. Ask for less, or loosen the rules.",
-    "database": "The database cannot be reached, or is busy. Try again in a moment.",
+_WITHOUT_DETAILS: dict[Kind, tuple[str, str]] = {
+    "invalid": (
+        "The stored data cannot answer this request.",
+        "Change it, or ask somebody with the full token, who is shown the reason.",
+    ),
+    "unreachable": ("No plan can meet this request.", "Ask for less, or loosen the rules."),
+    "database": ("The database cannot be reached, or is busy.", "Try again in a moment."),
 }
-_QUOTATION = re.compile(r'"([^"]+?)(?:\.\.\.)?"')
-_END_OF_SENTENCE = re.compile(r"(?<=[.?])\s+(?=[A-Z])")
-_FIELDS = {"params": "parameters"}  # The one field whose name is not its Python keyword.
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Problem:
     """What went wrong. The message is whole, and the other attributes repeat its parts where they apply."""
 
@@ -71,79 +69,51 @@ class Problem:
     def status(self) -> int:
         return _STATUS[self.kind]
 
+    def to_dict(self, *, for_page: bool = False) -> dict[str, Any]:
+        """Spell the options in the texts. The page gets its labels, and the keywords as ``options``."""
+        spelling = as_label if for_page else as_field
+        texts = {"message": self.message, "remedy": self.remedy or self.message}
+        shown = dataclasses.asdict(self) | {key: spelt(text, spelling) for key, text in texts.items()}
+        return shown | ({"options": options_in(self.message)} if for_page else {})
+
 
 class RefusedError(Exception):
     """The service refuses a request. The message quotes nothing from the data, so any token may see it."""
 
-    def __init__(self, kind: Kind, fault: str, remedy: str = "", *, field: str | None = None) -> None:
-        message = spelt(f"{fault} {remedy}".strip(), as_field)
-        super().__init__(message)
-        self.problem = Problem(kind, message, field, spelt(remedy, as_field) or _remedy_in(message))
+    def __init__(
+        self, kind: Kind, fault: str, remedy: str = "", *, field: str | None = None, value: str | None = None
+    ) -> None:
+        self.problem = Problem(kind, f"{fault} {remedy}".strip(), field, remedy, value=value)
+        super().__init__(spelt(self.problem.message, as_field))
 
     @classmethod
     def of(cls, problem: Problem) -> "RefusedError":
-        """Return the error for a problem that is already worded for the caller."""
+        """Return the error for a problem that is already described for the caller."""
         error = cls(problem.kind, problem.message)
         error.problem = problem
         return error
 
 
-def as_field(keyword: str, example: Example = None) -> str:
-    """Spell an option as it is written in a JSON body.
-
-    >>> as_field("time_limit"), as_field("replace", True)
-    ('"time_limit"', '"replace": true')
-    """
-    name = json.dumps(_FIELDS.get(keyword, keyword))
-    return name if example is None else f"{name}: {json.dumps(example, ensure_ascii=False)}"
-
-
-def problem_of(error: Exception, given: Mapping[str, Any], *, with_details: bool) -> Problem:
+def problem_of(error: Exception, given: Collection[str], *, with_details: bool) -> Problem:
     """Describe any error. ``given`` has the request's fields, among which the one at fault is looked for."""
     if isinstance(error, RefusedError):
         return error.problem
     if not isinstance(error, GraphoptError):
         _log.error("A request failed unexpectedly.", exc_info=error)
         remedy = "The server's output has the details. Please report them."
-        return Problem("internal", f"graphopt failed unexpectedly. {remedy}", remedy=remedy)
+        return RefusedError("internal", "graphopt failed unexpectedly.", remedy).problem
     kind: Kind = "unreachable" if isinstance(error, UnreachableError) else "invalid"
     kind = "database" if isinstance(error, DatabaseError) else kind
-    field = None if kind == "database" else field_at_fault(error, given)
+    field = None if kind == "database" else _field_at_fault(error, given)
     if not with_details:
-        return Problem(kind, _WITHOUT_DETAILS[kind], field, _remedy_in(_WITHOUT_DETAILS[kind]))
-    message = without_folders(worded(error, as_field))
-    parts = (error.file, error.row, error.column, error.value)
-    place = (None if part is None else without_folders(str(part)) for part in parts)
-    return Problem(kind, message, field, _remedy_in(message), *place)
+        return RefusedError(kind, *_WITHOUT_DETAILS[kind], field=field).problem
+    parts = (remedy_of(error, option), error.file, error.row, error.column, error.value)
+    details = (None if part is None else without_folders(str(part)) for part in parts)
+    return Problem(kind, without_folders(template_of(error)), field, *details)
 
 
-def field_at_fault(error: GraphoptError, given: Mapping[str, Any]) -> str | None:
-    """Return the given field that an error names or quotes from, or else the option that it names."""
-    named = error.option and _FIELDS.get(error.option, error.option)
-    if named in given:
-        return named
-    for quotation in _QUOTATION.findall(worded(error, lambda *_: ""))[:1]:
-        for matches in (str.__eq__, str.__contains__):
-            for name, value in given.items():
-                if any(matches(text, quotation) for text in _texts_in([value])):
-                    return name
-    if isinstance(error, UnreachableError):
-        return next((name for name in ("target", "max_beds") if name in given), named)
-    return named
-
-
-def _texts_in(values: Iterable[Any]) -> Iterator[str]:
-    for value in values:
-        if isinstance(value, list | tuple | dict):
-            yield from _texts_in(value.items() if isinstance(value, dict) else value)
-        elif isinstance(value, str | int | float):
-            yield str(value)
-
-
-def _remedy_in(message: str) -> str:
-    """Return what follows a message's first sentence, since a message states the fault and then the remedy.
-
-    >>> _remedy_in('There is no model "x". Choose paper or realistic.')
-    'Choose paper or realistic.'
-    """
-    return _END_OF_SENTENCE.split(message, maxsplit=1)[-1]
+def _field_at_fault(error: GraphoptError, given: Collection[str]) -> str | None:
+    """Return the option that an error names first. If that was not given, an aim out of reach goes before."""
+    named = error.option and field_of(error.option)
+    aims = ("target", "max_beds") if isinstance(error, UnreachableError) else ()
+    return next((name for name in (named, *aims) if name in given), named)

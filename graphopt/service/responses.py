@@ -1,7 +1,6 @@
 """Writing answers as JSON. They are encoded here, and not by FastAPI, which would check each value again."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -28,10 +27,10 @@ def json_response(value: Any, status: int = 200, headers: dict[str, str] | None 
     return Response(content, status, headers, "application/json")
 
 
-def problem_response(problem: Problem) -> Response:
+def problem_response(problem: Problem, *, for_page: bool = False) -> Response:
     headers = {"WWW-Authenticate": "Bearer"} if problem.kind == "unauthorised" else {}
     headers |= {"Retry-After": _RETRY_SECONDS} if problem.kind in ("busy", "database") else {}
-    return json_response(asdict(problem), problem.status, headers)
+    return json_response(problem.to_dict(for_page=for_page), problem.status, headers)
 
 
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -167,3 +167,36 @@ def test_an_outbreak_is_planned_for_with_its_disease_hold_and_interventions(tab,
     expect(page.locator("#decide .notice").first).to_contain_text("This is the saved plan “a fortnight”")
     expect(tab.field("Disease")).to_have_value("influenza")
     expect(tab.field("Masks")).to_be_checked()
+
+
+def test_every_control_is_kept_in_the_address_and_sent_with_the_question(tab, served, village, db):
+    db.evaluate(close="v0", name="earlier")
+    page = tab.page
+    tab.open(served.link, "/decide?budget=1")
+    tab.check_what_is_shown()
+    # From here on no question is answered, so the values need make no sense together.
+    page.route("**/api/v1/plans", lambda route: None)
+    own_widgets = ("protect", "must_close", "interventions")
+    fields = [
+        each for each in served.api.read("/page/choices")["fields"] if each["keyword"] not in own_widgets
+    ]
+
+    for field in fields:
+        control = page.locator("#settings").get_by_label(field["label"], exact=True)
+        if field["type"] == "upload":
+            control.set_input_files({"name": "own.csv", "mimeType": "text/csv", "buffer": b"x"})
+        elif control.evaluate("each => each.type") == "checkbox":
+            control.check()
+        elif field["menu"]:
+            control.select_option("infections" if field["name"] == "objective" else field["menu"][-1][0])
+        else:
+            control.fill("7")
+            control.press("Enter")
+        expect(page).to_have_url(re.compile(f"[?&]{field['name']}="))
+    with page.expect_request(lambda request: (request.post_data_json or {}).get("budget") == 2) as asked:
+        tab.enter("Budget", "2")
+
+    body = asked.value.post_data_json
+    assert body.keys() == {"budget", "dry_run", *(field["keyword"] for field in fields)}
+    assert (body["runs"], body["no_closure"], body["must_isolate"]) == (7, True, ["7"])
+    assert body["disease"].keys() == {"upload"}

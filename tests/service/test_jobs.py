@@ -7,6 +7,7 @@ import pytest
 
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import InputError
+from graphopt.runtime.options import option
 from graphopt.service.jobs import JobQueue
 from graphopt.service.limits import Limits
 from graphopt.service.problems import RefusedError, problem_of
@@ -26,7 +27,7 @@ def queue_with(tmp_path):
 
 
 def submit(queue, work):
-    return queue.submit("test", work, lambda error: problem_of(error, {"size": "huge"}, with_details=True))
+    return queue.submit("test", work, lambda error: problem_of(error, ["size"], with_details=True))
 
 
 def ended(job):
@@ -81,7 +82,7 @@ def test_a_job_that_outlasts_the_limit_fails(queue_with):
 
 def test_an_error_is_worded_and_a_fault_of_graphopt_is_only_logged(queue_with, caplog):
     def mistaken(_job):
-        raise InputError('The size "huge" is unknown. Give a number.')
+        raise InputError(f"{option('size')} is unknown. Give a number.", remedy="Give a number.")
 
     queue = queue_with()
     mistake, fault = (

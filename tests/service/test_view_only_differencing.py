@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 import pytest
 
-from graphopt.service.view_only.options import MENUS
+from graphopt.service.view_only.options import menus
 from support import population
 
 PEOPLE = [f"p{n:02}" for n in range(24)]
@@ -68,7 +68,7 @@ def answers_on_risk(viewer):
     for place in PLACES:
         yield viewer.read("/neighbourhood", id=place)
         yield viewer.run("/explain", id=place, plan="the case")
-    for model in MENUS["model"]:
+    for model in menus()["model"]:
         yield viewer.read("/risk", all=True, model=model)
         yield viewer.run("/curve", model=model, budgets=[2, 5], caps=[0.5], interventions="example")
         for closed in (each for size in range(4) for each in combinations(PLACES, size)):

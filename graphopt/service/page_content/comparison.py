@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from graphopt.model.plan import Plan
+from graphopt.notes.service import IN_PART
 from graphopt.presentation import outbreak_text, plan_comparison, timeline
 from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, ISOLATE
 from graphopt.runtime.wording import amount, percent
 from graphopt.service.page_content.parts import Json, chart, table
-from graphopt.service.view_only.plans import IN_PART, on_places
+from graphopt.service.view_only.plans import on_places
 
 _SIDES = ("first plan", "second plan")
 _UNLIKE = "Only the saved plan knew who the cases are, so the figures are not on one scale."
@@ -55,7 +56,7 @@ def _figures(plan: Plan) -> dict[str, str]:
     figures = {f"Budget, in {plan.unit}": amount(plan.budget)}
     figures |= {} if plan.edited else {"Cost": amount(plan.cost)}
     figures |= {name: f"{len(timeline.targets_of(orders, kind)):,}" for name, kind in _COUNTED.items()}
-    if IN_PART in plan.warnings:
+    if IN_PART.first_in(plan.warnings):
         figures["People isolated"] = "not shown"
     if plan.edited:
         return figures

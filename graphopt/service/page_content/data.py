@@ -22,10 +22,11 @@ def of_stored(data: Data, revisions: Sequence[Revision]) -> Json:
 
 
 def of_preview(result: Mapping[str, Any]) -> Json:
-    """Return the tables by which to check a load, from the result of its preview. Columns have a form."""
+    """Return the result of a preview, with the tables by which to check the load as ``checks``."""
     known = {each.name: result.get(each.name) for each in fields(Preview)}
     parts = preview_text.parts(Preview(**known | {"tables": []}))  # type: ignore[arg-type]
-    return {"tables": [{"heading": heading, "table": table(_without_bars(each))} for heading, each in parts]}
+    checks = [{"heading": heading, "table": table(_without_bars(each))} for heading, each in parts]
+    return {**result, "checks": checks}
 
 
 def of_revision(revision: Revision) -> Json:

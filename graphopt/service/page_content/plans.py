@@ -7,6 +7,7 @@ import pandas as pd
 
 from graphopt.epidemic.results import Simulation
 from graphopt.model.plan import Plan
+from graphopt.notes.fields import Style
 from graphopt.planning.results import CurvePoint, Explanation
 from graphopt.presentation import curve_text, explanation_text, outbreak_text, plan_text, simulation_text
 from graphopt.presentation.disclosure import facts, notes
@@ -17,6 +18,8 @@ from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import amount, percent
 from graphopt.service.page_content.parts import Json, chart, table
+
+_AVERAGE_DAY = "Time is that of an average day, and everyone at a place mixes evenly."
 
 
 def of_plan(view: PlanView) -> Json:
@@ -46,7 +49,12 @@ def of_plan(view: PlanView) -> Json:
         "warnings": view.warnings,
         "rules": view.rules,
         "interventions": table(view.interventions),
-        "assumptions": [*_model(plan), plan_text.proof(plan), *view.assumptions],
+        "assumptions": [
+            _AVERAGE_DAY,
+            *plan_text.model_in_words(plan),
+            plan_text.proof(plan),
+            *view.assumptions,
+        ],
     }
 
 
@@ -54,17 +62,16 @@ def of_curve(points: Sequence[CurvePoint], plan: Plan) -> Json:
     return {"chart": chart(budget_curve.draw(points, plan)), "table": table(curve_text.table(points))}
 
 
-def of_simulation(found: Simulation, *, name_people: bool) -> Json:
+def of_simulation(found: Simulation, style: Style) -> Json:
     """Return the outbreak that tests a plan for one day's risk, which records none of its own."""
-
-    def printable(texts: Sequence[str], noun: str) -> list[str]:
-        return list(texts) if name_people else notes.publishable(texts, noun)
-
     return {
         "headline": simulation_text.headline(found),
         "chart": chart(epidemic_curves.of_simulation(found)),
-        "warnings": printable(found.warnings, "warning"),
-        "assumptions": [*simulation_text.setting(found), *printable(found.assumptions, "assumption")],
+        "warnings": notes.printable(found.warnings, style, "warning"),
+        "assumptions": [
+            *simulation_text.setting(found),
+            *notes.printable(found.assumptions, style, "assumption"),
+        ],
     }
 
 
@@ -96,17 +103,3 @@ def _burden(view: PlanView, groups: GroupTable) -> Json:
     }
     texts = TextTable.from_columns({groups.column or "group": rows["group"]}, numbers)
     return shown | {"chart": chart(view.burden_chart(groups)), "table": table(texts)}
-
-
-def _model(plan: Plan) -> list[str]:
-    return [
-        "Time is that of an average day, and everyone at a place mixes evenly.",
-        f"People {'count as a' if plan.self_exposure else 'are no'} risk to themselves.",
-        "The isolated stay at home, and still meet those they live with."
-        if plan.isolate_at_home
-        else "The isolated meet nobody, even at home.",
-        f"Transmission is divided by a place's mean occupancy to the power {plan.mixing:g}."
-        if plan.mixing
-        else "A visitor's risk grows in proportion to the crowd.",
-        "Everyone complies with closures and isolation, and nobody goes elsewhere when a place closes.",
-    ]

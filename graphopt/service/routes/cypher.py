@@ -52,14 +52,16 @@ def run_query(caller: AnyCaller, body: QueryBody) -> Response:
     `_start` and `_end`. A path is a list of both.
     """
     caller.given = body.given()
-    if not caller.checked(lambda given: is_ready_query(given["cypher"]), caller.given):
-        cypher_guard.check(body.cypher)
+    with caller.blaming("cypher"):
+        if not is_ready_query(body.cypher):
+            cypher_guard.check(body.cypher)
     slots, limits = caller.service.query_slots, caller.service.limits
     if not slots.acquire(timeout=_WAIT_FOR_SLOT_SECONDS):
         fault = f"{limits.running_queries} queries are running already, which is the limit."
         raise RefusedError("busy", fault, "Wait for one to end.")
     try:
-        return _answer(caller, body, min(body.timeout or limits.query_seconds, limits.query_seconds))
+        with caller.blaming("cypher"):
+            return _answer(caller, body, min(body.timeout or limits.query_seconds, limits.query_seconds))
     finally:
         slots.release()
 
@@ -83,9 +85,6 @@ def _answer(caller: Caller, body: QueryBody, seconds: float) -> Response:
             raise RefusedError("invalid", template_of(error), _ASK_FOR_LESS, field="cypher") from None
         if error.option == "write":
             raise cypher_guard.read_only() from None
-        problem = caller.describe(error)
-        if problem.kind == "invalid" and problem.field is None:
-            raise RefusedError("invalid", problem.message, field="cypher") from None
         raise
 
 

@@ -7,23 +7,26 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import fastapi
+import pandas as pd
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 from starlette.datastructures import UploadFile
 
 from graphopt.api.demo import demo_town
-from graphopt.api.files import write_tables
 from graphopt.api.reading import preview, read
-from graphopt.database import Database
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.recipes import load_options
+from graphopt.loaders.writing import write_tables
+from graphopt.runtime.decoding import decoded
+from graphopt.runtime.option_types import TABLE
 from graphopt.runtime.options import option
+from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import Body, body_of
-from graphopt.service.caller import AnyCaller, Caller, as_frames
+from graphopt.service.bodies import Body, body_of, switch
+from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.problems import RefusedError
 from graphopt.service.responses import json_response
@@ -36,19 +39,29 @@ _FORM = {"type": "object", "properties": {"files": _FILES}, "required": ["files"
 router = APIRouter(tags=["data"])
 
 
-def _switch(description: str) -> Any:
-    return bool | None, Field(False, description=description)
+_SOURCE = OptionSpec(
+    default=None,
+    accepts=TABLE,
+    description="The visits or contacts: a file, a zip archive, several files that belong together, or rows.",
+)
 
-
-PreviewBody: TypeAlias = body_of("PreviewBody", read)  # type: ignore[valid-type]
+PreviewBody: TypeAlias = body_of("PreviewBody", LoadOptions, ["source"], source=_SOURCE)  # type: ignore[valid-type]
 LoadBody: TypeAlias = body_of(  # type: ignore[valid-type]
     "LoadBody",
-    read,
-    replace=_switch("Replace the stored data, and delete its plans."),
-    force=_switch("With replace: delete your own relationships to the stored data too."),
-    dry_run=_switch("Read, check and summarise, but store nothing."),
+    LoadOptions,
+    ["source"],
+    source=_SOURCE,
+    replace=switch("Replace the stored data, and delete its plans."),
+    force=switch("With replace: delete your own relationships to the stored data too."),
+    dry_run=switch("Read, check and summarise, but store nothing."),
 )
-UpdateBody: TypeAlias = body_of("UpdateBody", read, Database.update)  # type: ignore[valid-type]
+UpdateBody: TypeAlias = body_of(  # type: ignore[valid-type]
+    "UpdateBody",
+    LoadOptions,
+    source=_SOURCE,
+    force=switch("Update even if the visits seem to be of another population."),
+    dry_run=switch("Say what would change, but store nothing."),
+)
 
 
 class ExportBody(Body):
@@ -88,9 +101,11 @@ def preview_data(caller: AnyCaller, body: PreviewBody) -> Response:
     """
     keywords = _load_keywords(caller, body)
 
-    def work(_job: Job) -> Any:
+    def work(job: Job) -> Any:
         shown = preview(**keywords)
-        return shown.to_dict() | {"error": shown.error and caller.describe(shown.error).message}
+        error = shown.error and caller.describe(shown.error).to_dict(for_page=caller.is_page)["message"]
+        job.value = shown.to_dict() | {"error": error}
+        return job.value
 
     return caller.start("preview", work)
 
@@ -119,21 +134,14 @@ def update_data(caller: AnyCaller, body: UpdateBody) -> Response:
     """Change the stored data, and keep its plans. Any skipped bad rows are the job's download."""
     keywords = _load_keywords(caller, body)
     caller.stored.require_data()
-    if not keywords.keys() & {
-        "source",
-        "people",
-        "facilities",
-        "categories",
-        "cases",
-        "prevalence",
-        "recipe",
-    }:
+    if keywords.keys() <= {"dry_run", "force"}:
         remedy = f"Give {option('source')}, {option('people')}, {option('facilities')} or {option('cases')}."
         raise RefusedError("invalid", "There is nothing to update from.", remedy, field="source")
 
     def work(job: Job) -> Any:
         with caller.writing() as db:
-            return db.update(**keywords, **_rejects(job, keywords)).to_dict()
+            job.value = db.update(**keywords, **_rejects(job, keywords))
+        return job.value.to_dict()
 
     return caller.start("update", work)
 
@@ -178,7 +186,7 @@ def export_data(caller: AnyCaller, body: ExportBody) -> Response:
 
 
 def _load_keywords(caller: Caller, body: Body) -> dict[str, Any]:
-    keywords = as_frames(caller.keywords(body))
+    keywords = {name: _as_frames(value) for name, value in caller.keywords(body).items()}
     if isinstance(recipe := keywords.get("recipe"), NamedPath):
         keywords["recipe"] = _content_of(recipe)
     options = {name: keywords[name] for name in keywords if name in LoadOptions.option_specs()}
@@ -186,11 +194,19 @@ def _load_keywords(caller: Caller, body: Body) -> dict[str, Any]:
     return keywords
 
 
+def _as_frames(value: Any) -> Any:
+    """Return a value with each list of rows as a DataFrame, which is what the loaders take."""
+    if not isinstance(value, list):
+        return value
+    is_table = bool(value) and all(isinstance(row, dict) for row in value)
+    return pd.DataFrame(value) if is_table else list(map(_as_frames, value))
+
+
 def _content_of(recipe: NamedPath) -> dict[str, Any]:
     """Return what a recipe says. Given as a file, it could name other files on the server for reading."""
     try:
         with Path(recipe).open("rb") as file:
-            return tomllib.loads(file.read(_LARGEST_RECIPE_BYTES).decode("utf-8-sig"))
+            return tomllib.loads(decoded(file.read(_LARGEST_RECIPE_BYTES), str(recipe)))
     except (OSError, ValueError, RecursionError):
         remedy = "Upload the one file that was written by: graphopt load PATH --save-recipe FILE"
         raise RefusedError("invalid", f"{quoted(recipe)} is not a recipe.", remedy, field="recipe") from None

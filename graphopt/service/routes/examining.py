@@ -4,7 +4,6 @@ from typing import Annotated, Any, TypeAlias
 
 from fastapi import APIRouter, Query, Response
 
-from graphopt.database import Database
 from graphopt.model.interventions import Intervention
 from graphopt.model.plan import Plan
 from graphopt.planning import questions
@@ -16,10 +15,12 @@ from graphopt.planning.risk.explanation import item_named
 from graphopt.planning.simulation import simulate
 from graphopt.presentation.report import page
 from graphopt.presentation.report.request import ReportRequest
+from graphopt.runtime.option_types import PLAN, TEXT, Published
+from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import Body, body_of
+from graphopt.service.bodies import PLACE_ID, Body, body_of
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.problems import RefusedError
@@ -28,9 +29,24 @@ from graphopt.service.routes.plans import PlanReference
 
 router, for_viewers = APIRouter(tags=["examining a plan"]), APIRouter(tags=["examining a plan"])
 
-ExplainBody: TypeAlias = body_of("ExplainBody", Database.explain)  # type: ignore[valid-type]
-SimulateBody: TypeAlias = body_of("SimulateBody", Database.simulate)  # type: ignore[valid-type]
-ReportBody: TypeAlias = body_of("ReportBody", Database.report, omit=["replace"])  # type: ignore[valid-type]
+_PLAN = OptionSpec(
+    default=None,
+    accepts=PLAN,
+    description="The name of a stored plan. By default it is the current one.",
+    view_only=Published.ANY_VALUE,
+)
+_KIND = OptionSpec(
+    default=None,
+    accepts=TEXT,
+    description="Whether the id is that of a facility or of a person, if it could be either.",
+    view_only=("facility",),
+)
+
+ExplainBody: TypeAlias = body_of(  # type: ignore[valid-type]
+    "ExplainBody", ExplainRequest, ["id"], id=PLACE_ID, kind=_KIND, plan=_PLAN
+)
+SimulateBody: TypeAlias = body_of("SimulateBody", SimulateRequest, plan=_PLAN)  # type: ignore[valid-type]
+ReportBody: TypeAlias = body_of("ReportBody", ReportRequest, plan=_PLAN)  # type: ignore[valid-type]
 
 
 @for_viewers.post("/explain", **job_route(answers.ExplanationAnswer))
@@ -39,7 +55,8 @@ def explain_choice(caller: AnyCaller, body: ExplainBody) -> Response:
     keywords, plan = _keywords_and_plan(caller, body)
     request = caller.checked(ExplainRequest.from_arguments, keywords)
     name, kind = keywords["id"], keywords.get("kind") if caller.sees_people else "facility"
-    item_named(caller.stored.tables(), name, kind)  # An unknown id is refused at once.
+    with caller.blaming("id" if kind in (None, "facility", "person") else "kind"):
+        item_named(caller.stored.tables(), name, kind)  # An unknown id is refused at once.
 
     def work(job: Job) -> Any:
         context, changed = _in_context(caller, plan, request.interventions)
@@ -86,7 +103,8 @@ def show_burden(
     chosen = caller.plan(plan)
     if caller.sees_people:
         context = caller.stored.context_of(chosen)
-        return json_response(records(by_group(context, context.measures_of(chosen), by)))
+        with caller.blaming("by"):
+            return json_response(records(by_group(context, context.measures_of(chosen), by)))
     if by != "age":
         fault = f"The view-only token may not group people by {quoted(by)}."
         raise RefusedError("forbidden", fault, 'Give "age", or use the full token.', field="by")

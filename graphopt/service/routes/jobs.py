@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse
 
 from graphopt.service.answers import JobAnswer
-from graphopt.service.caller import AnyCaller
+from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.problems import RefusedError
 from graphopt.service.responses import json_response
@@ -33,7 +33,7 @@ async def get_job(
     ] = 0,
 ) -> Response:
     """Show a job. The route that started it gives the type of its result."""
-    return await _once_ended(caller.jobs.get(id), wait)
+    return await _once_ended(caller, caller.jobs.get(id), wait)
 
 
 @for_viewers.delete("/jobs/{id}", response_model=JobAnswer[Any])
@@ -41,7 +41,7 @@ async def cancel_job(caller: AnyCaller, id: str) -> Response:
     """Cancel a job, and show it once it has stopped or 2 s have passed. A cancelled job stores nothing."""
     job = caller.jobs.get(id)
     caller.jobs.cancel(job)
-    return await _once_ended(job, _STOPPING_SECONDS)
+    return await _once_ended(caller, job, _STOPPING_SECONDS)
 
 
 @for_viewers.get(
@@ -57,7 +57,7 @@ async def download_file(caller: AnyCaller, id: str) -> Response:
     return FileResponse(job.file, filename=job.file.name)
 
 
-async def _once_ended(job: Job, seconds: float) -> Response:
+async def _once_ended(caller: Caller, job: Job, seconds: float) -> Response:
     if seconds and not job.ended.done():
         await asyncio.wait([asyncio.wrap_future(job.ended)], timeout=seconds)
-    return json_response(job.to_json())
+    return json_response(job.to_json(for_page=caller.is_page))

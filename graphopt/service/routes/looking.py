@@ -13,6 +13,7 @@ from graphopt.model.risk_model import Model
 from graphopt.presentation import risk_text
 from graphopt.runtime.errors import DatabaseError
 from graphopt.service import answers, choices
+from graphopt.service.bodies import PLACE_ID
 from graphopt.service.caller import AnyCaller
 from graphopt.service.neighbourhood import Neighbourhoods
 from graphopt.service.responses import encoded, json_response, records
@@ -38,7 +39,7 @@ def show_status(caller: AnyCaller) -> Response:
         stored = caller.stored
         contents = stored.contents
     except DatabaseError as error:
-        return json_response(status | {"database": "unreachable", "error": asdict(caller.describe(error))})
+        return json_response(status | {"database": "unreachable", "error": caller.describe(error).to_dict()})
     status |= {key: contents[key] for key in _CONTENTS if key not in _PRIVATE or caller.sees_people}
     state = "ready" if contents["facilities"] else "contacts only"
     status["database"] = state if contents["loaded"] and contents["people"] else "empty"
@@ -80,12 +81,7 @@ def list_risks(
 @for_viewers.get("/choices", response_model=answers.ChoicesAnswer)
 def list_choices(caller: AnyCaller) -> Response:
     """List the objectives, the diseases, the example interventions, and the properties with their values."""
-
-    def listing() -> bytes:
-        data = caller.stored.tables()
-        return encoded(choices.of(data) if caller.sees_people else choices.of_published(data, caller.options))
-
-    return json_response(caller.stored.remembered("choices", listing))
+    return json_response(choices.offered_to(caller))
 
 
 @for_viewers.get("/neighbourhood", response_model=answers.NeighbourhoodAnswer)
@@ -99,8 +95,9 @@ def show_neighbourhood(
     stored.require_data()
     neighbourhoods = stored.remembered("neighbourhoods", lambda: Neighbourhoods(stored.tables()))
     if caller.sees_people:
-        return json_response(neighbourhoods.with_people(id, top))
-    caller.options.chosen({"id": id})
+        with caller.blaming("id"):
+            return json_response(neighbourhoods.with_people(id, top))
+    caller.options.check("id", PLACE_ID, id)
     return json_response(neighbourhoods.among(caller.options.public_ids, id, top))
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from fastapi import APIRouter, Response
 from pydantic import Field
 
 from graphopt import database
 from graphopt.contacts.request import SeparationRequest
-from graphopt.database import Database
 from graphopt.model.plan import Plan
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.model.separation import AppliedMeasures, Separation
@@ -19,11 +18,13 @@ from graphopt.planning.conditions import selected
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.requests import CurveRequest, EvaluateRequest, PlanningRequest, SolveRequest
 from graphopt.runtime import cancellation
+from graphopt.runtime.option_types import TEXT, OptionType, Published
 from graphopt.runtime.options import option
+from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import Body, body_of
+from graphopt.service.bodies import Body, body_of, switch
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import JOB_ID, Job
 from graphopt.service.problems import RefusedError
@@ -35,15 +36,22 @@ AnyRequest = TypeVar("AnyRequest", bound=PlanningRequest)
 
 router, for_viewers = APIRouter(tags=["plans"]), APIRouter(tags=["plans"])
 
-PlanBody: TypeAlias = body_of("PlanBody", Database.optimise, omit=["replace"])  # type: ignore[valid-type]
-CurveBody: TypeAlias = body_of("CurveBody", Database.curve)  # type: ignore[valid-type]
-EvaluateBody: TypeAlias = body_of("EvaluateBody", Database.evaluate, omit=["replace"])  # type: ignore[valid-type]
+_NAME = OptionSpec(default=None, accepts=TEXT, description="The name under which to store the plan.")
+_DRY_RUN = switch("Store nothing.", Published.ANY_VALUE)
+
+PlanBody: TypeAlias = body_of("PlanBody", SolveRequest, name=_NAME, dry_run=_DRY_RUN)  # type: ignore[valid-type]
+CurveBody: TypeAlias = body_of("CurveBody", CurveRequest)  # type: ignore[valid-type]
+EvaluateBody: TypeAlias = body_of("EvaluateBody", EvaluateRequest, name=_NAME)  # type: ignore[valid-type]
 SeparateBody: TypeAlias = body_of(  # type: ignore[valid-type]
     "SeparateBody",
-    Database.separate,
-    picture=(
-        Literal["png", "svg", "pdf"] | None,
-        Field(None, description="Draw the groups in this format, as the job's file."),
+    SeparationRequest,
+    ["goal"],
+    dry_run=_DRY_RUN,
+    force=switch("Delete your own relationships to the last separation too."),
+    picture=OptionSpec(
+        default=None,
+        accepts=OptionType("str", choices={"png": "PNG", "svg": "SVG", "pdf": "PDF"}),
+        description="Draw the groups in this format, as the job's file.",
     ),
 )
 
@@ -132,16 +140,23 @@ def separate_people(caller: AnyCaller, body: SeparateBody) -> Response:
 
 def _request(caller: Caller, kind: type[AnyRequest], body: Body) -> AnyRequest:
     """Build a request, and match its rules against the data, so that a mistake is refused at once."""
-    keywords: Mapping[str, Any] = caller.keywords(body)
+    keywords = caller.keywords(body)
     request = caller.checked(kind.from_arguments, keywords)
     caller.stored.require_data()
-    if request.rules.protect or request.rules.must_close or request.rules.must_isolate:
-        questions.context_for(caller.stored.tables(), request).resolve()
+
+    def match(given: Mapping[str, Any]) -> None:
+        _match(request if given is keywords else kind.from_arguments(given), caller.stored.tables())
+
+    if any(body.specs[name].default == () for name in keywords):  # Only lists hold ids and conditions.
+        caller.checked(match, keywords, reads_data=True)
+    return request
+
+
+def _match(request: PlanningRequest, data: Data) -> None:
+    questions.context_for(data, request).resolve()
     if isinstance(request, EvaluateRequest):
-        data = caller.stored.tables()
         selected(data, FACILITIES, [*request.close, *request.cap, *request.close_where])
         selected(data, PEOPLE, [*request.isolate, *request.isolate_where])
-    return request
 
 
 def _answer(caller: Caller, question: Callable[[PlanningContext, AnyRequest], T], request: AnyRequest) -> T:

@@ -14,7 +14,10 @@ const running = new Set();
  */
 export const events = new EventTarget();
 
-/** A refusal, with the API's `kind`, `field` and so on. The kind "no server" is the page's own. */
+/**
+ * A refusal, with the API's `kind`, `field` and so on. The kind "no server" is the page's own. The header
+ * Graphopt-Page makes the server word the message with the page's labels, and list the `options` that it names.
+ */
 export class ApiError extends Error {
   constructor(problem) {
     super(problem.message);
@@ -26,7 +29,7 @@ export class ApiError extends Error {
   }
 
   get isForgottenJob() {
-    return this.message.startsWith("There is no job");
+    return this.value?.startsWith("job-") ?? false;
   }
 }
 
@@ -43,7 +46,7 @@ export async function request(method, path, { body, signal, as = "json", keepali
       method,
       signal,
       keepalive,
-      headers: { Authorization: bearer(), ...(body && { "Content-Type": "application/json" }) },
+      headers: { Authorization: bearer(), "Graphopt-Page": "1", ...(body && { "Content-Type": "application/json" }) },
       body: body && JSON.stringify(body),
     });
     answer = response.status === 204 ? null : await response[response.ok ? as : "json"]();

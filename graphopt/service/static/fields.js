@@ -1,11 +1,11 @@
 // Labelled controls. Each stands for one setting of the address: `show(params)` makes it agree with that.
+// The server describes them, as in page_content/forms.py, so the page has no list of the options.
 
 import { address } from "./address.js";
 import { upload } from "./api.js";
 import { fill, h, uniqueId } from "./dom.js";
 import { button } from "./parts.js";
 import { Task } from "./task.js";
-import { labelOf } from "./wording.js";
 
 /** Return a control with its label, and any hint. */
 export function labelled(label, control, hint = null) {
@@ -40,26 +40,35 @@ export class Fields {
     for (const update of this.#updates) update(params);
   }
 
-  text(name, { label = labelOf(name), hint, ...attributes } = {}) {
-    const input = h("input", { type: "text", ...attributes });
-    input.addEventListener("change", () => this.#set({ [name]: input.value.trim() }));
+  /** Return the control that fits one of the server's fields. */
+  control(field) {
+    if (field.type === "upload") return this.#file(field);
+    if (field.menu.length === 0) return this.#text(field);
+    return field.menu.length === 1 && !field.unset ? this.tick(field, field.menu[0][0]) : this.#select(field);
+  }
+
+  #text({ name, label, hint, type, unset }) {
+    const input = h("input", { type: "text", placeholder: unset || null });
+    const parts = () => (type === "list" ? input.value.split(";") : [input.value]);
+    input.addEventListener("change", () => this.#set({ [name]: parts().map((part) => part.trim()) }));
     let shown;
     this.#updates.push((params) => {
       // An answer that arrives while somebody types must not undo their typing.
-      if (shown !== params.get(name)) input.value = (shown = params.get(name)) ?? "";
+      const text = params.getAll(name).join("; ");
+      if (shown !== text) input.value = shown = text;
     });
     return labelled(label, input, hint);
   }
 
-  /** The first of the options is the default. */
-  select(name, options, { label = labelOf(name), hint } = {}) {
+  /** The first entry of the menu is the default. */
+  #select({ name, label, hint, menu }) {
     const select = h("select", { onchange: () => this.#set({ [name]: select.value }) });
-    this.#updates.push((params) => offer(select, options, params.get(name) ?? options[0][0]));
+    this.#updates.push((params) => offer(select, menu, params.get(name) ?? menu[0][0]));
     return labelled(label, select, hint);
   }
 
   /** A tick adds its value to those of the setting. */
-  tick(name, value, { label = labelOf(name), hint } = {}) {
+  tick({ name, label, hint }, value) {
     const input = h("input", { type: "checkbox" });
     input.addEventListener("change", () => {
       const others = address().params.getAll(name).filter((each) => each !== value);
@@ -70,7 +79,7 @@ export class Fields {
   }
 
   /** A chosen file is uploaded, and the setting is then as `uploaded` reads it. */
-  file(name, { label = labelOf(name), hint } = {}) {
+  #file({ name, label, hint }) {
     const [input, chosen, task] = [h("input", { type: "file" }), h("div", { class: "row" }), new Task()];
     input.addEventListener("change", () => {
       const files = [...input.files].map((file) => ({ file, path: file.name }));
@@ -95,6 +104,16 @@ export class Fields {
     field.append(chosen, task.element);
     return field;
   }
+}
+
+/** Return the fields of a body that the address sets. An upload comes after the name that it replaces. */
+export function bodyOf(params, fields) {
+  const valueOf = ({ name, type }) => {
+    const text = params.get(name);
+    const values = { boolean: text === "true", number: numberOrText(text), list: params.getAll(name).sort(), text };
+    return type === "upload" ? uploaded(text)?.reference : values[type];
+  };
+  return Object.fromEntries(fields.filter(({ name }) => params.has(name)).map((field) => [field.keyword, valueOf(field)]));
 }
 
 /** Read a setting of the form "ID:NAME", which stands for an upload. */

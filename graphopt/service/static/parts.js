@@ -1,7 +1,7 @@
 // The parts that all views show: sections, lists, tables and figures.
 
 import { fill, h } from "./dom.js";
-import { capitalised, plain } from "./wording.js";
+import { capitalised } from "./wording.js";
 
 export const button = (label, onclick, attributes = {}) =>
   h("button", { type: "button", onclick, ...attributes }, label);
@@ -17,7 +17,7 @@ export const folded = (summary, attributes, ...children) =>
 /** Return a list of graphopt's sentences under its heading, or nothing if there are none. */
 export function sentences(heading, texts, attributes = {}) {
   if (!texts?.length) return null;
-  return [heading && h("h3", {}, heading), h("ul", attributes, texts.map((text) => h("li", {}, plain(text))))];
+  return [heading && h("h3", {}, heading), h("ul", attributes, texts.map((text) => h("li", {}, text)))];
 }
 
 export const warnings = (texts) => sentences("Warnings", texts, { class: "notice" });

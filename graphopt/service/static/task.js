@@ -3,7 +3,6 @@
 import { ApiError } from "./api.js";
 import { fill, h } from "./dom.js";
 import { button } from "./parts.js";
-import { plainError } from "./wording.js";
 
 export class Task {
   /** The line that shows progress, a Cancel button, or what went wrong. */
@@ -62,7 +61,7 @@ export class Task {
       this.#show("cancelled", h("span", { role: "status" }, "Cancelled."), this.#button("Start again", again));
     } else if (error instanceof ApiError) {
       const mayPass = error.isTrouble || error.isForgottenJob || ["busy", "internal"].includes(error.kind);
-      const message = h("p", { class: "problem", role: "alert" }, plainError(error));
+      const message = h("p", { class: "problem", role: "alert" }, error.message);
       this.#show("failed", message, mayPass && this.#button("Try again", again));
     } else {
       this.#show("failed", h("p", { class: "problem", role: "alert" }, "The page failed. Please reload it."));

@@ -1,10 +1,10 @@
 """A plan in the published population, in words that say what its figures rest on."""
 
-import re
 from dataclasses import replace
 from functools import cached_property
 
 from graphopt.model.plan import Plan
+from graphopt.notes.service import IN_PART
 from graphopt.presentation import brief, timeline
 from graphopt.presentation.disclosure.burden import Burden
 from graphopt.presentation.disclosure.measures import MeasureRow
@@ -12,7 +12,6 @@ from graphopt.presentation.disclosure.privacy import SMALLEST_GROUP
 from graphopt.presentation.plan_view import PlanView
 from graphopt.runtime.wording import counted
 from graphopt.service.view_only import burden
-from graphopt.service.view_only.plans import IN_PART
 
 _WHAT_IF = (
     f"To protect people, plans that are tried here act only on places with at least {SMALLEST_GROUP} "
@@ -27,16 +26,17 @@ _STALE = "The data has changed since this plan was made."
 
 
 def headline(plan: Plan) -> str:
-    whole = brief.headline(plan)
-    listed = re.sub("(,| and) isolate nobody", "", whole, count=1)
-    return f"Shown in part: {listed[0].lower()}{listed[1:]}" if IN_PART in plan.warnings else whole
+    if not IN_PART.first_in(plan.warnings):
+        return brief.headline(plan)
+    listed = brief.headline(plan, with_isolation=False)
+    return f"Shown in part: {listed[0].lower()}{listed[1:]}"
 
 
 class PublishedView(PlanView):
     @cached_property
     def brief(self) -> brief.Brief:
         plan, whole = self.plan, super().brief
-        basis = _WHAT_IF if plan.name is None else IN_PART if IN_PART in plan.warnings else _SAVED
+        basis = _WHAT_IF if plan.name is None else IN_PART.first_in(plan.warnings) or _SAVED
         sections = [section for section in whole.sections if section.key != "cases"]
         return replace(
             whole,
@@ -48,10 +48,6 @@ class PublishedView(PlanView):
     @cached_property
     def burden(self) -> Burden:
         return burden.by_age(self)
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        return [IN_PART] if IN_PART in self.plan.warnings else super().warnings
 
     @cached_property
     def _orders(self) -> list[tuple[timeline.Order, list[MeasureRow]]]:

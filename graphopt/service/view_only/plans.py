@@ -15,25 +15,27 @@ from graphopt.model.plan_figures import schedule_of
 from graphopt.model.problem import Flags
 from graphopt.model.risk_model import PAPER, Model
 from graphopt.model.tables import Data
+from graphopt.notes.fields import OMITTED
+from graphopt.notes.service import IN_PART
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.requests import intervention_table
+from graphopt.planning.requests import OutbreakOptions, SolveRequest, intervention_table
 from graphopt.planning.results import Evaluation
 from graphopt.presentation import timeline
-from graphopt.presentation.disclosure import columns, names, notes
+from graphopt.presentation.disclosure import columns, names
 from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
 from graphopt.presentation.effects import PlanEffects
-from graphopt.service.view_only.options import MENUS, PublishedOptions
-
-IN_PART = (
-    f"Shown whole, this plan could single out fewer than {SMALLEST_GROUP} people. So its measures, its cost "
-    "and its risk are only those on public places. A recorded outbreak is that of the whole plan."
-)
+from graphopt.service.view_only.options import PublishedOptions, menus
 
 _RECORDED = (
     *("name", "method", "model", "self_exposure", "isolate_at_home", "mixing", "target", "budget", "cost"),
     *("hold", "unit", "risk_before", "risk_after", "lower_bound", "seed", "stopped", "created", "day_zero"),
     *("objective", "objective_before", "objective_value", "objective_bound", "isolate_above"),
     *("revision", "current", "stale", "edited"),
+)
+# What a recorded outbreak says of its own runs. Of its other keys, only the published options are shown.
+_OF_THE_RUNS = (
+    *("source", "people", "first_cases", "until_over", "runs", "isolation_days"),
+    *("r0_range", "beta", "beta_range", "doubling_days"),
 )
 _OF_A_PERIOD = ("from_day", "to_day", "cost", "isolation_ends")
 
@@ -50,7 +52,7 @@ def publish(saved: Sequence[Plan], data: Data, published: Data, options: Publish
         plan = replace(plan, fingerprint="" if plan.stale else digest)
         # A recorded risk less the published one is that of the cases, so they too must be none or enough.
         cases = unusual, whole.known_cases["known"] if whole.known_cases else 0
-        is_safe = whole.objective in MENUS["objective"] and not any(0 < n < SMALLEST_GROUP for n in cases)
+        is_safe = whole.objective in menus()["objective"] and not any(0 < n < SMALLEST_GROUP for n in cases)
         yield _rounded(plan) if is_safe and treated.admit(whole) else _in_part(plan, published, options)
 
 
@@ -87,7 +89,7 @@ def to_dict(plan: Plan, public: Collection[str]) -> Json:
         "homes": sum(each not in public for each in (*plan.closed, *plan.capped)),
         "interventions": Counter(name for name, _ in others),
     }
-    shown["withheld"] = None if IN_PART in plan.warnings else withheld
+    shown["withheld"] = None if IN_PART.first_in(plan.warnings) else withheld
     return shown | ({"optimised": to_dict(plan.optimised, public)} if isinstance(plan, Evaluation) else {})
 
 
@@ -136,11 +138,9 @@ def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
         return stand_ins.setdefault((on, target), f"(withheld {len(stand_ins)})")
 
     plan, examples = _retargeted(plan, hidden), [each.to_row() for each in intervention_table("example")]
-    rules = {
-        name: [part for part in rule if options.allows(name, [part])] if isinstance(rule, list) else rule
-        for name, rule in plan.rules.items()
-        if name not in ("like", "max_changes")
-    }
+    request = options.published(plan.request or {})
+    # A request that lost part of its outbreak would repeat another. The recorded scenario serves then.
+    is_whole = plan.request and plan.request.keys() & OutbreakOptions.option_specs() <= request.keys()
     return without_breakdowns(
         Plan(
             **{name: getattr(plan, name) for name in _RECORDED},
@@ -149,7 +149,8 @@ def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
             isolated=plan.isolated,
             interventions=plan.interventions,
             schedule=plan.schedule,
-            rules={name: rule for name, rule in rules.items() if rule and options.allows(name, rule)},
+            rules=options.published(plan.rules),
+            request=request if is_whole else None,
             intervention_table=[row if row in examples else _effects(row) for row in plan.intervention_table],
             outbreak=plan.outbreak and _outbreak(plan.outbreak),
             damaged=plan.damaged and "its stored properties cannot be read",
@@ -170,19 +171,18 @@ def _effects(row: Json) -> Json:
         for key, cell in row.items()
         if key in ("name", "on", "cost_per") or not isinstance(cell, str)
     }
-    return dict.fromkeys(row) | kept | {"where": row["where"] and notes.OMITTED}
+    return dict.fromkeys(row) | kept | {"where": row["where"] and OMITTED}
 
 
 def _outbreak(outbreak: Json) -> Json:
     scenario = outbreak["scenario"]
-    numbers = {
-        key: each for key, each in scenario.items() if key == "source" or not isinstance(each, str | dict)
-    }
+    marked = [name for name, spec in SolveRequest.option_specs().items() if spec.view_only]
+    shown = {key: each for key, each in scenario.items() if key in (*marked, *_OF_THE_RUNS)}
     totals = ("none", "plan", "risk_plan", "largest_first", "sensitivity")
     return {key: outbreak[key] for key in totals if key in outbreak} | {
         "going_rate": None,  # It is the figure of a single measure, which may be one isolation.
-        "scenario": numbers | {"assumptions": [], "disease": scenario["disease"] | {"sources": []}},
-        "findings": notes.publishable(outbreak.get("findings", ()), None),
+        "scenario": shown | {"assumptions": [], "disease": scenario["disease"] | {"sources": []}},
+        "findings": outbreak.get("findings", []),  # They are notes, which are worded as they leave.
     }
 
 
@@ -213,7 +213,8 @@ def _in_part(plan: Plan, published: Data, options: PublishedOptions) -> Plan:
         plan = replace(plan, objective="total", objective_before=before, objective_value=after)
     return replace(
         plan,
-        warnings=[IN_PART],
+        warnings=[IN_PART(smallest=SMALLEST_GROUP)],
+        request=None,
         outbreak=plan.outbreak and _without_costs(plan.outbreak) | {"findings": []},
         schedule=plan.schedule
         and [period | {"cost": None, "isolation_ends": None} for period in plan.schedule],

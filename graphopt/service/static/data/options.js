@@ -2,46 +2,28 @@
 
 import { change } from "../address.js";
 import { h } from "../dom.js";
-import { Fields, numberOrText, uploaded } from "../fields.js";
+import { Fields, bodyOf, uploaded } from "../fields.js";
 import { folded } from "../parts.js";
 
-const CHOICES = [["", "As suits the data"], ["true", "Yes"], ["false", "No"]];
-
 export class OptionsForm {
-  #fields = new Fields(change);
-  #options;
+  #controls = new Fields(change);
+  #fields;
 
-  constructor(options) {
-    const control = ({ keyword, kind, description: hint }) => {
-      if (kind === "switch") return this.#fields.tick(keyword, "true", { hint });
-      if (kind === "choice") return this.#fields.select(keyword, CHOICES, { hint });
-      return this.#fields[kind === "file" ? "file" : "text"](keyword, { hint });
-    };
-    const sections = [...new Set(options.map(({ section }) => section))];
-    const heading = (section) => (section === sections[0] ? "Known cases, costs and attributes" : section);
-    const grid = (section) => h("div", { class: "grid" }, options.filter((each) => each.section === section).map(control));
-    this.#options = options;
-    this.element = h("div", {}, sections.map((section) => folded(heading(section), {}, grid(section))));
+  constructor(fields) {
+    const typed = fields.filter(({ name }) => name !== "columns"); // The preview has a control for each column.
+    const sections = [...new Set(typed.map(({ section }) => section))];
+    const heading = (section) => (section === sections[0] ? "Known cases, costs and attributes" : (section ?? "More options"));
+    const controls = (section) => typed.filter((each) => each.section === section).map((each) => this.#controls.control(each));
+    this.#fields = fields;
+    this.element = h("div", {}, sections.map((section) => folded(heading(section), {}, h("div", { class: "grid" }, controls(section)))));
   }
 
   show(params) {
-    this.#fields.show(params);
+    this.#controls.show(params);
   }
 
   /** Return the body of a preview, a load or an update. */
   bodyOf(params) {
-    const valueOf = ({ keyword, kind, is_list: isList }) => {
-      const text = params.get(keyword);
-      if (kind === "file") return uploaded(text)?.reference;
-      if (kind === "number") return numberOrText(text);
-      if (kind === "choice") return text === "true";
-      return kind === "switch" || (isList ? [text] : text);
-    };
-    const given = this.#options.filter(({ keyword }) => params.has(keyword));
-    return {
-      ...Object.fromEntries(given.map((option) => [option.keyword, valueOf(option)])),
-      ...(params.has("source") && { source: uploaded(params.get("source"))?.reference }),
-      ...(params.has("columns") && { columns: params.getAll("columns") }),
-    };
+    return { ...bodyOf(params, this.#fields), source: uploaded(params.get("source"))?.reference };
   }
 }

@@ -4,7 +4,7 @@ import { address, change } from "../address.js";
 import { h } from "../dom.js";
 import { offer } from "../fields.js";
 import { folded, sentences, table, warnings } from "../parts.js";
-import { capitalised, number, plainError, sizes, spaced } from "../wording.js";
+import { capitalised, number, sizes, spaced } from "../wording.js";
 
 const ROLES = {
   person: "Person",
@@ -19,20 +19,19 @@ const ROLES = {
   property: "Kept as a property",
 };
 
-/** `preview` is the result of the API's job, and `checks` has the page's tables for it. */
-export function previewOf(preview, checks) {
-  const { error, format, skipped = {} } = preview;
+export function previewOf(preview) {
+  const { error, format, checks, skipped = {} } = preview;
   return [
     error
-      ? h("p", { class: "problem", role: "alert" }, plainError({ message: error }))
+      ? h("p", { class: "problem", role: "alert" }, error)
       : h("p", { class: "verdict", role: "status" }, `Read${format ? ` as ${format}` : ""}: ${sizes(preview)}.`),
     warnings(preview.warnings),
     preview.tables.map((each) => columnsOf(each, preview.roles)),
     sentences("Understood", preview.understood),
     sentences("Assumed", preview.assumptions),
     sentences("Skipped", Object.entries(skipped).map(([reason, rows]) => `${reason}: ${number(rows)}`)),
-    checks.tables.length > 0 &&
-      folded("Check a few people’s days", {}, checks.tables.map((each) => [h("h3", {}, each.heading), table(each.table, each.heading)])),
+    checks.length > 0 &&
+      folded("Check a few people’s days", {}, checks.map((each) => [h("h3", {}, each.heading), table(each.table, each.heading)])),
   ];
 }
 

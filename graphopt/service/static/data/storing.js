@@ -101,7 +101,7 @@ export class Storing {
     try {
       return await runJob(path, body, work, { writes: true });
     } catch (error) {
-      if (error.message.includes('"force"')) fill(this.#trial, this.#button("Go ahead despite this", force, "danger"));
+      if (error.options?.includes("force")) fill(this.#trial, this.#button("Go ahead despite this", force, "danger"));
       throw error;
     }
   }

@@ -13,8 +13,6 @@ import { OptionsForm } from "./options.js";
 import { previewOf } from "./preview.js";
 import { Storing } from "./storing.js";
 
-const SIDE_TABLES = ["people", "facilities", "categories", "cases"]; // An update may have one of these alone.
-
 export class DataView {
   #stored = h("div");
   #chosen = h("div", { class: "row" });
@@ -113,11 +111,12 @@ export class DataView {
     const body = this.#options.bodyOf(params);
     if (!body.source) {
       fill(this.#preview);
-      return this.#storing.show(SIDE_TABLES.some((name) => name in body) ? body : null);
+      // An update may have a table alone.
+      return this.#storing.show(Object.values(body).some((value) => value?.upload) ? body : null);
     }
     this.#storing.show(null);
     const job = await runJob("/preview", body, work);
-    fill(this.#preview, previewOf(job.result, await get("/page/preview", { job: job.id }, work.signal)));
+    fill(this.#preview, previewOf(await get("/page/preview", { job: job.id }, work.signal)));
     // Only an update knows the stored people, whom a list of cases may name, so it gets the last word.
     this.#storing.show(job.result.error && !("cases" in body) ? null : body);
   }

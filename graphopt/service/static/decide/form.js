@@ -1,82 +1,76 @@
-// The form beside the plan: the objective, the disease, the hold, the interventions and the rules.
+// The form beside the plan. The server lists its fields, and says how common each is.
 
 import { address, linkTo } from "../address.js";
-import { isViewOnly } from "../connection.js";
 import { fill, h } from "../dom.js";
 import { Fields } from "../fields.js";
 import { button, folded, quiet } from "../parts.js";
-import { OBJECTIVES, capitalised, labelOf, spaced } from "../wording.js";
-import { CAPS, isForRisk, keepingOpen } from "./settings.js";
+import { capitalised, spaced } from "../wording.js";
+import { isForRisk, keepingOpen } from "./settings.js";
 
-const DISEASES = { covid19: "COVID-19" };
-const HOLD = "120";
-const HOURS = [0.5, 1, 2, 4];
-const RULES = { protect: "Kept open", must_close: "Shut", must_isolate: "Isolated" };
-
-const asDefault = (text) => (/^\d/.test(text) ? `${text} (default)` : capitalised(text));
+const ON_PLACES = { protect: "Kept open", must_close: "Shut" }; // These are ticked, or set in a place's panel.
 
 export class SettingsForm {
-  #fields;
+  #controls;
   #set;
-  #ticked;
+  #choices;
+  #elements = new Map();
   #rules = h("ul", { class: "rules" });
   #riskNote = quiet("This plan lowers one day’s risk. The disease and the hold shape the outbreak that tests it.");
-  #period;
-  #hold;
-  #menus;
 
   /** `set` receives each change of the settings. */
   constructor(choices, set) {
-    const fields = (this.#fields = new Fields(set));
-    const objectives = Object.entries(OBJECTIVES).filter(([name]) => choices.objectives.includes(name));
-    const diseases = choices.diseases.map((name) => [name, DISEASES[name] ?? capitalised(name)]);
+    this.#controls = new Fields(set);
     this.#set = set;
-    this.#ticked = [...choices.categories.map((name) => `category=${name}`)];
-    this.#menus = choices.menus;
-    this.#period = this.#number("period", "never", { hint: "Days after which the plan may change." });
+    this.#choices = choices;
+    const fields = choices.fields.filter(({ keyword }) => !(keyword in ON_PLACES) && keyword !== "interventions");
+    const ofOutbreak = fields.filter(({ keyword }) => choices.of_outbreak.includes(keyword));
+    const others = fields.filter((field) => !ofOutbreak.includes(field));
     this.element = h(
       "div",
       {},
-      fields.select("objective", objectives, { label: "Objective" }),
-      h(
-        "div",
-        { class: "pair" },
-        fields.select("disease", [["", "Generic"], ...diseases]),
-        (this.#hold = this.#number("hold", HOLD, { label: "Hold for (days)" })),
-      ),
+      this.#ranked(others, "first"),
+      h("div", { class: "pair" }, this.#ranked(ofOutbreak, "first")),
       this.#riskNote,
-      this.#interventions(choices),
-      this.#keptOpen(choices),
+      this.#interventions(),
+      this.#keptOpen(),
       this.#rules,
-      folded("The outbreak", {}, this.#outbreak()),
-      folded("More rules", {}, this.#moreRules(choices)),
+      this.#section("The outbreak", "More about the outbreak", ofOutbreak),
+      this.#section("More rules", "Rules that are seldom needed", others),
       h("p", {}, h("a", { href: linkTo("decide") }, "Reset all settings")),
     );
   }
 
   /** `labels` has the names of places by their ids, as far as they are known. */
   show(params, labels) {
-    this.#fields.show(params);
-    this.#riskNote.hidden = !isForRisk(params);
-    this.#period.hidden = isForRisk(params);
-    const hold = params.has("days") ? "all days" : HOLD;
-    this.#hold.querySelector("input")?.setAttribute("placeholder", hold);
-    this.#hold.querySelector("option")?.replaceChildren(asDefault(hold));
-    const rules = Object.keys(RULES).flatMap((name) => params.getAll(name).map((rule) => [name, rule]));
-    const unticked = rules.filter(([name, rule]) => name !== "protect" || !this.#ticked.includes(rule));
-    fill(this.#rules, unticked.map(([name, rule]) => this.#rule(name, rule, labels)));
+    const { categories, of_outbreak: ofOutbreak, of_scenario: ofScenario } = this.#choices;
+    const forRisk = isForRisk(params, this.#choices);
+    this.#controls.show(params);
+    this.#riskNote.hidden = !forRisk;
+    for (const [{ keyword, unset }, element] of this.#elements) {
+      element.hidden = forRisk && ofOutbreak.includes(keyword) && !ofScenario.includes(keyword);
+      if (keyword === "hold") showDefault(element, params.has("days") ? "all days" : unset);
+    }
+    const rules = Object.keys(ON_PLACES).flatMap((name) => params.getAll(name).map((rule) => [name, rule]));
+    const isTicked = ([name, rule]) => name === "protect" && categories.some((each) => rule === `category=${each}`);
+    fill(this.#rules, rules.filter((each) => !isTicked(each)).map(([name, rule]) => this.#rule(name, rule, labels)));
   }
 
-  /** A field for a number. The view-only token chooses among the published values. */
-  #number(name, placeholder, { inputmode = "numeric", ...texts } = {}) {
-    if (!this.#menus) return this.#fields.text(name, { inputmode, placeholder, ...texts });
-    const values = this.#menus[name].map((value) => [String(value), String(value)]);
-    return this.#fields.select(name, [["", asDefault(placeholder)], ...values], texts);
+  /** The fields that are always in view need no hint. */
+  #ranked(fields, rank) {
+    return fields.filter(({ prominence }) => prominence === rank).map((field) => {
+      this.#elements.set(field, this.#controls.control(rank === "first" ? { ...field, hint: null } : field));
+      return this.#elements.get(field);
+    });
+  }
+
+  #section(heading, further, fields) {
+    const rare = this.#ranked(fields, "rare");
+    return folded(heading, {}, this.#ranked(fields, "common"), rare.length > 0 && folded(further, { class: "minor" }, rare));
   }
 
   #rule(name, rule, labels) {
     const id = rule.startsWith(keepingOpen("")) ? rule.slice(keepingOpen("").length) : rule;
-    const text = `${RULES[name]}: ${labels.get(id) ?? id}`;
+    const text = `${ON_PLACES[name]}: ${labels.get(id) ?? id}`;
     const remove = () => {
       this.#set({ [name]: address().params.getAll(name).filter((each) => each !== rule) });
       (this.#rules.querySelector("button") ?? this.#rules.nextElementSibling.firstElementChild).focus();
@@ -85,64 +79,34 @@ export class SettingsForm {
     return h("li", {}, h("span", {}, text), button("Undo", remove, attributes));
   }
 
-  #interventions({ interventions }) {
-    const ticks = interventions.map(({ row: { name } }) =>
-      this.#fields.tick("interventions", name, { label: capitalised(name) }),
-    );
+  #interventions() {
+    const { interventions, fields } = this.#choices;
+    const tick = ({ row: { name } }) => this.#controls.tick({ name: "interventions", label: capitalised(name) }, name);
     const effects = interventions.map(({ row, effect }) => h("li", {}, `${capitalised(row.name)}: ${effect}.`));
-    const hint = "It takes the place of the examples.";
+    const own = fields.find(({ keyword, type }) => keyword === "interventions" && type === "upload");
     return h(
       "fieldset",
       {},
       h("legend", {}, "Interventions to choose from"),
-      h("div", { class: "ticks" }, ticks),
+      h("div", { class: "ticks" }, interventions.map(tick)),
       folded(
         "What they do",
         { class: "minor" },
         h("ul", { class: "quiet" }, effects),
         quiet("These are examples, and their costs are placeholders."),
-        !isViewOnly() && this.#fields.file("interventions_file", { label: "Your own table of interventions", hint }),
+        own && this.#controls.control({ ...own, hint: "A table, which takes the place of the examples." }),
       ),
     );
   }
 
-  #keptOpen({ categories }) {
-    const tick = (name) => this.#fields.tick("protect", `category=${name}`, { label: capitalised(spaced(name)) });
-    return categories.length > 0 && folded("Keep open", {}, h("div", { class: "ticks" }, categories.map(tick)));
+  #keptOpen() {
+    const tick = (name) => this.#controls.tick({ name: "protect", label: capitalised(spaced(name)) }, `category=${name}`);
+    const ticks = this.#choices.categories.map(tick);
+    return ticks.length > 0 && folded("Keep open", {}, h("div", { class: "ticks" }, ticks));
   }
+}
 
-  #outbreak() {
-    const fields = this.#fields;
-    const range = isViewOnly() ? "" : ": 2.5, or 1.8..2.6";
-    return [
-      this.#number("r0", "the disease’s own", { inputmode: "text", hint: `How many others a case infects${range}.` }),
-      !isViewOnly() && fields.text("doubling_days", { hint: "In days, in place of R0." }),
-      this.#number("days", "until it has run its course", { hint: "The days over which the outbreak is counted." }),
-      this.#number("start_day", "0"),
-      this.#period,
-      !isViewOnly() && fields.file("disease_file", { label: "Your own disease", hint: "A TOML file." }),
-    ];
-  }
-
-  #moreRules({ by, facilities, saved }) {
-    const fields = this.#fields;
-    const kinds = facilities.filter(({ name, values }) => name !== "name" && name !== "protected" && values);
-    const together = kinds.map(({ name }) => [name, `All places of one ${spaced(name)}`]);
-    const limits = by.flatMap((name) => HOURS.map((hours) => [`${name}=${hours}`, `${hours} a day, by ${spaced(name)}`]));
-    const models = [["", "Realistic"], ["paper", "The paper’s"]];
-    return [
-      fields.tick("caps", CAPS, { hint: "To 25%, 50% or 75%." }),
-      fields.tick("no_closure", "true"),
-      !isViewOnly() && [
-        fields.tick("no_isolation", "true"),
-        fields.text("isolate_above", { placeholder: "likely cases only", hint: "A chance of being infected, such as 20%. With 0, anybody." }),
-        fields.tick("quarantine", "household"),
-      ],
-      fields.select("decide_by", [["", "Place by place"], ...together]),
-      !isViewOnly() && limits.length > 0 && fields.select("max_burden", [["", "No limit"], ...limits], { hint: "For a person in any group." }),
-      fields.select("like", [["", "No earlier plan"], ...saved.map((name) => [name, name])]),
-      fields.text("max_changes", { inputmode: "numeric", placeholder: "5", hint: "Places that may differ from that plan." }),
-      fields.select("model", models, { label: labelOf("model") }),
-    ];
-  }
+function showDefault(field, text) {
+  field.querySelector("input")?.setAttribute("placeholder", text);
+  field.querySelector("option")?.replaceChildren(`${capitalised(text)} (default)`);
 }

@@ -5,7 +5,6 @@ import { get, runJob } from "../api.js";
 import { fill, h } from "../dom.js";
 import { button, quiet } from "../parts.js";
 import { Task } from "../task.js";
-import { plain } from "../wording.js";
 import { keepingOpen } from "./settings.js";
 
 export class PlacePanel {
@@ -53,7 +52,7 @@ export class PlacePanel {
       this.#heading.textContent = why.label;
       this.#isProtected = why.status === "protected" && !this.#isKeptOpen(address().params);
       this.#showActions(address().params);
-      fill(this.#reasons, h("p", { class: "verdict" }, plain(why.verdict)), why.reasons.map((each) => h("p", {}, plain(each))));
+      fill(this.#reasons, h("p", { class: "verdict" }, why.verdict), why.reasons.map((each) => h("p", {}, each)));
     });
   }
 

@@ -6,7 +6,7 @@ import { labelled, offer } from "../fields.js";
 import { KEYBOARD_HINT, makeChoosable } from "../marks.js";
 import { button, card, figure, folded, quiet, sentences, table, warnings } from "../parts.js";
 import { placeSearch } from "../search.js";
-import { capitalised, counted, number, plain, spaced } from "../wording.js";
+import { capitalised, counted, number, spaced } from "../wording.js";
 
 const FIRST_PLACES = 8;
 
@@ -97,12 +97,12 @@ export class PlanCards {
       this.#parts.burden,
       paragraph(said[0]),
       h("div", { class: "halves" }, figure(shown?.chart), table(shown?.table, "The burden by group")),
-      shown?.note && quiet(plain(shown.note)),
+      shown?.note && quiet(shown.note),
     );
   }
 }
 
-const paragraph = (sentence) => h("p", {}, plain(sentence));
+const paragraph = (sentence) => h("p", {}, sentence);
 
 // A plan without a schedule says what to do in the card "When".
 const isInBrief = (plan) => (section) => section.key !== "do" || plan.schedule !== null;

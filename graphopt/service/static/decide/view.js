@@ -7,13 +7,13 @@ import { fill, h } from "../dom.js";
 import { card, quiet } from "../parts.js";
 import { resultOf } from "../results.js";
 import { Task, pause } from "../task.js";
-import { OBJECTIVES, counted, number } from "../wording.js";
+import { counted, number } from "../wording.js";
 import { BudgetCard } from "./budget.js";
 import { SettingsForm } from "./form.js";
 import { PlacePanel } from "./place.js";
 import { PlanCards } from "./plan.js";
 import { Saving } from "./saving.js";
-import { budgetOf, questionOf, scenarioOf, settingsOf } from "./settings.js";
+import { budgetOf, questionOf, scenarioOf } from "./settings.js";
 
 const SETTLING_MS = 400; // A simulation waits this long, so as not to slow the next move of the slider.
 
@@ -89,12 +89,11 @@ export class DecideView {
     const [params, settings] = [this.#params, this.#settings];
     const saved = params.get("saved");
     if (saved !== null && !params.has("budget")) {
-      const stored = await get(`/plans/${encodeURIComponent(saved)}`, {}, work.signal);
-      return change(settingsOf(stored, this.#choices), { replace: true });
+      return change(await get("/page/settings", { plan: saved }, work.signal), { replace: true });
     }
     const read = async (name) => ({ name, ...(await get("/page/plan", { plan: name, by: params.get("by") }, work.signal)) });
     const body = { ...questionOf(params, this.#choices), budget: budgetOf(params, this.#choices), dry_run: true };
-    const plan = await (saved === null ? resultOf({ path: "/plans", body, label: labelOf(body) }, work, read) : read(saved));
+    const plan = await (saved === null ? resultOf({ path: "/plans", body, label: labelOf(body, this.#choices) }, work, read) : read(saved));
     this.#plan = { ...plan, settings };
     for (const { id, label } of plan.places) this.#labels.set(id, label);
     fill(this.#headline, plan.brief.headline);
@@ -112,8 +111,7 @@ export class DecideView {
   async #loadChoices(signal) {
     const { epoch } = connection;
     if (this.#choicesEpoch === epoch) return;
-    const [general, own, plans] = await Promise.all(["/choices", "/page/choices", "/page/plans"].map((path) => get(path, {}, signal)));
-    const choices = { ...general, ...own, saved: plans.map(({ name }) => name) };
+    const choices = await get("/page/choices", {}, signal);
     this.#choicesEpoch = epoch;
     if (JSON.stringify(choices) === JSON.stringify(this.#choices)) return;
     this.#choices = choices;
@@ -135,7 +133,7 @@ export class DecideView {
     this.#saving.show(plan?.name ?? null, params.has("saved"));
     this.#place.show(params, plan?.name ?? null, connection.epoch);
     if (plan === null || plan.epidemic) this.#simulating.stop();
-    else this.#simulate(plan, scenarioOf(params));
+    else this.#simulate(plan, scenarioOf(params, this.#choices));
     if (plan === null) this.#budget.task.stop();
     else this.#traceCurve(plan, questionOf(params, this.#choices));
   }
@@ -160,11 +158,12 @@ export class DecideView {
 }
 
 /** Describe an unsaved plan, for the view Compare. */
-function labelOf({ budget, objective = "total", protect = [], must_close: shut = [], interventions }) {
+function labelOf({ budget, objective, protect = [], must_close: shut = [], interventions }, { fields }) {
+  const { menu } = fields.find(({ name }) => name === "objective");
   const rules = protect.length + shut.length;
   const parts = [
     `Budget ${typeof budget === "number" ? number(budget) : budget}`,
-    OBJECTIVES[objective]?.toLowerCase(),
+    (menu.find(([name]) => name === objective) ?? menu[0])[1].toLowerCase(),
     rules > 0 && counted(rules, "rule"),
     interventions && "interventions",
     `at ${new Date().toLocaleTimeString("en-GB")}`,

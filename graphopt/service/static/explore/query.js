@@ -123,7 +123,7 @@ export class QueryCard {
     if (this.#answer === null) return fill(this.#result);
     const { body, rows } = this.#answer;
     if (rows.length === 0) {
-      const hint = this.#chosen?.purpose.includes("plan") && " It is about the current plan, which is the one saved last.";
+      const hint = this.#chosen && " A query about a plan reads the current one, which is the one saved last.";
       return fill(this.#result, h("p", { role: "status" }, "The query gives no rows.", hint || null));
     }
     const isGraph = this.#params.get("as") === "graph";
