@@ -16,6 +16,7 @@ from graphopt.planning.results import Evaluation
 from graphopt.presentation import brief
 from graphopt.service import choices
 from graphopt.service.caller import AnyCaller, Caller
+from graphopt.service.graph_layout import Graph
 from graphopt.service.page_content import comparison, data, forms, plans
 from graphopt.service.problems import RefusedError
 from graphopt.service.view_only import plan_view
@@ -60,6 +61,11 @@ def list_saved_plans(caller: AnyCaller) -> Response:
 @for_viewers.get("/plan")
 def show_plan(caller: AnyCaller, plan: str, by: str | None = None) -> Response:
     return caller.page_response(plans.of_plan(caller.view(caller.plan(plan), by)))
+
+
+@for_viewers.post("/layout")
+def lay_out(graph: Graph) -> list[list[float]]:
+    return graph.points()
 
 
 @for_viewers.get("/curve")

@@ -1,9 +1,9 @@
 // Drawing a graph. Each kind of node has its own shape, so that nothing rests on colour.
 
+import { request } from "../api.js";
 import { h, svg } from "../dom.js";
 import { KEYBOARD_HINT, makeChoosable } from "../marks.js";
 import { counted } from "../wording.js";
-import { layOut } from "./layout.js";
 
 const MOST_NODES = 200;
 const LONGEST_LABEL = 24;
@@ -18,17 +18,23 @@ const SHAPES = {
 const LEGEND = { centre: "the centre", place: "place", person: "person", other: "other" };
 
 /**
- * Return a figure that is `width` pixels wide. Nodes have a `key`, `kind` and `label`, and may have a `detail`
+ * Return a graph with a point for each node that is shown. Nodes have a `key`, `kind` and `label`, and may have a `detail`
  * and the `id` by which `onChoose` knows them. Links have the keys `from` and `to`, and may have a `label` and
  * a `weight` from 0 to 1.
  */
-export function graphFigure({ nodes, links, caption }, name, width, onChoose) {
+export async function laidOut({ nodes, links, caption }, signal) {
   const shown = nodes.slice(0, MOST_NODES);
   const numberOf = new Map(shown.map(({ key }, n) => [key, n]));
   const drawn = links.map((link) => ({ ...link, ends: [link.from, link.to].map((key) => numberOf.get(key)) }));
   const whole = drawn.filter(({ ends }) => !ends.includes(undefined) && ends[0] !== ends[1]);
+  const body = { nodes: [...shown.keys()], links: whole.map(({ ends }) => ends) };
+  return { nodes, shown, whole, caption, shares: await request("POST", "/page/layout", { body, signal }) };
+}
+
+/** Return the figure of a graph that is laid out. It is `width` pixels wide. */
+export function graphFigure({ nodes, shown, whole, caption, shares }, name, width, onChoose) {
   const height = Math.min(160 + 18 * shown.length, 520);
-  const points = layOut(shown.length, whole.map(({ ends }) => ends)).map(({ x, y }) => ({
+  const points = shares.map(([x, y]) => ({
     x: MARGIN + x * (width - 2 * MARGIN),
     y: MARGIN + y * (height - 2 * MARGIN),
   }));

@@ -8,7 +8,7 @@ import { button, card, folded, quiet, table } from "../parts.js";
 import { placeSearch } from "../search.js";
 import { Task } from "../task.js";
 import { counted, number, spaced } from "../wording.js";
-import { graphFigure } from "./graph.js";
+import { graphFigure, laidOut } from "./graph.js";
 
 const choose = (place) => change({ place });
 
@@ -27,7 +27,8 @@ export class NeighbourhoodCard {
       const riskiest = async (all) => (await get("/risk", { top: 1, all }, signal))[0]?.id;
       const centre = id ?? (await riskiest(false)) ?? (await riskiest(true));
       if (centre === undefined) return fill(this.#shown, quiet("There is no place to show."));
-      this.#draw(await get("/neighbourhood", { id: centre }, signal));
+      const around = await get("/neighbourhood", { id: centre }, signal);
+      this.#draw(around, await laidOut(graphOf(around), signal));
     });
   }
 
@@ -35,7 +36,7 @@ export class NeighbourhoodCard {
     this.#task.stop();
   }
 
-  #draw(around) {
+  #draw(around, graph) {
     const { facility, facilities, people } = around;
     const visitors = counted(facility.visitors, "visitor");
     const place = (each) => [
@@ -52,7 +53,7 @@ export class NeighbourhoodCard {
         `${nameOf(facility)}${facility.category ? ` (${spaced(facility.category)})` : ""} has ${visitors}. `,
         h("a", { href: linkTo("decide", { place: facility.id }) }, "See it in a plan"),
       ),
-      graphFigure(graphOf(around), "neighbourhood", this.#shown.clientWidth, choose),
+      graphFigure(graph, "neighbourhood", this.#shown.clientWidth, choose),
       folded(
         "As tables",
         { class: "minor" },

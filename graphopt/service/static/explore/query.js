@@ -8,7 +8,7 @@ import { labelled, numberOrText, offer } from "../fields.js";
 import { button, card, quiet, table } from "../parts.js";
 import { Task } from "../task.js";
 import { capitalised, counted, number, spaced } from "../wording.js";
-import { graphFigure } from "./graph.js";
+import { graphFigure, laidOut } from "./graph.js";
 import { graphOf, tableOf } from "./rows.js";
 
 const EXAMPLE = "MATCH path = (:Person)-[:VISITS]->(:Facility)\nRETURN path LIMIT 40";
@@ -68,7 +68,11 @@ export class QueryCard {
     this.#asked = JSON.stringify(asked);
     const body = { cypher: query ?? cypher, parameters: this.#valuesOf(typed, ready) };
     this.#answer = null;
-    if (body.cypher) this.#answer = { body, rows: await request("POST", "/query", { body, signal }) };
+    if (body.cypher) {
+      const rows = await request("POST", "/query", { body, signal });
+      const graph = rows.length > 0 && graphOf(rows, body.parameters);
+      this.#answer = { body, rows, graph: graph && (await laidOut(graph, signal)) };
+    }
     this.#showAnswer();
   }
 
@@ -121,7 +125,7 @@ export class QueryCard {
 
   #showAnswer() {
     if (this.#answer === null) return fill(this.#result);
-    const { body, rows } = this.#answer;
+    const { body, rows, graph } = this.#answer;
     if (rows.length === 0) {
       const hint = this.#chosen && " A query about a plan reads the current one, which is the one saved last.";
       return fill(this.#result, h("p", { role: "status" }, "The query gives no rows.", hint || null));
@@ -143,12 +147,11 @@ export class QueryCard {
         tab("Graph", "graph", isGraph),
         button("Download as CSV", download, { class: "link", "data-key": "download" }),
       ),
-      isGraph ? this.#graph(rows, body.parameters) : rowsTable(rows),
+      isGraph ? this.#graph(graph) : rowsTable(rows),
     );
   }
 
-  #graph(rows, parameters) {
-    const graph = graphOf(rows, parameters);
+  #graph(graph) {
     const choose = (place) => {
       change({ place });
       document.getElementById("neighbourhood").scrollIntoView();
