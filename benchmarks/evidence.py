@@ -1,4 +1,4 @@
-"""The tables of paper-claims.md and risk-and-infections.md in docs/explanation/, with default costs.
+"""The tables of docs/reference/benchmarks-outbreak.md on risk and infections, with default costs.
 
     python benchmarks/evidence.py [FOLDER]
 
@@ -10,7 +10,7 @@ import sys
 from itertools import product
 from pathlib import Path
 
-from models import BUDGETS, POPULATIONS
+from models import POPULATIONS
 
 import graphopt
 from graphopt.presentation.simulation_text import excess
@@ -24,21 +24,6 @@ def show(header: list[str], rows: list[list[str]]) -> None:
     for cells in (header, ["---", "---", *["--:"] * (len(header) - 2)], *rows):
         print(f"| {' | '.join(cells)} |")
     print(flush=True)
-
-
-def show_risks(populations: dict[str, graphopt.Data]) -> None:
-    rows, gaps = [], []
-    for (name, data), model in product(populations.items(), MODELS):
-        points = graphopt.curve(data, BUDGETS, model=model)
-        rows.append([name, f"`{model}`", *map(risks_left, points)])
-        gaps += [1 - point.lower_bound / point.risk_after for point in points]
-    show(["population", "model", *BUDGETS], rows)
-    print(f"The widest proved gap is {max(gaps):.2%}.\n")
-
-
-def risks_left(point: graphopt.CurvePoint) -> str:
-    risks = point.baselines["paper"], point.baselines["largest_first"], point.risk_after
-    return " / ".join(f"{100 * risk / point.risk_before:.1f}" for risk in risks)
 
 
 def show_epidemics(cases: list[tuple[str, graphopt.Data, str, tuple[str, ...]]]) -> None:
@@ -96,7 +81,6 @@ def infections(simulation: graphopt.Simulation) -> list[str]:
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"]) / "data"
     populations = {name: graphopt.read(folder / path) for name, path in POPULATIONS.items()}
-    show_risks(populations)
     real = [(name, data, model, SIMULATED) for (name, data), model in product(populations.items(), MODELS)]
     show_epidemics([*real, ("the paper's generator", graphopt.generate(), "paper", ("1%", "5%"))])
 

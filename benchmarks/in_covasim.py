@@ -19,6 +19,7 @@ from outbreak_runs import (
     MELUN,
     FreshWorlds,
     fresh_worlds,
+    is_worse,
     population,
     print_header,
     print_row,
@@ -33,7 +34,6 @@ BUDGET, DAYS = "15%", 120
 CONTACTS = 20  # For each visitor of a large place. At a smaller place, everybody meets everybody.
 RUNS = {MELUN: 60, JEFFERSON: 10}
 CALIBRATION_STEPS, CALIBRATION_RUNS = 9, 2
-TARGET = 1.25  # On Melun, in what the best rule averts.
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,10 @@ def draw_network(worlds: FreshWorlds, seed: int) -> Network:
     return Network(problem.person[first], problem.person[second], problem.facility[first], weight)
 
 
-def infections(worlds: FreshWorlds, network: Network, beta: float, is_open: np.ndarray, seed: int) -> float:
+def prepared(
+    worlds: FreshWorlds, network: Network, beta: float, is_open: np.ndarray, seed: int
+) -> covasim.Sim:
+    """Return a simulation that is ready to run."""
     people = worlds.context.data.people
     first_cases = round(people["infection_probability"].sum())
     simulation = covasim.Sim(
@@ -77,8 +80,11 @@ def infections(worlds: FreshWorlds, network: Network, beta: float, is_open: np.n
         p1=network.first[kept], p2=network.second[kept], beta=network.weight[kept], label="a"
     )
     simulation.init_infections()
-    simulation.run()
-    return float(simulation.summary["cum_infections"])
+    return simulation
+
+
+def infections(worlds: FreshWorlds, network: Network, beta: float, is_open: np.ndarray, seed: int) -> float:
+    return float(prepared(worlds, network, beta, is_open, seed).run().summary["cum_infections"])
 
 
 def calibrated_beta(worlds: FreshWorlds, wanted: float) -> float:
@@ -96,8 +102,8 @@ def calibrated_beta(worlds: FreshWorlds, wanted: float) -> float:
     return math.sqrt(low * high)
 
 
-def compare(name: str) -> float:
-    """Print a population's row, and return the ratio of what the plan and the best rule avert."""
+def compare(name: str) -> list[str]:
+    """Print a population's row, and say so if a rule averts more than the plan."""
     data = population(name)
     plan = graphopt.solve(data, BUDGET, objective="infections", days=DAYS, no_isolation=True)
     for_risk = graphopt.solve(data, BUDGET, no_isolation=True)
@@ -117,15 +123,14 @@ def compare(name: str) -> float:
     *rules, ours = (none - each for each in others)
     ratio = ours.mean() / max(rule.mean() for rule in rules)
     print_row(name, f"{none.mean():,.0f}", *map(with_margin, (*rules, ours)), f"{ratio:.2f}")
-    return ratio
+    return [f"{name}: a rule averts more."] * any(is_worse(ours, rule) for rule in rules)
 
 
 def both() -> list[str]:
     print_header(
         "population", "no action", "plan for risk", "largest first", "graphopt", "ratio to the best rule"
     )
-    ratios = {name: compare(name) for name in RUNS}
-    return [f"Melun: {ratios[MELUN]:.2f} times the best rule."] * bool(ratios[MELUN] < TARGET)
+    return [wrong for name in RUNS for wrong in compare(name)]
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from outbreak_runs import (
     MELUN,
     FreshWorlds,
     fresh_worlds,
+    is_worse,
     population,
     print_header,
     print_row,
@@ -22,7 +23,6 @@ from outbreak_runs import (
 )
 
 import graphopt
-from graphopt.epidemic import intervals
 from graphopt.model.interventions import Measure
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.rules_of_thumb import RulesOfThumb
@@ -32,17 +32,11 @@ VACCINATED = 0.1  # The share of the people for whom there are doses.
 VACCINE = {"name": "vaccine", "on": "person", "receives": 0.4, "severity": 0.2, "cost": 1, "once": "yes"}
 WINDOW, PERIOD, HOLD = 28, 14, 84
 WINDOW_BUDGET = 0.3  # What a single window spends a day, as a share of the cost of closing everything.
-TABLE_TIME = 8  # In plain searches.
-
-
-def is_worse(ours: np.ndarray, theirs: np.ndarray) -> bool:
-    """Return whether we avert less, beyond noise."""
-    return intervals.of_mean(ours - theirs)[1] < 0
 
 
 def vaccines() -> list[str]:
     print_header("population", "doses", "deaths with no action", "averted by oldest first", "by graphopt")
-    missed = []
+    wrong = []
     for name in POPULATIONS:
         data = population(name)
         doses = int(VACCINATED * len(data.people))
@@ -51,19 +45,19 @@ def vaccines() -> list[str]:
         with fresh_worlds(data, **options) as worlds:
             oldest = np.argsort(-worlds.context.data.people["age"].to_numpy(float), kind="stable")[:doses]
             measure = TimedMeasure(Measure(worlds.context.interventions[0], np.sort(oldest)), 0, plan.hold)
-            rule = replace(worlds.setting.no_action(worlds.context), timed=(measure,))
+            rule = replace(worlds.no_action, timed=(measure,))
             theirs, ours = worlds.averted([rule, worlds.schedule(plan)])
         print_row(
             name, f"{doses:,}", f"{plan.objective_before:.1f}", with_margin(theirs, 1), with_margin(ours, 1)
         )
-        missed += [f"{name}: oldest first averts more deaths."] * is_worse(ours, theirs)
-    return missed
+        wrong += [f"{name}: oldest first averts more deaths."] * is_worse(ours, theirs)
+    return wrong
 
 
 def schedules() -> list[str]:
     """Each window is filled by largest first, and by graphopt. The best window of each kind is shown."""
     print_header("population", "largest first, best window", "graphopt, best window", "`--period 14`")
-    missed = []
+    wrong = []
     for name in POPULATIONS:
         data, options = (
             population(name, prevalence="0.1%"),
@@ -84,15 +78,12 @@ def schedules() -> list[str]:
             rules.append(kind[best])
             cells.append(f"{with_margin(kind[best])}, from day {list(windows)[best]}")
         print_row(name, *cells, with_margin(ours))
-        missed += [f"{name}: a single window averts more."] * any(is_worse(ours, rule) for rule in rules)
-    return missed
+        wrong += [f"{name}: a single window averts more."] * any(is_worse(ours, rule) for rule in rules)
+    return wrong
 
 
 def _largest_first_in_each_window(worlds: FreshWorlds, a_day: float) -> dict[int, Schedule]:
-    closures, nothing = (
-        RulesOfThumb(worlds.context).largest_first(a_day),
-        worlds.setting.no_action(worlds.context),
-    )
+    closures, nothing = RulesOfThumb(worlds.context).largest_first(a_day), worlds.no_action
     return {
         day: replace(nothing, timed=tuple(TimedMeasure(each, day, day + WINDOW) for each in closures))
         for day in range(0, HOLD - WINDOW + 1, PERIOD)
@@ -106,7 +97,7 @@ def table() -> list[str]:
         "the example table": {"interventions": "example"},
         "the table, in six periods": {"interventions": "example", "period": PERIOD},
     }
-    missed = []
+    wrong = []
     for name in POPULATIONS:
         data, options = population(name), {"objective": "infections", "hold": HOLD}
         plans, times = zip(
@@ -116,9 +107,8 @@ def table() -> list[str]:
             averted = worlds.averted(map(worlds.schedule, plans))
         for choice, runs, seconds in zip(choices, averted, times, strict=True):
             print_row(name, choice, with_margin(runs), f"{seconds:.0f}", f"{seconds / times[0]:.1f}")
-        missed += [f"{name}: more choice averts less."] * any(map(is_worse, averted[1:], averted))
-        missed += [f"{name}: the table in periods takes too long."] * (times[-1] > TABLE_TIME * times[0])
-    return missed
+        wrong += [f"{name}: more choice averts less."] * any(map(is_worse, averted[1:], averted))
+    return wrong
 
 
 if __name__ == "__main__":

@@ -53,14 +53,19 @@ class FreshWorlds:
     context: PlanningContext
     setting: OutbreakSetting
 
+    @property
+    def no_action(self) -> Schedule:
+        problem = self.context.problem
+        return Schedule(problem.people, problem.facilities, self.setting.timing.hold)
+
     def schedule(self, plan: graphopt.Plan) -> Schedule:
         return schedule_of(plan, self.context.data, self.setting.timing.hold)
 
     def averted(self, schedules: Iterable[Schedule], runs: int | None = None) -> np.ndarray:
         """Return what each schedule (in rows) averts in each of the same runs (in columns)."""
         setting = self.setting
-        worlds = setting.source(0).take(runs or setting.runs)
-        totals = setting.sampler.totals([setting.no_action(self.context), *schedules], worlds)
+        worlds = setting.worlds(runs or setting.runs)
+        totals = setting.sampler.totals([self.no_action, *schedules], worlds)
         outcome = totals[:, :, setting.endpoint.column].T
         return outcome[0] - outcome[1:]
 
@@ -78,6 +83,11 @@ def with_margin(runs: np.ndarray, digits: int = 0) -> str:
     return f"{runs.mean():,.{digits}f} ± {np.ptp(intervals.of_mean(runs)) / 2:,.{digits}f}"
 
 
+def is_worse(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    """Return whether we avert less in the same runs, beyond noise."""
+    return intervals.of_mean(ours - theirs)[1] < 0
+
+
 def print_header(*headings: str, text_columns: int = 1) -> None:
     print()
     print_row(*headings)
@@ -89,10 +99,10 @@ def print_row(*cells: object) -> None:
 
 
 def run_sections(description: str, sections: Mapping[str, Callable[[], Sequence[str]]]) -> None:
-    """Run the sections that the command line names, or all. Each returns the targets that it missed."""
+    """Run the sections that the command line names, or all. Each returns the results that are wrong."""
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
-    missed = [target for name in parser.parse_args().only for target in sections[name]()]
-    raise SystemExit("\n".join(["", "Targets that were missed:", *missed]) if missed else 0)
+    wrong = [result for name in parser.parse_args().only for result in sections[name]()]
+    raise SystemExit("\n".join(["", "Wrong results:", *wrong]) if wrong else 0)

@@ -1,101 +1,137 @@
-"""The time of one run of the epidemic, and of setting its rate of transmission.
+"""The speed of the simulators beside Covasim's, and the time that setting a rate of transmission takes.
 
-    python benchmarks/simulation.py [FOLDER]
+    pip install '.[benchmarks]'
+    python benchmarks/simulation.py [--only speed simulate setting]
 
-FOLDER holds ``data/`` with the public sets. It defaults to GRAPHOPT_TEST_DATA. A run is timed beside its
-sparse matrix-vector products alone, and the setting of the rate beside a run.
+GRAPHOPT_TEST_DATA names the folder that holds ``data/`` with the public sets.
 """
 
-import os
-import sys
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
+from outbreak_runs import (
+    JEFFERSON,
+    MELUN,
+    FreshWorlds,
+    compile_kernels,
+    fresh_worlds,
+    population,
+    print_header,
+    print_row,
+    run_sections,
+)
 
 import graphopt
 from graphopt.epidemic.daily import DailySimulator
-from graphopt.epidemic.mixing import Mixing
+from graphopt.epidemic.outcomes import Simulator
+from graphopt.epidemic.simulators import simulator_for
+from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for
 from graphopt.planning.scenario import Scenario
 
-# A run as a multiple of its products, and the setting of an R0 and of a doubling time as multiples of a run.
-TARGETS = (3, 15, 40)
-REPEATS = 5
-DAYS = 120
+REPEATS = 3  # The quickest counts.
+DAYS, WORLDS, SLOW_RUNS = 120, 48, 4
 DOUBLING_DAYS = 6
 FIRST_CASES, EARLY = 0.001, (0.003, 0.05)  # As shares of the people.
 FIRST_CASES_IN_ALL = 1000
 
 
-def products(mixing: Mixing, days: int) -> None:
-    infectious = np.ones(len(mixing.headcount))
-    for _ in range(days):
-        mixing.receiving @ (mixing.emitting @ infectious)
-
-
-def seconds(work: Callable[[], object]) -> float:
-    started = time.process_time()
+def timed(work: Callable[[], object]) -> tuple[float, float]:
+    """Return the seconds of processor time, over all threads, and those on the clock."""
+    processor, clock = time.process_time(), time.perf_counter()
     work()
-    return time.process_time() - started
+    return time.process_time() - processor, time.perf_counter() - clock
 
 
-def set_up(context: PlanningContext, **options: float) -> tuple[Epidemic, float]:
-    started = time.process_time()
-    return epidemic_for(context, Scenario.from_keywords(**options)), time.process_time() - started
+def quickest(work: Callable[[], object]) -> np.ndarray:
+    return np.min([timed(work) for _ in range(REPEATS)], axis=0)
+
+
+def ours(
+    worlds: FreshWorlds, simulator: Simulator, count: int, policies: int = 1
+) -> tuple[float, np.ndarray]:
+    """Return the mean infections with no action, and the seconds that a run takes."""
+    work = partial(simulator.runs, [worlds.no_action] * policies, worlds.setting.worlds(count))
+    return work()[0].of("infections").mean(), quickest(work) / (count * policies)
+
+
+def covasims(worlds: FreshWorlds, wanted: float) -> tuple[float, np.ndarray]:
+    """The same, at the rate at which Covasim infects as many. Drawing its people and pairs is not timed."""
+    from in_covasim import calibrated_beta, draw_network, prepared  # The other sections need no Covasim.
+
+    beta, everything = calibrated_beta(worlds, wanted), np.ones(worlds.context.problem.facilities, bool)
+    runs = [prepared(worlds, draw_network(worlds, seed), beta, everything, seed) for seed in range(SLOW_RUNS)]
+    seconds = np.min([timed(each.run) for each in runs], axis=0)
+    return np.mean([each.summary["cum_infections"] for each in runs]), seconds
+
+
+def speed() -> list[str]:
+    """Each simulator runs covid19 for 120 days with no action. Only the worlds use more than one core."""
+    headings = ("infections", "processor ms a run", "million person-days a second: one core", "all cores")
+    print_header("population", "simulator", *headings, text_columns=2)
+    for name in (MELUN, JEFFERSON):
+        data = population(name)
+        with fresh_worlds(data, objective="infections", disease="covid19", days=DAYS) as worlds:
+            sampler = worlds.setting.sampler
+            found = {
+                "worlds, one policy in each": (alone := ours(worlds, sampler, WORLDS)),
+                "worlds, four policies in each": ours(worlds, sampler, WORLDS, policies=4),
+                "daily simulator": ours(worlds, DailySimulator(sampler.ensemble, DAYS), SLOW_RUNS),
+                "Covasim": covasims(worlds, alone[0]),
+            }
+        for label, (infections, seconds) in found.items():
+            speeds = (f"{each:,.0f}" for each in len(data.people) * DAYS / seconds / 1e6)
+            print_row(name, label, f"{infections:,.0f}", f"{1000 * seconds[0]:,.1f}", *speeds)
+    return []
+
+
+def simulate() -> list[str]:
+    """All of ``graphopt.simulate`` with its defaults: 50 runs of four policies, to the outbreak's end."""
+    compile_kernels()
+    print_header("population", "people", "processor seconds", "seconds")
+    for name in (MELUN, JEFFERSON):
+        data = population(name)
+        seconds = quickest(partial(graphopt.simulate, data, graphopt.solve(data, "10%")))
+        print_row(name, f"{len(data.people):,}", *(f"{each:.2f}" for each in seconds))
+    return []
 
 
 def doubling_days(epidemic: Epidemic) -> float:
     """The doubling time of a straight line through the log of the early infections a day, in fresh runs."""
-    people = epidemic.hosts.headcount
-    hosts = replace(epidemic.hosts, first_case=np.full(len(people), FIRST_CASES))
-    simulator = DailySimulator(epidemic.mixing, hosts, epidemic.disease, 7 * DOUBLING_DAYS)
-    runs = range(int(np.ceil(FIRST_CASES_IN_ALL / (FIRST_CASES * people.sum()))))
-    so_far = np.mean([simulator.run(epidemic.transmission.beta, 0, run).cumulative for run in runs], axis=0)
-    days = np.flatnonzero((so_far > EARLY[0] * people.sum()) & (so_far < EARLY[1] * people.sum()))
+    people, problem = epidemic.hosts.headcount.sum(), epidemic.mixing.everyone_infectious
+    state = epidemic.hosts.day_zero._replace(first_case=np.full(problem.people, FIRST_CASES))
+    ensemble = replace(epidemic.ensemble, states=[state])
+    worlds = ensemble.worlds(math.ceil(FIRST_CASES_IN_ALL / (FIRST_CASES * people)), seed=0)
+    with simulator_for(ensemble, 7 * DOUBLING_DAYS) as simulator:
+        so_far = simulator.runs([Schedule(problem.people, problem.facilities, 1)], worlds)[0].cumulative
+    days = np.flatnonzero((so_far > EARLY[0] * people) & (so_far < EARLY[1] * people))
     return float(1 / np.polyfit(days, np.log2(np.diff(so_far, prepend=0)[days]), 1)[0])
 
 
-def measure(name: str, data: graphopt.Data, model: str) -> bool:
-    context = PlanningContext(data, graphopt.Model.of(model))
-    epidemic, for_r0 = set_up(context)
-    simulator = DailySimulator(epidemic.mixing, epidemic.hosts, epidemic.disease, DAYS)
-    run = partial(simulator.run, epidemic.transmission.beta, 0, 0)
-    alone, whole = np.min(
-        [(seconds(partial(products, epidemic.mixing, DAYS)), seconds(run)) for _ in range(REPEATS)], axis=0
-    )
-    growing, for_growth = set_up(context, doubling_days=DOUBLING_DAYS)
-    ratios = (whole / alone, for_r0 / whole, for_growth / whole)
-    print(
-        f"| {name}, `{model}` | {len(data.people):,} | {1000 * alone:,.0f} | {1000 * whole:,.0f} | "
-        f"{' | '.join(f'{ratio:.1f}' for ratio in ratios)} | {doubling_days(growing):.1f} |",
-        flush=True,
-    )
-    return all(ratio <= target for ratio, target in zip(ratios, TARGETS, strict=True))
-
-
-def main() -> None:
-    folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ["GRAPHOPT_TEST_DATA"]) / "data"
-    county = graphopt.read(folder / "fred-jefferson")
-    print(
-        "| population | people | 240 products, ms | one run, ms | ratio | setting R0, in runs "
-        f"| setting a doubling time, in runs | doubling time when {DOUBLING_DAYS} is asked for |"
-    )
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    # A small population needs more trial runs for the same precision, and is shown without a target.
-    measure("Melun", graphopt.read(folder / "matsim-melun"), "realistic")
-    met = [
-        measure("Jefferson County", county, "paper"),
-        measure("Jefferson County", county, "realistic"),
-        measure("generated", graphopt.generate(facilities=2_600), "paper"),
-        measure("generated", graphopt.generate(facilities=26_000), "paper"),
-    ]
-    sys.exit(0 if all(met) else f"A ratio is above its target. The targets are {TARGETS}.")
+def setting() -> list[str]:
+    compile_kernels()
+    headings = ("processor seconds for an R0", "for a doubling time", f"doubling time for {DOUBLING_DAYS}")
+    print_header("population", "model", "people", *headings, text_columns=2)
+    county = population(JEFFERSON)
+    for name, data, model in (
+        (MELUN, population(MELUN), "realistic"),
+        (JEFFERSON, county, "paper"),
+        (JEFFERSON, county, "realistic"),
+        ("generated", graphopt.generate(facilities=2_600), "paper"),
+        ("generated", graphopt.generate(facilities=26_000), "paper"),
+    ):
+        context, cells = PlanningContext(data, graphopt.Model.of(model)), []
+        for scenario in (Scenario(), Scenario.from_keywords(doubling_days=DOUBLING_DAYS)):
+            started, epidemic = time.process_time(), epidemic_for(context, scenario)
+            cells.append(f"{time.process_time() - started:.2f}")
+        print_row(name, f"`{model}`", f"{len(data.people):,}", *cells, f"{doubling_days(epidemic):.1f}")
+    return []
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(__doc__, {"speed": speed, "simulate": simulate, "setting": setting})

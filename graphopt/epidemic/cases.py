@@ -42,8 +42,8 @@ class Illnesses:
     def __init__(self, disease: Disease, members: Counts, rng: np.random.Generator) -> None:
         self._disease, self._rng, self._shared = disease, rng, members > 1
         rows, shape = len(members), disease.dispersion
-        self._latent = _periods(disease.latent, rows, rng)
-        self._infectious = _periods(disease.infectious, rows, rng)
+        self._latent = rng.choice(len(disease.latent), rows, p=disease.latent)
+        self._infectious = rng.choice(len(disease.infectious), rows, p=disease.infectious)
         self._infectiousness = np.ones(rows) if shape is None else rng.gamma(shape, 1 / shape, rows)
         self._frailty = rng.random(rows)
 
@@ -92,9 +92,3 @@ class Illnesses:
             people.astype(np.float64) if shape is None else self._rng.gamma(people * shape, 1 / shape)
         )
         return Cohorts(rows[of_row[of_pair]], people, infectiousness, start, start + infectious)
-
-
-def _periods(chances: tuple[float, ...], count: int, rng: np.random.Generator) -> Counts:
-    if chances[-1] == 1:
-        return np.full(count, len(chances) - 1)
-    return rng.choice(len(chances), count, p=chances)

@@ -64,8 +64,8 @@ class DailySimulator:
     ) -> tuple[list[Cohorts], Floats, Illnesses]:
         """Return the first cases and then each day's, with their factors on severity and their luck."""
         hosts, rng = self.ensemble.hosts, np.random.default_rng([seed, 0])
-        members = _whole(hosts.headcount, rng)
-        first = _first_cases(members, state.first_case, rng)
+        members = hosts.members
+        first = rng.binomial(members, state.first_case)
         susceptible = _Susceptible(members - first, beta * hosts.susceptibility, rng)
         illnesses = Illnesses(self.ensemble.disease, members, np.random.default_rng([seed, 1]))
 
@@ -89,8 +89,7 @@ class DailySimulator:
             cases.append(illnesses.infected(*susceptible.expose(phase.risks(at_large, found, day)), day))
             severity.append(phase.severity[cases[-1].row])
             at_large = Cohorts.joined([at_large.only(at_large.end > day + 1), cases[-1]])
-            if len(found.row):
-                found = found.only(found.end > day + 1)
+            found = found.only(found.end > day + 1)
         return cases, np.concatenate(severity), illnesses
 
     def _count(
@@ -108,20 +107,16 @@ class DailySimulator:
         first_cases, *infections = (each.people.sum() for each in by_day)
         details.infections[plan, : len(infections)] += infections
         details.infections[plan, 0] += first_cases
-        infectious = details.infectious[world, plan] = _present(
-            cases.people, cases.start, cases.end, self.days
-        )
+        infectious = _present(cases.people, cases.start, cases.end, self.days)
+        details.infectious[world, plan] = infectious
         totals[arrays.PEAK], totals[arrays.PEAK_DAY] = infectious.max(), infectious.argmax()
-        totals[arrays.FIRST_CASES], totals[arrays.ACTIVE] = (
-            first_cases,
-            cases.people[cases.end > self.days].sum(),
-        )
+        totals[arrays.FIRST_CASES] = first_cases
+        totals[arrays.ACTIVE] = cases.people[cases.end > self.days].sum()
 
         def add_up(column: int, people: Floats | Counts) -> None:
-            details.by_band[plan, :, column] += np.bincount(
-                hosts.band[cases.row], people, len(hosts.band_names)
-            )
-            totals[column] = people.sum()
+            by_band = np.bincount(hosts.band[cases.row], people, len(hosts.band_names))
+            details.by_band[plan, :, column] += by_band
+            totals[column] = by_band.sum()
 
         add_up(arrays.INFECTIONS, cases.people)
         if hosts.admission is not None:
@@ -188,32 +183,16 @@ class _Susceptible:
         """The rows in which a day at this risk infects anybody, and how many in each."""
         self._resistance -= risk
         rows = np.flatnonzero(self._resistance < 0)
-        cases, others = np.ones(len(rows), dtype=np.int64), self._members[rows] - 1
-        if others.any():
-            more = self._rng.binomial(others, -np.expm1(self._beta[rows] * self._resistance[rows]))
-            cases, self._members[rows] = cases + more, others - more
-            self._resistance[rows] = self._least_resistance(self._beta[rows] * (others - more))
-        else:
-            self._resistance[rows] = np.inf
-        return rows, cases
+        others, beta = self._members[rows] - 1, self._beta[rows]
+        more = self._rng.binomial(others, -np.expm1(beta * self._resistance[rows]))
+        self._members[rows] = others - more
+        self._resistance[rows] = self._least_resistance(beta * (others - more))
+        return rows, 1 + more
 
     def _least_resistance(self, rate: Floats) -> Floats:
         draws, least = self._rng.standard_exponential(len(rate)), np.full(len(rate), np.inf)
         np.divide(draws, rate, out=least, where=rate > 0)
         return least
-
-
-def _whole(headcount: Floats, rng: np.random.Generator) -> Counts:
-    """Round up with the chance of the fraction, which keeps the mean."""
-    whole = np.floor(headcount)
-    return whole.astype(np.int64) + (rng.random(len(whole)) < headcount - whole)
-
-
-def _first_cases(members: Counts, probability: Floats, rng: np.random.Generator) -> Counts:
-    """A binomial draw for each row. For one person, a comparison is several times quicker."""
-    cases, groups = members * (rng.random(len(members)) < probability), np.flatnonzero(members > 1)
-    cases[groups] = rng.binomial(members[groups], probability[groups])
-    return cases
 
 
 def _present(people: Floats | Counts, start: Counts, end: Counts, days: int) -> Floats:

@@ -1,6 +1,5 @@
 """A disease: how long its stages last, and how it treats each age."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -40,20 +39,6 @@ class Disease:
     ages: tuple[AgeBand, ...] = ()  # In rising order, from age 0.
     r0: float | None = None  # What is assumed if nothing else says how fast it spreads.
     sources: tuple[str, ...] = ()
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "Disease":
-        """Return the disease that :meth:`to_dict` described. Nothing is checked.
-
-        >>> cold = Disease(name="cold", latent=exactly(1), infectious=exactly(2), ages=(AgeBand(from_age=0),))
-        >>> Disease.from_dict(cold.to_dict()) == cold
-        True
-        """
-        values: dict[str, Any] = {
-            name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()
-        }
-        values["ages"] = tuple(AgeBand(**band) for band in values.get("ages", ()))
-        return cls(**values)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the disease in the types of JSON, under the keys of a disease file."""

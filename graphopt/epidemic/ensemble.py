@@ -1,4 +1,4 @@
-"""What is not known about an outbreak, as equally likely draws, and the worlds that start from those draws."""
+"""What is not known about an outbreak, as equally likely draws, and the worlds that start from them."""
 
 import math
 from collections.abc import Sequence
@@ -77,10 +77,6 @@ class WorldSource:
         """Return this many worlds, or a few more, so that each rate has equally many."""
         numbers = self._taken + np.arange(math.ceil(count / len(self.betas)) * len(self.betas))
         self._taken += len(numbers)
-        seeds, rate = (
-            self.generator.integers(2**64, size=len(numbers), dtype=np.uint64),
-            numbers % len(self.betas),
-        )
-        return Worlds(
-            seeds, self.betas[rate], (numbers % self._states).astype(np.int32), self.importance[rate]
-        )
+        seeds = self.generator.integers(2**64, size=len(numbers), dtype=np.uint64)
+        rate, state = numbers % len(self.betas), numbers % self._states
+        return Worlds(seeds, self.betas[rate], state.astype(np.int32), self.importance[rate])

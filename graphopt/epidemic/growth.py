@@ -1,7 +1,7 @@
 """Finding the transmission rate β at which an outbreak grows at a wanted rate.
 
 An eigenvalue would mislead: it lets a case infect the same housemate many times, and a single crowded home
-can set it. So the growth is measured in the daily simulator, in short runs from a few cases placed at random.
+can set it. So the growth is measured in the simulator, in short runs from a few cases placed at random.
 
 If infections grow as exp(r·t), each infectious person infects c = 1 / Σ P(a)·exp(−r·a) others a day, where
 P(a) is the chance of being infectious a days after infection (the Euler–Lotka equation). The search compares
@@ -14,9 +14,9 @@ gives a higher R0.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -25,8 +25,9 @@ from graphopt.epidemic.disease import MOST_R0
 from graphopt.epidemic.ensemble import Ensemble, Purpose, WorldSource
 from graphopt.epidemic.hosts import DayZero, Hosts
 from graphopt.epidemic.mixing import Mixing
-from graphopt.epidemic.transmission import ReproductionCurve
-from graphopt.model.problem import Floats, RiskProblem
+from graphopt.epidemic.reproduction_number import ReproductionCurve
+from graphopt.epidemic.simulators import simulator_for
+from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.runtime import cancellation
 
@@ -39,7 +40,8 @@ _INFECTIONS = 30_000  # The runs at one R0 go on until they have measured so man
 _MOST_WORK = 1.5e8  # or have simulated so many visits × days.
 _PILOT = 1 / 16  # A first look takes this share of either.
 _CLEAR = 0.3  # A first look is enough if the log of its c is this far from the wanted one.
-_VISITS_AT_ONCE = 50_000  # A smaller population is simulated in many separate copies side by side.
+# With more visits the daily simulator is quicker, as these runs are short and a world is sampled whole.
+_MANY_VISITS = 50_000
 _LARGEST_EXPONENT = 100
 
 
@@ -60,7 +62,7 @@ class GrowthCurve:
 
     def beta_for(self, rate: float) -> float | None:
         """Return the β at which new infections grow by exp(``rate``) a day, or None if no β makes them."""
-        if not (self.curve.contacts.highest_r0 and self._susceptible):
+        if not (self.curve.highest_r0 and self._susceptible):
             return None
         chances = self.curve.disease.infectious_chances()
         exponents = np.clip(-rate * np.arange(len(chances)), -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
@@ -97,7 +99,7 @@ class GrowthCurve:
 
     @cached_property
     def _grid(self) -> list[float]:
-        highest = min(self.curve.contacts.highest_r0, MOST_R0)
+        highest = min(self.curve.highest_r0, MOST_R0)
         lowest = min(_FADES_AT_ONCE / self._share_left_by_immunity, highest / _GRID_STEP)
         steps = math.ceil(math.log(highest / lowest, _GRID_STEP))
         return [float(r0) for r0 in np.geomspace(lowest, highest, steps + 1)]
@@ -106,20 +108,6 @@ class GrowthCurve:
     def _generation(self) -> int:
         chances = self.curve.disease.infectious_chances()
         return math.ceil(float(np.arange(len(chances)) @ chances / chances.sum()))
-
-    @cached_property
-    def _copies(self) -> tuple[int, Mixing, Hosts]:
-        """How many copies of the population make one run, with their mixing and their hosts."""
-        enough = _PILOT * _INFECTIONS / (_AIMED_SHARE * self._susceptible)
-        count = math.ceil(min(_VISITS_AT_ONCE / len(self.mixing.everyone_infectious.person), enough))
-        arrays: dict[str, Any] = {
-            name: np.tile(values, count)
-            for name, values in vars(self.hosts).items()
-            if isinstance(values, np.ndarray)
-        }
-        arrays |= {"admission": None, "death": None}
-        mixing = Mixing(_side_by_side(self.mixing.everyone_infectious, count), arrays["headcount"])
-        return count, mixing, replace(self.hosts, **arrays)
 
     def _measure(self, r0: float, *, roughly: bool = False) -> _Measurement:
         if (r0, roughly) not in self._measured:
@@ -134,26 +122,26 @@ class GrowthCurve:
 
     def _run(self, r0: float, for_each_first_case: float, effort: float) -> _Measurement:
         """Measure c in runs that begin with few first cases, but on average with no fewer than one."""
-        copies, mixing, hosts = self._copies
         share = min(max(_AIMED_SHARE / for_each_first_case, 1 / self._susceptible), 0.5)
-        first_case = share * np.tile(self._open_to_it, copies)
-        state = DayZero(first_case, np.zeros(len(first_case), dtype=np.int32))
-        ensemble = Ensemble(mixing, hosts, self.curve.disease, [self.curve.beta_at(r0)], [state])
-        simulator = DailySimulator(ensemble, _GENERATIONS * self._generation)
-        nothing = Schedule(len(first_case), mixing.everyone_infectious.facilities, simulator.days)
-        work = simulator.days * max(len(mixing.everyone_infectious.person), _VISITS_AT_ONCE)
-        source, first_cases = WorldSource(ensemble, 0, Purpose.GROWTH), 0.0
-        infected, infectious = np.zeros((2, simulator.days))
-        for run in range(math.ceil(effort * _MOST_WORK / work)):
-            cancellation.check()
-            (outbreak,) = simulator.runs([nothing], source.take(1))
-            first_cases += outbreak.first_cases
-            infected += np.diff(outbreak.cumulative, prepend=outbreak.first_cases)
-            infectious += outbreak.infectious[0]
-            so_far = first_cases + infected.cumsum()
-            days = self._early_days(so_far / ((run + 1) * copies * self._susceptible))
-            if infected[days].sum() >= effort * _INFECTIONS:
-                break
+        problem, length = self.mixing.everyone_infectious, _GENERATIONS * self._generation
+        state = DayZero(share * self._open_to_it, np.zeros(problem.people, dtype=np.int32))
+        ensemble = Ensemble(self.mixing, self.hosts, self.curve.disease, [self.curve.beta_at(r0)], [state])
+        source = WorldSource(ensemble, 0, Purpose.GROWTH)
+        nothing = Schedule(problem.people, problem.facilities, length)
+        visits = max(len(problem.person), min(self.hosts.headcount[problem.person].sum(), _MANY_VISITS))
+        most_runs = math.ceil(effort * _MOST_WORK / (length * visits))
+        (infected, infectious), first_cases, done, days = np.zeros((2, length)), 0.0, 0, slice(0)
+        daily = nullcontext(DailySimulator(ensemble, length))
+        with daily if visits >= _MANY_VISITS else simulator_for(ensemble, length) as simulator:
+            while done < most_runs and infected[days].sum() < effort * _INFECTIONS:
+                cancellation.check()
+                count = min(1 + done // 2, most_runs - done)
+                (runs,) = simulator.runs([nothing], source.take(count))
+                done, first_cases = done + count, first_cases + count * runs.first_cases
+                infected += count * np.diff(runs.cumulative, prepend=runs.first_cases)
+                infectious += runs.infectious.sum(axis=0)
+                so_far = first_cases + infected.cumsum()
+                days = self._early_days(so_far / (done * self._susceptible))
         if not infected[days].any():
             return _Measurement(-math.inf, 1)
         weights = 1 / so_far[days]  # They undo the growth, so that all days count alike.
@@ -168,22 +156,3 @@ class GrowthCurve:
         """
         end = max(int(np.searchsorted(share_infected, _EARLY_SHARE)), self._generation)
         return slice(min(self._generation, end - self._generation), end)
-
-
-def _side_by_side(problem: RiskProblem, count: int) -> RiskProblem:
-    """Return so many copies of a population, whose people never meet those of another copy."""
-    copy, people = np.arange(count, dtype=np.int32)[:, None], problem.people
-    arrays: dict[str, Any] = {
-        name: np.tile(getattr(problem, name), count)
-        for name in ("emits", "receives", "own", "fixed", "cases", "facility_risk")
-    }
-    for name in ("cost", "protected"):
-        arrays[name] = np.concatenate(
-            [np.tile(part, count) for part in np.split(getattr(problem, name), [people])]
-        )
-    return RiskProblem(
-        people=count * people,
-        person=(problem.person + copy * people).ravel(),
-        facility=(problem.facility + copy * problem.facilities).ravel(),
-        **arrays,
-    )

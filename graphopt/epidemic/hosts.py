@@ -40,9 +40,8 @@ class Hosts:
     def members(self) -> npt.NDArray[np.int64]:
         """The headcounts, rounded so that every run of consecutive rows keeps its total to within one."""
         whole = np.floor(self.headcount)
-        return (whole + np.diff(np.floor(np.cumsum(self.headcount - whole) + 0.5), prepend=0)).astype(
-            np.int64
-        )
+        rounded_up = np.diff(np.floor(np.cumsum(self.headcount - whole) + 0.5), prepend=0)
+        return (whole + rounded_up).astype(np.int64)
 
     @property
     def susceptibility_at_r0(self) -> Floats:

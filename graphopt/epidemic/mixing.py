@@ -45,12 +45,6 @@ class Mixing:
         """The mixing with what each visit emits and receives multiplied by these factors."""
         return replace(self, everyone_infectious=self.everyone_infectious.scaled(emitting, receiving))
 
-    def with_susceptibility(self, susceptibility: Floats) -> "Mixing":
-        """The mixing with what each row receives multiplied by its susceptibility."""
-        if (susceptibility == 1).all():
-            return self
-        return self.scaled(1.0, susceptibility[self.everyone_infectious.person])
-
     @cached_property
     def emitting(self) -> "csr_array[np.float64]":
         """Facilities × people."""

@@ -11,7 +11,7 @@ from graphopt.epidemic.ensemble import Worlds
 from graphopt.epidemic.hosts import Hosts
 from graphopt.epidemic.worlds import arrays
 from graphopt.epidemic.worlds.arrays import Details, Goal, Population
-from graphopt.model.problem import Floats, sums
+from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.runtime.progress import Advance
 
@@ -32,9 +32,8 @@ class Endpoint:
 
     def goal(self, people: Population) -> Goal:
         """Return the outcome in the form in which a repair measures it."""
-        is_severe = self.weight is not None
         weight = getattr(people, self.weight) if self.weight else np.ones(len(people.band))
-        return Goal(weight, is_severe, self.is_peak, in_hospital=is_severe and self.is_peak)
+        return Goal(weight, self.column, self.is_peak)
 
 
 ENDPOINTS = {
@@ -69,10 +68,14 @@ class Runs:
     @classmethod
     def of_plan(cls, hosts: Hosts, totals: Floats, details: Details, plan: int) -> Self:
         """Return one plan's part of what a simulator has recorded."""
-        means = details.infections[plan].cumsum(), details.in_hospital[plan], details.by_band[plan]
-        return cls(
-            hosts, totals[:, plan], details.infectious[:, plan], *(each / len(totals) for each in means)
-        )
+        added = [details.infections[plan].cumsum(), details.in_hospital[plan], details.by_band[plan]]
+        if plan < len(details.infected):
+            members = hosts.members
+            row = np.repeat(np.arange(len(members)), members)
+            of_rows = np.bincount(row, details.infected[plan], len(members))
+            added += [of_rows / np.maximum(members, 1), details.infected_at[plan].astype(np.float64)]
+        means = (each / len(totals) for each in added)
+        return cls(hosts, totals[:, plan], details.infectious[:, plan], *means)
 
     def of(self, endpoint: str) -> Floats:
         """Return an endpoint's expected value in each run."""
@@ -100,10 +103,8 @@ class Runs:
 
     def until(self, days: int) -> Self:
         """Return runs that were over within so many days, without the empty days that follow."""
-        curves = {
-            name: getattr(self, name)[..., :days] for name in ("infectious", "cumulative", "in_hospital")
-        }
-        return replace(self, **curves)
+        cumulative, beds = self.cumulative[:days], self.in_hospital[:days]
+        return replace(self, infectious=self.infectious[:, :days], cumulative=cumulative, in_hospital=beds)
 
     def figures(self) -> Figures:
         """Return each endpoint's mean, interval and range, which are None if its chance is not known."""
@@ -123,17 +124,15 @@ class Runs:
 
     def by_age(self) -> dict[str, Figures]:
         """Return the people of each age band that has any, and their mean outcomes."""
-        hosts, counted = self.hosts, {name: each for name, each in ENDPOINTS.items() if not each.is_peak}
-        people = sums(hosts.band.astype(np.int32), hosts.members.astype(np.float64), len(hosts.band_names))
-        return {
-            band: {"people": int(count)}
-            | {
-                name: float(means[each.column]) if each.is_known(hosts) else None
-                for name, each in counted.items()
+        hosts, found = self.hosts, {}
+        people = np.bincount(hosts.band, hosts.members, len(hosts.band_names))
+        for band in np.flatnonzero(people):
+            found[hosts.band_names[band]] = {"people": int(people[band])} | {
+                name: float(self.by_band[band, each.column]) if each.is_known(hosts) else None
+                for name, each in ENDPOINTS.items()
+                if not each.is_peak
             }
-            for band, count, means in zip(hosts.band_names, people, self.by_band, strict=True)
-            if count
-        }
+        return found
 
 
 class Simulator(Protocol):

@@ -11,6 +11,7 @@ the chance is averaged over both, and the dose is that of the mean D.
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import numpy.typing as npt
@@ -33,16 +34,21 @@ _LANCZOS_VECTORS = 10  # With more, BLAS starts threads that cost more than they
 
 
 @dataclass(frozen=True, eq=False)
-class ContactRates:
-    """A case chosen at random exposes, on average, ``people[i]`` others at the daily rate ``rates[i]``."""
+class ReproductionCurve:
+    """R0 as a function of β, and its inverse.
 
+    A case chosen at random exposes, on average, ``people[i]`` others at the daily rate ``rates[i]``.
+    """
+
+    disease: Disease
     rates: Floats
     people: Floats
 
     @classmethod
-    def of(cls, mixing: Mixing) -> "ContactRates":
+    def of(cls, mixing: Mixing, susceptibility: Floats, disease: Disease) -> Self:
+        mixing = mixing.scaled(1.0, susceptibility[mixing.everyone_infectious.person])
         if not mixing.to_others.any():
-            return cls(np.zeros(0), np.zeros(0))
+            return cls(disease, np.zeros(0), np.zeros(0))
         headcount, problem = mixing.headcount, mixing.everyone_infectious
         visitors = np.diff(mixing.emitting.indptr).astype(np.float64)
         work = sums(problem.person, visitors[problem.facility], problem.people)
@@ -59,7 +65,7 @@ class ContactRates:
         # The total exposure is known exactly, so a sample need only show how it is spread.
         scale = mixing.to_others.sum() / (exposure.sum() or 1) / headcount.sum()
         used = exposure > _NEGLIGIBLE * people
-        return cls(exposure[used] / people[used], people[used] * scale)
+        return cls(disease, exposure[used] / people[used], people[used] * scale)
 
     @property
     def count(self) -> float:
@@ -70,27 +76,29 @@ class ContactRates:
         """The R0 at which a case infects nearly all whom they meet."""
         return _NEARLY_ALL * self.count
 
-    def infected(self, dose: float, disease: Disease) -> float:
-        """Return how many others a random case infects at this dose."""
-        days = np.flatnonzero(disease.infectious)
-        hazard = np.outer(dose * (days / disease.mean_infectious_days), self.rates)
+    def r0_at(self, beta: float) -> float:
+        """Return how many others a random case infects."""
+        disease, days = self.disease, np.flatnonzero(self.disease.infectious)
+        hazard = np.outer(beta * days, self.rates)
         if (shape := disease.dispersion) is not None:
             hazard = shape * np.log1p(hazard / shape)  # From the Laplace transform of the gamma distribution.
         return float(self.people @ (np.take(disease.infectious, days) @ -np.expm1(-hazard)))
 
-    def dose_for(self, r0: float, disease: Disease) -> float:
-        """Return the dose at which a case infects ``r0`` others, or nearly all they meet, if fewer."""
+    def beta_at(self, r0: float) -> float:
+        """Return the β at which a case infects ``r0`` others, or nearly all whom they meet, if fewer."""
         if (wanted := min(r0, self.highest_r0)) < _NEGLIGIBLE:
             return 0.0
 
+        days = self.disease.mean_infectious_days
+
         def surplus(log_dose: float) -> float:
-            return self.infected(math.exp(log_dose), disease) - wanted
+            return self.r0_at(math.exp(log_dose) / days) - wanted
 
         too_low = wanted / (self.people @ self.rates) / 2
         low, high = np.log([too_low, -2 * math.log(1 - _NEARLY_ALL) / self.rates.min()])
         if surplus(high) < 0:  # Some cases are hardly infectious, and need a far greater dose.
             high += _FURTHER_LOG_DOSE
-        return math.exp(high if surplus(high) < 0 else optimize.brentq(surplus, low, high))
+        return math.exp(high if surplus(high) < 0 else optimize.brentq(surplus, low, high)) / days
 
 
 def _cases_to_follow(mixing: Mixing, work: Floats) -> tuple[npt.NDArray[np.intp], Floats]:

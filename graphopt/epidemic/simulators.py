@@ -10,16 +10,16 @@ from graphopt.epidemic.engine.sampler import sampling
 from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.outcomes import Simulator
 
-# A row's visit takes the daily simulator as long as so many people's visits take the worlds,
-_SLOWER = 30
+# A row's visit takes the daily simulator as long as so many people's visits or contacts take the worlds,
+_SLOWER = 50
 _OVERHEAD = 15_000  # and every run takes it as long again as so many rows' visits.
 
 
 @contextmanager
 def simulator_for(ensemble: Ensemble, days: int) -> Iterator[Simulator]:
-    """Yield the worlds' simulator, unless the rows stand for more people than it can run, or run as fast."""
+    """Yield the worlds' simulator, unless the worlds are too large, or the daily one would be faster."""
     size = Size(ensemble)
-    if size.beyond_limit() or size.visits > _SLOWER * (_OVERHEAD + len(size.copies)):
+    if size.beyond_limit() or size.visits + size.contacts() > _SLOWER * (_OVERHEAD + len(size.copies)):
         yield DailySimulator(ensemble, days)
         return
     KERNELS.load()

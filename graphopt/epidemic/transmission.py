@@ -5,8 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from graphopt.epidemic.disease import Disease
-from graphopt.epidemic.reproduction_number import ContactRates
+from graphopt.epidemic.reproduction_number import ReproductionCurve
 
 Source = Literal["r0", "doubling_days", "beta", "fit"]
 
@@ -15,43 +14,28 @@ _DRAWS, _STRIDE = 55, 34
 
 
 @dataclass(frozen=True, eq=False)
-class ReproductionCurve:
-    """R0 as a function of β, and its inverse."""
-
-    contacts: ContactRates
-    disease: Disease
-
-    def r0_at(self, beta: float) -> float:
-        return self.contacts.infected(beta * self.disease.mean_infectious_days, self.disease)
-
-    def beta_at(self, r0: float) -> float:
-        """Return the β that gives this R0, or the highest R0 that the population allows, if that is lower."""
-        return self.contacts.dose_for(r0, self.disease) / self.disease.mean_infectious_days
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
 class Transmission:
     """One rate of transmission, or the low end, the middle and the high end of a range."""
 
     betas: tuple[float, ...]
     r0s: tuple[float, ...]  # For each β.
     source: Source  # The option from which β was found.
-    growth_rates: tuple[float, ...] = ()  # For each β, if it was found from one: the growth a day, as a log.
     curve: ReproductionCurve = field(repr=False)
+    growth_rates: tuple[float, ...] = ()  # For each β, if it was found from one: the growth a day, as a log.
 
     @property
     def beta(self) -> float:
-        return _middle(self.betas)
+        return self.betas[len(self.betas) // 2]
 
     @property
     def r0(self) -> float:
-        return _middle(self.r0s)
+        return self.r0s[len(self.r0s) // 2]
 
     def beta_at(self, r0: float) -> float:
         return self.curve.beta_at(r0)
 
     def draws(self) -> list[float]:
-        """Return equally likely values of β, from the middle on. Their R0s fill each half of the range evenly."""
+        """Return equally likely values of β, the middle first. Their R0s fill each half of the range."""
         if len(self.betas) == 1:
             return [self.beta]
         quantiles = ((_DRAWS // 2 + _STRIDE * np.arange(_DRAWS)) % _DRAWS + 0.5) / _DRAWS
@@ -72,7 +56,3 @@ class Transmission:
             described[name] = values[len(values) // 2] if values else None
             described[f"{name}_range"] = [values[0], values[-1]] if len(values) > 1 else None
         return described
-
-
-def _middle(values: tuple[float, ...]) -> float:
-    return values[len(values) // 2]

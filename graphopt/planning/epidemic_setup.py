@@ -10,8 +10,8 @@ from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.growth import GrowthCurve
 from graphopt.epidemic.hosts import ALL_AGES, Hosts
 from graphopt.epidemic.mixing import Mixing
-from graphopt.epidemic.reproduction_number import ContactRates
-from graphopt.epidemic.transmission import ReproductionCurve, Source, Transmission
+from graphopt.epidemic.reproduction_number import ReproductionCurve
+from graphopt.epidemic.transmission import Source, Transmission
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY
 from graphopt.notes import outbreak as notes
 from graphopt.notes.note import Note
@@ -29,7 +29,7 @@ _R0_TOLERANCE = 1e-6
 _SAMPLE = "The data may lack meetings, as a sample does."
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Epidemic:
     """A disease in one population, with all that is needed to simulate it."""
 
@@ -37,15 +37,14 @@ class Epidemic:
     hosts: Hosts
     disease: Disease
     transmission: Transmission
-    warnings: tuple[Note, ...] = ()
-    assumptions: tuple[Note, ...] = ()
+    warnings: list[Note]
+    assumptions: list[Note]
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        """The draws that follow from assumptions alone: rates over their range, and the data's first cases."""
-        return Ensemble(
-            self.mixing, self.hosts, self.disease, self.transmission.draws(), [self.hosts.day_zero]
-        )
+        """The draws that assumptions alone give: rates over their range, and the data's first cases."""
+        hosts = self.hosts
+        return Ensemble(self.mixing, hosts, self.disease, self.transmission.draws(), [hosts.day_zero])
 
 
 def epidemic_for(
@@ -60,31 +59,18 @@ def epidemic_for(
     with progress.step("Setting the rate of transmission"):
         hosts = hosts_of(context.data, disease, lenient=lenient and given.disease is None)
         mixing = Mixing.of(context.data, context.model)
-        curve = ReproductionCurve(
-            ContactRates.of(mixing.with_susceptibility(hosts.susceptibility_at_r0)), disease
-        )
+        curve = ReproductionCurve.of(mixing, hosts.susceptibility_at_r0, disease)
         warnings = list(hosts.warnings)
         if scenario.doubling_days or scenario.fit:
-            transmission = _from_growth(scenario, mixing, hosts, curve, warnings)
+            transmission = _from_growth(scenario, GrowthCurve(mixing, hosts, curve), warnings)
         elif scenario.beta:
             transmission = _from_betas(_with_middle(scenario.beta), "beta", curve)
         else:
             r0s = _with_middle(scenario.r0 or (R0 if disease.r0 is None else disease.r0,))
-            transmission = Transmission(
-                betas=tuple(map(curve.beta_at, r0s)), r0s=r0s, source="r0", curve=curve
-            )
+            transmission = Transmission(tuple(map(curve.beta_at, r0s)), r0s, "r0", curve)
             warnings += _beyond_reach(transmission, lenient=lenient)
-    return Epidemic(
-        mixing=mixing,
-        hosts=hosts,
-        disease=disease,
-        transmission=transmission,
-        warnings=tuple(warnings),
-        assumptions=(
-            *_transmission_assumptions(given, transmission, hosts),
-            *_host_assumptions(disease, hosts),
-        ),
-    )
+    assumptions = [*_transmission_assumptions(given, transmission, hosts), *_host_assumptions(disease, hosts)]
+    return Epidemic(mixing, hosts, disease, transmission, warnings, assumptions)
 
 
 def require_chance(epidemic: Epidemic, trait: str) -> None:
@@ -117,7 +103,7 @@ def _with_middle(bounds: Bounds) -> Bounds:
 
 def _from_betas(betas: Bounds, source: Source, curve: ReproductionCurve, rates: Bounds = ()) -> Transmission:
     r0s = tuple(round(curve.r0_at(beta), 9) for beta in betas)  # So that a stored 2.5 comes back as 2.5.
-    return Transmission(betas=betas, r0s=r0s, source=source, growth_rates=rates, curve=curve)
+    return Transmission(betas, r0s, source, curve, rates)
 
 
 def _beyond_reach(transmission: Transmission, *, lenient: bool) -> list[Note]:
@@ -131,16 +117,14 @@ def _beyond_reach(transmission: Transmission, *, lenient: bool) -> list[Note]:
     raise InputError(f"{fault} A case can infect {reached:.3g} at most. {remedy} {_SAMPLE}", remedy=remedy)
 
 
-def _from_growth(
-    scenario: Scenario, mixing: Mixing, hosts: Hosts, curve: ReproductionCurve, warnings: list[Note]
-) -> Transmission:
+def _from_growth(scenario: Scenario, growth: GrowthCurve, warnings: list[Note]) -> Transmission:
     """Find a β for each growth rate. Only the fast end of an estimate's interval may be out of reach."""
     fit = scenario.fit
     doubling = _with_middle(scenario.doubling_days or ())
     rates = list(fit.rates) if fit else [math.log(2) / days for days in reversed(doubling)]
     warnings += fit.warnings if fit else ()
     betas: list[float] = []
-    growth = GrowthCurve(mixing, hosts, curve)
+    source: Source = "fit" if fit else "doubling_days"
     for rate in rates:
         if (beta := growth.beta_for(rate)) is not None:
             betas.append(beta)
@@ -149,8 +133,8 @@ def _from_growth(
             betas.append(betas[-1])
             rates[-1] = rates[-2]
         else:
-            raise _unreachable_growth(rate, "fit" if fit else "doubling_days", hosts)
-    return _from_betas(tuple(sorted(betas)), "fit" if fit else "doubling_days", curve, tuple(rates))
+            raise _unreachable_growth(rate, source, growth.hosts)
+    return _from_betas(tuple(sorted(betas)), source, growth.curve, tuple(rates))
 
 
 def _unreachable_growth(rate: float, keyword: str, hosts: Hosts) -> InputError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphopt.epidemic import intervals
 from graphopt.epidemic.outcomes import Runs, estimate
-from graphopt.epidemic.reproduction_number import ContactRates, leading_eigenvalue
+from graphopt.epidemic.reproduction_number import ReproductionCurve, leading_eigenvalue
 from graphopt.epidemic.results import Outcome, Simulation
 from graphopt.epidemic.simulators import simulator_for
 from graphopt.model.defaults import in_categories
@@ -41,9 +41,8 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
 
     with simulator_for(epidemic.ensemble, timing.days) as simulator:
         with progress.step("Simulating the epidemic", len(schedules) * count) as advance:
-            runs = dict(
-                zip(schedules, simulator.runs([*schedules.values()], worlds, advance=advance), strict=True)
-            )
+            found = simulator.runs([*schedules.values()], worlds, advance=advance)
+        runs = dict(zip(schedules, found, strict=True))
         averted_later = 0.0
         if not timing.until_over and (runs["none"].active.any() or runs["plan"].active.any()):
             with progress.step("Following the epidemic to its end", 2 * count) as advance:
@@ -82,13 +81,10 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
         first_cases=runs["none"].first_cases,
         secondary_cases=transmission.curve.r0_at(transmission.beta),
         eigenvalue_r=dose * leading_eigenvalue(epidemic.mixing, epidemic.hosts.susceptibility_at_r0),
-        household_attack_rate=_household_attack_rate(context, epidemic, dose),
+        household_attack_rate=_household_attack_rate(context, epidemic),
         assumptions=list(epidemic.assumptions),
         warnings=[],
-        none=outcome("none"),
-        plan=outcome("plan"),
-        paper=outcome("paper"),
-        largest_first=outcome("largest_first"),
+        **{name: outcome(name) for name in schedules},
     )
     rivals = _rivals_on_objective(plan, runs) if plan.outbreak else _rivals_on_infections(plan, simulation)
     return replace(
@@ -114,11 +110,11 @@ def _tidy(days: float) -> float:
     return int(days) if days.is_integer() else days
 
 
-def _household_attack_rate(context: PlanningContext, epidemic: Epidemic, dose: float) -> float | None:
+def _household_attack_rate(context: PlanningContext, epidemic: Epidemic) -> float | None:
     at_home = in_categories(context.data.facilities, HOUSEHOLDS)[context.problem.facility]
     mixing = epidemic.mixing.thinned(at_home.astype(np.float64))
-    housemates = ContactRates.of(mixing.with_susceptibility(epidemic.hosts.susceptibility_at_r0))
-    return housemates.infected(dose, epidemic.disease) / housemates.count if housemates.count else None
+    housemates = ReproductionCurve.of(mixing, epidemic.hosts.susceptibility_at_r0, epidemic.disease)
+    return housemates.r0_at(epidemic.transmission.beta) / housemates.count if housemates.count else None
 
 
 def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[Note]:

@@ -95,7 +95,7 @@ def test_a_stored_disease_comes_back_exactly(name):
     disease = read_disease(name)
     stored = json.loads(json.dumps(disease.to_dict()))
 
-    assert read_disease(stored) == Disease.from_dict(stored) == disease
+    assert read_disease(stored) == disease
 
 
 def test_a_shipped_name_wins_over_a_file_and_has_its_sources(tmp_path, monkeypatch):

@@ -32,13 +32,12 @@ def left_alone(data, **scenario):
     return graphopt.simulate(data, graphopt.solve(data, 0, method="paper"), **scenario)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("r0", [1.5, 2.5])
 @pytest.mark.parametrize(
     "headcounts", [[1] * 10_000, [1e7], [0.5, 1, 2.5, 96] * 100], ids=["people", "one row", "groups"]
 )
 def test_one_large_facility_meets_the_final_size_equation(r0, headcounts):
-    simulation = left_alone(hall(headcounts), r0=r0, runs=12, days=500)
+    simulation = left_alone(hall(headcounts), r0=r0, runs=12 if len(headcounts) > 1 else 1, days=500)
 
     assert simulation.none.infections / sum(headcounts) == pytest.approx(final_size(r0), abs=0.012)
     assert simulation.eigenvalue_r == pytest.approx(r0, rel=1e-3)
@@ -50,7 +49,7 @@ def test_it_agrees_with_an_outside_simulator_on_the_contact_graph():
     # With a fixed infectious period, who falls ill in the end does not depend on when. So EoN's SIR in
     # continuous time, with a rate of β · Σ_v p(u, v) · p(w, v) between u and w, must reach the same total.
     data = graphopt.generate(facilities=60, max_size=30, activities=3, min_probability=0.01, seed=1)
-    ours, rng = left_alone(data, runs=200, days=300), random.Random(0)
+    ours, rng = left_alone(data, runs=1000, days=300), random.Random(0)
     visits = data.visits.astype({"person": str, "facility": str})
     pairs = visits.merge(visits, on="facility").query("person_x < person_y").eval("k = time_x * time_y")
     graph = nx.from_pandas_edgelist(
@@ -66,10 +65,10 @@ def test_it_agrees_with_an_outside_simulator_on_the_contact_graph():
             rec_time_fxn=lambda _person: ours.infectious_days,
             initial_infecteds=[person for person, chance in chances.items() if rng.random() < chance],
         )[3][-1]
-        for _ in range(200)
+        for _ in range(110)
     ]
 
-    error = np.std(theirs) * math.sqrt(2 / 200)
+    error = np.std(theirs) * math.sqrt(1 / 110 + 1 / 1000)
     assert error < 0.01 * np.mean(theirs)  # Or the comparison would show little.
     assert ours.none.infections == pytest.approx(np.mean(theirs), abs=3 * error)
 
@@ -130,7 +129,7 @@ def test_policies_meet_the_same_luck_and_a_seed_repeats():
     data = graphopt.generate(facilities=40, max_size=100)
     plan = graphopt.solve(data, "5%", method="paper")
 
-    for seed in range(10):  # With the same resistances, no measure can add a case, even in a single run.
+    for seed in range(10):  # In the same world, no measure can add a case, even in a single run.
         outcomes = graphopt.simulate(data, plan, runs=1, seed=seed, days=300).outcomes
         assert max(each.infections for each in outcomes.values()) == outcomes["none"].infections
     assert graphopt.simulate(data, plan, runs=2) == graphopt.simulate(data, plan, runs=2)

@@ -86,13 +86,13 @@ def test_extreme_rates_give_a_finite_beta(r0):
 
 def test_a_sample_of_the_cases_gives_the_same_beta(monkeypatch):
     mixing = Mixing.of(graphopt.generate(facilities=300, max_size=200), graphopt.Model.of("realistic"))
-    from_all = reproduction_number.ContactRates.of(mixing).dose_for(10, default_disease())
 
+    def beta():
+        everybody = np.ones(len(mixing.headcount))
+        return reproduction_number.ReproductionCurve.of(mixing, everybody, default_disease()).beta_at(10)
+
+    from_all = beta()
     monkeypatch.setattr(reproduction_number, "_MOST_PAIRS", 50_000)
     monkeypatch.setattr(reproduction_number, "_PAIRS_AT_ONCE", 7_000)
 
-    assert (
-        0
-        < abs(reproduction_number.ContactRates.of(mixing).dose_for(10, default_disease()) / from_all - 1)
-        < 0.02
-    )
+    assert 0 < abs(beta() / from_all - 1) < 0.02

@@ -210,8 +210,8 @@ def test_the_runs_are_the_same_on_any_number_of_threads_and_on_a_cluster(monkeyp
         (1000, 0.001, Sampler),
         (1_000_000, 1e-6, DailySimulator),  # The worlds could, but far more slowly.
         (MOST_PEOPLE + 1, 1e-6, DailySimulator),
-        (1e15, 1e-15, DailySimulator),
-        (10_000, 1, DailySimulator),  # Each of 10,000 makes 10,000 contacts a day.
+        (1e12, 1e-12, DailySimulator),
+        (1000, 1, DailySimulator),  # Each makes 1,000 contacts a day.
     ],
 )
 def test_the_daily_simulator_takes_what_is_too_large_for_the_worlds(headcount, beta, kind):

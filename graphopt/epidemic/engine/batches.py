@@ -1,7 +1,7 @@
 """Running one batch of worlds in one thread. A batch's result depends on its arguments alone."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -22,8 +22,6 @@ from graphopt.epidemic.worlds.arrays import (
 )
 from graphopt.epidemic.worlds.spread import EMPTY
 from graphopt.model.problem import Floats
-
-Result = TypeVar("Result")
 
 _SPARE_ROOM = 1.1
 
@@ -73,57 +71,49 @@ class BatchRunner:
         return vars(self) | {"_idle": []}
 
     def run_plans(
-        self, regime: Regime, plans: Edits, mapped: int | None, worlds: Worlds
+        self, worlds: Worlds, regime: Regime, edits: Edits, mapped: int | None = None
     ) -> tuple[Floats, Details]:
         """Return the totals of each world and plan, and details unless ``mapped`` is None.
 
         The first ``mapped`` plans also get their sums for each person and facility.
         """
-        count, maps = (
-            len(plans.first_entry) - 1,
-            (mapped or 0, len(self.people.band), len(self.people.is_home)),
-        )
+        plans, detailed = len(edits.first_entry) - 1, 0 if mapped is None else len(worlds)
+        maps = mapped or 0, len(self.people.band), len(self.people.is_home)
+        while True:
+            space, totals = self._space(), np.zeros((len(worlds), plans, TOTALS))
+            details = Details.zeros(detailed, plans, regime.days, self._bands, maps)
+            if self._has_run(kernels.run_plans, space, worlds, regime, edits, totals, details):
+                return totals, details
 
-        def attempt(space: _Workspace) -> tuple[int, tuple[Floats, Details]]:
-            totals = np.zeros((len(worlds), count, TOTALS))
-            details = Details.zeros(
-                0 if mapped is None else len(worlds), count, regime.days, self._bands, maps
-            )
-            arguments = self._arguments(space, regime, plans, worlds, totals, details)
-            return kernels.run_plans(*arguments), (totals, details)
-
-        return self._with_enough_room(attempt)
-
-    def try_edits(self, regime: Regime, edits: Edits, goal: Goal, worlds: Worlds) -> Floats:
+    def try_edits(self, worlds: Worlds, regime: Regime, edits: Edits, goal: Goal) -> Floats:
         """Return, for each edit, the sum over the worlds of what it takes off the goal, and of its square."""
-
-        def attempt(space: _Workspace) -> tuple[int, Floats]:
-            moments = np.zeros((2, len(edits.first_entry) - 1))
+        while True:
+            space, moments = self._space(), np.zeros((2, len(edits.first_entry) - 1))
             last = space.log, goal, worlds.importance, moments
-            return kernels.try_edits(*self._arguments(space, regime, edits, worlds, *last)), moments
+            if self._has_run(kernels.try_edits, space, worlds, regime, edits, *last):
+                return moments
 
-        return self._with_enough_room(attempt)
+    def _space(self) -> _Workspace:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return _Workspace(self.people, self._contacts)
 
-    def _arguments(
-        self, space: _Workspace, regime: Regime, edits: Edits, worlds: Worlds, *last: Any
-    ) -> tuple[Any, ...]:
-        """Return the arguments that both kernels share, then ``last``. They edit a copy of the factors."""
-        queue = Queue(
-            np.full(regime.days + 1, EMPTY, dtype=np.int32), space.nodes, np.zeros(1, dtype=np.int32)
-        )
+    def _has_run(
+        self,
+        kernel: Callable[..., int],
+        space: _Workspace,
+        worlds: Worlds,
+        regime: Regime,
+        edits: Edits,
+        *last: Any,
+    ) -> bool:
+        """Call a kernel. If a world does not fit, drop the workspace, and make the next new one larger."""
+        queue = Queue(np.full(regime.days + 1, EMPTY, dtype=np.int32), space.nodes, np.zeros(1, np.int32))
         own, curves = regime._replace(factors=regime.factors.copy()), np.zeros((3, regime.days + 1))
         inputs = own, regime.factors, edits, worlds.seeds, worlds.betas, worlds.states
-        return self.people, space.world, space.run, queue, *inputs, curves, *last
-
-    def _with_enough_room(self, attempt: Callable[[_Workspace], tuple[int, Result]]) -> Result:
-        try:
-            space = self._idle.pop()
-        except IndexError:
-            space = _Workspace(self.people, self._contacts)
-        while True:
-            needed, result = attempt(space)
-            if not needed:
-                self._idle.append(space)
-                return result
-            self._contacts = max(self._contacts, int(_SPARE_ROOM * needed))
-            space = _Workspace(self.people, self._contacts)
+        needed = kernel(self.people, space.world, space.run, queue, *inputs, curves, *last)
+        self._contacts = max(self._contacts, int(_SPARE_ROOM * needed))
+        if not needed:
+            self._idle.append(space)
+        return not needed

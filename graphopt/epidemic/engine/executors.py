@@ -1,10 +1,11 @@
 """Spreading batches of worlds over threads or over a Dask cluster. Results come back in order."""
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from graphopt.epidemic.engine.batches import BatchRunner
 from graphopt.epidemic.ensemble import Worlds
@@ -13,10 +14,7 @@ from graphopt.runtime.jit import thread_count
 
 Result = TypeVar("Result")
 Job = Callable[[BatchRunner, Worlds], Result]
-
-
-class Executor(Protocol):
-    def __call__(self, job: Job[Result], batches: Sequence[Worlds], /) -> Iterator[Result]: ...
+Executor = Callable[[Job[Any], Sequence[Worlds]], Iterator[Any]]
 
 
 @contextmanager
@@ -27,23 +25,13 @@ def executor(runner: BatchRunner, most_threads: int, address: str | None) -> Ite
             yield partial(_on_cluster, client, client.scatter(runner, broadcast=True, hash=False))
         return
     with ThreadPoolExecutor(min(thread_count(), most_threads), thread_name_prefix="graphopt") as pool:
-        yield partial(_on_threads, pool, runner)
-
-
-def _on_threads(
-    pool: ThreadPoolExecutor, runner: BatchRunner, job: Job[Result], batches: Sequence[Worlds]
-) -> Iterator[Result]:
-    return pool.map(partial(job, runner), batches)  # Closing it cancels the batches that have not begun.
+        # Closing what this returns cancels the batches that have not begun.
+        yield lambda job, batches: pool.map(partial(job, runner), batches)
 
 
 def _on_cluster(client: Any, runner: Any, job: Job[Result], batches: Sequence[Worlds]) -> Iterator[Result]:
     shared = client.scatter([job], broadcast=True, hash=False)[0]
-    futures = [
-        client.submit(_call, shared, runner, batch, pure=False, retries=cluster.RETRIES) for batch in batches
-    ]
+    submit = partial(client.submit, operator.call, shared, runner, pure=False, retries=cluster.RETRIES)
+    futures = list(map(submit, batches))
     while futures:
         yield cluster.result_of(futures.pop(0))
-
-
-def _call(job: Job[Result], runner: BatchRunner, batch: Worlds) -> Result:
-    return job(runner, batch)

@@ -14,7 +14,7 @@ MOST_CONTACTS = 60_000_000  # In one world.
 
 
 class Size:
-    """How large an ensemble's worlds are. It is worked out from the rows, so it is quick for any headcount."""
+    """How large an ensemble's worlds are. It is found from the rows, and so is quick for any headcount."""
 
     def __init__(self, ensemble: Ensemble) -> None:
         problem, hosts, self._ensemble = ensemble.mixing.everyone_infectious, ensemble.hosts, ensemble

@@ -19,7 +19,7 @@ from graphopt.epidemic.engine.executors import Executor, Job, executor
 from graphopt.epidemic.engine.population import MOST_CONTACTS, Size, population_of
 from graphopt.epidemic.ensemble import Ensemble, Worlds
 from graphopt.epidemic.outcomes import Runs
-from graphopt.epidemic.worlds.arrays import Details, Edits, Goal, Population, Regime
+from graphopt.epidemic.worlds.arrays import Details, Goal, Population
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.runtime import cancellation
@@ -62,45 +62,35 @@ class Sampler:
 
     def totals(self, plans: Sequence[Schedule], worlds: Worlds) -> Floats:
         """Return an array of worlds × plans × totals. See ``worlds.arrays`` for the last axis."""
-        job = partial(_run_plans, *plans_as_edits(self.people, self.days, plans), None)
-        return np.concatenate([totals for totals, _ in self._results(job, worlds, 2 + len(plans))])
+        return np.concatenate([totals for totals, _ in self._run(plans, worlds, None)])
 
     def runs(
         self, plans: Sequence[Schedule], worlds: Worlds, mapped: int = 0, *, advance: Advance = lambda _: None
     ) -> list[Runs]:
         """Return each plan's runs. The first ``mapped`` plans get figures for each row and facility too."""
-        job = partial(_run_plans, *plans_as_edits(self.people, self.days, plans), mapped)
         totals, curves = [], []
         sums: list[Any] = [0] * (len(Details._fields) - 1)
-        for its_totals, details in self._results(job, worlds, 2 + len(plans)):
+        for its_totals, details in self._run(plans, worlds, mapped):
             totals.append(its_totals)
             curves.append(details.infectious)
             sums = [so_far + more for so_far, more in zip(sums, details[1:], strict=True)]
             advance(len(its_totals) * len(plans))
         all_totals, details = np.concatenate(totals), Details(np.concatenate(curves), *sums)
-        found = [Runs.of_plan(self.ensemble.hosts, all_totals, details, plan) for plan in range(len(plans))]
-        members = np.diff(self.people.first_member)
-        for plan in range(mapped):
-            of_rows = np.bincount(
-                np.repeat(np.arange(len(members)), members), details.infected[plan], len(members)
-            )
-            chances, at_places = (
-                of_rows / np.maximum(members, 1),
-                details.infected_at[plan].astype(np.float64),
-            )
-            found[plan] = replace(
-                found[plan], infected=chances / len(worlds), infected_at=at_places / len(worlds)
-            )
-        return found
+        return [Runs.of_plan(self.ensemble.hosts, all_totals, details, plan) for plan in range(len(plans))]
 
     def gains(self, plan: Schedule, flips: Flips, goal: Goal, worlds: Worlds) -> tuple[Floats, Floats]:
         """Return the mean of what each flip of a plan takes off the goal, and its variance between worlds."""
-        job = partial(_try_edits, *flips_as_edits(self.people, self.days, plan, flips), goal)
-        moments = np.zeros((2, len(flips.before)))
-        for batch in self._results(job, worlds, 2 + _RUNS_IN_A_REPAIR):
-            moments += batch
-        mean, mean_square = moments / len(worlds)
+        regime, edits = flips_as_edits(self.people, self.days, plan, flips)
+        job = partial(BatchRunner.try_edits, regime=regime, edits=edits, goal=goal)
+        mean, mean_square = np.divide(sum(self._results(job, worlds, 2 + _RUNS_IN_A_REPAIR)), len(worlds))
         return mean, np.maximum(mean_square - mean**2, 0) * len(worlds) / max(len(worlds) - 1, 1)
+
+    def _run(
+        self, plans: Sequence[Schedule], worlds: Worlds, mapped: int | None
+    ) -> Iterator[tuple[Floats, Details]]:
+        regime, edits = plans_as_edits(self.people, self.days, plans)
+        job = partial(BatchRunner.run_plans, regime=regime, edits=edits, mapped=mapped)
+        return self._results(job, worlds, 2 + len(plans))
 
     def _results(self, job: Job[Result], worlds: Worlds, runs: int) -> Iterator[Result]:
         length = max(1, min(int(_BATCH_WORK / (self.size * runs)), math.ceil(len(worlds) / _FEWEST_BATCHES)))
@@ -122,13 +112,3 @@ def sampling(ensemble: Ensemble, days: int, cluster: str | None = None) -> Itera
     runner = BatchRunner(people, len(ensemble.hosts.band_names), contacts)
     with executor(runner, most_threads, cluster) as execute:
         yield Sampler(ensemble, people, days, work, execute)
-
-
-def _run_plans(
-    regime: Regime, plans: Edits, mapped: int | None, runner: BatchRunner, worlds: Worlds
-) -> tuple[Floats, Details]:
-    return runner.run_plans(regime, plans, mapped, worlds)
-
-
-def _try_edits(regime: Regime, edits: Edits, goal: Goal, runner: BatchRunner, worlds: Worlds) -> Floats:
-    return runner.try_edits(regime, edits, goal, worlds)

@@ -136,9 +136,8 @@ class Goal(NamedTuple):
     """What a repair measures: a weighted count of the infected, or the peak of a weighted prevalence."""
 
     weight: Floats  # For each person.
-    is_severe: bool  # The weight is multiplied by the factor on severity.
+    total: int  # The column of a run's totals that it stands for.
     is_peak: bool
-    in_hospital: bool  # The prevalence is that of patients, and not of the infectious.
 
 
 class Details(NamedTuple):

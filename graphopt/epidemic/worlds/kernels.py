@@ -21,14 +21,8 @@ from graphopt.epidemic.worlds.arrays import (
     UndoLog,
     World,
 )
-from graphopt.epidemic.worlds.outcomes import (
-    DRAWN_BEDS_CURVE,
-    INFECTIOUS_CURVE,
-    add_details,
-    add_spell,
-    count_outcomes,
-)
-from graphopt.epidemic.worlds.repair import queue_affected, repair, undo, weight_of
+from graphopt.epidemic.worlds.outcomes import add_details, add_spell, count_outcomes, weight_of
+from graphopt.epidemic.worlds.repair import queue_affected, repair, undo
 from graphopt.epidemic.worlds.sampling import fill_alias_table, index_by_target, sample_world
 from graphopt.epidemic.worlds.spread import run_world
 from graphopt.model.problem import Floats, Indices
@@ -101,10 +95,7 @@ def run_plans(
             run_world(people, world, regime, run, queue)
             count_outcomes(people, world, regime, run, curves, totals[number, plan])
             if len(details.infectious):
-                add_details(people, regime, run, details, plan)
-                for day in range(regime.days):
-                    details.infectious[number, plan, day] = curves[INFECTIOUS_CURVE, day]
-                    details.in_hospital[plan, day] += curves[DRAWN_BEDS_CURVE, day]
+                add_details(people, regime, run, curves, details, number, plan)
             _restore(regime.factors, original, plans, plan)
     return 0
 
@@ -143,9 +134,7 @@ def try_edits(
         for person in range(len(run.day)):
             log.old_weight[person] = weight_of(people, regime, goal, person, run.day[person])
             if goal.is_peak:
-                add_spell(
-                    people, world, steps, person, run.day[person], log.old_weight[person], goal.in_hospital
-                )
+                add_spell(people, world, steps, person, run.day[person], log.old_weight[person], goal.total)
         peak = _smoothed_peak(steps, changes, scratch)
 
         for edit in range(len(edits.first_entry) - 1):

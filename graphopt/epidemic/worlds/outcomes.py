@@ -16,6 +16,7 @@ from graphopt.epidemic.worlds.arrays import (
     PEAK_DAY,
     SEVERITY,
     Details,
+    Goal,
     Infections,
     Population,
     Regime,
@@ -39,18 +40,22 @@ def severity(people: Population, regime: Regime, person: int, infected_on: int) 
 
 
 @inlined
+def weight_of(people: Population, regime: Regime, goal: Goal, person: int, infected_on: int) -> float:
+    """Return what a person's infection on a day counts toward a goal."""
+    if infected_on == NEVER:
+        return 0.0
+    if goal.total in (INFECTIONS, PEAK):
+        return float(goal.weight[person])
+    return float(goal.weight[person]) * severity(people, regime, person, infected_on)
+
+
+@inlined
 def add_spell(
-    people: Population,
-    world: World,
-    steps: Floats,
-    person: int,
-    infected_on: int,
-    weight: float,
-    in_hospital: bool,
+    people: Population, world: World, steps: Floats, person: int, infected_on: int, weight: float, peak: int
 ) -> None:
-    """Add a person's infectious days, or their days in hospital, to the steps of a curve."""
+    """Add a person's infectious days to the steps of a curve, or for ``BEDS`` their days in hospital."""
     start, length = infected_on + world.lag[person], world.duration[person]
-    if in_hospital:
+    if peak == BEDS:
         start, length = start + people.admission_delay, people.stay_days[person]
     days = len(steps) - 1
     steps[min(max(start, 0), days)] += weight
@@ -77,11 +82,11 @@ def count_outcomes(
         totals[ADMISSIONS] += admission
         totals[DEATHS] += death
         totals[DRAWN_DEATHS] += uniform(world.seed[0], person, DEATH) < death
-        add_spell(people, world, infectious, person, day, 1.0, False)
-        add_spell(people, world, beds, person, day, admission, True)
+        add_spell(people, world, infectious, person, day, 1.0, PEAK)
+        add_spell(people, world, beds, person, day, admission, BEDS)
         if uniform(world.seed[0], person, ADMISSION) < admission:
             totals[DRAWN_ADMISSIONS] += 1
-            add_spell(people, world, drawn_beds, person, day, 1.0, True)
+            add_spell(people, world, drawn_beds, person, day, 1.0, BEDS)
     for day in range(regime.days):
         if infectious[day] > totals[PEAK]:
             totals[PEAK], totals[PEAK_DAY] = infectious[day], day
@@ -93,18 +98,23 @@ def count_outcomes(
 
 
 @inner
-def add_details(people: Population, regime: Regime, run: Infections, details: Details, plan: int) -> None:
-    """Add one run to the sums by day, by age band, by person and by facility."""
+def add_details(
+    people: Population, regime: Regime, run: Infections, curves: Floats, sums: Details, world: int, plan: int
+) -> None:
+    """Add a run that has been counted to the sums by day, by age band, by person and by facility."""
+    for day in range(regime.days):
+        sums.infectious[world, plan, day] = curves[INFECTIOUS_CURVE, day]
+        sums.in_hospital[plan, day] += curves[DRAWN_BEDS_CURVE, day]
     for person in range(len(run.day)):
         day = run.day[person]
         if day == NEVER:
             continue
         factor, band = severity(people, regime, person, day), people.band[person]
-        details.infections[plan, max(day, 0)] += 1
-        details.by_band[plan, band, INFECTIONS] += 1
-        details.by_band[plan, band, ADMISSIONS] += factor * people.admission[person]
-        details.by_band[plan, band, DEATHS] += factor * people.death[person]
-        if plan < len(details.infected):
-            details.infected[plan, person] += 1
+        sums.infections[plan, max(day, 0)] += 1
+        sums.by_band[plan, band, INFECTIONS] += 1
+        sums.by_band[plan, band, ADMISSIONS] += factor * people.admission[person]
+        sums.by_band[plan, band, DEATHS] += factor * people.death[person]
+        if plan < len(sums.infected):
+            sums.infected[plan, person] += 1
             if day != BEFORE:
-                details.infected_at[plan, run.place[person]] += 1
+                sums.infected_at[plan, run.place[person]] += 1

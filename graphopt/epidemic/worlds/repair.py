@@ -24,7 +24,7 @@ from graphopt.epidemic.worlds.arrays import (
     UndoLog,
     World,
 )
-from graphopt.epidemic.worlds.outcomes import add_spell, severity
+from graphopt.epidemic.worlds.outcomes import add_spell, weight_of
 from graphopt.epidemic.worlds.spread import EMPTY, detection_day, happens, pop, push
 from graphopt.model.problem import Floats
 from graphopt.runtime.jit import inlined, inner
@@ -140,16 +140,6 @@ def repair(
                 push(queue, person, earliest)
 
 
-@inlined
-def weight_of(people: Population, regime: Regime, goal: Goal, person: int, infected_on: int) -> float:
-    """Return what a person's infection on a day counts toward the goal."""
-    if infected_on == NEVER:
-        return 0.0
-    return float(goal.weight[person]) * (
-        severity(people, regime, person, infected_on) if goal.is_severe else 1.0
-    )
-
-
 @inner
 def undo(
     people: Population, world: World, regime: Regime, run: Infections, log: UndoLog, goal: Goal, steps: Floats
@@ -165,8 +155,8 @@ def undo(
         old_weight, new_weight = log.old_weight[person], weight_of(people, regime, goal, person, new_day)
         added += new_weight - old_weight
         if goal.is_peak:
-            add_spell(people, world, steps, person, new_day, new_weight, goal.in_hospital)
-            add_spell(people, world, steps, person, old_day, -old_weight, goal.in_hospital)
+            add_spell(people, world, steps, person, new_day, new_weight, goal.total)
+            add_spell(people, world, steps, person, old_day, -old_weight, goal.total)
         run.day[person], run.found[person], log.is_logged[person] = old_day, log.old_found[person], False
     log.size[0] = 0
     return added

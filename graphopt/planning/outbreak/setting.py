@@ -11,7 +11,6 @@ from graphopt.epidemic.engine.population import Size
 from graphopt.epidemic.engine.sampler import Sampler, sampling
 from graphopt.epidemic.ensemble import Ensemble, Purpose, Worlds, WorldSource
 from graphopt.epidemic.outcomes import ENDPOINTS, Endpoint
-from graphopt.model.schedule import Schedule
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_chance
 from graphopt.planning.objectives import OutbreakObjective
@@ -51,9 +50,6 @@ class OutbreakSetting:
         """The number of runs behind the figures that are reported."""
         usual = np.clip(_REPORTED_ROUNDS * self.sampler.worlds_in_a_round, _FEWEST_RUNS, _MOST_RUNS)
         return self.options.scenario.runs or int(usual)
-
-    def no_action(self, context: PlanningContext) -> Schedule:
-        return Schedule(context.problem.people, context.problem.facilities, self.timing.hold)
 
     def worlds(self, runs: int, purpose: Purpose = Purpose.REPORT) -> Worlds:
         """Return worlds from which figures are reported. Over a range of R0, they are spread evenly."""
