@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from graphopt.loaders.cells import text
 from graphopt.loaders.cells.event_words import Movement, is_granted, movement
+from graphopt.loaders.cells.text import NO, YES
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import if_any
@@ -16,9 +17,6 @@ from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
 Mask = npt.NDArray[np.bool_]
-
-YES = frozenset({"true", "t", "yes", "y", "1", "x", "✓", "ja", "wahr", "oui", "si", "sí"})
-NO = frozenset({"false", "f", "no", "n", "0", "nein", "falsch", "non"})
 
 _UNKNOWN = -1
 _DIRECTIONS, _DENIALS = "directions", "denied values"  # The names of a recipe's choices.
@@ -70,7 +68,7 @@ def verdict(value: str, column: str) -> bool | None:
     if (answer := value.casefold()) not in YES | NO:
         return is_granted(value)
     if (question := is_granted(column)) is None:
-        return None if answer.isdigit() else answer in YES
+        return None if answer[0].isdigit() else answer in YES
     return question == (answer in YES)
 
 

@@ -19,8 +19,9 @@ from graphopt.runtime.spreadsheet import unescaped
 # What stands for "no value" among numbers and flags. Among ids and labels these are text like any other.
 NOTHING = pa.array(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "–", "—", "\\n"])
 
-_TRUE = pa.array(["true", "t", "yes", "y", "1", "1.0", "x", "✓", "ja", "wahr", "oui", "vrai", "si", "sí"])
-_FALSE = pa.array(["false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux"])
+YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "x", "✓", "ja", "wahr", "oui", "vrai", "si", "sí"})
+NO = frozenset({"false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux"})
+
 _NO_BREAK_SPACES = "\u00a0\u2007\u202f"
 _PADDING = f" \t\r\n\0{_NO_BREAK_SPACES}\u3000\u200b\ufeff"
 _LARGEST_EXACT = 2**53
@@ -98,7 +99,7 @@ def flags(sheet: Sheet, column: str) -> "pd.Series[bool]":
     """Return a column of yes and no as booleans, and reject other words."""
     coded = labels(sheet, column)
     words = pc.utf8_trim(pc.utf8_lower(pc.utf8_normalize(coded.names, "NFKC")), ". ")
-    true, false, empty = (coded.where(pc.is_in(words, known)) for known in (_TRUE, _FALSE, NOTHING))
+    true, false, empty = (coded.where(pc.is_in(words, pa.array(known))) for known in (YES, NO, NOTHING))
     sheet.reject(
         ~(true | false | empty), column, "is neither yes nor no", "Write yes or no, or true or false."
     )

@@ -96,17 +96,14 @@ def looks_like_moments(cells: pa.ChunkedArray) -> bool:
 
 def read_column(sheet: Sheet, column: str, pattern: str | None) -> Moments:
     """Read a column of dates or times, by the user's ``pattern`` if it fits and otherwise by content."""
-    return _read(sheet.columns[column], sheet.top(column), pattern, sheet.formats, column)
+    return moments(sheet.columns[column], pattern, sheet, column)
 
 
-def moments(cells: pa.ChunkedArray, pattern: str | None) -> Moments:
-    """Read dates or times like :func:`read_column`, from cells alone and with no record of their format."""
-    return _read(cells, cells, pattern, Formats(), "")
-
-
-def _read(
-    cells: pa.ChunkedArray, top: pa.ChunkedArray, pattern: str | None, formats: Formats, column: str
+def moments(
+    cells: pa.ChunkedArray, pattern: str | None, sheet: Sheet | None = None, column: str = ""
 ) -> Moments:
+    """Read dates or times. If the cells are a sheet's column, their format is recorded with that sheet."""
+    top, formats = (cells, Formats()) if sheet is None else (sheet.top(column), sheet.formats)
     if pa.types.is_timestamp(cells.type):
         return _from_timestamps(cells, formats, column)
     texts = as_text(cells)

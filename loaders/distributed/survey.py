@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from distributed import Client
 
 from graphopt.loaders.distributed.pieces import PieceReader, cut
 from graphopt.loaders.distributed.tasks import map_settled, submit
-from graphopt.loaders.files.sheet import TOP, FileSet, Sheet, Table
+from graphopt.loaders.files.sheet import TOP, Sheet, Table
 from graphopt.loaders.inference import Formats, Key
 from graphopt.runtime.cluster import result_of
 from graphopt.runtime.progress import step
@@ -32,7 +31,7 @@ class Piece:
     def sheet(self, sample: Sheet, formats: Formats) -> Sheet:
         """Read the rows, with the columns, types, units and name of the log that ``sample`` is from."""
         sheet = self.read(Formats(self.layout))
-        if sample.files and sample.files.count > 1:
+        if len(sample.files) > 1:
             columns = {name: cells[:0] for name, cells in sample.columns.items()}
             sheet = Sheet.joined([replace(sample, columns=columns, spans=[]), sheet])
         return replace(sheet, units=sample.units, files=sample.files, sample=sample.columns, formats=formats)
@@ -68,24 +67,12 @@ def survey(client: Client, tables: Sequence[Table]) -> SurveyedLog:
                 top = result_of(submit(client, partial(_sample_of, pieces[-1], wanted)))
             tops.append(top)
             wanted -= len(top)
-        samples.append(concatenate(tops))
-    sample = replace(Sheet.joined(samples), files=FileSet(tables[0].name, len(tables)))
+        samples.append(Sheet.joined(tops))
+    sample = replace(Sheet.joined(samples), files=[table.name for table in tables])
     return SurveyedLog(pieces, sample, empty_sheets)
 
 
-def concatenate(sheets: Sequence[Sheet]) -> Sheet:
-    """Stack sheets that have the same columns and no faults, and keep one span for each file."""
-    columns = {
-        name: pa.chunked_array(
-            [chunk for sheet in sheets for chunk in sheet.columns[name].chunks], cells.type
-        )
-        for name, cells in sheets[0].columns.items()
-    }
-    spans = []
-    for _, run in groupby((span for sheet in sheets for span in sheet.spans), lambda span: span.name):
-        first, *others = run
-        spans.append(replace(first, labels=first.labels.append([span.labels for span in others])))
-    return replace(sheets[0], columns=columns, spans=spans)
+concatenate = Sheet.joined
 
 
 def _survey_piece(read: PieceReader, formats: Formats) -> tuple[int, Sheet]:

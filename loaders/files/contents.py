@@ -76,7 +76,7 @@ def _add(source: Source, contents: Contents, options: LoadOptions) -> None:
     head = source.head(2**16)
     text = preview(head, options.encoding)
     if head.startswith(b"PAR1"):
-        contents.tables += typed.parquet_tables(source, options)
+        contents.tables += typed.parquet_tables(source)
     elif head.startswith(_WORKBOOKS):
         contents.tables += excel.tables(source, options)
     elif head[257:262] == b"ustar":

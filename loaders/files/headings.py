@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from graphopt.loaders.files import layout
-from graphopt.loaders.names import HEADINGS, ROLES, spellings
+from graphopt.loaders.files.layout import header_score, is_figure, is_known, is_units
+from graphopt.loaders.names import ROLES, spellings
 
 Row = Sequence[str]
 
@@ -37,7 +37,7 @@ def whole_header(
         upper, lower = (
             [cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows[top : top + 2]
         )
-        if not any(lower) or any(map(layout.is_figure, lower)) or layout.is_units(lower):
+        if not any(lower) or any(map(is_figure, lower)) or is_units(lower):
             continue
         blocks = [block for block in merged if top in block.rows]
         groups = _spread(upper, lower, blocks)
@@ -79,10 +79,8 @@ def _has_subheadings(
     subdivides = not all(upper[at] for at in filled) or len({lower[at] for at in filled}) < len(filled)
     if not subdivides or any(character.isdigit() for cell in lower for character in cell):
         return False
-    known = sum(
-        _is_known(lower[at], wanted) or _is_known(f"{groups[at]} {lower[at]}", wanted) for at in filled
-    )
-    heads_figures = any(layout.is_figure(row[at]) for row in below[:3] for at in filled if at < len(row))
+    known = sum(is_known(lower[at], wanted) or is_known(f"{groups[at]} {lower[at]}", wanted) for at in filled)
+    heads_figures = any(is_figure(row[at]) for row in below[:3] for at in filled if at < len(row))
     return 2 * known > len(filled) > 1 and heads_figures
 
 
@@ -94,8 +92,8 @@ def _lacks_headings(groups: Row, lower: Row) -> bool:
 
 def _is_upper_row(upper: Row, wanted: Collection[str]) -> bool:
     """Return whether a row holds headings, and is not a title or a line such as "Site: North"."""
-    is_caption = any(cell.endswith(":") or layout.is_figure(cell) for cell in upper)
-    return not is_caption and layout.header_score(upper, wanted) > 1
+    is_caption = any(cell.endswith(":") or is_figure(cell) for cell in upper)
+    return not is_caption and header_score(upper, wanted) > 1
 
 
 def _joined(group: str, cell: str, wanted: Collection[str], *, is_unique: bool) -> str:
@@ -103,7 +101,7 @@ def _joined(group: str, cell: str, wanted: Collection[str], *, is_unique: bool) 
     if not group or not cell or group == cell:
         return group or cell
     for name in (f"{group} {cell}", f"{cell} {group}", *([cell] if is_unique else [])):
-        if _is_known(name, wanted):
+        if is_known(name, wanted):
             return name
     # Names are matched without what they have in brackets, so these are recognised too.
     if cell.casefold() == "date" and (side := _side(group)):
@@ -115,7 +113,3 @@ def _side(name: str) -> str | None:
     """Return "start" or "end" if this is a usual name for either."""
     key = spellings(name[:200])[0]
     return next((role for role in ("start", "end") if any(key in tier for tier in ROLES[role])), None)
-
-
-def _is_known(name: str, wanted: Collection[str]) -> bool:
-    return any(key in HEADINGS or key in wanted for key in spellings(name[:200]))

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-import numpy as np
 import pandas as pd
 
 from graphopt.loaders.files import encoding, layout
@@ -35,8 +34,7 @@ def tables(source: Source, options: LoadOptions) -> list[Table]:
             f"{source.name} holds no records. Give one JSON object a line, or a list of objects."
         )
     sheet = Sheet.joined(batches)
-    labels = pd.Index(np.concatenate([span.labels for span in sheet.spans]))
-    sheet.spans, sheet.remarks = [Span(source.name, labels, sheet.spans[0].word)], remarks
+    sheet.remarks = remarks
     return [
         Table(source.name, source.stem, list(sheet.columns), lambda: sheet, layout={"type": "json lines"})
     ]

@@ -40,12 +40,17 @@ def is_figure(cell: str) -> bool:
     return bool(_FIGURE.fullmatch(cell))
 
 
+def is_known(name: str, wanted: Collection[str]) -> bool:
+    """Return whether graphopt knows a column's name, or the user has given it."""
+    return any(key in HEADINGS or key in wanted for key in spellings(name[:200]))
+
+
 def header_score(row: Sequence[str], wanted: Collection[str]) -> int:
-    """Count the cells that are column names which graphopt knows, or which the user has given."""
+    """Count the cells that are known names of columns."""
     cells = {cell.strip() for cell in row[: limits.COLUMNS] if 0 < len(cell) < 200}
     if 2 * sum(map(is_figure, cells)) > len(cells):
         return 0
-    return sum(any(key in HEADINGS or key in wanted for key in spellings(cell)) for cell in cells)
+    return sum(is_known(cell, wanted) for cell in cells)
 
 
 def header_row(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> int | None:
@@ -165,7 +170,7 @@ def _is_remark(cells: Sequence[str], after_gap: bool) -> bool:
 
 def _is_labelled_total(cells: Sequence[str]) -> bool:
     label, *figures = [cell for cell in cells if cell] or [""]
-    return bool(_TOTAL.fullmatch(label.rstrip(": "))) and all(map(_FIGURE.fullmatch, figures))
+    return bool(_TOTAL.fullmatch(label.rstrip(": "))) and all(map(is_figure, figures))
 
 
 def _sums(columns: Sequence[pa.ChunkedArray], rows: npt.NDArray[np.bool_]) -> _ColumnSums:

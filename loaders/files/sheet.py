@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -44,14 +45,6 @@ class Fault:
     advice: str
 
 
-@dataclass(frozen=True)
-class FileSet:
-    """The files that a table was read from, as messages name them."""
-
-    first: str
-    count: int
-
-
 @dataclass
 class Sheet:
     """Columns under the user's own names. They hold text as written, or the file's typed values."""
@@ -65,7 +58,8 @@ class Sheet:
     remarks: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     formats: Formats = field(default_factory=Formats)  # What has been inferred from the cells.
-    files: FileSet | None = None  # By default, those of the spans.
+    files: Sequence[str] = ()  # Those of the whole table, if the sheet is a part of it.
+    aliases: Mapping[str, str] = field(default_factory=dict)  # See ``origin``.
     sample: dict[str, pa.ChunkedArray] | None = None  # What ``top`` returns, by default the first rows.
     coding: dict[str, "Future[CodedIds]"] = field(default_factory=dict, init=False)  # See ``cells.text``.
 
@@ -74,7 +68,7 @@ class Sheet:
         """Stack sheets. Columns are matched by name, and are empty where a sheet lacks them."""
         if len(sheets) == 1:
             return sheets[0]
-        spelt = [{plain(name) or name: name for name in sheet.columns} for sheet in sheets]
+        spelt = [_by_plain_name(sheet.columns) for sheet in sheets]
         columns = {}
         for key in dict.fromkeys(key for names in spelt for key in names):
             parts = [
@@ -92,7 +86,10 @@ class Sheet:
             for sheet, start in zip(sheets, starts, strict=False)
             for fault in sheet.faults
         ]
-        spans = [span for sheet in sheets for span in sheet.spans]
+        spans = []
+        for _, run in groupby((span for sheet in sheets for span in sheet.spans), lambda span: span.name):
+            first, *others = run
+            spans.append(replace(first, labels=first.labels.append([span.labels for span in others])))
         return replace(sheets[0], columns=columns, spans=spans, faults=faults)
 
     def __len__(self) -> int:
@@ -100,8 +97,8 @@ class Sheet:
 
     @property
     def name(self) -> str:
-        files = self._files()
-        return files.first + (f" and {counted(files.count - 1, 'more file')}" if files.count > 1 else "")
+        first, *others = self.files or [span.name for span in self.spans]
+        return f"{first} and {counted(len(others), 'more file')}" if others else first
 
     def top(self, column: str) -> pa.ChunkedArray:
         """Return the sample of a column from which the kind of its values is inferred."""
@@ -139,19 +136,21 @@ class Sheet:
     def row(self, row: int) -> str:
         """Name a row for a message, with its file if there are several."""
         span, label = self._span_of(row)
-        return f"{label} of {span.name}" if self._files().count > 1 else str(label)
+        return f"{label} of {span.name}" if len(self.files or self.spans) > 1 else str(label)
 
     def cell(self, row: int, column: str) -> str:
         """Describe a cell for a message: its file, row, column and value."""
-        span, label = self._span_of(row)
-        if column not in self.columns:
-            return f"{span.name}, {span.word} {label}"
-        value = as_text(self.columns[column][row : row + 1])[0].as_py() or ""
-        return f"{span.name}, {span.word} {label}, column {quoted(column)}: {quoted(value)}"
+        (span, label), found = self._span_of(row), self.locate(row, column)
+        where = f"{span.name}, {span.word} {label}"
+        return (
+            f"{where}, column {quoted(found['column'])}: {quoted(found['value'])}"
+            if found["column"]
+            else where
+        )
 
     def locate(self, row: int, column: str) -> CellLocation:
         """Return the parts of a cell's description separately."""
-        span, label = self._span_of(row)
+        (span, label), column = self._span_of(row), self.aliases.get(column, column)
         if column not in self.columns:
             return CellLocation(file=span.name, row=str(label), column=None, value=None)
         value = as_text(self.columns[column][row : row + 1])[0].as_py() or ""
@@ -165,7 +164,7 @@ class Sheet:
 
     def origin(self, names: Mapping[str, str], kept: npt.NDArray[np.bool_] | None = None) -> Origin:
         """Return the origin of a table of the ``kept`` rows. ``names`` maps its columns to the sheet's."""
-        whole = _Renamed(self, names)
+        whole = replace(self, aliases=names)
         return whole if kept is None or kept.all() else SomeRows(whole, np.flatnonzero(kept))
 
     def reject(self, bad: npt.ArrayLike, column: str, fault: str, advice: str) -> None:
@@ -210,34 +209,12 @@ class Sheet:
             rejected_because=[reasons[row] for row in rows],
         )
 
-    def _files(self) -> FileSet:
-        return self.files or FileSet(self.spans[0].name, len(self.spans))
-
     def _span_of(self, row: int) -> tuple[Span, object]:
         for span in self.spans:
             if row < len(span.labels):
                 return span, span.labels[row]
             row -= len(span.labels)
         raise IndexError(row)
-
-
-@dataclass(frozen=True)
-class _Renamed:
-    sheet: Sheet
-    names: Mapping[str, str]
-
-    @property
-    def name(self) -> str:
-        return self.sheet.name
-
-    def row(self, row: int) -> str:
-        return self.sheet.row(row)
-
-    def cell(self, row: int, column: str) -> str:
-        return self.sheet.cell(row, self.names.get(column, column))
-
-    def locate(self, row: int, column: str) -> CellLocation:
-        return self.sheet.locate(row, self.names.get(column, column))
 
 
 @dataclass(frozen=True, eq=False)
@@ -258,6 +235,17 @@ class Table:
 
     def shown_columns(self) -> str:
         return listed(map(quoted, self.columns), 30) or "none"
+
+
+def _by_plain_name(columns: Iterable[str]) -> dict[tuple[str, int], str]:
+    """Return names by their plain spelling, and by how many before them have that spelling too."""
+    seen: Counter[str] = Counter()
+    names = {}
+    for name in columns:
+        key = plain(name) or name
+        names[key, seen[key]] = name
+        seen[key] += 1
+    return names
 
 
 def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:

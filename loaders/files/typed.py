@@ -16,7 +16,6 @@ from graphopt.loaders.files import layout
 from graphopt.loaders.files.sheet import Sheet, Span, Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.files.values import text_column
-from graphopt.loaders.options import LoadOptions
 from graphopt.runtime.errors import InputError
 
 _TEXTS = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
@@ -49,7 +48,7 @@ class ParquetFile:
         return Sheet(dict(zip(self.names, columns, strict=True)), [span])
 
 
-def parquet_tables(source: Source, _options: LoadOptions) -> list[Table]:
+def parquet_tables(source: Source) -> list[Table]:
     """Read the schema of a Parquet file, and return its table."""
     with _parquet(source) as file:
         stored = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]

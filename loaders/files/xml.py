@@ -1,6 +1,5 @@
 """Streaming XML safely. Nothing is fetched, no entity is expanded, and memory does not grow with the file."""
 
-from collections.abc import Callable
 from xml.parsers import expat
 
 from graphopt.loaders import limits
@@ -50,9 +49,9 @@ class Reader:
                             f"a tag is longer than {_LONGEST_MARKUP:,} bytes, which is the limit."
                         )
                 parser.Parse(b"", True)
+        except InputError:
+            raise
         except (expat.ExpatError, LookupError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
             raise InputError(
                 f"{self.source.name} is not well-formed XML, or is cut short: {error}."
             ) from None
@@ -67,14 +66,11 @@ class Reader:
     def collect_text(self) -> None:
         """Keep the text from here until ``collected_text``."""
         self._text = []
-        self._set_text_handler(self._keep)
+        self._parser.CharacterDataHandler = self._keep
 
     def collected_text(self) -> str:
-        self._set_text_handler(None)
+        self._parser.CharacterDataHandler = None
         return "".join(self._text)
-
-    def _set_text_handler(self, handler: Callable[[str], None] | None) -> None:
-        self._parser.CharacterDataHandler = handler
 
     def _keep(self, text: str) -> None:
         self._text.append(text)

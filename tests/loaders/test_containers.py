@@ -14,6 +14,9 @@ import pytest
 
 import graphopt
 from graphopt.loaders import limits
+from graphopt.loaders.files.contents import opened
+from graphopt.loaders.files.sheet import Sheet
+from graphopt.loaders.options import LoadOptions
 from loading import column, hours, read_text, refusal, said, write
 
 HEADER, ANN, BOB = "person,place,hours\n", "ann,gym,1.5\n", "bob,gym,2\n"
@@ -218,3 +221,10 @@ def test_a_broken_line_of_json_is_a_bad_row():
 def test_a_file_that_unpacks_without_end_is_refused(pack, monkeypatch):
     monkeypatch.setattr(limits, "PACKING_GRACE", 2**20)
     assert "unpacks to more than 100 times its size" in refusal(pack(CSV.encode() + b"\n" * 2**22))
+
+
+def test_columns_that_are_spelt_alike_stay_apart_when_parts_are_joined(tmp_path):
+    part = "person,place,hours,Size,size\n{0},gym,1,big,{0}\n"
+    write(tmp_path, {"part-1.csv": part.format("ann"), "part-2.csv": part.format("bob")})
+    sheet = Sheet.joined([table.read() for table in opened(tmp_path, LoadOptions(), "").tables])
+    assert [sheet.columns[name].to_pylist() for name in ("Size", "size")] == [["big", "big"], ["ann", "bob"]]

@@ -26,7 +26,7 @@ _THIS_PLAN = Symbol(diamond(5.5), {"fill": RED, "stroke": "white"})
 def draw(points: Sequence[CurvePoint], plan: Plan | None = None) -> Chart:
     """Draw the share of the risk, or the count of an outbreak, that each budget leaves, and mark a plan."""
     noun = outbreak_text.noun_of(points[0].objective)
-    lines = _outbreak_lines(points) if noun else _risk_lines(points)
+    lines = _lines(points, of_outbreak=bool(noun))
     marks = [] if plan is None else _mark_of(plan, points[0])
     ranges = [_range_of(point) for point in points] if noun else []
     values = [value for line in (*lines.values(), *ranges, [y for _, y in marks]) for value in line]
@@ -63,17 +63,15 @@ def draw(points: Sequence[CurvePoint], plan: Plan | None = None) -> Chart:
     return canvas.chart(canvas.legend(axes.bottom, legend), description, caption)
 
 
-def _risk_lines(points: Sequence[CurvePoint]) -> dict[str, list[float]]:
-    risks = [{"plan": each.risk_after, "lower_bound": each.lower_bound, **each.baselines} for each in points]
-    return _whole_lines(risks, points[0].risk_before or 1)
-
-
-def _outbreak_lines(points: Sequence[CurvePoint]) -> dict[str, list[float]]:
-    return _whole_lines([{"plan": each.objective_value, **each.objective_baselines} for each in points], 1)
-
-
-def _whole_lines(rows: Sequence[dict[str, float | None]], unit: float) -> dict[str, list[float]]:
+def _lines(points: Sequence[CurvePoint], *, of_outbreak: bool) -> dict[str, list[float]]:
     """Return the values of each policy that has one at every budget."""
+    rows = [
+        {"plan": each.objective_value, **each.objective_baselines}
+        if of_outbreak
+        else {"plan": each.risk_after, "lower_bound": each.lower_bound, **each.baselines}
+        for each in points
+    ]
+    unit = 1 if of_outbreak else points[0].risk_before or 1
     known = {name: [value for row in rows if (value := row.get(name)) is not None] for name in rows[0]}
     return {name: [value / unit for value in line] for name, line in known.items() if len(line) == len(rows)}
 

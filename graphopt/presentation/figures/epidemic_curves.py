@@ -49,9 +49,7 @@ def _draw(outcomes: Mapping[str, Mapping[str, Any]], hold: tuple[int, int]) -> C
     axes = Axes(canvas, len(days), [0, *highs, *peaks.values()], ("Day", "People who are infectious"))
     for name in _WITH_BANDS:
         axes.band(name, days, outcomes[name]["infectious_range"][: len(days)])
-    for name in sorted(
-        outcomes, key=lambda name: name != "plan"
-    ):  # Dashes stay visible over the plan's line.
+    for name in sorted(outcomes, key=lambda name: name != "plan"):  # Dashes show over the plan's line.
         axes.line(name, days, outcomes[name]["infectious"][: len(days)])
     legend = [(POLICIES.get(name, name), line_of(name)) for name in outcomes]
     axes.underline(*hold, _HOLD)
