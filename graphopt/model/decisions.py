@@ -166,7 +166,9 @@ class HoursLimit(Limit):
     is_daily = True
 
     def used(self, table: "DecisionTable", plan: Stretches) -> Floats:
-        return np.asarray(np.max([self.hours @ each.lost(table.problem) for each in plan.values()], axis=0))
+        return np.asarray(
+            np.array([self.hours @ each.lost(table.problem) for each in plan.values()]).max(axis=0)
+        )
 
     def usage(self, table: "DecisionTable", course: Course) -> "Matrix | None":
         problem, level = table.problem, next(filter(None, course.values()))

@@ -40,7 +40,6 @@ class ScenarioFigures(Rates):
     until_over: NotRequired[bool]
     period: int | None
     isolation_days: int
-    isolate_above: NotRequired[float]  # Only earlier releases repeat the plan's own attribute here.
     runs: int
     seed: int
     people: int

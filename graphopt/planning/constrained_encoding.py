@@ -7,13 +7,13 @@ closure of each facility or group, and a decision for each target or ``per`` gro
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from graphopt.model.budget import spending_limit
-from graphopt.model.decisions import DecisionGroup, DecisionTable, Limit, Rows
+from graphopt.model.decisions import DecisionGroup, DecisionTable, Limit, Rows, matrix
 from graphopt.model.interventions import Intervention, Measures, TargetKind
 from graphopt.model.problem import Flags, Floats, sums
 from graphopt.model.tables import Data
@@ -28,7 +28,6 @@ from graphopt.solver.constrained.problem import (
     Decisions,
     Refunds,
     Targets,
-    matrix,
     scaled,
 )
 
@@ -198,7 +197,8 @@ class ConstrainedEncoding:
             targets, prices = group.targets[kept], group.mean_costs(self._hold, self._hold)[kept]
             if needs_visits(strongest):
                 prices[absent(table.forced, table.problem, strongest.on)[targets]] = 0
-            for depth, (milder, level) in enumerate(pairwise([None, *group.levels])):
+            for depth, level in enumerate(group.levels):
+                milder = group.levels[depth - 1] if depth else None
                 closed = (milder.attendance if milder else 1) - level.attendance
                 yield _Block(group, level, milder, kept, targets, decision + depth, (closed or 1) * prices)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -79,12 +79,9 @@ class PlanningContext:
             isolate_above=plan.isolate_above,
             stale=stale,
         )
-        given = Given(context.rules, context.resolve(), data)
-        for keyword in rules_set(context.rules):
-            try:
-                RULES[keyword].apply(compiled(given._replace(rules=Rules()), context.problem, ()), given)
-            except InputError:
-                context = context.without(keyword)
+        for keyword in [] if _compiles(context) else rules_set(context.rules):
+            alone = reduce(cls.without, set(rules_set(context.rules)) - {keyword}, context)
+            context = context if _compiles(alone) else context.without(keyword)
         return context
 
     def with_rules(self, **changes: Any) -> "PlanningContext":
@@ -231,6 +228,13 @@ class PlanningContext:
             return allowed.risk(~allowed.protected)
         table = (Measure(each.intervention, each.targets) for each in self.decisions.candidates)
         return self.uncapped.measures(~allowed.protected).plus(*table).risk(self.problem)
+
+
+def _compiles(context: PlanningContext) -> bool:
+    try:
+        return not rules_set(context.rules) or bool(context.decisions)
+    except InputError:
+        return False
 
 
 def _fits(intervention: Intervention, data: Data) -> bool:

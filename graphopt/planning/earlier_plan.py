@@ -93,7 +93,8 @@ class ChangeLimit(Limit):
         return text
 
     def _changed(self, open_share: Mapping[int, Floats | float]) -> Flags:
-        return np.any([differs(self.earlier.on(day), share) for day, share in open_share.items()], axis=0)
+        by_day = [differs(self.earlier.on(day), share) for day, share in open_share.items()]
+        return np.asarray(np.any(by_day, axis=0))
 
 
 def differs(earlier: Floats, open_share: Floats | float) -> Flags:

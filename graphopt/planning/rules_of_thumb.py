@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graphopt.model.decisions import Rows
+from graphopt.model.decisions import Rows, matrix
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags, Floats, sums
 from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext
 from graphopt.runtime.errors import UnreachableError
-from graphopt.solver.constrained.problem import matrix, slack
+from graphopt.solver.constrained.problem import slack
 from graphopt.solver.constrained.segments import sums_before
 from graphopt.solver.heuristics.baselines import Baselines, fitting
 from graphopt.solver.ranking import ranked
 
 if TYPE_CHECKING:
-    from graphopt.solver.constrained.problem import Matrix
+    from graphopt.model.decisions import Matrix
 
 _RANDOM_ORDERS = 20
 _SPLITS = np.linspace(0, 1, 6)  # The shares of the money for isolation that Algorithm 1 tries under limits.

@@ -20,6 +20,7 @@ class Verdict(NamedTuple):
     """Whether a plan meets the requirement, with the figure that must fall, without the plan and with it."""
 
     is_met: bool
+    stopped: Stopped | None  # Why the search was cut short, if it was.
     before: float
     after: float
     remark: str  # For the error, should no plan do better.
@@ -28,11 +29,6 @@ class Verdict(NamedTuple):
 
 class TargetSearch(ABC, Generic[Found]):
     """An optimiser's part in the search for the cheapest plan."""
-
-    @property
-    @abstractmethod
-    def stopped(self) -> Stopped | None:
-        """Why the search was cut short, if it was."""
 
     @abstractmethod
     def attempts(self) -> Iterator[Found]:
@@ -51,11 +47,11 @@ def cheapest_plan(context: PlanningContext, request: SolveRequest, search: Targe
     """Return the first attempt that meets the requirement. If the search is cut short, it is the latest."""
     with progress.timed(context.seconds, "solve"):
         for found in search.attempts():
-            if (verdict := search.judge(found)).is_met or search.stopped:
+            if (verdict := search.judge(found)).is_met or verdict.stopped:
                 break
         else:
             raise _unreachable(request, verdict)
-    stopped, plan = search.stopped, search.plan(found)
+    stopped, plan = verdict.stopped, search.plan(found)
     warnings = plan.warnings if verdict.is_met else [notes.REQUIREMENT_NOT_MET(), *plan.warnings]
     return replace(
         plan, budget=plan.cost, target=request.target, stopped=stopped or plan.stopped, warnings=warnings
@@ -63,7 +59,7 @@ def cheapest_plan(context: PlanningContext, request: SolveRequest, search: Targe
 
 
 def _unreachable(request: SolveRequest, verdict: Verdict) -> UnreachableError:
-    _, before, after, remark, is_least = verdict
+    *_, before, after, remark, is_least = verdict
     if request.target is None:
         return UnreachableError(
             f"No plan was found that keeps the beds in use under {request.max_beds:,g} in 9 runs of 10. The "

@@ -8,8 +8,3 @@ KERNELS = KernelSet("graphopt.solver", warm_up="graphopt.solver.warmup:warm_up",
 def load_kernels() -> None:
     """Make every kernel ready to call, compiling those that are not in the cache."""
     KERNELS.load()
-
-
-def compile_in_background() -> None:
-    """Start compiling the kernels in another process, unless they are in the cache, and return at once."""
-    KERNELS.compile_in_background()

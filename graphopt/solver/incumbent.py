@@ -2,16 +2,30 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from graphopt.model.budget import spending_limit
 from graphopt.model.problem import Flags, RiskProblem
+from graphopt.runtime.cancellation import INTERRUPTIONS
+from graphopt.runtime.work_limit import OutOfTimeError
 from graphopt.solver.options import Solution, Stopped
 from graphopt.solver.pruning import without_waste
 
 OPTIMALITY_TOLERANCE = 1e-9  # A relative gap this small is rounding error, and the choice counts as optimal.
+
+
+def until_stopped(search: Callable[[], None]) -> Stopped | None:
+    """Run a search that keeps its best so far, and return why it ended early, if it did."""
+    try:
+        search()
+    except OutOfTimeError:
+        return "time limit"
+    except INTERRUPTIONS:
+        return "interrupted"
+    return None
 
 
 class _ScoredChoice(NamedTuple):

@@ -22,11 +22,11 @@ import numpy as np
 from graphopt.model.budget import spending_limit
 from graphopt.model.problem import Flags, Floats, RiskProblem
 from graphopt.runtime import progress
-from graphopt.runtime.cancellation import INTERRUPTIONS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
+from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver.budget_sweep import BudgetSweep
+from graphopt.solver.incumbent import until_stopped
 from graphopt.solver.options import Solution, SolveOptions, Stopped
 from graphopt.solver.pruning import without_waste
 
@@ -57,13 +57,13 @@ class Norm(ABC):
         """Return x, given each person's part h·x of the total risk."""
         return np.divide(exposures, self.headcount, out=np.zeros(exposures.shape), where=self.headcount > 0)
 
-    @abstractmethod
     def of(self, exposures: Floats) -> float:
         """Return the norm, given each person's part h·x of the total risk."""
+        return float(self.of_each(exposures))
 
     @abstractmethod
     def of_each(self, exposures: Floats) -> Floats:
-        """Return the norm of each row."""
+        """Return the same along the last axis."""
 
     @abstractmethod
     def scale_of(self, weights: Floats) -> float:
@@ -81,11 +81,8 @@ class L1Norm(Norm):
     powers = (1,)
     is_additive = True
 
-    def of(self, exposures: Floats) -> float:
-        return float(exposures.sum())
-
     def of_each(self, exposures: Floats) -> Floats:
-        return np.asarray(exposures.sum(axis=1))
+        return np.asarray(exposures.sum(axis=-1))
 
     def scale_of(self, weights: Floats) -> float:
         return float(weights.max())
@@ -100,11 +97,8 @@ class L2Norm(Norm):
     name = "l2"
     powers = (2,)
 
-    def of(self, exposures: Floats) -> float:
-        return math.sqrt(exposures @ self.per_head(exposures))
-
     def of_each(self, exposures: Floats) -> Floats:
-        return np.asarray(np.sqrt((exposures * self.per_head(exposures)).sum(axis=1)))
+        return np.asarray(np.sqrt((exposures * self.per_head(exposures)).sum(axis=-1)))
 
     def scale_of(self, weights: Floats) -> float:
         return math.sqrt(self.headcount @ weights**2)
@@ -119,11 +113,8 @@ class MaxNorm(Norm):
     name = "max"
     powers = (4, 16, 64)  # The p-norm approaches the maximum as p grows.
 
-    def of(self, exposures: Floats) -> float:
-        return float(self.per_head(exposures).max())
-
     def of_each(self, exposures: Floats) -> Floats:
-        return np.asarray(self.per_head(exposures).max(axis=1))
+        return np.asarray(self.per_head(exposures).max(axis=-1))
 
     def scale_of(self, weights: Floats) -> float:
         return float(self.headcount @ weights)
@@ -133,11 +124,7 @@ class MaxNorm(Norm):
 
 
 def minimise(
-    norm: Norm,
-    problem: RiskProblem,
-    budget: float,
-    options: SolveOptions,
-    starts: Sequence[Flags],
+    norm: Norm, problem: RiskProblem, budget: float, options: SolveOptions, starts: Sequence[Flags]
 ) -> Solution:
     """Return an affordable choice that is no worse than any of ``starts``, and a lower bound on the norm.
 
@@ -148,7 +135,8 @@ def minimise(
     items = np.flatnonzero(search.useful)
     if options.method == "exact":
         require_exact_size(norm, len(items), "people and facilities")
-    try:
+
+    def improve() -> None:
         with progress.step(f"Searching for a plan with a low {norm.name}"):
             for power in norm.powers:
                 search.offer(search.greedy_completion(problem.nothing(), power))
@@ -157,11 +145,8 @@ def minimise(
             if not (enumerable and search.enumerate(math.inf if exact else _MAX_WORK)):
                 search.reweight(options.seed)
                 search.exchange()
-    except OutOfTimeError:
-        return search.solution("time limit")
-    except INTERRUPTIONS:
-        return search.solution("interrupted")
-    return search.solution(None)
+
+    return search.solution(until_stopped(improve))
 
 
 def require_exact_size(norm: Norm, count: int, noun: str) -> None:
@@ -177,12 +162,7 @@ class _NormSearch:
     """The best choice and lower bound for a norm so far, with the heuristics that improve them."""
 
     def __init__(
-        self,
-        norm: Norm,
-        problem: RiskProblem,
-        budget: float,
-        work_limit: WorkLimit,
-        starts: Sequence[Flags],
+        self, norm: Norm, problem: RiskProblem, budget: float, work_limit: WorkLimit, starts: Sequence[Flags]
     ) -> None:
         self._norm, self._problem, self._budget, self._work_limit = norm, problem, budget, work_limit
         self._limit = spending_limit(budget)

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 from graphopt.model.problem import Flags, RiskProblem
 from graphopt.runtime import cancellation, progress
-from graphopt.runtime.cancellation import INTERRUPTIONS
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
+from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver.compilation import load_kernels
 from graphopt.solver.heuristics.baselines import Baselines
-from graphopt.solver.incumbent import Incumbent
-from graphopt.solver.options import Solution, SolveOptions, Stopped
+from graphopt.solver.incumbent import Incumbent, until_stopped
+from graphopt.solver.options import Solution, SolveOptions
 
 MAX_EXACT_VISITS = 250_000
 
@@ -40,8 +39,16 @@ def search(
         for choice in (paper, baselines.largest_first(budget), *starts):
             incumbent.offer(choice)
         incumbent.raise_bound(problem.risk(~problem.protected))
-    stopped = None if incumbent.is_within(0) else _improve(incumbent, options, work_limit)
-    return incumbent.solution(stopped)
+
+    def improve() -> None:
+        with work_limit.paused():
+            load_kernels()
+        from graphopt.solver.strategies import full_search
+
+        with progress.step("Searching for a better plan, and for the proof"):
+            full_search(incumbent, options, work_limit)
+
+    return incumbent.solution(None if incumbent.is_within(0) else until_stopped(improve))
 
 
 def require_exact_size(visits: int) -> None:
@@ -52,19 +59,3 @@ def require_exact_size(visits: int) -> None:
             f"The exact method takes at most {MAX_EXACT_VISITS:,} visits, and there are {visits:,}. {remedy}",
             remedy=remedy,
         )
-
-
-def _improve(incumbent: Incumbent, options: SolveOptions, work_limit: WorkLimit) -> Stopped | None:
-    """Run the full search on the incumbent, and return why it stopped early, if it did."""
-    try:
-        with work_limit.paused():
-            load_kernels()
-        from graphopt.solver.strategies import full_search
-
-        with progress.step("Searching for a better plan, and for the proof"):
-            full_search(incumbent, options, work_limit)
-    except OutOfTimeError:
-        return "time limit"
-    except INTERRUPTIONS:
-        return "interrupted"
-    return None

@@ -8,10 +8,18 @@ import numpy as np
 import pytest
 
 import graphopt
+from graphopt.model import outbreak_figures
+from graphopt.notes import plans as notes
 from outbreak_cases import village
 from support import population
 
 QUICK = {"objective": "infections", "days": 60, "r0": 2}
+
+
+@pytest.fixture
+def roughly(monkeypatch):
+    """Search in a quarter of the usual worlds, where a test is about the rules and not the search."""
+    monkeypatch.setattr("graphopt.epidemic.engine.sampler._ROUND_WORLDS", 12)
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +36,7 @@ def figures(plan):
     return {key: value for key, value in plan.to_dict().items() if key != "seconds"}
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_the_outbreak_and_add_up(data, plan):
     outbreak = plan.outbreak
 
@@ -48,6 +57,20 @@ def test_the_figures_are_those_of_the_outbreak_and_add_up(data, plan):
     in_facilities = plan._node_figures["expected_infections"].sum() + outbreak["scenario"]["first_cases"]
     assert in_facilities == pytest.approx(plan.objective_before, rel=1e-5)
     assert json.loads(json.dumps(plan.to_dict(), allow_nan=False)) == plan.to_dict()
+
+
+def test_the_outbreak_has_the_keys_that_its_types_declare(plan):
+    outbreak, lower = plan.outbreak, plan.outbreak["sensitivity"][0]
+
+    for value, kind in (
+        (outbreak, outbreak_figures.OutbreakFigures),
+        (outbreak["scenario"], outbreak_figures.ScenarioFigures),
+        (outbreak["plan"], outbreak_figures.PolicyFigures),
+        (next(iter(outbreak["plan"]["by_age"].values())), outbreak_figures.BandFigures),
+        (lower, outbreak_figures.Sensitivity),
+    ):
+        assert value.keys() == kind.__annotations__.keys()
+    assert lower["plan"].keys() == outbreak_figures.PolicyFigures.__required_keys__
 
 
 def test_only_likely_cases_are_isolated_and_only_their_days_are_paid_for(data, plan):
@@ -106,7 +129,7 @@ def test_forced_measures_and_quarantine_begin_on_the_start_day(data):
 
 
 @pytest.mark.slow
-def test_a_table_and_periods_never_do_harm_and_keep_every_limit(data, plan):
+def test_a_table_and_periods_never_do_harm_and_keep_every_limit(data, plan, roughly):
     table = [
         {
             "name": "masks",
@@ -143,7 +166,7 @@ def test_a_table_and_periods_never_do_harm_and_keep_every_limit(data, plan):
 
 
 @pytest.mark.slow
-def test_many_places_keep_a_burden_limit_and_a_limit_on_changes(data):
+def test_many_places_keep_a_burden_limit_and_a_limit_on_changes(data, roughly):
     earlier = graphopt.evaluate(data, close=["place3", "place4", "place5"], method="paper")
 
     plan = graphopt.solve(data, "25%", like=earlier, max_changes=2, max_burden="age=1.5", **QUICK)
@@ -152,6 +175,15 @@ def test_many_places_keep_a_burden_limit_and_a_limit_on_changes(data):
     assert len(set(plan.closed) ^ set(earlier.closed)) <= 2
     assert (groups["hours_lost"] <= 1.5 * groups["people"]).all()
     assert {entry["rule"] for entry in plan.rule_costs} == {"like", "max_burden"}
+
+
+def test_a_curve_begins_at_what_it_costs_to_stay_close_to_an_earlier_plan():
+    small = village(1, people=12, places=3)
+    earlier = graphopt.evaluate(small, close="place1", method="paper")
+
+    first, *_ = graphopt.curve(small, like=earlier, max_changes=0, no_isolation=True, **QUICK | {"r0": 1.5})
+
+    assert (first.budget, first.cost) == pytest.approx((earlier.cost, earlier.cost))
 
 
 def test_rules_that_no_plan_can_meet(data):
@@ -164,7 +196,7 @@ def test_rules_that_no_plan_can_meet(data):
 
 
 @pytest.mark.slow
-def test_the_cheapest_plan_that_keeps_the_beds_under_a_number(data):
+def test_the_cheapest_plan_that_keeps_the_beds_under_a_number(data, roughly):
     frail = replace(data, people=data.people.assign(admission_probability=0.5))
 
     plan = graphopt.solve(frail, max_beds=30, days=60, r0=2)
@@ -185,7 +217,7 @@ def test_money_that_would_buy_nothing_is_left_unspent():
     plan = graphopt.solve(split, "100%", **QUICK)
 
     assert (plan.closed, plan.cost) == (["near"], plan.budget / 2)
-    assert any("unspent" in sentence for sentence in plan.warnings)
+    assert notes.UNSPENT.first_in(plan.warnings).fields == {"unspent": plan.budget / 2}
 
 
 def test_a_plan_that_only_delays_says_so(data):
@@ -193,11 +225,11 @@ def test_a_plan_that_only_delays_says_so(data):
         data, close_where="category=place", hold=4, days=12, objective="infections", r0=5, time_limit=0
     )
 
-    assert any("mostly delays" in sentence for sentence in mine.outbreak["findings"])
+    assert notes.MOSTLY_DELAYS.first_in(mine.outbreak["findings"]).fields["day"] == 4
 
 
 @pytest.mark.slow
-def test_a_range_of_r0_is_tried_at_its_ends_and_the_curve_falls(data):
+def test_a_range_of_r0_is_tried_at_its_ends_and_the_curve_falls(data, roughly):
     options = {"objective": "peak", "days": 40, "r0": "1.8..2.6"}
 
     plan = graphopt.solve(data, "10%", time_limit=0, **options)
@@ -210,7 +242,7 @@ def test_a_range_of_r0_is_tried_at_its_ends_and_the_curve_falls(data):
 
 
 @pytest.mark.slow
-def test_a_cancelled_search_gives_the_plan_that_it_has(data):
+def test_a_cancelled_search_gives_the_plan_that_it_has(data, roughly):
     token = graphopt.CancellationToken()
 
     def cancel_midway(progress):

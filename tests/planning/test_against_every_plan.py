@@ -1,6 +1,7 @@
 """Targets, caps, rules and objectives, alone and combined and under both models, against brute force."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,13 +10,14 @@ import graphopt
 from every_plan import every_plan, row_of
 from graphopt import Model
 from pairs import random_village
+from support import SCALE
 
 CAPS = {"closures": (), "even caps": (0.75, 0.5, 0.25), "uneven caps": (0.9, 0.3)}
-CASES = list(
-    enumerate(itertools.product(("paper", "realistic"), CAPS, ("total", "l2", "max"), (False, True)))
-)
+COMBINATIONS = list(itertools.product(("paper", "realistic"), CAPS, ("total", "l2", "max"), (False, True)))
+CASES = list(enumerate(COMBINATIONS * min(SCALE, 8)))
 
 
+@cache
 def case(seed, model, caps, has_rules):
     """A village, the keywords for graphopt, and every plan that they allow."""
     rng = np.random.default_rng(seed)
@@ -31,22 +33,21 @@ def case(seed, model, caps, has_rules):
     return data, keywords, every_plan(data, Model.of(model), **rules)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "parts"), CASES, ids=str)
 def test_a_budget_buys_the_best_plan(seed, parts):
     model, caps, objective, has_rules = parts
     data, keywords, plans = case(seed, model, caps, has_rules)
+    budget = plans["cost"].min() + (1.3, 5)[(seed // 2 + seed // 6 + seed) % 2]
 
-    for budget in plans["cost"].min() + np.array([1.3, 5]):
-        plan = graphopt.solve(data, budget, objective=objective, **keywords)
+    plan = graphopt.solve(data, budget, objective=objective, **keywords)
 
-        affordable, row = plans[plans["cost"] <= budget + 1e-12], row_of(plans, plan)
-        assert (plan.cost, plan.risk_after) == pytest.approx((row["cost"], row["total"]))
-        assert plan.cost <= budget
-        assert plan.objective_value == pytest.approx(row[objective])
-        assert plan.objective_value == pytest.approx(affordable[objective].min())
-        assert plan.lower_bound <= affordable["total"].min() * (1 + 1e-9)
-        assert plan.objective_bound <= affordable[objective].min() * (1 + 1e-9)
+    affordable, row = plans[plans["cost"] <= budget + 1e-12], row_of(plans, plan)
+    assert (plan.cost, plan.risk_after) == pytest.approx((row["cost"], row["total"]))
+    assert plan.cost <= budget
+    assert plan.objective_value == pytest.approx(row[objective])
+    assert plan.objective_value == pytest.approx(affordable[objective].min())
+    assert plan.lower_bound <= affordable["total"].min() * (1 + 1e-9)
+    assert plan.objective_bound <= affordable[objective].min() * (1 + 1e-9)
 
 
 @pytest.mark.slow
@@ -102,6 +103,25 @@ def test_the_curve_never_rises_and_holds_the_optimum_between_plan_and_bound(seed
         assert point.risk_after <= min(point.baselines["paper"], point.baselines["largest_first"]) * (
             1 + 1e-9
         )
+
+
+@pytest.mark.parametrize("objective", ["l2", "max"])
+def test_the_curve_of_a_norm_is_that_norms_own(objective):
+    data, keywords, plans = case(3, "realistic", "closures", False)
+
+    points = graphopt.curve(data, [1.3, 3, 5], objective=objective, **keywords)
+
+    for point in points:
+        affordable = plans[plans["cost"] <= point.budget + 1e-12]
+        least = affordable[objective].min()
+        assert (point.objective, point.objective_before) == (objective, pytest.approx(plans[objective].max()))
+        assert (point.objective_value, point.objective_bound) == pytest.approx((least, least))
+        assert point.lower_bound == pytest.approx(affordable["total"].min())
+        for policy, value in point.objective_baselines.items():
+            is_it = np.isclose(affordable[objective], value) & np.isclose(
+                affordable["total"], point.baselines[policy]
+            )
+            assert is_it.any()
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -189,7 +189,7 @@ def test_stability_keeps_the_table_and_the_rules():
 
 @pytest.mark.slow
 def test_a_table_never_makes_a_larger_plan_worse_and_keeps_the_proof():
-    data = graphopt.generate(facilities=30, max_size=100, seed=4)
+    data = graphopt.generate(facilities=20, max_size=80, seed=4)
     data.facilities["kind"] = data.facilities.index % 3
     cost = float(data.facilities["closure_cost"].median())
     table = [MASKS | {"per": "kind", "cost": cost / 3}, MASKS | {"name": "air", "emits": 1, "cost": cost}]

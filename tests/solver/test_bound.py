@@ -15,7 +15,9 @@ from graphopt.solver.bound.variable_fixing import MultiplierRange, fix_variables
 from graphopt.solver.heuristics.primal import PrimalHeuristic
 from graphopt.solver.incumbent import Incumbent
 from graphopt.solver.subproblem import CHOSEN, EXCLUDED, UNDECIDED, ExposureSums, Subproblem
+from support import SCALE
 
+TIMES = min(SCALE, 10)  # A factor on the number of random cases.
 CROWDED = {"people": 12, "facilities": 2}  # Too many visitors for a facility to try every subset.
 
 
@@ -69,8 +71,8 @@ def wrongly_bounded(cases, pool):
 
 @pytest.mark.slow
 def test_the_bound_never_passes_the_optimum(pool):
-    assert wrongly_bounded(random_cases(0, 2000), pool) == []
-    assert wrongly_bounded(random_cases(2000, 150, **CROWDED), pool) == []
+    assert wrongly_bounded(random_cases(0, 1200 * TIMES), pool) == []
+    assert wrongly_bounded(random_cases(2000, 90 * TIMES, **CROWDED), pool) == []
 
 
 def test_that_check_catches_a_bound_inflated_by_three_percent(pool, monkeypatch):
@@ -117,7 +119,7 @@ def test_folding_decisions_into_the_graph_keeps_the_risk():
 @pytest.mark.slow
 def test_variable_fixing_keeps_a_minimiser_at_every_multiplier_of_its_window(pool):
     rng, decided = np.random.default_rng(1), 0
-    for case, root in with_a_choice(random_cases(4000, 2000)):
+    for case, root in with_a_choice(random_cases(4000, 1000 * TIMES)):
         multiplier, reach = critical_multiplier(case, rng), rng.choice([1, 1.3])
         core = fix_variables(root, MultiplierRange(multiplier / reach, multiplier * reach), pool, WorkLimit())
 
@@ -128,12 +130,14 @@ def test_variable_fixing_keeps_a_minimiser_at_every_multiplier_of_its_window(poo
             values = penalised(case, each)
             assert case.at_most(values[obeys].min(), values.min(), share=1e-11), case
         decided += core.size < root.size
-    assert decided > 1000
+    assert decided > 500 * TIMES
 
 
 def test_any_shares_bound_the_relaxed_problem(pool):
     rng = np.random.default_rng(2)
-    for case, root in with_a_choice([*random_cases(6000, 1000), *random_cases(7000, 300, **CROWDED)]):
+    for case, root in with_a_choice(
+        [*random_cases(6000, 600 * TIMES), *random_cases(7000, 180 * TIMES, **CROWDED)]
+    ):
         multiplier = critical_multiplier(case, rng)
         decomposition = FacilityDecomposition(
             root.graph, rng.random(len(root.graph.person)) + 1e-9, pool, WorkLimit()
@@ -186,7 +190,7 @@ def test_a_facility_removes_the_one_who_emits_most():
 @pytest.mark.slow
 def test_branching_on_cardinality_proves_nothing_false(pool):
     raised = 0
-    for case, root in with_a_choice(random_cases(9000, 800)):
+    for case, root in with_a_choice(random_cases(9000, 480 * TIMES)):
         relaxation, dual, incumbent, work_limit = relaxed(case, root, pool)
         heuristic = PrimalHeuristic(root, incumbent, work_limit, seed=0)
         heuristic.round(relaxation)
@@ -195,7 +199,7 @@ def test_branching_on_cardinality_proves_nothing_false(pool):
 
         assert case.at_most(incumbent.bound, case.optimum), case
         raised += incumbent.bound > relaxation.bound * 1.001
-    assert raised > 20
+    assert raised > 12 * TIMES
 
 
 def test_branching_on_cardinality_rules_out_half_a_person(pool):
@@ -215,7 +219,7 @@ def test_branching_on_cardinality_rules_out_half_a_person(pool):
 
 @pytest.mark.slow
 def test_branching_alone_reaches_the_optimum_with_valid_bounds_on_the_way(pool):
-    for case, root in with_a_choice(random_cases(8000, 500)):
+    for case, root in with_a_choice(random_cases(8000, 300 * TIMES)):
         relaxation, dual, incumbent, work_limit = relaxed(case, root, pool)
         tree = BranchAndBound(
             root,

@@ -18,6 +18,7 @@ from graphopt.solver.mip.export import write_mps
 from graphopt.solver.mip.programme import Programme
 from graphopt.solver.options import SolveOptions
 from graphopt.solver.search import search
+from support import SCALE
 
 
 def empty_incumbent(problem, budget):
@@ -49,7 +50,7 @@ def test_the_objective_of_any_choice_is_its_risk():
 def test_highs_proves_nothing_false_and_nearly_always_finds_the_optimum(monkeypatch):
     monkeypatch.setattr(exact, "_reports_from_highs", reports_from_this_process)
     found = []
-    for case in random_cases(0, 1200):
+    for case in random_cases(0, 600 * min(SCALE, 20)):
         incumbent = empty_incumbent(case.problem, case.budget)
 
         exact.prove_with_highs(incumbent, 0, WorkLimit(), exact.PROOF_ONLY)

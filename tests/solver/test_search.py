@@ -28,6 +28,9 @@ from graphopt.solver.norms import L2Norm, MaxNorm, minimise
 from graphopt.solver.options import SolveOptions
 from graphopt.solver.search import search
 from graphopt.solver.target import cheapest
+from support import SCALE
+
+TIMES = min(SCALE, 10)  # A factor on the number of random cases.
 
 # Person 0 meets person 1 at the gym (item 3) and person 2 at the shop (item 4).
 GYM_AND_SHOP = problem_of(
@@ -68,7 +71,7 @@ def test_isolating_the_shared_visitor_beats_closing_the_riskiest_facility(method
 
 @pytest.mark.slow
 def test_bound_then_optimum_then_best_then_the_baselines():
-    for case in random_cases(10_000, 1000):
+    for case in random_cases(10_000, 400 * TIMES):
         problem, budget = case.problem, case.budget
         default, exact, paper = (
             search(problem, budget, SolveOptions(method=method)) for method in ("best", "exact", "paper")
@@ -93,7 +96,7 @@ def test_bound_then_optimum_then_best_then_the_baselines():
 )
 def test_every_model_is_solved_and_bounded(self_exposure, isolate_at_home, mixing):
     model = Model(self_exposure=self_exposure, isolate_at_home=isolate_at_home, mixing=mixing)
-    for seed in range(10):
+    for seed in range(4 * TIMES):
         data = graphopt.generate(facilities=4, min_size=3, max_size=7, activities=2.5, seed=seed)
         data.facilities["category"] = ["home", "home", "work", "shop"]
         data.facilities["protected"] = [True, False, False, False]
@@ -109,18 +112,17 @@ def test_every_model_is_solved_and_bounded(self_exposure, isolate_at_home, mixin
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "paper"])
-@pytest.mark.parametrize("factor", [1e-6, 0.3, 1e9])
-def test_the_units_of_cost_and_of_risk_do_not_matter(town, method, factor):
+def test_the_units_of_cost_and_of_risk_do_not_matter(town, method):
     budget = 0.05 * town.cost_of_all_closures()
-    dearer = dataclasses.replace(town, cost=town.cost * factor)
-    riskier = dataclasses.replace(
-        town, **{name: getattr(town, name) * factor for name in ("emits", "cases", "facility_risk")}
-    )
-
     expected = pytest.approx(share_left(town, budget, method=method), rel=1e-9)
 
-    assert share_left(dearer, budget * factor, method=method) == expected
-    assert share_left(riskier, budget, method=method) == expected
+    for factor in (1e-6, 0.3, 1e9):
+        dearer = dataclasses.replace(town, cost=town.cost * factor)
+        riskier = dataclasses.replace(
+            town, **{name: getattr(town, name) * factor for name in ("emits", "cases", "facility_risk")}
+        )
+        assert share_left(dearer, budget * factor, method=method) == expected
+        assert share_left(riskier, budget, method=method) == expected
 
 
 def test_the_order_of_rows_does_not_matter():
@@ -174,7 +176,7 @@ def test_a_search_stopped_at_any_step_has_a_valid_plan_and_bound(monkeypatch, st
             raise stop
 
     monkeypatch.setattr(WorkLimit, "check", check)
-    for case in random_cases(12_000, 300, people=8, facilities=4):
+    for case in random_cases(12_000, 150 * TIMES, people=8, facilities=4):
         steps, last_step = itertools.count(), int(rng.lognormal(4, 1.5))
 
         solution = search(case.problem, case.budget, SolveOptions())

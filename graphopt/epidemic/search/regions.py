@@ -27,10 +27,10 @@ class RegionalNoise:
         self._generator, self._options = evaluator.source.generator, options
         self._visits: Any = sparse.csr_array(
             (people.visit_rate, people.visit_place, people.first_visit),
-            shape=(len(people.first_case), len(people.is_home)),
+            shape=(len(people.band), len(people.is_home)),
         )
         self._of_person, self._at_place = (self._visits.sum(axis=axis) + _TINY for axis in (1, 0))
-        self._person_of_row = np.minimum(people.first_member[:-1], len(people.first_case) - 1)
+        self._person_of_row = np.minimum(people.first_member[:-1], len(people.band) - 1)
         self._members, self._member_counts = members, np.maximum(members @ np.ones(members.shape[1]), 1)
 
     def draw(self) -> Floats:

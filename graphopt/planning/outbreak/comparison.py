@@ -101,8 +101,8 @@ class Comparison:
         for name in POLICIES:
             curve = self.runs[name].until(self.timing.days).curve()
             found[name]["by_age"] = cast(dict[str, BandFigures], self.runs[name].by_age())
-            found[name]["infectious"] = np.round(curve["infectious"], 3).tolist()
-            found[name]["infectious_range"] = np.round(curve["infectious_range"], 3).tolist()
+            found[name]["infectious"] = np.array(curve["infectious"]).round(3).tolist()
+            found[name]["infectious_range"] = np.array(curve["infectious_range"]).round(3).tolist()
         plan, at_last = found["plan"], self.averted_in_the_end[:, reported_column(self.setting.endpoint)]
         plan["averted_in_the_end"], plan["averted_in_the_end_interval"] = estimate(at_last)
         later = self.objective("none") - self.objective("plan") - at_last

@@ -68,7 +68,7 @@ def _rivals(outbreak: OutbreakFigures, outcome: str) -> Iterator[Note]:
         elif interval and interval[0] <= 0 and outbreak[name]["cost"]:
             yield notes.RIVAL_TIES(rival=name)
     for wins, there in zip(notes.RIVAL_WINS_AT.values(), outbreak["sensitivity"], strict=True):
-        name = min(RIVALS, key=lambda rival: there[rival]["excess"])
+        _, name = min((there[rival]["excess"], rival) for rival in RIVALS)
         if intervals.is_negative(interval := there[name]["excess_interval"]):
             fewer = _with_interval(there[name]["excess"], interval)
             yield wins(r0=there["r0"], rival=name, fewer=fewer, outcome=outcome)

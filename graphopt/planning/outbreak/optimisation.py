@@ -35,7 +35,6 @@ from graphopt.planning.results import Evaluation, Explanation
 from graphopt.planning.rule_checks import broken_rules, stretches_of
 from graphopt.planning.targets import TargetSearch, Verdict
 from graphopt.runtime import cancellation, progress
-from graphopt.solver.options import Stopped
 
 _MARGINS = (1.5, 3, 6)  # The standard errors by which a requirement must be met in the search, try by try.
 
@@ -104,10 +103,6 @@ class _OutbreakTarget(TargetSearch[Choice]):
         endpoint = None if beds is None else ENDPOINTS["beds"]
         self._searches = Searches(context, setting, request.search.time_limit, SIDE_EFFORT, endpoint, runs)
 
-    @property
-    def stopped(self) -> Stopped | None:
-        return self._searches.stopped
-
     def attempts(self) -> Iterator[Choice]:
         yield least_choice(self._searches.space, math.inf)
         for margin in _MARGINS:
@@ -127,9 +122,8 @@ class _OutbreakTarget(TargetSearch[Choice]):
             for policy in ("none", "plan")
         )
         remark = "That is too close to the limit to be sure of it. " * is_shown
-        return Verdict(
-            is_certain and is_shown, before, after, f"{remark}Allow more measures, or hold them for longer."
-        )
+        remark += "Allow more measures, or hold them for longer."
+        return Verdict(is_certain and is_shown, self._searches.stopped, before, after, remark)
 
     def plan(self, found: Choice) -> Plan:
         searches = self._searches

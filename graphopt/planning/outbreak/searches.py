@@ -22,13 +22,15 @@ from graphopt.epidemic.search.returns import Trimmed, trim
 from graphopt.epidemic.search.space import Choice, DecisionSpace
 from graphopt.model.plan import Plan
 from graphopt.model.schedule import Schedule
+from graphopt.notes.fields import Style
+from graphopt.notes.plans import WITHOUT_RULE
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak import choices
 from graphopt.planning.outbreak.assembly import plan_of
 from graphopt.planning.outbreak.comparison import FEWEST_RUNS, Comparison, reported_column
 from graphopt.planning.outbreak.findings import returns_stop
 from graphopt.planning.outbreak.setting import OutbreakSetting
-from graphopt.planning.rule_costs import comparing, rule_cost
+from graphopt.planning.rule_costs import rule_cost
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
 from graphopt.solver.options import SolveOptions, Stopped
@@ -163,7 +165,7 @@ class Searches:
         def value_without(rule: str) -> float:
             other = Searches(context.without(rule), self.setting, self._clock.seconds_left, SIDE_EFFORT)
             start = other.space.nearest(comparison.policies["plan"])
-            with comparing(rule):
+            with progress.step(f"Comparing with {WITHOUT_RULE.written(rule, Style())}"):
                 schedule = other.space.schedule(other.within(budget, [start]).trimmed.choice)
             if other.stopped == "interrupted":
                 cancellation.resume_interruption()

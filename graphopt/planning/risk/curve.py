@@ -9,7 +9,7 @@ from graphopt.planning import curves
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.objectives import TOTAL_RISK, RiskObjective
 from graphopt.planning.results import CurvePoint
-from graphopt.planning.risk.searches import ConstrainedSearch, Found, SearchClock, search_for
+from graphopt.planning.risk.searches import ConstrainedSearch, Found, RiskSearch, SearchClock, search_for
 from graphopt.planning.rules_of_thumb import RulesOfThumb, allowed_encoding, least_budget
 from graphopt.runtime import cancellation
 from graphopt.solver.budget_sweep import BudgetSweep
@@ -39,7 +39,6 @@ class RiskTracer(curves.Tracer[Measures]):
             context = allowed_encoding(context)[0]
         self.context, self.objective = context, objective
         self._seed, self._known, self._roughly = seed, known, roughly
-        self._search = search_for(context, objective, SearchClock(SolveOptions(seed=seed)))
         self._policies = RulesOfThumb(context, seed)
         self._sweep: BudgetSweep | None = None
         self._latest: list[Measures] = []
@@ -91,10 +90,14 @@ class RiskTracer(curves.Tracer[Measures]):
             bound = None if self._roughly else swept.lower_bound or 0.0
             return Found(encoding.measures(swept.choice), bound, bound, None)
         else:
-            found = search.within(budget, [*rivals, *starts])
+            found = search.within(budget, [*rivals, *starts], quick=True)
         if found.stopped:
             cancellation.resume_interruption()
         return found
+
+    @cached_property
+    def _search(self) -> RiskSearch:
+        return search_for(self.context, self.objective, SearchClock(SolveOptions(seed=self._seed)))
 
     @cached_property
     def _without_table(self) -> "RiskTracer":

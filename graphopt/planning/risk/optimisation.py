@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from graphopt.model.decisions import matrix
 from graphopt.model.interventions import Measures
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Flags
@@ -41,9 +42,6 @@ from graphopt.planning.rule_checks import broken_rules
 from graphopt.planning.rule_costs import rule_cost
 from graphopt.planning.targets import TargetSearch, Verdict
 from graphopt.runtime import progress
-from graphopt.solver.constrained.problem import matrix
-from graphopt.solver.options import Stopped
-from graphopt.solver.target import reaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +83,10 @@ class RiskOptimiser(Optimiser):
             seed=rival.seed,
             known_cases=context.known_cases(measures.isolated, otherwise="not chosen"),
         )
-        warnings += broken + self.objective.table_warnings(context.interventions) + plan.warnings
-        return Evaluation(**vars(replace(plan, warnings=warnings)), optimised=rival)
+        unseen = self.objective.table_warnings(context.interventions)
+        return Evaluation(
+            **vars(replace(plan, warnings=[*warnings, *broken, *unseen, *plan.warnings])), optimised=rival
+        )
 
     def finished(self, request: SolveRequest, plan: Plan) -> Plan:
         if request.stability == 0 or plan.stopped == "interrupted":
@@ -95,33 +95,24 @@ class RiskOptimiser(Optimiser):
             return replace(plan, stability=stability(self.context, self.objective, request, plan))
 
 
+@dataclass(frozen=True, eq=False)
 class _RiskTarget(TargetSearch[Cheapest]):
     """A risk is exact, so one attempt is enough."""
 
-    def __init__(self, search: RiskSearch, request: SolveRequest) -> None:
-        self._search, self._request, self._goal = search, request, (request.target or 0) * search.before
-        self._stopped: Stopped | None = None
-
-    @property
-    def stopped(self) -> Stopped | None:
-        return self._stopped
+    search: RiskSearch
+    request: SolveRequest
 
     def attempts(self) -> Iterator[Cheapest]:
-        found = self._search.cheapest(self._goal)
-        self._stopped = found.stopped
-        yield found
+        yield self.search.cheapest((self.request.target or 0) * self.search.before)
 
     def judge(self, found: Cheapest) -> Verdict:
-        value, remark = (
-            self._search.value_of(found.measures),
-            "The search found no more that the rules allow.",
-        )
-        is_met = reaches(value, self._goal * (1 + 1e-12))  # This sum is rounded otherwise than the search's.
-        return Verdict(is_met, self._search.before, value, found.obstacle or remark, bool(found.obstacle))
+        measures, stopped, shortfall, is_strongest = found
+        after = self.search.value_of(measures)
+        return Verdict(not shortfall, stopped, self.search.before, after, shortfall or "", is_strongest)
 
     def plan(self, found: Cheapest) -> Plan:
-        cost = found.measures.cost(self._search.context.problem)
-        return _plan(self._search, self._request, cost, [found.measures])
+        cost = found.measures.cost(self.search.context.problem)
+        return _plan(self.search, self.request, cost, [found.measures])
 
 
 def _score(search: RiskSearch, measures: Measures, bound: float | None) -> Score:

@@ -93,7 +93,8 @@ class Cheapest(NamedTuple):
 
     measures: Measures
     stopped: Stopped | None = None
-    obstacle: str | None = None  # Why no measures are stronger, if that is proved.
+    shortfall: str | None = None  # Why there are none stronger, if these fall short.
+    is_strongest: bool = True  # That is proved.
 
 
 class RiskSearch(ABC):
@@ -104,8 +105,11 @@ class RiskSearch(ABC):
         self.norm = objective.norm(context.headcount)
 
     @abstractmethod
-    def within(self, budget: float, starts: Sequence[Measures] = ()) -> Found:
-        """Return the best measures found within a budget. They are no worse than the allowed ``starts``."""
+    def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
+        """Return the best measures found within a budget. They are no worse than the allowed ``starts``.
+
+        A ``quick`` search does less, and does not first search a narrower choice.
+        """
 
     @abstractmethod
     def cheapest(self, goal: float) -> Cheapest:
@@ -127,9 +131,11 @@ class RiskSearch(ABC):
 class ItemSearch(RiskSearch):
     """The search for closures, caps and isolations under a budget alone."""
 
-    def within(self, budget: float, starts: Sequence[Measures] = ()) -> Found:
+    def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
         encoding = self.context.encoding
-        for_total, found = self._search(encoding.left(budget), list(map(encoding.choice, starts)))
+        for_total, found = self._search(
+            encoding.left(budget), list(map(encoding.choice, starts)), quick=quick
+        )
         return Found(encoding.measures(found.choice), for_total.lower_bound, found.lower_bound, found.stopped)
 
     def cheapest(self, goal: float) -> Cheapest:
@@ -166,10 +172,12 @@ class ItemSearch(RiskSearch):
     def _value_of(self, choice: Flags) -> float:
         return self.norm.under(self.context.encoding.problem, choice)
 
-    def _search(self, money: float, starts: Sequence[Flags]) -> tuple[Solution, Solution]:
+    def _search(
+        self, money: float, starts: Sequence[Flags], *, quick: bool = False
+    ) -> tuple[Solution, Solution]:
         """Return the best for the total risk and for the objective. Neither is worse than ``starts``."""
         context, clock, offered = self.context, self.clock, list(starts)
-        if context.rules.caps:
+        if context.rules.caps and not quick:
             for found in ItemSearch(context.without("caps"), self.objective, clock)._search(money, []):
                 offered.append(context.encoding.choice(context.uncapped.measures(found.choice)))
         if clock.given.method == "paper" and starts:
@@ -190,7 +198,6 @@ class ConstrainedSearch(RiskSearch):
         self.encoding = ConstrainedEncoding(context.decisions, context.hold)
 
     def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
-        """Return the best measures found. A ``quick`` search does less, and starts from ``starts`` alone."""
         from graphopt.solver.constrained.search import is_tiny  # HiGHS is slow to import.
 
         encoding = self.encoding
@@ -220,10 +227,9 @@ class ConstrainedSearch(RiskSearch):
             if not target.reaches(value := self._value_of(most.choice), goal):
                 if most.stopped and not problem.allows(~decisions.nothing()):
                     _refuse_unfinished(most.stopped)
-                obstacle = (
-                    "the rules allow no more." if target.reaches(value, most.lower_bound or 0) else None
-                )
-                return Cheapest(self.encoding.measures(most.choice), None, obstacle)
+                is_proved = target.reaches(value, most.lower_bound or 0)
+                why = "the rules allow no more." if is_proved else "The search found no more that is allowed."
+                return Cheapest(self.encoding.measures(most.choice), None, why, is_proved)
 
             def trim(choice: Flags) -> Flags:
                 order = by_efficiency(decisions, choice, marginal_gains(decisions, choice), decisions.cost)[

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from graphopt.model.decisions import matrix
 from graphopt.model.problem import Flags, Floats, sums
 from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver.constrained.best import BestChoice
-from graphopt.solver.constrained.problem import ROUNDING, Decisions, Targets, matrix, product, slack
+from graphopt.solver.constrained.problem import ROUNDING, Decisions, Targets, product, slack
 from graphopt.solver.constrained.segments import logarithms
 
 if TYPE_CHECKING:
-    from graphopt.solver.constrained.problem import Matrix
+    from graphopt.model.decisions import Matrix
 
 _BATCH_SIZE = 100_000  # The partial choices in a batch, times the visits.
 _DIVE_WIDTH = 64  # The first batches are this small, so that a good choice is known early.
@@ -48,9 +49,8 @@ def enumerate_choices(best: BestChoice, work_limit: WorkLimit, work: float) -> b
         least_used[0] -= refund @ (
             choices[measure] & (choices[restriction] | (turn[restriction] >= settled)[:, None])
         )
-        viable = (least_used <= capacity).all(axis=0) & (problem.hours_lost(choices) <= most_hours).all(
-            axis=0
-        )
+        viable = (least_used <= capacity).all(axis=0)
+        viable &= (problem.hours_lost(choices) <= most_hours).all(axis=0)
         choices, hoped_for = choices[:, viable], choices[:, viable]
         hoped_for[later] = (
             np.maximum(least_usage[:, later, None], 0) <= (capacity - least_used[:, viable])[:, None]
@@ -95,13 +95,9 @@ class _Evaluator:
             by_target(decisions.on_facilities, population.facilities, values)
             for values in (decisions.layer, logarithms(decisions.emits * decisions.receives))
         )
-        self._by_facility, self._by_person = (
-            matrix(np.ones(len(visits)), owner, visits, (count, len(visits)))
-            for owner, count in (
-                (population.facility, population.facilities),
-                (population.person, population.people),
-            )
-        )
+        ones = np.ones(len(visits))
+        self._by_facility = matrix(ones, population.facility, visits, (population.facilities, len(visits)))
+        self._by_person = matrix(ones, population.person, visits, (population.people, len(visits)))
 
     def __call__(self, choices: Flags) -> Floats:
         population, taken = self._population, choices.astype(np.float64)

@@ -58,12 +58,8 @@ def pareto_fronts(
         without = points.where((entry < 0) | ~required[its])
         points = Points._make(np.concatenate([without[field], more[field]]) for field in range(len(more)))
         # A point that is beaten now may still be needed as the way to a deeper level of its stack.
-        on_the_way = np.zeros(count, dtype=bool)
-        on_the_way[
-            facility[
-                (slot == number) & (decisions.closes[decision] * decisions.attendance_after[decision] > 0)
-            ]
-        ] = True
+        is_cap = decisions.closes[decision] * decisions.attendance_after[decision] > 0
+        on_the_way = np.isin(np.arange(count), facility[(slot == number) & is_cap])
         points = _unbeaten(points, on_the_way)
         points = points if on_the_way.any() else _thinned(points, 4 * most)
     return _thinned(_unbeaten(points, np.zeros(count, dtype=bool)), most)
@@ -104,8 +100,7 @@ def _unbeaten(points: Points, spared: Flags) -> Points:
     """Sort the points, and drop each that a cheaper one matches, except at ``spared`` facilities."""
     points = points.where(np.lexsort((points.left, points.cost, points.facility)))
     rank = np.unique(points.left, return_inverse=True)[1]
-    key = rank - points.facility.astype(np.int64) * len(
-        rank
-    )  # Each facility's keys lie below the last one's.
+    # Each facility's keys lie below the last one's.
+    key = rank - points.facility.astype(np.int64) * len(rank)
     is_lowest_yet = np.diff(np.minimum.accumulate(key), prepend=len(rank)) < 0
     return points.where(is_lowest_yet | spared[points.facility])

@@ -91,7 +91,8 @@ def gains_in_turn(decisions: Decisions, order: Positions) -> Floats:
     events = np.argsort(place.astype(np.int64) * unranked + rank[decision], kind="stable")
     decision, place, is_whole = decision[events], place[events], events >= len(visit)
 
-    totals = (sums(population.facility, each, population.facilities) for each in _weights(decisions))
+    parts = (population.emits, population.receives, population.own)
+    totals = (sums(population.facility, each, population.facilities) for each in parts)
     a, b, own = (change[events] for change in removed)
     emitted, received, owned = (
         total[place] - sums_before(place, change) for total, change in zip(totals, (a, b, own), strict=True)
@@ -115,7 +116,3 @@ def by_efficiency(decisions: Decisions, among: Flags, gains: Floats, prices: Flo
         ratio[late] = ratio[late - 1]
     listed = np.flatnonzero(among)
     return listed[np.argsort(-ratio[listed], kind="stable")]
-
-
-def _weights(decisions: Decisions) -> tuple[Floats, Floats, Floats]:
-    return decisions.population.emits, decisions.population.receives, decisions.population.own

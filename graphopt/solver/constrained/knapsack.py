@@ -11,14 +11,15 @@ import highspy
 import numpy as np
 from scipy.sparse import vstack
 
+from graphopt.model.decisions import matrix
 from graphopt.model.problem import Flags, Floats
 from graphopt.runtime.work_limit import WorkLimit
-from graphopt.solver.constrained.problem import matrix, slack
+from graphopt.solver.constrained.problem import slack
 from graphopt.solver.mip import highs
 from graphopt.solver.ranking import Positions
 
 if TYPE_CHECKING:
-    from graphopt.solver.constrained.problem import Matrix
+    from graphopt.model.decisions import Matrix
 
 _WHOLE = 1e-7  # A value this near to 0 or 1 is that number.
 

@@ -16,14 +16,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from graphopt.model.decisions import matrix
 from graphopt.model.problem import Flags, Floats, Indices, RiskProblem, group_and_position, sums
 from graphopt.solver.constrained.segments import logarithms
 from graphopt.solver.ranking import Positions
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    Matrix = csr_array[np.float64]
+    from graphopt.model.decisions import Matrix
 
 ROUNDING = 1 + 1e-12  # A sum that exceeds its limit by no more than this factor is within it.
 
@@ -143,10 +142,8 @@ class Decisions:
 
     def facility_factors(self, choice: Flags) -> tuple[Floats, Floats]:
         """Return the share of each facility's risk that its stack leaves, and the logarithm of the rest."""
-        chosen, count = (
-            self.on_facilities.where(choice[self.on_facilities.decision]),
-            self.population.facilities,
-        )
+        chosen = self.on_facilities.where(choice[self.on_facilities.decision])
+        count = self.population.facilities
         open_share = np.ones(count)
         np.minimum.at(open_share, chosen.target, self.attendance_after[chosen.decision])
         factors = (self.emits * self.receives)[chosen.decision]
@@ -252,8 +249,8 @@ class ConstrainedProblem:
     @cached_property
     def prevented(self) -> tuple["Matrix", "Matrix"]:
         """Visits × decisions: the share of a visit that an isolation prevents, and that a stack's does."""
-        decisions, population = self.decisions, self.decisions.population
-        visits, every = len(population.person), np.arange(len(population.person))
+        decisions, whole = self.decisions, self.decisions.population
+        visits, every = len(whole.person), np.arange(len(whole.person))
 
         def by_visit(targets: Targets, count: int, owner: Indices, weight: Floats) -> "Matrix":
             targets = targets.where(decisions.closes[targets.decision] > 0)
@@ -261,15 +258,9 @@ class ConstrainedProblem:
             by_target = matrix(shares, targets.target, targets.decision, (count, len(decisions)))
             return matrix(weight, every, owner, (visits, count)) @ by_target
 
-        return (
-            by_visit(
-                decisions.on_people,
-                population.people,
-                population.person,
-                np.where(population.fixed, 0.0, 1.0),
-            ),
-            by_visit(decisions.on_facilities, population.facilities, population.facility, np.ones(visits)),
-        )
+        by_isolation = by_visit(decisions.on_people, whole.people, whole.person, 1.0 - whole.fixed)
+        by_stack = by_visit(decisions.on_facilities, whole.facilities, whole.facility, np.ones(visits))
+        return by_isolation, by_stack
 
     @cached_property
     def _hours_alone(self) -> "Matrix":
@@ -319,12 +310,3 @@ def scaled(rows: "Matrix", factors: Floats) -> "Matrix":
 def product(rows: Any, values: Floats) -> Floats:
     """Return the product of a sparse matrix and a dense vector or matrix."""
     return np.asarray(rows @ values)
-
-
-def matrix(
-    values: Floats, rows: Indices | Positions, columns: Indices | Positions, shape: tuple[int, int]
-) -> "Matrix":
-    """Return a sparse matrix. Values in the same place are added."""
-    from scipy.sparse import csr_array  # scipy is slow to import, and a plain plan does without it.
-
-    return csr_array((values, (rows, columns)), shape=shape)

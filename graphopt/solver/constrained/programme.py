@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphopt.model.decisions import matrix
 from graphopt.model.problem import Floats, Indices, sums
-from graphopt.solver.constrained.problem import ConstrainedProblem, Decisions, Targets, matrix
+from graphopt.solver.constrained.problem import ConstrainedProblem, Decisions, Targets
 from graphopt.solver.constrained.segments import first_of_run
 from graphopt.solver.mip.highs import SparseProgramme
 from graphopt.solver.mip.programme import Terms, by_column, ratio, without_tiny
@@ -57,10 +58,8 @@ def formulate(problem: ConstrainedProblem) -> Formulation:
     # Each facility has a constant part, from the visits of people whom no decision touches.
     place, a, b = population.facility[visits], population.emits[visits], population.receives[visits]
     constant = population.with_visits(np.setdiff1d(np.arange(len(population.person)), visits))
-    (base_emits, base_receives), base_risk = (
-        constant.loads(constant.nothing()),
-        constant.burdens(constant.nothing()),
-    )
+    base_emits, base_receives = constant.loads(constant.nothing())
+    base_risk = constant.burdens(constant.nothing())
     load = sums(place, a, population.facilities)
     loaded, position = np.unique(place, return_inverse=True)
     rho = rows.columns(len(loaded))

@@ -155,6 +155,7 @@ def branch(
     """Raise the bound by best-first branch and bound. ``improve`` is given each promising relaxed choice."""
     decisions, numbers = relaxation.decisions, itertools.count()
     pending = [(best.bound, next(numbers), decisions.nothing(), decisions.nothing())]
+    position = np.arange(len(decisions))
     settled = np.inf  # The lowest bound among the nodes that have no decision to branch on.
     for _ in range(nodes):
         if not pending or pending[0][0] >= best.cutoff(gap):
@@ -167,10 +168,7 @@ def branch(
             if found.doubtful is None:
                 settled = min(settled, bound)
             else:
-                stack, position = (
-                    decisions.stack == decisions.stack[found.doubtful],
-                    np.arange(len(decisions)),
-                )
+                stack = decisions.stack == decisions.stack[found.doubtful]
                 taking = (required | (stack & (position <= found.doubtful)), barred)
                 leaving = (required, barred | (stack & (position >= found.doubtful)))
                 for its_required, its_barred in (taking, leaving):

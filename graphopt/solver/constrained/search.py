@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from graphopt.model.problem import Flags, RiskProblem
 from graphopt.runtime import cancellation, progress
-from graphopt.runtime.cancellation import INTERRUPTIONS
-from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
+from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver import norms
 from graphopt.solver import search as plain
 from graphopt.solver.budget_sweep import BudgetSweep
@@ -17,6 +16,7 @@ from graphopt.solver.constrained.exchange import Exchange
 from graphopt.solver.constrained.problem import ConstrainedProblem, Decisions, product
 from graphopt.solver.constrained.programme import formulate
 from graphopt.solver.constrained.relaxation import SurrogateRelaxation, branch
+from graphopt.solver.incumbent import until_stopped
 from graphopt.solver.mip import exact
 from graphopt.solver.options import Solution, SolveOptions
 
@@ -51,14 +51,7 @@ def search(
         best.offer(choice)
     best.offer(~decisions.nothing())
     best.bound = norm.of(decisions.exposures(~decisions.nothing()))
-    try:
-        with progress.step("Searching for a plan that obeys the rules, and for the proof"):
-            _Search(best, options, quick=quick).run()
-    except OutOfTimeError:
-        return best.solution("time limit")
-    except INTERRUPTIONS:
-        return best.solution("interrupted")
-    return best.solution(None)
+    return best.solution(until_stopped(_Search(best, options, quick=quick).run))
 
 
 def is_tiny(decisions: Decisions) -> bool:
@@ -81,6 +74,7 @@ class _Search:
         self._effort = _FIRST_EFFORT
         self._has_bound = not self._decisions.is_person_measure.any()
 
+    @progress.step("Searching for a plan that obeys the rules, and for the proof")
     def run(self) -> None:
         best, is_total = self._best, self._best.norm.is_additive
         self._work_limit.check()
@@ -99,9 +93,7 @@ class _Search:
     def _lower_total(self) -> None:
         best, exchange = self._best, self._exchange
         if self._problem.has_side_constraints or not self._has_bound:
-            exchange.descend(
-                best.choice, *([4] if self._quick else [])
-            )  # This finds the constraints' prices.
+            exchange.descend(best.choice, *[4] * self._quick)  # This finds the constraints' prices.
         if self._has_bound:
             self._branch(1)
         elif not self._quick:

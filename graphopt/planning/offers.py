@@ -1,5 +1,0 @@
-"""Moved to ``candidates``."""
-
-from graphopt.planning.candidates import eligible_targets
-
-__all__ = ["eligible_targets"]
