@@ -59,10 +59,6 @@ def _put_long_files_first(items):
     items.sort(key=lambda item: (item.path not in restarting, -len(costly[item.path]), item.path))
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "restarts: restarts the shared server, so its file runs first")
-
-
 @pytest.hookimpl(tryfirst=True)  # This runs before any fixture, whatever its scope.
 def pytest_runtest_setup(item):
     global _may_start_server

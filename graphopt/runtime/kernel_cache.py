@@ -18,13 +18,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import platformdirs
-from filelock import FileLock, Timeout
 
 from graphopt.runtime import cancellation, progress
+from graphopt.runtime.locking import holding
 
 _COMPILER_SETTINGS = Path(__file__).with_name("jit.py")
 _POLL_SECONDS = 0.05
@@ -129,7 +128,8 @@ class KernelSet:
         with progress.step(f"Loading the {self._noun}" if compiled else f"Compiling the {self._noun} (once)"):
             if not compiled and cancellation.current():
                 self._wait_for_background_compilation()
-            with contextlib.nullcontext() if self.is_compiled() else _locked(self.folder / "lock"):
+            lock = holding(self.folder / "lock", f"Waiting for another command to compile the {self._noun}")
+            with contextlib.nullcontext() if self.is_compiled() else lock:
                 pkgutil.resolve_name(self._warm_up)()
                 with contextlib.suppress(OSError):
                     (self.folder / "complete").touch()
@@ -140,17 +140,3 @@ class KernelSet:
         while self._compiler and self._compiler.poll() is None and not self.is_compiled():
             cancellation.check()
             time.sleep(_POLL_SECONDS)
-
-
-@contextlib.contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Hold a file lock for the block. The wait for the lock can be cancelled."""
-    lock = FileLock(path)
-    while not lock.is_locked:
-        cancellation.check()
-        with contextlib.suppress(Timeout):
-            lock.acquire(timeout=_POLL_SECONDS)
-    try:
-        yield
-    finally:
-        lock.release()

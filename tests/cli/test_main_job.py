@@ -1,10 +1,12 @@
 import csv
+import dataclasses
 import io
 import subprocess
 import sys
 
 import pytest
 
+import graphopt
 from graphopt.cli import demo
 from support import gym_and_shop, population
 
@@ -61,8 +63,10 @@ def test_plans_are_listed_compared_switched_and_deleted(db, cli):
 
 def test_the_demo_runs_twice_and_never_replaces_other_data(db, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # The search for the outbreak is slow, and the test of the tutorial runs it.
+    # The real town and the search for its outbreak are slow, and the test of the tutorial runs them.
     monkeypatch.setitem(demo._PLANS, "demo-outbreak", ("A quick plan", {"budget": "5%", "method": "paper"}))
+    town = graphopt.generate(facilities=12, max_size=30)
+    monkeypatch.setattr(demo, "demo_town", lambda: dataclasses.replace(town, source=demo.TOWN_SOURCE))
     first, second = cli("demo"), cli("demo")
     assert (first.code, second.code) == (0, 0)
     assert "realistic model" in first.out
