@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from graphopt.model.outbreak_figures import OutbreakFigures
 from graphopt.runtime.notebook import summary_html
 from graphopt.runtime.wording import INDEX, amount, listed, percent, quoted
 
@@ -144,7 +145,7 @@ class Plan:
     interventions: list[dict[str, Any]] = field(default_factory=list)
     intervention_table: list[dict[str, Any]] = field(default_factory=list)
     schedule: list[dict[str, Any]] | None = None
-    outbreak: dict[str, Any] | None = None
+    outbreak: OutbreakFigures | None = None
     known_cases: dict[str, Any] | None = None
     returns_stop: dict[str, Any] | None = None
     rule_costs: list[dict[str, Any]] = field(default_factory=list)
