@@ -176,7 +176,7 @@ def test_a_first_download_that_is_killed_goes_on(tmp_path, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     some = jars.pinned()[:40]
     for jar in some:
-        path = tmp_path.joinpath("maven", *jar.group.split("."), jar.artifact, jar.version, jar.filename)
+        path = tmp_path / "maven" / jar.address
         path.parent.mkdir(parents=True, exist_ok=True)
         path.symlink_to(jars.library() / jar.filename)
 

@@ -140,7 +140,7 @@ def test_a_store_that_neo4j_cannot_open_is_set_aside_by_a_restore(original, home
 
 def test_a_sound_store_is_deleted_by_a_restore_and_drafts_are_swept(original, shared_home):
     home = shared_home
-    draft = home.path / f"password.{dead_pid()}"
+    draft = home.path / f".server.json.{dead_pid()}"
     draft.touch()
     with graphopt.connect(home=home.path) as db:
         assert db.restore(original[1], replace=True) is None

@@ -26,17 +26,12 @@ def run(
         stderr=subprocess.PIPE,
     ) as tool:
         try:
-            output = _wait_for(tool)
+            while tool.returncode is None:
+                cancellation.check()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    printed, errors = tool.communicate(timeout=0.5)
         finally:
             tool.kill()  # This does nothing if the tool has ended.
     if tool.returncode:
+        output = ((printed or b"") + errors).decode(errors="replace")
         raise DatabaseError(f"Neo4j's {arguments[0]} failed: {java.cause(output)}")
-
-
-def _wait_for(tool: "subprocess.Popen[bytes]") -> str:
-    """Wait until a tool ends or the work is cancelled, and return what the tool printed."""
-    while True:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            printed, errors = tool.communicate(timeout=0.5)
-            return ((printed or b"") + errors).decode(errors="replace")
-        cancellation.check()

@@ -103,8 +103,9 @@ def is_about_a_bad_record(message: str) -> bool:
 
 
 def _files(home: Home) -> dict[str, list[int]]:
-    paths = (path for path in home.data.glob("*/*/**/*") if path.is_file() and path != home.manifest)
-    stats = {path.relative_to(home.data).as_posix(): path.stat() for path in paths}
+    """Return the size and time of each file in the databases, but for the manifest and its drafts."""
+    paths = (path for path in home.data.glob("*/*/**/*") if home.manifest.name not in path.name)
+    stats = {path.relative_to(home.data).as_posix(): path.stat() for path in paths if path.is_file()}
     return {name: [stat.st_size, stat.st_mtime_ns] for name, stat in stats.items()}
 
 

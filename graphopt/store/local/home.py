@@ -7,8 +7,7 @@ import secrets
 from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
-
+from graphopt.runtime import user_files
 from graphopt.runtime.errors import DatabaseError
 
 USERNAME = "neo4j"
@@ -17,11 +16,30 @@ _NAME = ".graphopt"
 _HASH_ROUNDS = 1024
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Home:
     """The paths within the folder of one local server."""
 
     path: Path
+
+    def __post_init__(self) -> None:
+        self.password_file = self.path / "password"
+        self.own_settings = self.path / "settings.conf"  # They override graphopt's settings of Neo4j.
+        self.record = self.path / "server.json"  # It identifies the server's process and port.
+        self.lock = self.path / "server.lock"  # A command holds it while it starts or stops the server.
+        self.last_used = self.path / "last-used"
+
+        self.neo4j = self.path / "neo4j"  # Neo4j's own home, closed to other users.
+        self.settings = self.neo4j / "conf" / "neo4j.conf"  # It is written at each start.
+        self.log = self.neo4j / "console.log"
+        self.data = self.neo4j / "data"  # The user's database, and Neo4j's ``system`` database.
+        self.draft_lock = self.neo4j / "draft.lock"  # A command holds it while it builds a new store.
+        self.incoming = self.neo4j / "incoming"  # A new store that is committed, but not yet in place.
+
+        # These are in the store, so as to be replaced with it.
+        store = self.data / "databases" / DATABASE
+        self.manifest = store / "graphopt-files.json"  # The list of files at the last clean stop.
+        self.verdicts = store / "graphopt-verdicts.json"  # What is known of the stored plans.
 
     @classmethod
     def find(cls, given: str | os.PathLike[str] | None = None) -> "Home":
@@ -34,58 +52,6 @@ class Home:
         here = Path.cwd()
         existing = (folder / _NAME for folder in (here, *here.parents) if (folder / _NAME).is_dir())
         return cls(next(existing, here / _NAME).resolve())
-
-    @property
-    def neo4j(self) -> Path:
-        """Neo4j's own home, closed to other users."""
-        return self.path / "neo4j"
-
-    @property
-    def data(self) -> Path:
-        """The stores and transaction logs of the user's database and of Neo4j's ``system`` database."""
-        return self.neo4j / "data"
-
-    @property
-    def manifest(self) -> Path:
-        """The list of files at the last clean stop. It is in the store, so as to be replaced with it."""
-        return self.data / "databases" / DATABASE / "graphopt-files.json"
-
-    @property
-    def verdicts(self) -> Path:
-        """What is known of the stored plans. It is in the store, so as to be replaced with it."""
-        return self.manifest.with_name("graphopt-verdicts.json")
-
-    @property
-    def password_file(self) -> Path:
-        return self.path / "password"
-
-    @property
-    def settings(self) -> Path:
-        """The settings that Neo4j reads, which graphopt writes at each start."""
-        return self.neo4j / "conf" / "neo4j.conf"
-
-    @property
-    def own_settings(self) -> Path:
-        """Neo4j settings of the user's, which override graphopt's."""
-        return self.path / "settings.conf"
-
-    @property
-    def record(self) -> Path:
-        """The file that identifies the server's process and port."""
-        return self.path / "server.json"
-
-    @property
-    def lock(self) -> Path:
-        """The file lock that a command holds while it starts or stops the server."""
-        return self.path / "server.lock"
-
-    @property
-    def last_used(self) -> Path:
-        return self.path / "last-used"
-
-    @property
-    def log(self) -> Path:
-        return self.neo4j / "console.log"
 
     def stop_notice(self, token: str) -> Path:
         """Return the file that exists while the server with this token is being stopped."""
@@ -110,26 +76,12 @@ class Home:
         self.neo4j.mkdir(mode=0o700, exist_ok=True)
 
     def sweep(self, running: str | None) -> None:
-        """Delete the temporary files that killed commands left behind. This needs the home's lock.
-
-        They are the drafts of :func:`write_privately`, and the files of each server that has ended.
-        ``running`` is the token of the one that has not.
-        """
+        """Delete the files of each server but the one with this token. This needs the home's lock."""
         for file_of in (self.stop_notice, self.watchdog_lock):
             for file in self.neo4j.glob(file_of("*").name):
                 if running is None or file != file_of(running):
                     with contextlib.suppress(OSError):
                         file.unlink()
-        for file in (self.password_file, self.record, self.manifest, self._first_login, self.settings):
-            for draft in file.parent.glob(f"{file.name}.*"):
-                pid = draft.name.removeprefix(f"{file.name}.")
-                with contextlib.suppress(OSError, OverflowError):
-                    if pid.isdecimal() and not psutil.pid_exists(int(pid)):
-                        draft.unlink()
-
-    @property
-    def _first_login(self) -> Path:
-        return self.data / "dbms" / "auth.ini"
 
     def password(self) -> str:
         if not self.password_file.exists():
@@ -152,13 +104,11 @@ class Home:
             digest = hashlib.sha256(digest).digest()
         write_privately(self.password_file, password + "\n")
         entry = f"{USERNAME}:SHA-256,{digest.hex()},{salt.hex()},{_HASH_ROUNDS}:\n"
-        write_privately(self._first_login, entry)
+        write_privately(self.data / "dbms" / "auth.ini", entry)
 
 
 def write_privately(path: Path, text: str) -> None:
     """Replace a file atomically with one that only its owner can read."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.{os.getpid()}")
-    draft.touch(mode=0o600)
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)
+    with user_files.replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -11,9 +11,9 @@ from pathlib import Path
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError
 from graphopt.runtime.kernel_cache import user_cache_folder
+from graphopt.runtime.locking import holding
 from graphopt.store import threads
 from graphopt.store.local import maven
-from graphopt.store.local.locking import holding
 
 VERSION = "5.26.30"
 _PARALLEL_DOWNLOADS = 6

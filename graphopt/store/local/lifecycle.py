@@ -11,10 +11,10 @@ from dataclasses import replace
 
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import CancelledError, DatabaseError
+from graphopt.runtime.locking import holding
 from graphopt.runtime.options import option
 from graphopt.store.local import damage, java, stores, watchdog
 from graphopt.store.local.home import Home
-from graphopt.store.local.locking import holding
 from graphopt.store.local.process import ServerRecord, detach
 from graphopt.store.local.settings import LOOPBACK, configure
 
@@ -150,13 +150,11 @@ def _launch(home: Home) -> ServerRecord:
 
 def _free_port(preferred: int) -> int:
     """Return the preferred port if it is free, so that saved connections keep working, or else any port."""
-    with socket.socket() as probe:
-        if sys.platform != "win32":  # There the option would let us bind a port that is in use.
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((LOOPBACK, preferred))
-        except OSError:
-            probe.bind((LOOPBACK, 0))
+    try:
+        probe = socket.create_server((LOOPBACK, preferred))
+    except OSError:
+        probe = socket.create_server((LOOPBACK, 0))
+    with probe:
         return int(probe.getsockname()[1])
 
 

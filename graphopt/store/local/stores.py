@@ -15,8 +15,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from graphopt.runtime.locking import holding
 from graphopt.store.local.home import DATABASE, Home
-from graphopt.store.local.locking import holding
 
 _KEEP_OLD = "keep-old-as"  # A file in the new store, with the name of the folder for the old one.
 _PARTS = (Path("data", "databases", DATABASE), Path("data", "transactions", DATABASE))
@@ -25,7 +25,7 @@ _PARTS = (Path("data", "databases", DATABASE), Path("data", "transactions", DATA
 @contextlib.contextmanager
 def draft(home: Home) -> Iterator[Path]:
     """Yield an empty folder in which an offline tool can build a store. It is deleted unless committed."""
-    with holding(_lock(home), "Waiting for another command to build its store"):
+    with holding(home.draft_lock, "Waiting for another command to build its store"):
         try:
             yield Path(tempfile.mkdtemp(prefix="draft-", dir=home.neo4j))
         finally:
@@ -42,43 +42,35 @@ def commit(home: Home, folder: Path, *, keep_old: bool = False) -> Path | None:
     if keep_old and home.data.exists():
         aside = home.neo4j / f"set-aside-{datetime.now().astimezone():%Y-%m-%d-%H%M%S}"
         (folder / _KEEP_OLD).write_text(aside.name, encoding="utf-8")
-    folder.rename(_incoming(home))
+    folder.rename(home.incoming)
     finish(home)
     return aside
 
 
 def finish(home: Home) -> None:
     """Move a committed store into place. The server must be stopped, and the home's lock held."""
-    if not _incoming(home).exists():
+    if not home.incoming.exists():
         return
-    if (note := _incoming(home) / _KEEP_OLD).exists():
+    if (note := home.incoming / _KEEP_OLD).exists():
         if home.data.exists():  # This includes the system database, which may be the damaged one.
             home.data.rename(home.neo4j / note.read_text(encoding="utf-8"))
         note.unlink()
     for part in _PARTS:
-        if (new := _incoming(home) / part).exists():
+        if (new := home.incoming / part).exists():
             if (home.neo4j / part).exists():
                 shutil.rmtree(home.neo4j / part)
             (home.neo4j / part).parent.mkdir(parents=True, exist_ok=True)
             new.rename(home.neo4j / part)
-    shutil.rmtree(_incoming(home))
+    shutil.rmtree(home.incoming)
 
 
 def sweep(home: Home) -> None:
     """Delete the drafts of commands that have died."""
     if any(home.neo4j.glob("draft-*")):
-        with contextlib.suppress(Timeout), FileLock(_lock(home), timeout=0):
+        with contextlib.suppress(Timeout), FileLock(home.draft_lock, timeout=0):
             _delete_drafts(home)
 
 
 def _delete_drafts(home: Home) -> None:
     for folder in home.neo4j.glob("draft-*"):
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def _incoming(home: Home) -> Path:
-    return home.neo4j / "incoming"
-
-
-def _lock(home: Home) -> Path:
-    return home.neo4j / "draft.lock"

@@ -31,15 +31,9 @@ def idle_minutes() -> float:
 
 def is_watching(home: Home, record: ServerRecord) -> bool:
     """Return whether a watchdog is running for this server."""
-    try:
-        with _watchdog_lock(home, record):
-            return False
-    except Timeout:
-        return True
-
-
-def _watchdog_lock(home: Home, record: ServerRecord) -> FileLock:
-    return FileLock(home.watchdog_lock(record.token), timeout=0.2)
+    with contextlib.suppress(Timeout), FileLock(home.watchdog_lock(record.token), timeout=0.2):
+        return False
+    return True
 
 
 def watch(home: Home, record: ServerRecord, idle_seconds: float) -> None:
@@ -83,11 +77,11 @@ def _clients(server: psutil.Process, port: int) -> dict[int, bool]:
 def main(path: str, idle_seconds: str) -> None:
     home = Home(Path(path))
     if record := ServerRecord.read(home):
-        post = _watchdog_lock(home, record)
-        with contextlib.suppress(Timeout, psutil.NoSuchProcess), post.acquire(timeout=1):
+        post = home.watchdog_lock(record.token)
+        with contextlib.suppress(Timeout, psutil.NoSuchProcess), FileLock(post, timeout=1):
             watch(home, record, float(idle_seconds))
         if record.process() is None:
-            Path(post.lock_file).unlink(missing_ok=True)
+            post.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":
