@@ -5,7 +5,8 @@ PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # uv installs ten times as fast. It ignores pip's settings, such as a mirror, so pip takes over if it fails.
 UV := $(PIP) uv && $(BIN)/python -m uv pip install --quiet --constraint constraints.txt
 
-PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# Each worker has a core. The spare threads of OpenBLAS would spin on the other one.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo serve quick test suite faults lint style layers types docs wheel clean build/source
 
@@ -26,9 +27,9 @@ test: lint docs suite
 suite: .venv/developing
 	$(PYTEST)
 
-# The fault suite with hundreds of cases, where `make test` has a few.
+# The suite with hundreds of random kills and comparisons, where `make test` has a few of each kind.
 faults: .venv/developing
-	GRAPHOPT_FAULT_SCALE=40 $(BIN)/python -m pytest tests/faults
+	GRAPHOPT_FAULT_SCALE=40 $(PYTEST)
 
 lint: style layers types
 
