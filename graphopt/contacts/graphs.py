@@ -1,6 +1,7 @@
 """Converting a networkx graph, and the measures given with it, to tables of contact data."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
@@ -29,21 +30,19 @@ Measures = Iterable[Mapping[str, Any]] | pd.DataFrame
 _EXAMPLE = '{"id": "choir", "kind": "closure", "cost": 3, "factor": 0, "members": ["ann", "bob"]}'
 
 
+@dataclass(frozen=True)
 class _EdgeOrigin:
     """An :class:`Origin` that identifies a faulty contact in an error by the two ends of its edge."""
 
-    name = "The graph"
-
-    def __init__(self, contacts: pd.DataFrame, attribute: str) -> None:
-        self._contacts, self._attribute = contacts, attribute
+    contacts: pd.DataFrame
+    attribute: str
+    name: str = "The graph"
 
     def row(self, row: int) -> str:
-        return " to ".join(map(quoted, self._contacts.iloc[row, :2]))
+        return " to ".join(map(quoted, self.contacts.iloc[row, :2]))
 
     def cell(self, row: int, column: str) -> str:
-        return (
-            f"The graph: edge {self.row(row)}, {self._attribute} {quoted(self._contacts[column].iloc[row])}"
-        )
+        return f"The graph: edge {self.row(row)}, {self.attribute} {quoted(self.contacts[column].iloc[row])}"
 
 
 def as_data(graph: "nx.Graph[Any]", measures: Measures | None) -> ContactData:

@@ -61,10 +61,8 @@ def _from_contacts(data: ContactData) -> SeparationProblem:
     people, measures = data.people, data.measures
     _require_individuals(people)
     a, b = positions(data.contacts["person_a"], people), positions(data.contacts["person_b"], people)
-    measure, person = (
-        positions(data.members["measure"], measures),
-        positions(data.members["person"], people),
-    )
+    measure = positions(data.members["measure"], measures)
+    person = positions(data.members["person"], people)
     members = incidence(measure, person, (len(measures), len(people)))
     ruled_out = (measures["kind"] == ISOLATION).to_numpy() & (
         members @ people["protected"].to_numpy(float) > 0
@@ -93,10 +91,8 @@ def _from_visits(data: Data) -> SeparationProblem:
     """
     people, facilities = data.people, data.facilities
     _require_individuals(people)
-    person, facility = (
-        positions(data.visits["person"], people),
-        positions(data.visits["facility"], facilities),
-    )
+    person = positions(data.visits["person"], people)
+    facility = positions(data.visits["facility"], facilities)
     visitors = np.bincount(facility, minlength=len(facilities))
     require_few_pairs(int(np.sum(visitors * (visitors - 1) // 2)), "Counted at each facility, the data")
 

@@ -132,11 +132,7 @@ def assemble(
 def _node_lists(table: NodeTable, population: RawPopulation) -> list[RawTable]:
     """Return the tables that list people, or facilities, in rising order of precedence."""
     own = population.people if table is PEOPLE else population.facilities
-    return [
-        listing
-        for listing in (own, *population.lists[table], population.joined.get(table))
-        if listing is not None
-    ]
+    return list(filter(None, (own, *population.lists[table], population.joined.get(table))))
 
 
 def _merged_nodes(table: NodeTable, population: RawPopulation) -> pd.DataFrame:

@@ -163,30 +163,21 @@ class Connection:
         ranges = [(first, min(first + BATCH, total) - 1) for first in range(0, total, BATCH)]
         return self.in_parallel(query, label, total, ranges, parameters, write=True)
 
-    def pages(
-        self,
-        query: str,
-        label: str,
-        total: int,
-        *,
-        write: bool = False,
-        digest: Callable[[Row], Row] = dict,
-        **given: Any,
-    ) -> list[Row]:
+    def pages(self, query: str, label: str, total: int, *, write: bool = False) -> list[Row]:
         """Run a query on successive pages of nodes in order of id (keyset pagination).
 
         The query takes $after and $size, and returns one row with the ``last`` id and the number ``done``.
-        The result has ``digest(row)`` for each page. ``label`` and ``total`` are for reporting progress.
+        The result has that row for each page. ``label`` and ``total`` are for reporting progress.
         """
-        after, digests = "", []
+        after, rows = "", []
 
         def parameters(_done: int, size: int) -> Row:
-            return {**given, "after": after, "size": size}
+            return {"after": after, "size": size}
 
         for row in self._batches(query, label, total, parameters, write=write):
             after = row["last"]
-            digests.append(digest(row))
-        return digests
+            rows.append(row)
+        return rows
 
     def repeat_until_done(self, query: str, label: str, total: int | None = None) -> None:
         """Repeat a write query that handles up to $size items, until it finds no more."""

@@ -221,7 +221,8 @@ class Repository:
     def use_plan(self, name: str, *, force: bool) -> Plan:
         with self.writing() as (status, checks):
             pulled = cache(lambda: self._valid_graph(status))
-            plan = PlanReader(self.existing(), checks.is_stale, lambda: _data_of(pulled())).one(name)
+            reader = PlanReader(self.existing(), checks.is_stale, lambda: getattr(pulled(), "data", None))
+            plan = reader.one(name)
             if plan.stale and not force:
                 raise InputError(
                     f"The plan {quoted(name)} is stale: {why_stale(plan)}. "
@@ -269,7 +270,7 @@ class Repository:
 
     def _valid_data(self, status: Status) -> Data | None:
         """Return the stored inputs, or None if an edit has made them invalid, so that they are no plan's."""
-        return _data_of(self._valid_graph(status))
+        return graph.data if (graph := self._valid_graph(status)) else None
 
     def _valid_graph(self, status: Status) -> Graph | None:
         status.require_data()
@@ -277,10 +278,6 @@ class Repository:
             return download.pull_graph(self.existing(), status)
         except InputError:
             return None
-
-
-def _data_of(graph: Graph | None) -> Data | None:
-    return graph.data if graph else None
 
 
 def _sender_of_risks(graph: Graph, plan: Plan, facility_risk: Floats | None = None) -> switch.Step:

@@ -91,7 +91,7 @@ def test_its_first_write_converts_it_and_leaves_its_plans_as_they_are(released):
 def test_an_update_of_it_gives_what_a_load_would(released):
     plans = released.plans()
 
-    released.update(TUESDAY)
+    released.update(TUESDAY, facilities=PLACES)
 
     options = {"sample_share": 0.25, "co_presence": True, "prevalence": 0.01, "as_of": "2026-03-02"}
     loaded = graphopt.read(TUESDAY, facilities=PLACES, cases={"ann": "2026-03-01"}, **options)
