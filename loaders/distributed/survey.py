@@ -72,9 +72,6 @@ def survey(client: Client, tables: Sequence[Table]) -> SurveyedLog:
     return SurveyedLog(pieces, sample, empty_sheets)
 
 
-concatenate = Sheet.joined
-
-
 def _survey_piece(read: PieceReader, formats: Formats) -> tuple[int, Sheet]:
     sheet = read(formats)
     return len(sheet), _first_rows(sheet, 0)
