@@ -85,7 +85,7 @@ def speed() -> list[str]:
                 "Covasim": covasims(worlds, alone[0]),
             }
         for label, (infections, seconds) in found.items():
-            speeds = (f"{each:,.0f}" for each in len(data.people) * DAYS / seconds / 1e6)
+            speeds = (f"{each:,.1f}" for each in len(data.people) * DAYS / seconds / 1e6)
             print_row(name, label, f"{infections:,.0f}", f"{1000 * seconds[0]:,.1f}", *speeds)
     return []
 

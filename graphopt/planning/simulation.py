@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from graphopt.epidemic import intervals
-from graphopt.epidemic.outcomes import Runs, estimate
+from graphopt.epidemic.outcomes import Figures, Runs, estimate
 from graphopt.epidemic.reproduction_number import ReproductionCurve, leading_eigenvalue
 from graphopt.epidemic.results import Outcome, Simulation
 from graphopt.epidemic.simulators import simulator_for
@@ -64,6 +64,7 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
             in_hospital=None if epidemic.hosts.admission is None else its.in_hospital.tolist(),
         )
 
+    outcomes: Figures = {name: outcome(name) for name in schedules}
     dose = transmission.beta * disease.mean_infectious_days
     simulation = Simulation(
         plan_name=plan.name,
@@ -84,7 +85,7 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
         household_attack_rate=_household_attack_rate(context, epidemic),
         assumptions=list(epidemic.assumptions),
         warnings=[],
-        **{name: outcome(name) for name in schedules},
+        **outcomes,
     )
     rivals = _rivals_on_objective(plan, runs) if plan.outbreak else _rivals_on_infections(plan, simulation)
     return replace(

@@ -7,19 +7,8 @@ import numpy as np
 import numpy.typing as npt
 
 from graphopt.epidemic.ensemble import Worlds
-from graphopt.epidemic.worlds import kernels
-from graphopt.epidemic.worlds.arrays import (
-    TOTALS,
-    Details,
-    Edits,
-    Goal,
-    Infections,
-    Population,
-    Queue,
-    Regime,
-    UndoLog,
-    World,
-)
+from graphopt.epidemic.worlds import arrays, kernels
+from graphopt.epidemic.worlds.arrays import TOTALS, Details, Edits, Goal, Population, Regime
 from graphopt.epidemic.worlds.spread import EMPTY
 from graphopt.model.problem import Floats
 
@@ -35,7 +24,7 @@ class _Workspace:
         def whole(*shape: int) -> npt.NDArray[np.int32]:
             return np.zeros(shape, dtype=np.int32)
 
-        self.world = World(
+        self.world = arrays.World(
             seed=np.zeros(1, dtype=np.uint64),
             is_first_case=np.zeros(people, dtype=bool),
             lag=whole(people),
@@ -45,10 +34,10 @@ class _Workspace:
             first_in=whole(people + 1),
             incoming=whole(contacts, 4),
         )
-        self.run = Infections(whole(people), whole(people), whole(people))
+        self.run = arrays.Infections(whole(people), whole(people), whole(people))
         # A repair queues a contact's target once at its start, and at most three times as the source moves.
         self.nodes = whole(4 * contacts + 2 * people, 2)
-        self.log = UndoLog(
+        self.log = arrays.UndoLog(
             size=whole(1),
             person=whole(people),
             is_logged=np.zeros(people, dtype=bool),
@@ -109,7 +98,8 @@ class BatchRunner:
         *last: Any,
     ) -> bool:
         """Call a kernel. If a world does not fit, drop the workspace, and make the next new one larger."""
-        queue = Queue(np.full(regime.days + 1, EMPTY, dtype=np.int32), space.nodes, np.zeros(1, np.int32))
+        heads = np.full(regime.days + 1, EMPTY, dtype=np.int32)
+        queue = arrays.Queue(heads, space.nodes, used=np.zeros(1, dtype=np.int32))
         own, curves = regime._replace(factors=regime.factors.copy()), np.zeros((3, regime.days + 1))
         inputs = own, regime.factors, edits, worlds.seeds, worlds.betas, worlds.states
         needed = kernel(self.people, space.world, space.run, queue, *inputs, curves, *last)

@@ -7,15 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphopt.epidemic.engine.population import starts_of
-from graphopt.epidemic.worlds.arrays import (
-    CHANNELS,
-    EMITS,
-    ZERO,
-    Edits,
-    Factors,
-    Population,
-    Regime,
-)
+from graphopt.epidemic.worlds.arrays import CHANNELS, EMITS, ZERO, Edits, Factors, Population, Regime
 from graphopt.model.interventions import Intervention
 from graphopt.model.problem import Indices
 from graphopt.model.schedule import Schedule
@@ -121,7 +113,7 @@ def _neutral(
         segment=segment,
         person_slot=np.repeat(slot[:rows], np.diff(people.first_member)),
         place_slot=slot[rows:],
-        is_used=tuple((effects < 1).any(axis=(0, 1)).tolist()),
+        is_used=tuple(bool((channel < 1).any()) for channel in effects.T),
         days=len(segment),
     )
     return regime, slot

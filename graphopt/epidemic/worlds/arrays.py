@@ -153,5 +153,6 @@ class Details(NamedTuple):
     @classmethod
     def zeros(cls, worlds: int, plans: int, days: int, bands: int, maps: tuple[int, int, int]) -> "Details":
         """Return empty sums. ``maps`` has the plans that get sums by node, the people and the facilities."""
-        by_day, by_node = np.zeros((2, plans, days)), (np.zeros((maps[0], n), np.float32) for n in maps[1:])
-        return cls(np.zeros((worlds, plans, days)), *by_day, np.zeros((plans, bands, 3)), *by_node)
+        infectious, (infections, in_hospital) = np.zeros((worlds, plans, days)), np.zeros((2, plans, days))
+        infected, infected_at = (np.zeros((maps[0], nodes), dtype=np.float32) for nodes in maps[1:])
+        return cls(infectious, infections, in_hospital, np.zeros((plans, bands, 3)), infected, infected_at)

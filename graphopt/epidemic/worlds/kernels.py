@@ -21,7 +21,7 @@ from graphopt.epidemic.worlds.arrays import (
     UndoLog,
     World,
 )
-from graphopt.epidemic.worlds.outcomes import add_details, add_spell, count_outcomes, weight_of
+from graphopt.epidemic.worlds.outcomes import add_spell, count_outcomes, weight_of
 from graphopt.epidemic.worlds.repair import queue_affected, repair, undo
 from graphopt.epidemic.worlds.sampling import fill_alias_table, index_by_target, sample_world
 from graphopt.epidemic.worlds.spread import run_world
@@ -93,9 +93,7 @@ def run_plans(
         for plan in range(len(plans.first_entry) - 1):
             _apply(regime.factors, plans, plan)
             run_world(people, world, regime, run, queue)
-            count_outcomes(people, world, regime, run, curves, totals[number, plan])
-            if len(details.infectious):
-                add_details(people, regime, run, curves, details, number, plan)
+            count_outcomes(people, world, regime, run, curves, totals[number, plan], details, number, plan)
             _restore(regime.factors, original, plans, plan)
     return 0
 

@@ -27,9 +27,6 @@ from graphopt.epidemic.worlds.spread import person_factor
 from graphopt.model.problem import Floats
 from graphopt.runtime.jit import inlined, inner
 
-# The rows of the scratch array of curves. Each holds a curve's steps from day to day, and then the curve.
-INFECTIOUS_CURVE, BEDS_CURVE, DRAWN_BEDS_CURVE = range(3)
-
 
 @inlined
 def severity(people: Population, regime: Regime, person: int, infected_on: int) -> float:
@@ -64,10 +61,19 @@ def add_spell(
 
 @inner
 def count_outcomes(
-    people: Population, world: World, regime: Regime, run: Infections, curves: Floats, totals: Floats
+    people: Population,
+    world: World,
+    regime: Regime,
+    run: Infections,
+    curves: Floats,
+    totals: Floats,
+    details: Details,
+    number: int,
+    plan: int,
 ) -> None:
-    """Fill one run's totals, which start at 0, and leave its curves in ``curves``."""
-    infectious, beds, drawn_beds = curves[INFECTIOUS_CURVE], curves[BEDS_CURVE], curves[DRAWN_BEDS_CURVE]
+    """Fill a plan's totals in the world of this number. Add to the details, if they have any worlds."""
+    # Each holds a curve's steps from day to day, and then the curve.
+    infectious, beds, drawn_beds, is_detailed = curves[0], curves[1], curves[2], len(details.infectious) > 0
     for day in range(regime.days + 1):
         infectious[day] = beds[day] = drawn_beds[day] = 0
     for person in range(len(run.day)):
@@ -87,7 +93,19 @@ def count_outcomes(
         if uniform(world.seed[0], person, ADMISSION) < admission:
             totals[DRAWN_ADMISSIONS] += 1
             add_spell(people, world, drawn_beds, person, day, 1.0, BEDS)
+        if is_detailed:
+            details.infections[plan, max(day, 0)] += 1
+            details.by_band[plan, people.band[person], INFECTIONS] += 1
+            details.by_band[plan, people.band[person], ADMISSIONS] += admission
+            details.by_band[plan, people.band[person], DEATHS] += death
+        if plan < len(details.infected):
+            details.infected[plan, person] += 1
+            if day != BEFORE:
+                details.infected_at[plan, run.place[person]] += 1
     for day in range(regime.days):
+        if is_detailed:
+            details.infectious[number, plan, day] = infectious[day]
+            details.in_hospital[plan, day] += drawn_beds[day]
         if infectious[day] > totals[PEAK]:
             totals[PEAK], totals[PEAK_DAY] = infectious[day], day
         totals[BEDS] = max(totals[BEDS], beds[day])
@@ -95,26 +113,3 @@ def count_outcomes(
         infectious[day + 1] += infectious[day]
         beds[day + 1] += beds[day]
         drawn_beds[day + 1] += drawn_beds[day]
-
-
-@inner
-def add_details(
-    people: Population, regime: Regime, run: Infections, curves: Floats, sums: Details, world: int, plan: int
-) -> None:
-    """Add a run that has been counted to the sums by day, by age band, by person and by facility."""
-    for day in range(regime.days):
-        sums.infectious[world, plan, day] = curves[INFECTIOUS_CURVE, day]
-        sums.in_hospital[plan, day] += curves[DRAWN_BEDS_CURVE, day]
-    for person in range(len(run.day)):
-        day = run.day[person]
-        if day == NEVER:
-            continue
-        factor, band = severity(people, regime, person, day), people.band[person]
-        sums.infections[plan, max(day, 0)] += 1
-        sums.by_band[plan, band, INFECTIONS] += 1
-        sums.by_band[plan, band, ADMISSIONS] += factor * people.admission[person]
-        sums.by_band[plan, band, DEATHS] += factor * people.death[person]
-        if plan < len(sums.infected):
-            sums.infected[plan, person] += 1
-            if day != BEFORE:
-                sums.infected_at[plan, run.place[person]] += 1
