@@ -38,18 +38,10 @@ from graphopt.service.view_only.options import PARAMETERS
 
 _STATIC = Path(__file__).with_name("static")
 _TIDYING_SECONDS = 60
-_FOR_FULL_TOKEN = (
-    data.router,
-    looking.router,
-    planning.router,
-    plans.router,
-    examining.router,
-    cypher.router,
-)
-_FOR_BOTH_TOKENS = (
-    *(looking.for_viewers, planning.for_viewers, plans.for_viewers),
-    *(examining.for_viewers, jobs.for_viewers),
-)
+_WITH_BOTH_TOKENS = (looking, planning, plans, examining)
+_FOR_FULL_TOKEN = [module.router for module in (data, *_WITH_BOTH_TOKENS, cypher)]
+_FOR_BOTH_TOKENS = [module.for_viewers for module in (*_WITH_BOTH_TOKENS, jobs)]
+_OF_THE_FRAMEWORK = (RequestValidationError, HTTPException, ClientDisconnect)
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Problem, "description": "The request is refused. The answer says why, and what to do."},
     422: {"model": Problem, "description": "A field is wrong. The answer names it, and gives the remedy."},
@@ -89,14 +81,7 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.add_middleware(Guard, tokens=tokens, limits=limits, hosts=hosts, any_address=any_address)
-    for error in (
-        RefusedError,
-        GraphoptError,
-        RequestValidationError,
-        HTTPException,
-        ClientDisconnect,
-        Exception,
-    ):
+    for error in (RefusedError, GraphoptError, *_OF_THE_FRAMEWORK, Exception):
         app.add_exception_handler(error, _answer_error)
     _add_routes(app)
     return app
@@ -184,7 +169,7 @@ def _as_refusal(error: Exception) -> Exception:
             return RefusedError("invalid", "The body is missing, or is not valid JSON.", remedy, field="body")
         name = str(first["loc"][1])
         fault = "is missing" if first["type"] == "missing" else f"is {quoted(first['input'])}"
-        remedy = first["msg"].replace("Input should", "It should").replace("Field required", "Add it")
+        remedy = "Add it" if first["type"] == "missing" else first["msg"]
         return RefusedError("invalid", f"{quoted(name)} {fault}.", f"{remedy}.", field=name)
     if isinstance(error, ClientDisconnect):
         return RefusedError("bad request", "The request was cut short.", "Send it again.")

@@ -21,7 +21,7 @@ from pydantic import ConfigDict, Field, ValidationError
 from graphopt.api.signatures import type_of
 from graphopt.model.plan import Plan
 from graphopt.model.risk_model import Model
-from graphopt.runtime.option_types import SWITCH, TEXT, Published
+from graphopt.runtime.option_types import SWITCH, TEXT, OptionType, Published
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import OptionSpec, Request
 from graphopt.runtime.wording import alternatives, listed, quoted, suggestion
@@ -31,10 +31,6 @@ Number = Annotated[float, Field(allow_inf_nan=False)]
 Rows = list[dict[str, Any]]
 
 UNSAVED = "The id of a job that made a plan may stand for the name."
-PLACE_ID = OptionSpec(
-    default=None, accepts=TEXT, description="The id of a facility or a person.", view_only=Published.PLACES
-)
-
 _WORDS = {"string": "a text", "number": "a number", "integer": "a whole number", "boolean": "true or false"}
 
 
@@ -86,9 +82,15 @@ def body_of(
     return body
 
 
-def switch(description: str, view_only: Published | None = None) -> OptionSpec:
-    """Return a route's own option that is false unless it is given."""
-    return OptionSpec(default=False, accepts=SWITCH, description=description, view_only=view_only)
+def own_field(
+    accepts: OptionType, description: str, view_only: tuple[Any, ...] | Published | None = None
+) -> OptionSpec:
+    """Return an option that only a route has."""
+    default = False if accepts is SWITCH else None
+    return OptionSpec(default=default, accepts=accepts, description=description, view_only=view_only)
+
+
+PLACE_ID = own_field(TEXT, "The id of a facility or a person.", Published.PLACES)
 
 
 def takes(spec: OptionSpec, *kinds: type) -> bool:

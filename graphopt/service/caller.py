@@ -31,7 +31,7 @@ from graphopt.service.view_only.notes import anonymous
 from graphopt.service.view_only.options import PublishedOptions
 from graphopt.service.view_only.plan_view import PublishedView
 from graphopt.service.view_only.state import PublishedState
-from graphopt.service.wording import as_label, with_notes_worded
+from graphopt.service.wording import as_label, for_page
 
 T = TypeVar("T")
 
@@ -119,7 +119,7 @@ class Caller:
 
     def page_response(self, content: Any) -> fastapi.Response:
         """Return an answer for the page, whose notes name options by their labels."""
-        return json_response(with_notes_worded(content, self.page_style))
+        return json_response(for_page(content, self.page_style))
 
     def view(self, plan: Plan, by: str | None = None) -> PlanView:
         """Return a plan's sentences, tables and figures. The view-only token's one grouping is by age."""

@@ -19,13 +19,13 @@ _NOT_OFFERED = {"id", *RESERVED, *PERSON_FIGURES, *FACILITY_FIGURES}
 
 def offered_to(caller: Caller) -> dict[str, Any]:
     """Return the choices that a caller has."""
-    stored = caller.stored
-    return stored.remembered(
-        "choices",
-        lambda: (
-            _of(stored.tables()) if caller.sees_people else _of_published(stored.tables(), caller.options)
-        ),
-    )
+
+    def listing() -> dict[str, Any]:
+        data = caller.stored.tables()
+        own = _of(data) if caller.sees_people else _of_published(data, caller.options)
+        return {"diseases": disease_files.SHIPPED} | own
+
+    return caller.stored.remembered("choices", listing)
 
 
 def _of(data: Data) -> dict[str, Any]:
@@ -41,7 +41,6 @@ def _of(data: Data) -> dict[str, Any]:
     by = sorted(dict.fromkeys(groupings), key=lambda name: not columns.is_broad_class(name))
     return {
         "objectives": list(OBJECTIVES),
-        "diseases": disease_files.SHIPPED,
         "interventions": [row.to_row() for row in intervention_table("example")],
         "people": people,
         "facilities": facilities,
@@ -53,7 +52,6 @@ def _of(data: Data) -> dict[str, Any]:
 def _of_published(data: Data, options: PublishedOptions) -> dict[str, Any]:
     return {
         "objectives": menus()["objective"],
-        "diseases": disease_files.SHIPPED,
         "interventions": options.interventions,
         "people": [],
         "facilities": [_property("category", "text", options.categories)],

@@ -49,13 +49,9 @@ def list_saved_plans(caller: AnyCaller) -> Response:
     """List the stored plans without their measures, which may be many."""
     keys = ("name", "created", "revision", "current", "stale")
     headline = brief.headline if caller.sees_people else plan_view.headline
-    return caller.page_response(
-        [
-            {key: getattr(plan, key) for key in keys} | {"headline": headline(plan)}
-            for plan in caller.stored.plans()
-            if not plan.damaged
-        ]
-    )
+    sound = [plan for plan in caller.stored.plans() if not plan.damaged]
+    listed = [{key: getattr(plan, key) for key in keys} | {"headline": headline(plan)} for plan in sound]
+    return caller.page_response(listed)
 
 
 @for_viewers.get("/plan")
@@ -108,15 +104,10 @@ def show_data(caller: AnyCaller) -> Response:
 
 
 @router.get("/changes")
-def show_changes(caller: AnyCaller, after: int, until: int | None = None) -> Response:
-    """Say what the updates changed that came after one revision, up to another or to the latest."""
-    return caller.page_response(
-        [
-            data.of_revision(each)
-            for each in caller.stored.fetched("history", Database.history)
-            if each.number and after < each.number <= (until or each.number)
-        ]
-    )
+def show_changes(caller: AnyCaller, after: int) -> Response:
+    """Say what the updates changed that came after a revision."""
+    history = caller.stored.fetched("history", Database.history)
+    return caller.page_response([data.of_revision(each) for each in history if (each.number or 0) > after])
 
 
 @router.get("/preview")

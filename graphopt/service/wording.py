@@ -1,6 +1,7 @@
 """Naming options for each reader: a program knows the fields of a body, and the page shows labels."""
 
 import json
+from dataclasses import is_dataclass
 from typing import Any
 
 from graphopt.loaders.options import LoadOptions
@@ -8,6 +9,8 @@ from graphopt.notes.fields import Style
 from graphopt.notes.note import Note
 from graphopt.planning.requests import SolveRequest
 from graphopt.runtime.options import Example
+
+Json = dict[str, Any]
 
 _FIELDS = {"params": "parameters"}  # The one field whose name is not its Python keyword.
 _BUTTONS = {"force": "Go ahead despite this", "replace": "Replace everything"}
@@ -44,10 +47,11 @@ def as_label(keyword: str, example: Example = None) -> str:
     return f"“{label}: {spec.accepts.choices.get(str(example), example) if spec else example}”"
 
 
-def with_notes_worded(value: Any, style: Style) -> Any:
-    """Return a value in JSON's types with every note in it, however deep, worded in one style."""
+def for_page(value: Any, style: Style) -> Any:
+    """Return texts, tables and figures in JSON's types, with every note among them worded in one style."""
+    value = vars(value) if is_dataclass(value) else value
     if isinstance(value, Note):
         return value.worded(style)
     if isinstance(value, dict):
-        return {with_notes_worded(key, style): with_notes_worded(each, style) for key, each in value.items()}
-    return [with_notes_worded(each, style) for each in value] if isinstance(value, list | tuple) else value
+        return {for_page(key, style): for_page(each, style) for key, each in value.items()}
+    return [for_page(each, style) for each in value] if isinstance(value, list | tuple) else value

@@ -11,8 +11,10 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from support import SCALE
+
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-EXAMPLES = 12
+EXAMPLES = 5 + 2 * SCALE
 
 
 @pytest.fixture(scope="module")

@@ -4,12 +4,12 @@ Two hamlets differ in secrets of single people. If every answer is the same in b
 from the answers can tell those secrets.
 """
 
-from itertools import combinations, product
+from itertools import compress, product
 
 import pytest
 
 from graphopt.service.view_only.options import menus
-from support import population
+from support import SCALE, population
 
 PEOPLE = [f"p{n:02}" for n in range(24)]
 VISITORS = {"bar": range(6, 18), "gym": range(12, 24), "school": range(9)}
@@ -52,13 +52,23 @@ def comparable(answer):
     return round(answer, 9) if isinstance(answer, float) else answer
 
 
+def combinations_of(*menus):
+    """Yield every combination in ``make faults``, and otherwise a fractional factorial design.
+
+    That has the combinations whose positions add up to a multiple of the first menu's length.
+    """
+    for chosen in product(*map(enumerate, menus)):
+        if SCALE > 1 or sum(position for position, _ in chosen) % len(menus[0]) == 0:
+            yield [value for _, value in chosen]
+
+
 def readings(viewer, plan):
     yield viewer.read(f"/plans/{plan}")
     yield viewer.read("/burden", plan=plan, by="age")
 
 
 def answers_on_risk(viewer):
-    """Every set of closures, and every way to keep each place open, shut it or leave it, under each model."""
+    """Every set of closures, both models, and the ways to keep each place open, shut it or leave it."""
     for path in ("/status", "/choices", "/page/choices", "/plans", "/current-plan", "/page/plans"):
         yield viewer.read(path)
     yield viewer.read("/compare", first="the case")
@@ -71,10 +81,10 @@ def answers_on_risk(viewer):
     for model in menus()["model"]:
         yield viewer.read("/risk", all=True, model=model)
         yield viewer.run("/curve", model=model, budgets=[2, 5], caps=[0.5], interventions="example")
-        for closed in (each for size in range(4) for each in combinations(PLACES, size)):
-            job = viewer.finish("/evaluate", close=closed, model=model)
-            yield from readings(viewer, job["id"])
-    for rulings in product(("protect", "must_close", None), repeat=3):
+    for model, *is_closed in combinations_of(menus()["model"], *[(False, True)] * 3):
+        job = viewer.finish("/evaluate", close=list(compress(PLACES, is_closed)), model=model)
+        yield from readings(viewer, job["id"])
+    for rulings in combinations_of(*[("protect", "must_close", None)] * 3):
         rules = {
             rule: [f"category={place}" for place, its in zip(PLACES, rulings, strict=True) if its == rule]
             for rule in ("protect", "must_close")
@@ -83,7 +93,7 @@ def answers_on_risk(viewer):
 
 
 def answers_on_outbreaks(viewer):
-    for disease, closed in product(("covid19", "influenza"), PLACES):
+    for disease, closed in combinations_of(("covid19", "influenza"), PLACES):
         plan = viewer.finish("/evaluate", close=closed)["id"]
         yield viewer.run("/simulate", plan=plan, disease=disease, days=60)
     job = viewer.finish("/plans", budget=3, objective="deaths", disease="covid19", days=60, dry_run=True)

@@ -10,8 +10,8 @@ from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, ISOLATE
 from graphopt.runtime.wording import amount, percent
-from graphopt.service.page_content.parts import Json, chart, table
 from graphopt.service.view_only.plans import on_places
+from graphopt.service.wording import Json
 
 _SIDES = ("first plan", "second plan")
 _UNLIKE = "Only the saved plan knew who the cases are, so the figures are not on one scale."
@@ -29,7 +29,7 @@ def of_plans(first: PlanView, second: PlanView) -> Json:
         # Each side has its own notice of staleness, which says more.
         "warnings": plan_comparison.warnings(replace(one, stale=False), replace(other, stale=False))
         + [_UNLIKE] * (not first.name_people and (one.name is None) != (other.name is None)),
-        "table": table(_side_by_side([one, other])),
+        "table": _side_by_side([one, other]),
         "sides": [_side(first), _side(second)],
     }
 
@@ -38,9 +38,9 @@ def _side(view: PlanView) -> Json:
     return {
         "headline": view.brief.headline,
         "notice": view.brief.notice,
-        "epidemic": chart(view.epidemic()),
-        "schedule": chart(view.schedule()),
-        "map": chart(view.map()),
+        "epidemic": view.epidemic(),
+        "schedule": view.schedule(),
+        "map": view.map(),
     }
 
 

@@ -9,7 +9,7 @@ from graphopt.model.revision import Revision
 from graphopt.model.tables import Data
 from graphopt.presentation import data_text, preview_text, revision_text
 from graphopt.presentation.table import TextTable
-from graphopt.service.page_content.parts import Json, table
+from graphopt.service.wording import Json
 
 
 def of_stored(data: Data, revisions: Sequence[Revision]) -> Json:
@@ -17,7 +17,7 @@ def of_stored(data: Data, revisions: Sequence[Revision]) -> Json:
         "headline": f"{data_text.headline(data)}.",
         "sections": data_text.sections(data),
         "warnings": data.warnings,
-        "history": table(revision_text.table(revisions) if revisions else None),
+        "history": revision_text.table(revisions) if revisions else None,
     }
 
 
@@ -25,7 +25,7 @@ def of_preview(result: Mapping[str, Any]) -> Json:
     """Return the result of a preview, with the tables by which to check the load as ``checks``."""
     known = {each.name: result.get(each.name) for each in fields(Preview)}
     parts = preview_text.parts(Preview(**known | {"tables": []}))  # type: ignore[arg-type]
-    checks = [{"heading": heading, "table": table(_without_bars(each))} for heading, each in parts]
+    checks = [{"heading": heading, "table": _without_bars(each)} for heading, each in parts]
     return {**result, "checks": checks}
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from graphopt.loaders.options import LoadOptions
@@ -21,7 +21,7 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import Prominence
 from graphopt.runtime.requests import OptionSpec
 from graphopt.service.bodies import as_named, takes
-from graphopt.service.page_content.parts import Json
+from graphopt.service.wording import Json
 
 Menu = dict[str, str]  # The title of each value.
 
@@ -46,9 +46,9 @@ class FormField:
     )  # One entry makes a tick. Else the first is unset.
 
 
-def for_loading() -> list[Json]:
+def for_loading() -> list[FormField]:
     """Describe the controls of a load."""
-    return [asdict(each) for spec in LoadOptions.option_specs().values() for each in _fields_of(spec)]
+    return [each for spec in LoadOptions.option_specs().values() for each in _fields_of(spec)]
 
 
 def for_deciding(data: Data, choices: Json, saved: list[str], *, view_only: bool) -> Json:
@@ -69,7 +69,7 @@ def for_deciding(data: Data, choices: Json, saved: list[str], *, view_only: bool
             each for each in _fitting_examples(data) if each["row"] in choices["interventions"]
         ],
         "by": choices["by"],
-        "fields": list(map(asdict, fields)),
+        "fields": fields,
         "of_scenario": list(Scenario.option_specs()),
         "of_outbreak": list(OutbreakOptions.option_specs()),
         "outbreak_objectives": [name for name, each in OBJECTIVES.items() if each.takes("scenario")],

@@ -1,7 +1,7 @@
 """One plan, with its budget curve, its simulated outbreak, and the reasons for its choices."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from graphopt.presentation.figures import budget_curve, epidemic_curves
 from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import amount, percent
-from graphopt.service.page_content.parts import Json, chart, table
+from graphopt.service.wording import Json
 
 _AVERAGE_DAY = "Time is that of an average day, and everyone at a place mixes evenly."
 
@@ -31,24 +31,23 @@ def of_plan(view: PlanView) -> Json:
     return {
         "stale": plan.stale,
         "fingerprint": plan.fingerprint,
-        "budget": plan.budget,
         "unit": plan.unit,
         "hold": plan.hold,
-        "brief": asdict(view.brief),
+        "brief": view.brief,
         "places": list(map(_measure, places[: facts.MOST_ROWS])),
         "unlisted_places": max(len(places) - facts.MOST_ROWS, 0),
         "pooled": list(map(_measure, pooled)),
-        "map": chart(view.map()),
-        "schedule": chart(view.schedule()),
-        "epidemic": chart(view.epidemic()),
-        "categories": chart(view.categories()),
+        "map": view.map(),
+        "schedule": view.schedule(),
+        "epidemic": view.epidemic(),
+        "categories": view.categories(),
         "burden": [_burden(view, each) for each in view.burden.tables],
-        "policies": table(outbreak_text.comparison_table(plan, outbreak) if outbreak and has_costs else None),
-        "speeds": table(outbreak_text.sensitivity_table(plan, outbreak) if outbreak else None),
-        "ages": table(view.age_outcomes),
+        "policies": outbreak_text.comparison_table(plan, outbreak) if outbreak and has_costs else None,
+        "speeds": outbreak_text.sensitivity_table(plan, outbreak) if outbreak else None,
+        "ages": view.age_outcomes,
         "warnings": view.warnings,
         "rules": view.rules,
-        "interventions": table(view.interventions),
+        "interventions": view.interventions,
         "assumptions": [
             _AVERAGE_DAY,
             *plan_text.model_in_words(plan),
@@ -59,14 +58,14 @@ def of_plan(view: PlanView) -> Json:
 
 
 def of_curve(points: Sequence[CurvePoint], plan: Plan) -> Json:
-    return {"chart": chart(budget_curve.draw(points, plan)), "table": table(curve_text.table(points))}
+    return {"chart": budget_curve.draw(points, plan), "table": curve_text.table(points)}
 
 
 def of_simulation(found: Simulation, style: Style) -> Json:
     """Return the outbreak that tests a plan for one day's risk, which records none of its own."""
     return {
         "headline": simulation_text.headline(found),
-        "chart": chart(epidemic_curves.of_simulation(found)),
+        "chart": epidemic_curves.of_simulation(found),
         "warnings": notes.printable(found.warnings, style, "warning"),
         "assumptions": [
             *simulation_text.setting(found),
@@ -102,4 +101,4 @@ def _burden(view: PlanView, groups: GroupTable) -> Json:
         "isolated": ("withheld" if pd.isna(count) else f"{count:,.0f}" for count in rows["isolated"]),
     }
     texts = TextTable.from_columns({groups.column or "group": rows["group"]}, numbers)
-    return shown | {"chart": chart(view.burden_chart(groups)), "table": table(texts)}
+    return shown | {"chart": view.burden_chart(groups), "table": texts}

@@ -19,13 +19,12 @@ from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.recipes import load_options
 from graphopt.loaders.writing import write_tables
 from graphopt.runtime.decoding import decoded
-from graphopt.runtime.option_types import TABLE
+from graphopt.runtime.option_types import SWITCH, TABLE
 from graphopt.runtime.options import option
-from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import Body, body_of, switch
+from graphopt.service.bodies import Body, body_of, own_field
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.problems import RefusedError
@@ -39,11 +38,7 @@ _FORM = {"type": "object", "properties": {"files": _FILES}, "required": ["files"
 router = APIRouter(tags=["data"])
 
 
-_SOURCE = OptionSpec(
-    default=None,
-    accepts=TABLE,
-    description="The visits or contacts: a file, a zip archive, several files that belong together, or rows.",
-)
+_SOURCE = own_field(TABLE, "The visits or contacts: a file, a zip archive, files that go together, or rows.")
 
 PreviewBody: TypeAlias = body_of("PreviewBody", LoadOptions, ["source"], source=_SOURCE)  # type: ignore[valid-type]
 LoadBody: TypeAlias = body_of(  # type: ignore[valid-type]
@@ -51,16 +46,16 @@ LoadBody: TypeAlias = body_of(  # type: ignore[valid-type]
     LoadOptions,
     ["source"],
     source=_SOURCE,
-    replace=switch("Replace the stored data, and delete its plans."),
-    force=switch("With replace: delete your own relationships to the stored data too."),
-    dry_run=switch("Read, check and summarise, but store nothing."),
+    replace=own_field(SWITCH, "Replace the stored data, and delete its plans."),
+    force=own_field(SWITCH, "With replace: delete your own relationships to the stored data too."),
+    dry_run=own_field(SWITCH, "Read, check and summarise, but store nothing."),
 )
 UpdateBody: TypeAlias = body_of(  # type: ignore[valid-type]
     "UpdateBody",
     LoadOptions,
     source=_SOURCE,
-    force=switch("Update even if the visits seem to be of another population."),
-    dry_run=switch("Say what would change, but store nothing."),
+    force=own_field(SWITCH, "Update even if the visits seem to be of another population."),
+    dry_run=own_field(SWITCH, "Say what would change, but store nothing."),
 )
 
 

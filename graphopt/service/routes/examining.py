@@ -1,14 +1,12 @@
 """The questions that follow a plan: why it chose so, who bears it, how it fares, and its report."""
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 from fastapi import APIRouter, Query, Response
 
-from graphopt.model.interventions import Intervention
 from graphopt.model.plan import Plan
 from graphopt.planning import questions
 from graphopt.planning.burden import by_group
-from graphopt.planning.context import PlanningContext
 from graphopt.planning.own_measures import with_other_effects
 from graphopt.planning.requests import ExplainRequest, SimulateRequest
 from graphopt.planning.risk.explanation import item_named
@@ -16,31 +14,23 @@ from graphopt.planning.simulation import simulate
 from graphopt.presentation.report import page
 from graphopt.presentation.report.request import ReportRequest
 from graphopt.runtime.option_types import PLAN, TEXT, Published
-from graphopt.runtime.requests import OptionSpec
+from graphopt.runtime.requests import Request
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import PLACE_ID, Body, body_of
+from graphopt.service.bodies import PLACE_ID, Body, body_of, own_field
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import Job
 from graphopt.service.problems import RefusedError
 from graphopt.service.responses import json_response, records
 from graphopt.service.routes.plans import PlanReference
 
+AnyRequest = TypeVar("AnyRequest", bound=Request)
+
 router, for_viewers = APIRouter(tags=["examining a plan"]), APIRouter(tags=["examining a plan"])
 
-_PLAN = OptionSpec(
-    default=None,
-    accepts=PLAN,
-    description="The name of a stored plan. By default it is the current one.",
-    view_only=Published.ANY_VALUE,
-)
-_KIND = OptionSpec(
-    default=None,
-    accepts=TEXT,
-    description="Whether the id is that of a facility or of a person, if it could be either.",
-    view_only=("facility",),
-)
+_PLAN = own_field(PLAN, "The name of a stored plan. By default it is the current one.", Published.ANY_VALUE)
+_KIND = own_field(TEXT, "facility or person, if the id could be that of either.", ("facility",))
 
 ExplainBody: TypeAlias = body_of(  # type: ignore[valid-type]
     "ExplainBody", ExplainRequest, ["id"], id=PLACE_ID, kind=_KIND, plan=_PLAN
@@ -52,15 +42,14 @@ ReportBody: TypeAlias = body_of("ReportBody", ReportRequest, plan=_PLAN)  # type
 @for_viewers.post("/explain", **job_route(answers.ExplanationAnswer))
 def explain_choice(caller: AnyCaller, body: ExplainBody) -> Response:
     """Say why a plan takes or leaves one facility or person."""
-    keywords, plan = _keywords_and_plan(caller, body)
-    request = caller.checked(ExplainRequest.from_arguments, keywords)
-    name, kind = keywords["id"], keywords.get("kind") if caller.sees_people else "facility"
+    request, plan = _request_and_plan(caller, ExplainRequest, body)
+    name, kind = caller.given["id"], caller.given.get("kind") if caller.sees_people else "facility"
     with caller.blaming("id" if kind in (None, "facility", "person") else "kind"):
         item_named(caller.stored.tables(), name, kind)  # An unknown id is refused at once.
 
     def work(job: Job) -> Any:
-        context, changed = _in_context(caller, plan, request.interventions)
-        job.value = questions.explain(context, changed, name, kind, request)
+        changed = with_other_effects(plan, request.interventions)
+        job.value = questions.explain(caller.stored.context_of(changed), changed, name, kind, request)
         return job.value.to_dict()
 
     return caller.start("explain", work)
@@ -69,11 +58,11 @@ def explain_choice(caller: AnyCaller, body: ExplainBody) -> Response:
 @for_viewers.post("/simulate", **job_route(answers.SimulationAnswer))
 def simulate_plan(caller: AnyCaller, body: SimulateBody) -> Response:
     """Run an epidemic under a plan, under no action, and under plain policies at the same cost."""
-    keywords, plan = _keywords_and_plan(caller, body)
-    request = caller.checked(SimulateRequest.from_arguments, keywords)
+    request, plan = _request_and_plan(caller, SimulateRequest, body)
 
     def work(job: Job) -> Any:
-        job.value = simulate(*_in_context(caller, plan, request.interventions), request)
+        changed = with_other_effects(plan, request.interventions)
+        job.value = simulate(caller.stored.context_of(changed), changed, request)
         return job.value.to_dict()
 
     return caller.start("simulate", work)
@@ -82,8 +71,7 @@ def simulate_plan(caller: AnyCaller, body: SimulateBody) -> Response:
 @router.post("/report", **job_route(answers.FileAnswer))
 def write_report(caller: AnyCaller, body: ReportBody) -> Response:
     """Write a plan as one HTML file that opens offline. It is the job's download."""
-    keywords, plan = _keywords_and_plan(caller, body)
-    request = caller.checked(ReportRequest.from_arguments, keywords)
+    request, plan = _request_and_plan(caller, ReportRequest, body)
 
     def work(job: Job) -> Any:
         file = job.new_file("report.html")
@@ -115,14 +103,8 @@ def show_burden(
     return json_response(records(rows[list(answers.GroupAnswer.model_fields)]))
 
 
-def _keywords_and_plan(caller: Caller, body: Body) -> tuple[dict[str, Any], Plan]:
+def _request_and_plan(caller: Caller, kind: type[AnyRequest], body: Body) -> tuple[AnyRequest, Plan]:
     keywords = caller.keywords(body)
     caller.stored.require_data()
-    return keywords, keywords.pop("plan", None) or caller.plan_to_ask_about(None)
-
-
-def _in_context(
-    caller: Caller, plan: Plan, interventions: tuple[Intervention, ...] | None
-) -> tuple[PlanningContext, Plan]:
-    plan = with_other_effects(plan, interventions)
-    return caller.stored.context_of(plan), plan
+    plan = keywords.get("plan") or caller.plan_to_ask_about(None)
+    return caller.checked(kind.from_arguments, keywords), plan

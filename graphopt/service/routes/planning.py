@@ -18,13 +18,12 @@ from graphopt.planning.conditions import selected
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.requests import CurveRequest, EvaluateRequest, PlanningRequest, SolveRequest
 from graphopt.runtime import cancellation
-from graphopt.runtime.option_types import TEXT, OptionType, Published
+from graphopt.runtime.option_types import SWITCH, TEXT, OptionType, Published
 from graphopt.runtime.options import option
-from graphopt.runtime.requests import OptionSpec
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
 from graphopt.service.answers import job_route
-from graphopt.service.bodies import Body, body_of, switch
+from graphopt.service.bodies import Body, body_of, own_field
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import JOB_ID, Job
 from graphopt.service.problems import RefusedError
@@ -36,8 +35,9 @@ AnyRequest = TypeVar("AnyRequest", bound=PlanningRequest)
 
 router, for_viewers = APIRouter(tags=["plans"]), APIRouter(tags=["plans"])
 
-_NAME = OptionSpec(default=None, accepts=TEXT, description="The name under which to store the plan.")
-_DRY_RUN = switch("Store nothing.", Published.ANY_VALUE)
+_NAME = own_field(TEXT, "The name under which to store the plan.")
+_DRY_RUN = own_field(SWITCH, "Store nothing.", Published.ANY_VALUE)
+_PICTURE = OptionType("str", choices={"png": "PNG", "svg": "SVG", "pdf": "PDF"})
 
 PlanBody: TypeAlias = body_of("PlanBody", SolveRequest, name=_NAME, dry_run=_DRY_RUN)  # type: ignore[valid-type]
 CurveBody: TypeAlias = body_of("CurveBody", CurveRequest)  # type: ignore[valid-type]
@@ -47,12 +47,8 @@ SeparateBody: TypeAlias = body_of(  # type: ignore[valid-type]
     SeparationRequest,
     ["goal"],
     dry_run=_DRY_RUN,
-    force=switch("Delete your own relationships to the last separation too."),
-    picture=OptionSpec(
-        default=None,
-        accepts=OptionType("str", choices={"png": "PNG", "svg": "SVG", "pdf": "PDF"}),
-        description="Draw the groups in this format, as the job's file.",
-    ),
+    force=own_field(SWITCH, "Delete your own relationships to the last separation too."),
+    picture=own_field(_PICTURE, "Draw the groups in this format, as the job's file."),
 )
 
 
