@@ -33,6 +33,8 @@ class LoadContext:
     joined: dict[NodeTable, list[Table]] = field(default_factory=dict)  # The user's side tables.
     lists_facilities: bool = False  # Whether a table, the user's or the source's, names facilities by id.
     sections: list[Table] = field(default_factory=list)  # The parts of the user's table of class meetings.
+    categories: list[list[Table]] = field(default_factory=list)  # The user's tables by category.
+    mark_cases: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # Marks the user's cases among people.
     line_list: list[Table] = field(default_factory=list)  # The user's table of cases, which is read apart.
     column_roles: dict[str, dict[str, str]] = field(default_factory=dict)  # See ``note_roles``.
     keys: dict[NodeTable, list[str]] = field(default_factory=dict)  # The source's names for its id columns.

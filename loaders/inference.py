@@ -22,6 +22,7 @@ conventions, so that any subset of the rows is read as it would be in the whole 
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 Evidence = TypeVar("Evidence")
@@ -80,16 +81,12 @@ def if_all(name: str) -> Rule[bool, bool]:
 
 def by_majority(name: str) -> Rule[int, bool]:
     """Return a rule that is decided by a vote. The evidence is the votes in favour minus those against."""
-    return Rule(name, operator.add, _is_positive)
+    return Rule(name, operator.add, partial(operator.lt, 0))
 
 
 def first_found(name: str) -> Rule[Any, Any]:
     """Return a rule whose value is the first example in the rows. The evidence is that example, or None."""
     return Rule(name, _earlier, _unchanged)
-
-
-def _is_positive(margin: int) -> bool:
-    return margin > 0
 
 
 def _earlier(above: Value | None, below: Value | None) -> Value | None:

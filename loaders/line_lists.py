@@ -221,9 +221,7 @@ def _verdict(cell: str) -> str | None:
 
 def _has_header(table: Table, job: LoadContext) -> bool:
     """Return whether the row that was taken for the header of several columns is not a case."""
-    if len(table.columns) == 1:
-        return False
-    if any(map(_is_date, table.columns)):
+    if len(table.columns) == 1 or any(map(_is_date, table.columns[:50])):
         return False
     if any(_is_id_heading(column, job) or named([column], *_HEADINGS) for column in table.columns):
         return True
@@ -298,6 +296,8 @@ def _has_dates(sheet: Sheet, column: str) -> bool:
 
 
 def _is_date(cell: str) -> bool:
+    if not re.search(r"\d", cell):
+        return False
     found = timestamps.moments(text_column([cell]), None)
     return bool(found.dated[0]) and any(not np.isnan(found.under(order)[0]) for order in ("dmy", "mdy"))
 

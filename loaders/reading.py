@@ -1,7 +1,7 @@
 """One load from start to end: open the source, recognise its format, read, join, validate and correct."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,6 @@ import pandas as pd
 
 from graphopt.loaders import corrections, folders, nodes, recipe_checks, recipes, roles
 from graphopt.loaders.cases import CaseList, read_cases, with_cases
-from graphopt.loaders.choices import FORMAT
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.contents import Contents, opened
 from graphopt.loaders.files.sheet import Table
@@ -45,8 +44,6 @@ _DIRECTION_OPTIONS = ("in_codes", "out_codes")
 # These options only describe the source, so a warning is enough if it has no use for them.
 _OPTIONS_THAT_DESCRIBE = ("days", "stay", "hours", "panel_share", "time_unit", "timezone")
 
-CaseMarker = Callable[[pd.DataFrame], pd.DataFrame]
-
 
 @dataclass(frozen=True)
 class SideTables:
@@ -70,18 +67,21 @@ def read_opened(source: TableInput, contents: Contents, options: LoadOptions, jo
     if options.save_recipe is not None:
         recipes.check_destination(options.save_recipe)
     job.manifest = contents.manifest
-    category_tables, cases = _open_side_tables(options, job)
-    layouts = _layouts(contents.tables, category_tables, job)
+    cases = _open_side_tables(options, job)
+    layouts = _layouts(contents.tables, job)
     if options.recipe is not None:
         recipe_checks.check_opened(options.recipe, list(layouts.values()), contents.name)
-    mark_cases = None if cases is None else partial(_mark_cases, cases, job)
+    job.mark_cases = None if cases is None else partial(_mark_cases, cases, job)
     name = "a DataFrame" if isinstance(source, pd.DataFrame) else contents.name
 
     contact_tables = take_contact_tables(contents, job)
     if contact_tables and not contact_tables.has_visits:
-        data = _read_contacts(name, contents, contact_tables, category_tables, mark_cases, job)
+        complete = read_without_visits(contact_tables, job)
+        _report_unused_input(contents, job)
+        with step("Checking the tables"):
+            data = complete(name)
     else:
-        data = _read_visits(name, contents, contact_tables, category_tables, mark_cases, job)
+        data = _read_visits(name, contents, contact_tables, job)
 
     read = [layout for table, layout in layouts.items() if table in job.tables]
     if options.recipe is not None:
@@ -100,11 +100,11 @@ def read_side_tables(options: LoadOptions) -> SideTables:
     if options.save_recipe is not None:
         raise InputError(f"{option('save_recipe')} describes how a source is read, and none is given.")
     job = LoadContext(options.without_tables())
-    category_tables, cases = _open_side_tables(options, job)
+    cases = _open_side_tables(options, job)
     if options.recipe is not None:
-        recipe_checks.check_opened(options.recipe, list(_layouts([], category_tables, job).values()), None)
+        recipe_checks.check_opened(options.recipe, list(_layouts([], job).values()), None)
     lists: dict[NodeTable, RawTable] = {}
-    by_category = _read_side_tables(category_tables, lists, job)
+    by_category = _read_side_tables(lists, job)
     for table, listing in lists.items():
         check_nodes(table, listing.frame, listing.origin, if_empty=None)
     named = options.columns if options.recipe is None else options.recipe.overridden.get("columns", ())
@@ -112,43 +112,19 @@ def read_side_tables(options: LoadOptions) -> SideTables:
     return SideTables(lists, by_category, cases, job.notes)
 
 
-def _read_contacts(
-    name: str,
-    contents: Contents,
-    contact_tables: ContactTables,
-    category_tables: list[list[Table]],
-    mark_cases: CaseMarker | None,
-    job: LoadContext,
-) -> Data:
-    """Read a source that has contacts between people and no visits."""
-    for keyword in ("sample_share", "co_presence"):
-        if getattr(job.options, keyword):
-            raise InputError(f"{option(keyword)} needs visits, and {name} is contacts between people.")
-    job.choices.record(FORMAT, "contacts between people")
-    complete = read_without_visits(contact_tables, category_tables, job, mark_cases)
-    _report_unused_input(contents, job)
-    with step("Checking the tables"):
-        return complete(name)
-
-
 def _read_visits(
-    name: str,
-    contents: Contents,
-    contact_tables: ContactTables | None,
-    category_tables: list[list[Table]],
-    mark_cases: CaseMarker | None,
-    job: LoadContext,
+    name: str, contents: Contents, contact_tables: ContactTables | None, job: LoadContext
 ) -> Data:
     """Read a source that has visits, and the contacts beside them if there are any."""
     population = vendors.load(contents, job) or rows.load(contents, job)
     # The user's tables by category take precedence over the source's own.
-    population.by_category[:0] = _read_side_tables(category_tables, population.joined, job)
+    population.by_category[:0] = _read_side_tables(population.joined, job)
     add_contacts = read_beside_visits(contact_tables, population, job) if contact_tables else None
     _report_unused_input(contents, job)
     with step("Checking the tables"):
         population.notes = job.notes
-        prevalence = job.options.given_prevalence if mark_cases else job.options.prevalence
-        data = assemble(population, name, prevalence, job.options.fill_missing, mark_cases)
+        prevalence = job.options.given_prevalence if job.mark_cases else job.options.prevalence
+        data = assemble(population, name, prevalence, job.options.fill_missing, job.mark_cases)
         if job.options.has_prevalence:
             data.assumptions[:] = with_chosen_prevalence(data.assumptions)
         corrections.apply_co_presence(data, job.overlap, job.options.co_presence)
@@ -157,8 +133,8 @@ def _read_visits(
         return add_contacts(data) if add_contacts else data
 
 
-def _open_side_tables(options: LoadOptions, job: LoadContext) -> tuple[list[list[Table]], CaseList | None]:
-    """Open the tables beside the source. Return those by category and the cases. ``job`` gets the rest."""
+def _open_side_tables(options: LoadOptions, job: LoadContext) -> CaseList | None:
+    """Open the tables beside the source into ``job``, and return the cases."""
     for table, given in ((PEOPLE, options.people), (FACILITIES, options.facilities)):
         if given is not None:
             job.joined[table] = _open_side_table(given, table.name, job)
@@ -166,7 +142,8 @@ def _open_side_tables(options: LoadOptions, job: LoadContext) -> tuple[list[list
         job.sections = _open_side_table(options.sections, "sections", job)
     cases = None if options.cases is None else read_cases(options.cases, options.as_of, options)
     job.line_list = cases.tables if cases else []
-    return [_open_side_table(given, "categories", job) for given in options.categories], cases
+    job.categories = [_open_side_table(given, "categories", job) for given in options.categories]
+    return cases
 
 
 def _mark_cases(cases: CaseList, job: LoadContext, people: pd.DataFrame) -> pd.DataFrame:
@@ -178,16 +155,14 @@ def _mark_cases(cases: CaseList, job: LoadContext, people: pd.DataFrame) -> pd.D
     return people
 
 
-def _layouts(
-    source: list[Table], category_tables: list[list[Table]], job: LoadContext
-) -> dict[Table, TableLayout]:
+def _layouts(source: list[Table], job: LoadContext) -> dict[Table, TableLayout]:
     """Return the layout of every table that has been opened, except the line list."""
     groups = [
         (SOURCE, source),
         ("sections", job.sections),
         *((table.name, parts) for table, parts in job.joined.items()),
+        *(("categories", parts) for parts in job.categories),
     ]
-    groups += [("categories", parts) for parts in category_tables]
     return {table: TableLayout.of(table, given_as) for given_as, tables in groups for table in tables}
 
 
@@ -208,11 +183,9 @@ def _open_side_table(given: TableInput, keyword: str, job: LoadContext) -> list[
     return folders.one_copy(parts)
 
 
-def _read_side_tables(
-    category_tables: list[list[Table]], lists: dict[NodeTable, RawTable], job: LoadContext
-) -> list[RawTable]:
+def _read_side_tables(lists: dict[NodeTable, RawTable], job: LoadContext) -> list[RawTable]:
     """Read the user's tables of people and facilities into ``lists``, and return those by category."""
-    by_category = [nodes.read_by_category(parts, job) for parts in category_tables]
+    by_category = [nodes.read_by_category(parts, job) for parts in job.categories]
     for table, parts in job.joined.items():
         if table in lists:  # The format's loader has joined it already.
             continue

@@ -34,7 +34,7 @@ class Design:
     settings: Sequence[Mapping[str, Any]]
     measured: tuple[str, ...]
     measure: Callable[[Replication], pd.DataFrame]
-    judge: Callable[[pd.DataFrame], list[Claim]]
+    judge: Callable[[pd.DataFrame], list[Claim]] | None = None  # None if it only illustrates an input.
 
     @property
     def columns(self) -> list[str]:

@@ -30,7 +30,7 @@ def run(name: str, request: ExperimentRequest, map_runs: Map) -> Experiment:
         name=name,
         title=design.title,
         runs=len(request.seeds),
-        claims=design.judge(table),
+        claims=design.judge(table) if design.judge else [],
         files=[],
         table=table,
     )

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from graphopt.experiments.claims import Claim
 from graphopt.experiments.design import Design, Replication
 from graphopt.synthetic.paper import draw_sizes
 
@@ -16,15 +15,9 @@ def measure(run: Replication) -> pd.DataFrame:
     return pd.DataFrame({"rank": np.arange(1, _FACILITIES + 1), "size": np.sort(sizes)[::-1]})
 
 
-def judge(table: pd.DataFrame) -> list[Claim]:
-    """Return no claims, since the figure only illustrates an input of the model."""
-    return []
-
-
 DESIGN = Design(
     title="Facility sizes (Figure 1)",
     settings=[{}],
     measured=("rank", "size"),
     measure=measure,
-    judge=judge,
 )

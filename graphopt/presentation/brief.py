@@ -14,7 +14,8 @@ from itertools import groupby
 
 from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
-from graphopt.notes.plans import ALL_CASES_ISOLATED, CASES_LEFT_FREE
+from graphopt.notes.fields import Style
+from graphopt.notes.plans import ALL_CASES_ISOLATED, CASES_LEFT_FREE, RULE
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.presentation import option_text, outbreak_text, plan_text, rule_text, timeline
 from graphopt.presentation.disclosure.burden import Burden
@@ -31,11 +32,6 @@ _NO_CATEGORY = ("", NO_CATEGORY)
 _AGE_LIMIT = re.compile(r"(?:person\.)?age *([<>]=?) *(\d+)", re.IGNORECASE)
 _AGED = {">=": "aged {} or over", ">": "aged over {}", "<=": "aged {} or under", "<": "aged under {}"}
 _VERBS = dict.fromkeys(("vaccine", "vaccines", "vaccination"), "Vaccinate")  # For measures on people.
-_RULES = {
-    "decide_by": "Deciding by whole groups of places",
-    "max_burden": "The limit on the hours that a group loses",
-    "like": "Staying close to the earlier plan",
-}
 
 
 @dataclass(frozen=True)
@@ -231,7 +227,7 @@ def _what_it_costs(plan: Plan) -> Iterator[str]:
         share = percent(stop["share"])
         yield f"The returns stop early: a cost of {amount(stop['cost'])} buys {share} of the gain."
     for rule in plan.rule_costs:
-        name = _RULES.get(rule["rule"]) or f"The rule {option_text.as_label(rule['rule'])}"
+        name = RULE.written(rule["rule"], Style(option_text.as_label))
         yield f"{name} {_price_of_rule(plan, rule['loss'])}."
 
 

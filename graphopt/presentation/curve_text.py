@@ -1,8 +1,10 @@
 """A budget curve as a table, with the sentences that explain it."""
 
+import math
 from collections.abc import Sequence
 
 from graphopt.planning.disease_files import default_disease
+from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import CurveRequest
 from graphopt.planning.results import CurvePoint
 from graphopt.planning.scenario import R0
@@ -15,8 +17,10 @@ POLICIES = {"paper": "paper", "largest_first": "largest first", "uniform_cap": "
 
 
 def heading(points: Sequence[CurvePoint]) -> str:
-    noun = outbreak_text.noun_of(points[0].objective)
-    return f"The {noun} that each budget averts" if noun else "The share of the risk that is left"
+    objective = OBJECTIVES[points[0].objective]
+    if objective.noun:
+        return f"The {objective.noun} that each budget averts"
+    return f"The share of {objective.label[0].lower()}{objective.label[1:]} that is left"
 
 
 def table(points: Sequence[CurvePoint]) -> TextTable:
@@ -30,17 +34,17 @@ def table(points: Sequence[CurvePoint]) -> TextTable:
 
 
 def _risk_left(points: Sequence[CurvePoint]) -> dict[str, list[str]]:
-    before = points[0].risk_before or 1
-    columns = {"graphopt": [percent(point.risk_after / before) for point in points]}
-    if any(point.lower_bound is not None for point in points):
-        bounds = (point.lower_bound for point in points)
+    before = points[0].objective_before or 1
+    columns = {"graphopt": [percent((point.objective_value or 0) / before) for point in points]}
+    bounds = [point.objective_bound for point in points]
+    if any(bound is not None for bound in bounds):
         columns["at least"] = [
             "" if bound is None else at_least(bound / before, decimals=1) for bound in bounds
         ]
     return columns | {
-        label: [percent(min(point.baselines[name] / before, 1)) for point in points]
+        label: [percent(min(point.objective_baselines[name] / before, 1)) for point in points]
         for name, label in POLICIES.items()
-        if all(name in point.baselines for point in points)
+        if all(name in point.objective_baselines for point in points)
     }
 
 
@@ -73,9 +77,12 @@ def notes(points: Sequence[CurvePoint], request: CurveRequest) -> list[str]:
             f"{days}. {outbreak_text.INTERVALS}",
             f"{units} They are daily means over {counted(timing.hold, 'day')} from day {timing.start_day}.",
         ]
-    is_bounded = any(point.lower_bound is not None for point in points)
+    is_bounded = any(point.objective_bound is not None for point in points)
     sentences = [units + ' No plan within a budget leaves less than "at least".' * is_bounded]
-    cap_wins = any(p.baselines.get("uniform_cap", p.risk_after) < p.risk_after * (1 - 1e-9) for p in points)
+    cap_wins = any(
+        point.objective_baselines.get("uniform_cap", math.inf) < (point.objective_value or 0) * (1 - 1e-9)
+        for point in points
+    )
     if cap_wins and not request.rules.caps:
         sentences.append(
             "One cap everywhere beats full closures here. Let graphopt cap too: --caps 0.25,0.5,0.75"

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from graphopt.model.plan import Plan
+from graphopt.notes.plans import RIVAL
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.scenario import WHOLE_COURSE, Scenario
 from graphopt.presentation.table import TextTable
@@ -26,7 +27,6 @@ OUTCOMES = {
 CAVEAT = "Simulated counts are a scenario, not a forecast."
 INTERVALS = "Brackets hold the 95% confidence interval of a mean."
 
-_RIVALS = {"risk_plan": "the plan for one day's risk", "largest_first": "closing the largest places first"}
 _BY_AGE = ("infections", "admissions", "deaths")
 _DESCRIBED = {
     *("disease", "latent_days", "infectious_days", "r0", "doubling_days", "beta", "fit"),
@@ -133,7 +133,9 @@ def other_outcomes(plan: Plan, outbreak: Outbreak) -> list[str]:
 def against_rivals(plan: Plan, outbreak: Outbreak) -> str:
     """Say what the simpler ways of spending the same budget avert."""
     effects = [
-        f"{label} {effect_of(plan, outbreak, name)}" for name, label in _RIVALS.items() if outbreak.get(name)
+        f"{label} {effect_of(plan, outbreak, name)}"
+        for name, label in RIVAL.phrases.items()
+        if outbreak.get(name)
     ]
     return f"With the same budget, {', and '.join(effects)}." if effects else ""
 
@@ -164,7 +166,9 @@ def comparison_table(plan: Plan, outbreak: Outbreak) -> TextTable:
     policies = {label: outbreak[name] for name, label in POLICIES.items() if outbreak.get(name)}
     rows = policies.values()
     numbers = {"cost": [amount(row["cost"]) for row in rows]}
-    numbers[_averted_heading(plan)] = ["" if row is outbreak["none"] else _averted(row) for row in rows]
+    numbers[f"{noun_of(plan.objective)} averted"] = [
+        "" if row is outbreak["none"] else _averted(row) for row in rows
+    ]
     for name, heading in OUTCOMES.items():
         if outbreak["plan"].get(name) is not None:
             numbers[heading] = [mean_count(row[name]) for row in rows]
@@ -183,7 +187,7 @@ def sensitivity_table(plan: Plan, outbreak: Outbreak) -> TextTable | None:
         return None
     cases = sorted([*others, {**outbreak, "r0": outbreak["scenario"]["r0"]}], key=lambda case: case["r0"])
     numbers = {"total with no action": [mean_count(c["none"][plan.objective]) for c in cases]}
-    for name in ("plan", *_RIVALS):
+    for name in ("plan", *RIVAL.phrases):
         if all(case.get(name) for case in cases):
             numbers[POLICIES[name]] = [_averted(case[name]) for case in cases]
     return TextTable.from_columns({"R0": [f"{case['r0']:.3g}" for case in cases]}, numbers)
@@ -259,10 +263,6 @@ def joined(parts: Sequence[str]) -> str:
     'a, b and c'
     """
     return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
-
-
-def _averted_heading(plan: Plan) -> str:
-    return f"{noun_of(plan.objective)} averted"
 
 
 def _averted(outcome: Mapping[str, Any]) -> str:

@@ -1,5 +1,7 @@
 """What a simulation means, in the sentences and the table that the command and the report share."""
 
+from collections.abc import Mapping
+
 from graphopt.epidemic.intervals import Interval
 from graphopt.epidemic.results import Outcome, Simulation
 from graphopt.notes.outbreak import POLICY_LABELS
@@ -54,7 +56,7 @@ def table(simulation: Simulation) -> TextTable:
     return TextTable(columns, rows, columns[1:])
 
 
-def severity_table(simulation: Simulation) -> TextTable | None:
+def severity_table(simulation: Simulation, labels: Mapping[str, str] = POLICY_LABELS) -> TextTable | None:
     """Tabulate the admissions, deaths and beds under each policy. None if none of them is known."""
     outcomes = simulation.outcomes
     figures = {
@@ -62,11 +64,7 @@ def severity_table(simulation: Simulation) -> TextTable | None:
         for name in ("admissions", "deaths", "beds")
         if getattr(simulation.none, name) is not None
     }
-    return (
-        TextTable.from_columns({"policy": map(POLICY_LABELS.__getitem__, outcomes)}, figures)
-        if figures
-        else None
-    )
+    return TextTable.from_columns({"policy": map(labels.__getitem__, outcomes)}, figures) if figures else None
 
 
 def assumptions(simulation: Simulation) -> str:
@@ -84,7 +82,8 @@ def setting(simulation: Simulation) -> list[str]:
     sentences = [
         f"Means of {counted(simulation.runs, 'run')} from {mean_count(simulation.first_cases)} first cases"
         f"{_disease(simulation)}.",
-        _days_held(simulation),
+        f"Each policy is held for {counted(simulation.hold or simulation.days, 'day')} from day "
+        f"{simulation.start_day}.",
         f"With no action, a case chosen at random infects {simulation.secondary_cases:.3g} others "
         f"(β = {simulation.beta:.3g}). The leading eigenvalue's R is {simulation.eigenvalue_r:,.1f}.",
     ]
@@ -104,11 +103,6 @@ def _disease(simulation: Simulation) -> str:
         f"{'day' if simulation.latent_days == 1 else 'days'} and infectious for "
         f"{simulation.infectious_days:.3g}{', on average' if varies else ''}"
     )
-
-
-def _days_held(simulation: Simulation) -> str:
-    hold, start = simulation.hold or simulation.days, simulation.start_day
-    return f"Each policy is held for {counted(hold, 'day')} from day {start}."
 
 
 def with_range(mean: float, runs: Interval) -> str:

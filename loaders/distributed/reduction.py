@@ -23,7 +23,7 @@ from graphopt.loaders.cells import text
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.distributed.notes import PieceContext, merge_notes
 from graphopt.loaders.distributed.shuffle import from_frame, shuffle, to_frame
-from graphopt.loaders.distributed.survey import Piece, SurveyedLog, concatenate
+from graphopt.loaders.distributed.survey import Piece, SurveyedLog
 from graphopt.loaders.distributed.tasks import Call, Task, gather, map_settled, submit
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import Formats
@@ -84,7 +84,7 @@ class _Stages:
         return (context, kind), frame, node_attributes.defining_rows(sheet, self.roles, context, records.rows)
 
     def merge_attributes(self, *sheets: Sheet) -> Sheet:
-        sheet = concatenate(sheets)
+        sheet = Sheet.joined(sheets)
         self._begin_ids(sheet)
         return node_attributes.defining_rows(sheet, self.roles, LoadContext(self.options))
 

@@ -1,15 +1,15 @@
 """Stay logs in the layout of the University of Virginia's NSSAC populations, which Loimos reads too."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphopt.loaders.context import LoadContext
-from graphopt.loaders.files.sheet import Sheet, Table
+from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.names import SECOND
-from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays import stay_log
 from graphopt.loaders.stays.log import Records, Stays
 
@@ -19,10 +19,6 @@ _ACTIVITIES = ("travel", "home", "work", "shop", "other", "school", "college", "
 def fits(table: Table) -> bool:
     """Return whether a table has NSSAC's columns."""
     return table.has("pid", "lid", "start_time") and (table.has("duration") or table.has("end_time"))
-
-
-def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
-    return stay_log.read_records(sheet, roles, context, unit=SECOND)
 
 
 def as_stays(records: Records, context: LoadContext) -> Stays:
@@ -49,4 +45,6 @@ def mark_homes_and_hospitals(locations: pd.DataFrame) -> None:
     locations["category"] = category
 
 
-FORMAT = stay_log.LogFormat("a log of stays in the NSSAC layout, in seconds", read_records, as_stays)
+FORMAT = stay_log.LogFormat(
+    "a log of stays in the NSSAC layout, in seconds", partial(stay_log.read_records, unit=SECOND), as_stays
+)

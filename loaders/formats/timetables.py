@@ -3,6 +3,7 @@
 import operator
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import numpy.typing as npt
@@ -32,12 +33,7 @@ _UNSCHEDULED_ROWS = "classes with no time or no room"
 _LONGEST_TERM = 731  # Days.
 _ADVICE = "Write the days as MWF, TTh, Mon/Wed or Mon-Fri."
 
-
-def _is_too_many(meetings: int) -> bool:
-    return meetings > MOST_MEETINGS
-
-
-_TOO_MANY: Rule[int, bool] = Rule("are too many", operator.add, _is_too_many)
+_TOO_MANY: Rule[int, bool] = Rule("are too many", operator.add, partial(operator.lt, MOST_MEETINGS))
 
 
 def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
@@ -112,7 +108,7 @@ def _meeting_days(sheet: Sheet, columns: list[str]) -> Mask:
         marks = [name.casefold() for name in coded.names.to_pylist()]
         is_set = [
             (mark == "f" and day == 4 and "t" not in marks)
-            or (mark not in events.NO and not UNSCHEDULED.fullmatch(mark))
+            or (mark not in text.NO and not UNSCHEDULED.fullmatch(mark))
             for mark in marks
         ]
         meets[:, day] |= coded.where(is_set)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from functools import partial
 
 from graphopt.loaders import roles
-from graphopt.loaders.cells import events
+from graphopt.loaders.cells import events, text
 from graphopt.loaders.cells.event_words import concerns_access, is_granted, is_standing, movement
 from graphopt.loaders.recognition.headings import EVENTS, heading
 from graphopt.loaders.recognition.kinds import ColumnSample, Kind
@@ -102,7 +102,7 @@ def _share_denied(sample: ColumnSample, name: str, of_enrolments: bool) -> float
     """Return the share of a column's rows that say denied, or None if it is no column of outcomes."""
     verdict = partial(events.verdict, column=name)
     denied, granted = sample.share(lambda value: verdict(value) is False), sample.share(verdict)
-    is_flag = sample.share(lambda value: value.casefold() in events.YES | events.NO) > 1 / 2
+    is_flag = sample.share(lambda value: value.casefold() in text.YES | text.NO) > 1 / 2
     if is_flag and is_granted(name) is None and not {"result", "access"} & heading(name).words:
         return None
     if not of_enrolments and (sample.share(is_standing) == 1 or is_standing(name)):

@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,10 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
 _MAX_DAYS_PER_STAY = 30  # The limit on the average length of stays that are cut into days.
-
-
-def _is_excessive(surplus_days: int) -> bool:
-    return surplus_days > 10**6
-
-
-_TOO_LONG_TO_CUT: Rule[int, bool] = Rule("are too long to cut into days", operator.add, _is_excessive)
+# The evidence is the number of days beyond that limit, of which a million are tolerated.
+_TOO_LONG_TO_CUT: Rule[int, bool] = Rule(
+    "are too long to cut into days", operator.add, partial(operator.lt, 10**6)
+)
 
 
 @dataclass(frozen=True)

@@ -34,10 +34,6 @@ from graphopt.runtime.wording import quoted
 _PATTERNS = DATE_ORDER.phrases
 
 
-def _is_one(count: int) -> bool:
-    return count == 1
-
-
 def _all_equal(values: set[float]) -> bool:
     return len(values) <= 1
 
@@ -45,7 +41,9 @@ def _all_equal(values: set[float]) -> bool:
 _ORDER_MATTERS = if_any("start with a day or a month in figures")
 _SAME_LENGTHS = if_all("give the same lengths")
 _SAME_SPACING: Rule[set[float], bool] = Rule("differ by a constant shift", operator.or_, _all_equal)
-_ONE_EARLY_END: Rule[int, bool] = Rule("is before the start in exactly one row", operator.add, _is_one)
+_ONE_EARLY_END: Rule[int, bool] = Rule(
+    "is before the start in exactly one row", operator.add, partial(operator.eq, 1)
+)
 
 
 @dataclass(frozen=True)

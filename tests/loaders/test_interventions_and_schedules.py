@@ -10,7 +10,7 @@ import graphopt
 from graphopt.loaders.interventions import MOST_INTERVENTIONS, read_interventions
 from graphopt.loaders.schedules import read_schedule
 from graphopt.model.interventions import Intervention
-from graphopt.planning.offers import eligible_targets
+from graphopt.planning.candidates import eligible_targets
 from graphopt.synthetic import town
 from loading import write
 

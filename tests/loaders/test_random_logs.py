@@ -16,6 +16,7 @@ import graphopt
 from graphopt.loaders import corrections
 from graphopt.loaders.stays import co_presence, overlaps
 from loading import assert_same_tables, hours, read_text
+from support import SCALE
 
 QUARTER = dt.timedelta(minutes=15)
 START = dt.datetime(2024, 3, 13)  # Every date of a log then has a day above 12.
@@ -86,7 +87,8 @@ def days(stays):
 
 
 @pytest.mark.slow
-@settings(max_examples=100)
+@pytest.mark.slow
+@settings(max_examples=50 * SCALE)
 @given(stay_lists, dialects)
 def test_stays_are_read_back(stays, dialect):
     data = read_text(written(stays, dialect))
@@ -96,7 +98,8 @@ def test_stays_are_read_back(stays, dialect):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@pytest.mark.slow
+@settings(max_examples=20 * SCALE)
 @given(stay_lists, st.randoms(), st.integers(1, 8))
 def test_neither_the_order_of_rows_nor_the_size_of_blocks_changes_a_bit(stays, random, block):
     whole = read_text(written(stays, PLAIN), co_presence=True)
@@ -107,7 +110,8 @@ def test_neither_the_order_of_rows_nor_the_size_of_blocks_changes_a_bit(stays, r
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@pytest.mark.slow
+@settings(max_examples=20 * SCALE)
 @given(
     st.lists(st.tuples(st.sampled_from("xyz"), st.integers(0, 9), st.integers(1, 9)), min_size=1, max_size=25)
 )
@@ -134,7 +138,8 @@ def test_co_presence_equals_a_sum_over_pairs_of_stays(visits):
 
 
 @pytest.mark.slow
-@settings(max_examples=150)
+@pytest.mark.slow
+@settings(max_examples=70 * SCALE)
 @given(stay_lists, dialects, st.data())
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(stays, dialect, draw):
     content = bytearray(written(stays[:4], dialect))

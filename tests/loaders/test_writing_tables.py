@@ -10,7 +10,7 @@ import graphopt
 from graphopt.loaders import writing
 from graphopt.loaders.writing import write_tables
 from loading import assert_same_tables, read_text
-from support import gym_and_shop, population
+from support import SCALE, gym_and_shop, population
 
 formats = pytest.mark.parametrize("format", writing.FORMATS)
 texts = st.text("'=+-@\"\\,;\n\r\t 07.eéa#{<", min_size=1, max_size=6)
@@ -33,7 +33,8 @@ def test_the_unit_days_and_assumptions_come_back(tmp_path, format):
 
 @pytest.mark.slow
 @formats
-@settings(max_examples=25)
+@pytest.mark.slow
+@settings(max_examples=12 * SCALE)
 @given(
     st.lists(
         st.tuples(texts.filter(str.strip), st.floats(1e-300, 1), texts),

@@ -19,7 +19,3 @@ def printable(lines: Iterable[str], style: Style, noun: str | None = None) -> li
     if noun and (others := len(notes) - len(shown)):
         shown.append(f"Left out, as text that may name someone: {counted(others, noun)}.")
     return shown
-
-
-def publishable(lines: Iterable[str], noun: str, spelling=None):  # type: ignore  # TEMPORARY
-    return printable(lines, Style(anonymous=True), noun)

@@ -175,14 +175,13 @@ def _simulation(view: PlanView, request: ReportRequest) -> dict[str, Any]:
             "" if each is found.plan else simulation_text.excess(each) for each in outcomes
         ],
     }
-    severity = simulation_text.severity_table(found)
+    severity = simulation_text.severity_table(found, outbreak_text.POLICIES)
     policies = [outbreak_text.POLICIES.get(name, name) for name in found.outcomes]
     return {
         "headline": simulation_text.headline(found),
         "chart": epidemic_curves.of_simulation(found),
         "table": TextTable.from_columns({"policy": policies}, numbers),
-        "severity": severity
-        and replace(severity, rows=[(p, *r[1:]) for p, r in zip(policies, severity.rows, strict=True)]),
+        "severity": severity,
         "warnings": view.printable(found.warnings, "warning"),
         "method": [
             *simulation_text.setting(found),

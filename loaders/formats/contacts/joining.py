@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from graphopt.loaders import nodes
+from graphopt.loaders.choices import FORMAT
 from graphopt.loaders.context import LoadContext
-from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.formats.contacts import measures, pairs
 from graphopt.loaders.formats.contacts.finding import ENDS, ContactTables
 from graphopt.model import contact_defaults
@@ -35,26 +35,24 @@ from graphopt.runtime.wording import counted, listed, quoted
 _DEFAULTS = "The default measures"
 
 
-def read_without_visits(
-    found: ContactTables,
-    by_category: list[list[Table]],
-    job: LoadContext,
-    mark_cases: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
-) -> Callable[[str], ContactData]:
+def read_without_visits(found: ContactTables, job: LoadContext) -> Callable[[str], ContactData]:
     """Read a source that has only contacts. Return a function from the source's name to the data."""
-    if FACILITIES in job.joined:
-        raise InputError(
-            f"{option('facilities')} needs visits, and {found.contacts[0].name} is contacts between people."
-        )
+    needs_visits = {"sample_share": job.options.sample_share, "co_presence": job.options.co_presence}
+    for keyword, is_given in (needs_visits | {"facilities": FACILITIES in job.joined}).items():
+        if is_given:
+            raise InputError(
+                f"{option(keyword)} needs visits, and {found.contacts[0].name} is contacts between people."
+            )
+    job.choices.record(FORMAT, "contacts between people")
     raw, listed_measures = pairs.read(found, job), measures.read(found, job)
     tables = [parts for parts in (found.people, job.joined.get(PEOPLE)) if parts]
     by_id = [parts for parts in tables if job.manifest or not nodes.is_by_category(PEOPLE, parts[0], job)]
     lists = [nodes.read_nodes(PEOPLE, parts, job) for parts in by_id]
     people = _people(raw, listed_measures, lists, job)
-    for parts in (*(parts for parts in tables if parts not in by_id), *by_category):
+    for parts in (*(parts for parts in tables if parts not in by_id), *job.categories):
         fill_by_category(nodes.read_by_category(parts, job, PEOPLE), {PEOPLE: people}, job.notes)
-    if mark_cases:
-        people = mark_cases(people)
+    if job.mark_cases:
+        people = job.mark_cases(people)
         job.notes.assumptions += fill_beside_cases(people, job.options.given_prevalence)
     people, assumed = contact_defaults.filled_people(people, job.options.prevalence)
     job.notes.assumptions += [*assumed, *(job.manifest.assumptions if job.manifest else [])]
