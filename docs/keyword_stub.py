@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator
 
 import graphopt
+from graphopt.api.signatures import Monitoring
 from graphopt.runtime.requests import Request
 
 HEADER = """\
@@ -20,6 +21,8 @@ import pandas as pd
 
 from graphopt.model.plan import Plan
 from graphopt.model.risk_model import Model
+from graphopt.runtime.cancellation import CancellationToken
+from graphopt.runtime.progress import ProgressCallback
 """
 
 
@@ -34,7 +37,7 @@ def stub() -> str:
         parameters = inspect.signature(function).parameters.values()
         positional = {each.name for each in parameters if each.kind == each.POSITIONAL_OR_KEYWORD}
         declared.setdefault(function.request, set()).update(positional)
-    requests = dict.fromkeys(part for request in declared for part in with_parts(request))
+    requests = dict.fromkeys(part for request in (Monitoring, *declared) for part in with_parts(request))
     return "\n".join([HEADER, *(typed_dict(each, declared.get(each, set())) for each in requests)])
 
 
@@ -60,6 +63,8 @@ def typed_dict(request: type[Request], declared: set[str]) -> str:
         for keyword, spec in request.option_specs().items()
         if keyword not in inherited | declared
     ]
-    bases = ", ".join(part.__name__ for part in parts) or "TypedDict"
+    bases = ", ".join(part.__name__ for part in parts) or (
+        "TypedDict" if request is Monitoring else "Monitoring"
+    )
     body = textwrap.indent("\n".join(lines) or "...", "    ")
     return f"class {request.__name__}({bases}, total=False):\n{body}\n"

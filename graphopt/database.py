@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import pandas as pd
 
 from graphopt.api.planning import warn_of
-from graphopt.api.signatures import FilePath, takes_options
+from graphopt.api.signatures import FilePath, operation
 from graphopt.contacts.request import SeparationRequest
 from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.epidemic.results import Simulation
@@ -39,10 +39,8 @@ from graphopt.planning.requests import (
 )
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
 from graphopt.presentation.report.request import ReportRequest
-from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
-from graphopt.runtime.progress import ProgressCallback, monitored
 from graphopt.solver.compilation import KERNELS as OPTIMISER
 from graphopt.store import adhoc, backups, queries, separations
 from graphopt.store.address import Address
@@ -90,15 +88,14 @@ class Database:
         """
         self._repository.close()
 
-    @takes_options()
+    @operation()
     def load(
         self,
         data: Data,
         *,
         replace: bool = False,
         force: bool = False,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
+        **_: "Unpack[keywords.Monitoring]",
     ) -> int:
         """Store a population, whole or not at all, and compute its risks.
 
@@ -129,9 +126,8 @@ class Database:
         >>> db.plans()
         []
         """
-        with monitored(progress, cancel):
-            data = checked_contacts(data) if isinstance(data, ContactData) else checked(data)
-            return self._repository.load(data, replace=replace, force=force)
+        data = checked_contacts(data) if isinstance(data, ContactData) else checked(data)
+        return self._repository.load(data, replace=replace, force=force)
 
     def check_replace(self, *, replace: bool = False) -> None:
         """Find out, before reading large files, whether :meth:`load` would refuse because of what is stored.
@@ -152,15 +148,13 @@ class Database:
         """
         self._repository.check_replace(replace=replace)
 
-    @takes_options(LoadOptions)
+    @operation(LoadOptions)
     def update(
         self,
         source: Data | pd.DataFrame | FilePath | None = None,
         *,
         dry_run: bool = False,
         force: bool = False,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
         **options: "Unpack[keywords.LoadOptions]",
     ) -> Revision:
         """Change the stored data, whole or not at all, and keep its plans and all that you have added to it.
@@ -201,8 +195,7 @@ class Database:
         from graphopt.api.updating import read_update  # Other commands need not wait for the loaders.
         from graphopt.store.update import update
 
-        with monitored(progress, cancel):
-            return update(self._repository, read_update(source, options), dry_run=dry_run, force=force)
+        return update(self._repository, read_update(source, options), dry_run=dry_run, force=force)
 
     def history(self) -> list[Revision]:
         """List the load and every update since, each with the plans that were made on it.
@@ -344,15 +337,13 @@ class Database:
         data, risks = self._repository.risks(model)
         return rank_facilities(data, model, risks)
 
-    @takes_options(SolveRequest)
+    @operation(SolveRequest)
     def optimise(
         self,
         budget: float | str | None = None,
         *,
         name: str | None = None,
         dry_run: bool = False,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
         **options: "Unpack[keywords.SolveRequest]",
     ) -> Plan:
         """Solve the stored data as :func:`solve` does, store the plan, and make it current.
@@ -392,21 +383,15 @@ class Database:
             return questions.solve(_context(snapshot, request), request)
 
         extras = request.needs_properties
-        with monitored(progress, cancel):
-            if dry_run:
-                return solve(self._repository.snapshot(request.model, extras=extras))
-            return self._repository.add_plan(name, request.model, solve, extras=extras)
+        if dry_run:
+            return solve(self._repository.snapshot(request.model, extras=extras))
+        return self._repository.add_plan(name, request.model, solve, extras=extras)
 
     optimize = optimise
 
-    @takes_options(CurveRequest)
+    @operation(CurveRequest)
     def curve(
-        self,
-        budgets: str | Iterable[float | str] | None = None,
-        *,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
-        **options: "Unpack[keywords.CurveRequest]",
+        self, budgets: str | Iterable[float | str] | None = None, **options: "Unpack[keywords.CurveRequest]"
     ) -> list[CurvePoint]:
         """Find what each of several budgets buys for the stored data, as :func:`curve` does.
 
@@ -431,18 +416,12 @@ class Database:
         """
         request = CurveRequest.from_keywords(budgets=budgets, **self._with_stored_plans(options))
         warn_of(request.warnings)
-        with monitored(progress, cancel):
-            snapshot = self._repository.snapshot(request.model, extras=request.needs_properties)
-            return questions.curve(_context(snapshot, request), request)
+        snapshot = self._repository.snapshot(request.model, extras=request.needs_properties)
+        return questions.curve(_context(snapshot, request), request)
 
-    @takes_options(EvaluateRequest)
+    @operation(EvaluateRequest)
     def evaluate(
-        self,
-        *,
-        name: str | None = None,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
-        **options: "Unpack[keywords.EvaluateRequest]",
+        self, *, name: str | None = None, **options: "Unpack[keywords.EvaluateRequest]"
     ) -> Evaluation:
         """Find the cost and effect of a plan of your own on the stored data, as :func:`evaluate` does.
 
@@ -472,20 +451,17 @@ class Database:
         def evaluate(snapshot: Snapshot) -> Evaluation:
             return questions.evaluate(_context(snapshot, request), request)
 
-        with monitored(progress, cancel):
-            if name is None:
-                return evaluate(self._repository.snapshot(request.model, extras=True))
-            return self._repository.add_plan(name, request.model, evaluate, extras=True)
+        if name is None:
+            return evaluate(self._repository.snapshot(request.model, extras=True))
+        return self._repository.add_plan(name, request.model, evaluate, extras=True)
 
-    @takes_options(ExplainRequest)
+    @operation(ExplainRequest)
     def explain(
         self,
         id: str,
         *,
         kind: str | None = None,
         plan: str | None = None,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
         **options: "Unpack[keywords.ExplainRequest]",
     ) -> Explanation:
         """Say why a stored plan takes or leaves one facility or person, as :func:`explain` does.
@@ -516,9 +492,8 @@ class Database:
         'facility'
         """
         request = ExplainRequest.from_keywords(**options)
-        with monitored(progress, cancel):
-            stored, context = self._plan_in_context(plan)
-            return questions.explain(context, stored, str(id), kind, request)
+        stored, context = self._plan_in_context(plan)
+        return questions.explain(context, stored, str(id), kind, request)
 
     def burden(self, by: str, *, plan: str | None = None) -> pd.DataFrame:
         """Find who gains from a stored plan and who bears it, as :func:`burden` does.
@@ -548,14 +523,9 @@ class Database:
         stored, context = self._plan_in_context(plan)
         return by_group(context, context.measures_of(stored), by)
 
-    @takes_options(SimulateRequest)
+    @operation(SimulateRequest)
     def simulate(
-        self,
-        *,
-        plan: str | None = None,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
-        **options: "Unpack[keywords.SimulateRequest]",
+        self, *, plan: str | None = None, **options: "Unpack[keywords.SimulateRequest]"
     ) -> Simulation:
         """Test a stored plan in a simulated epidemic, as :func:`simulate` does.
 
@@ -584,19 +554,12 @@ class Database:
         SIMULATOR.compile_in_background()
         from graphopt.planning.simulation import simulate  # scipy is slow to import.
 
-        with monitored(progress, cancel):
-            stored, context = self._plan_in_context(plan)
-            return simulate(context, stored, request)
+        stored, context = self._plan_in_context(plan)
+        return simulate(context, stored, request)
 
-    @takes_options(ReportRequest)
+    @operation(ReportRequest)
     def report(
-        self,
-        path: FilePath,
-        *,
-        plan: str | None = None,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
-        **options: "Unpack[keywords.ReportRequest]",
+        self, path: FilePath, *, plan: str | None = None, **options: "Unpack[keywords.ReportRequest]"
     ) -> None:
         """Write a stored plan as one HTML file that opens offline. By default it names no person or home.
 
@@ -623,9 +586,8 @@ class Database:
         from graphopt.presentation.report import page  # matplotlib and scipy are slow to import.
 
         page.check_path(Path(path), replace=request.replace)
-        with monitored(progress, cancel):
-            stored, context = self._plan_in_context(plan)
-            page.write(Path(path), page.render(context, stored, request), name_people=request.name_people)
+        stored, context = self._plan_in_context(plan)
+        page.write(Path(path), page.render(context, stored, request), name_people=request.name_people)
 
     def plans(self) -> list[Plan]:
         """List the stored plans.
@@ -722,15 +684,13 @@ class Database:
         """
         self._repository.delete_plan(name, force=force)
 
-    @takes_options(SeparationRequest)
+    @operation(SeparationRequest)
     def separate(
         self,
         goal: str,
         *,
         dry_run: bool = False,
         force: bool = False,
-        progress: ProgressCallback | None = None,
-        cancel: CancellationToken | None = None,
         **options: "Unpack[keywords.SeparationRequest]",
     ) -> Separation:
         """Split the stored people into groups as :func:`separate` does, and store that in place of the last.
@@ -767,13 +727,12 @@ class Database:
         # This brings in networkx, scipy and numba, which other commands need not wait for.
         from graphopt.api.separation import run_separation
 
-        with monitored(progress, cancel):
-            return separate_with(
-                self,
-                lambda data, seconds: run_separation(data, request, seconds),
-                dry_run=dry_run,
-                force=force,
-            )
+        return separate_with(
+            self,
+            lambda data, seconds: run_separation(data, request, seconds),
+            dry_run=dry_run,
+            force=force,
+        )
 
     def backup(self, path: FilePath, *, replace: bool = False) -> None:
         """Write the whole local database, your own nodes too, as a Neo4j dump. The server restarts.

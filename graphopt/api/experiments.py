@@ -5,26 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from graphopt.api.signatures import takes_options
+from graphopt.api.signatures import operation
 from graphopt.experiments import files, runner
 from graphopt.experiments.request import ExperimentRequest
 from graphopt.experiments.result import Experiment
-from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.cluster import mapper
-from graphopt.runtime.progress import ProgressCallback, monitored
 
 if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(ExperimentRequest)
-def experiment(
-    name: str | None = None,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.ExperimentRequest]",
-) -> list[Experiment]:
+@operation(ExperimentRequest)
+def experiment(name: str | None = None, **options: "Unpack[keywords.ExperimentRequest]") -> list[Experiment]:
     """Repeat the experiments of Popa's paper on generated populations, and test its claims.
 
     No database is needed, and files are written only if ``out`` is given.
@@ -52,8 +44,7 @@ def experiment(
     (['seed', 'rank', 'size'], 3000)
     """
     request = ExperimentRequest.from_keywords(name=name, **options)
-    with monitored(progress, cancel):
-        return run_experiments(request)
+    return run_experiments(request)
 
 
 def run_experiments(request: ExperimentRequest) -> list[Experiment]:

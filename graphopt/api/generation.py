@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from graphopt.api.signatures import takes_options
+from graphopt.api.signatures import operation
 from graphopt.model.tables import Data
-from graphopt.runtime.cancellation import CancellationToken
-from graphopt.runtime.progress import ProgressCallback, monitored, step
+from graphopt.runtime.progress import step
 from graphopt.synthetic.paper import draw_population
 from graphopt.synthetic.request import GenerationRequest
 
@@ -13,13 +12,8 @@ if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(GenerationRequest)
-def generate(
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.GenerationRequest]",
-) -> Data:
+@operation(GenerationRequest)
+def generate(**options: "Unpack[keywords.GenerationRequest]") -> Data:
     """Draw a synthetic population like those of Popa's experiments. The defaults are the paper's main case.
 
     Parameters
@@ -56,5 +50,5 @@ def generate(
     <Data: 12 people, 3 facilities, 24 visits>
     """
     request = GenerationRequest.from_keywords(**options)
-    with monitored(progress, cancel), step("Drawing the population"):
+    with step("Drawing the population"):
         return draw_population(request)

@@ -1,5 +1,6 @@
 # Written by docs/generate_reference.py. Edit the requests, and run that script.
 # fmt: off
+# ruff: noqa: E501
 import datetime as dt
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,8 +10,14 @@ import pandas as pd
 
 from graphopt.model.plan import Plan
 from graphopt.model.risk_model import Model
+from graphopt.runtime.cancellation import CancellationToken
+from graphopt.runtime.progress import ProgressCallback
 
-class Rules(TypedDict, total=False):
+class Monitoring(TypedDict, total=False):
+    progress: ProgressCallback | None
+    cancel: CancellationToken | None
+
+class Rules(Monitoring, total=False):
     protect: str | Iterable[str] | None
     must_close: str | Iterable[str] | None
     must_isolate: str | Iterable[str] | None
@@ -24,7 +31,7 @@ class Rules(TypedDict, total=False):
     like: Plan | str | None
     max_changes: int | None
 
-class Scenario(TypedDict, total=False):
+class Scenario(Monitoring, total=False):
     disease: str | os.PathLike[str] | Mapping[str, Any] | None
     r0: float | str | tuple[float, float] | None
     doubling_days: float | str | tuple[float, float] | None
@@ -51,7 +58,7 @@ class PlanningRequest(Rules, OutbreakOptions, total=False):
 class CurveRequest(PlanningRequest, total=False):
     ...
 
-class SolveOptions(TypedDict, total=False):
+class SolveOptions(Monitoring, total=False):
     method: str | None
     gap: float | str | None
     time_limit: float | None
@@ -71,7 +78,7 @@ class EvaluateRequest(SearchRequest, total=False):
     schedule: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None
     plan: Plan | str | None
 
-class ExperimentRequest(TypedDict, total=False):
+class ExperimentRequest(Monitoring, total=False):
     out: str | os.PathLike[str] | None
     runs: int | None
     quick: bool | None
@@ -79,10 +86,10 @@ class ExperimentRequest(TypedDict, total=False):
     replace: bool | None
     cluster: str | None
 
-class ExplainRequest(TypedDict, total=False):
+class ExplainRequest(Monitoring, total=False):
     interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None
 
-class GenerationRequest(TypedDict, total=False):
+class GenerationRequest(Monitoring, total=False):
     facilities: int | None
     min_size: int | None
     max_size: int | None
@@ -95,7 +102,7 @@ class GenerationRequest(TypedDict, total=False):
     isolation_factor: float | None
     seed: int | None
 
-class LoadOptions(TypedDict, total=False):
+class LoadOptions(Monitoring, total=False):
     people: str | os.PathLike[str] | pd.DataFrame | None
     facilities: str | os.PathLike[str] | pd.DataFrame | None
     categories: str | os.PathLike[str] | pd.DataFrame | Sequence[str | os.PathLike[str] | pd.DataFrame] | None
@@ -129,7 +136,7 @@ class LoadOptions(TypedDict, total=False):
     sample_share: float | str | None
     panel_share: float | str | None
 
-class SeparationRequest(TypedDict, total=False):
+class SeparationRequest(Monitoring, total=False):
     budget: float | str | None
     target: int | None
     threshold: float | str | None

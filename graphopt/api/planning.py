@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
-from graphopt.api.signatures import takes_options
+from graphopt.api.signatures import operation
 from graphopt.model.plan import Plan
 from graphopt.model.tables import Data, checked
 from graphopt.planning import questions
@@ -20,22 +20,13 @@ from graphopt.planning.requests import (
     SolveRequest,
 )
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
-from graphopt.runtime.cancellation import CancellationToken
-from graphopt.runtime.progress import ProgressCallback, monitored
 
 if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(SolveRequest)
-def solve(
-    data: Data,
-    budget: float | str | None = None,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.SolveRequest]",
-) -> Plan:
+@operation(SolveRequest)
+def solve(data: Data, budget: float | str | None = None, **options: "Unpack[keywords.SolveRequest]") -> Plan:
     """Choose the facilities to close and the people to isolate within a budget.
 
     The plan costs at most the budget, and touches nothing that is protected. The least risk that any such
@@ -75,18 +66,12 @@ def solve(
     (True, True)
     """
     request = SolveRequest.from_keywords(budget=budget, **options)
-    with monitored(progress, cancel):
-        return questions.solve(_context(data, request), request)
+    return questions.solve(_context(data, request), request)
 
 
-@takes_options(CurveRequest)
+@operation(CurveRequest)
 def curve(
-    data: Data,
-    budgets: str | Iterable[float | str] | None = None,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.CurveRequest]",
+    data: Data, budgets: str | Iterable[float | str] | None = None, **options: "Unpack[keywords.CurveRequest]"
 ) -> list[CurvePoint]:
     """Find what each of several budgets buys, beside what simple policies buy for the same money.
 
@@ -115,18 +100,11 @@ def curve(
     """
     request = CurveRequest.from_keywords(budgets=budgets, **options)
     warn_of(request.warnings)
-    with monitored(progress, cancel):
-        return questions.curve(_context(data, request), request)
+    return questions.curve(_context(data, request), request)
 
 
-@takes_options(EvaluateRequest)
-def evaluate(
-    data: Data,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.EvaluateRequest]",
-) -> Evaluation:
+@operation(EvaluateRequest)
+def evaluate(data: Data, **options: "Unpack[keywords.EvaluateRequest]") -> Evaluation:
     """Find the cost and effect of a plan of your own, and the optimiser's plan at that cost.
 
     Parameters
@@ -153,20 +131,12 @@ def evaluate(
     (['f1', 'f2'], True)
     """
     request = EvaluateRequest.from_keywords(**options)
-    with monitored(progress, cancel):
-        return questions.evaluate(_context(data, request), request)
+    return questions.evaluate(_context(data, request), request)
 
 
-@takes_options(ExplainRequest)
+@operation(ExplainRequest)
 def explain(
-    data: Data,
-    plan: Plan,
-    id: str,
-    *,
-    kind: str | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.ExplainRequest]",
+    data: Data, plan: Plan, id: str, *, kind: str | None = None, **options: "Unpack[keywords.ExplainRequest]"
 ) -> Explanation:
     """Say why a plan takes or leaves one facility or person.
 
@@ -201,9 +171,8 @@ def explain(
     'chosen'
     """
     request = ExplainRequest.from_keywords(**options)
-    with monitored(progress, cancel):
-        context = PlanningContext.from_plan(plan, checked(data))
-        return questions.explain(context, plan, str(id), kind, request)
+    context = PlanningContext.from_plan(plan, checked(data))
+    return questions.explain(context, plan, str(id), kind, request)
 
 
 def burden(data: Data, plan: Plan, by: str) -> pd.DataFrame:
@@ -244,7 +213,7 @@ def burden(data: Data, plan: Plan, by: str) -> pd.DataFrame:
 def warn_of(notes: Iterable[str]) -> None:
     """Give notes as Python's warnings, for a function whose result has no place for them."""
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=4)
 
 
 def _context(data: Data, request: PlanningRequest) -> PlanningContext:

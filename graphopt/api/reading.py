@@ -4,27 +4,19 @@ from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
-from graphopt.api.signatures import FilePath, takes_options
+from graphopt.api.signatures import FilePath, operation
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.preview import Preview, preview_source
 from graphopt.loaders.reading import read_source
 from graphopt.loaders.recipes import load_options
 from graphopt.model.tables import Data
-from graphopt.runtime.cancellation import CancellationToken
-from graphopt.runtime.progress import ProgressCallback, monitored
 
 if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(LoadOptions)
-def read(
-    source: FilePath | pd.DataFrame,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.LoadOptions]",
-) -> Data:
+@operation(LoadOptions)
+def read(source: FilePath | pd.DataFrame, **options: "Unpack[keywords.LoadOptions]") -> Data:
     """Read mobility data into tables of people, facilities and visits.
 
     The format is recognised from the content: a table of visits, a log of stays or of check-ins, an NSSAC,
@@ -74,18 +66,11 @@ def read(
     [0.02, 0.02]
     """
     request = load_options(options)
-    with monitored(progress, cancel):
-        return read_source(source, request)
+    return read_source(source, request)
 
 
-@takes_options(LoadOptions)
-def preview(
-    source: FilePath | pd.DataFrame,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.LoadOptions]",
-) -> Preview:
+@operation(LoadOptions)
+def preview(source: FilePath | pd.DataFrame, **options: "Unpack[keywords.LoadOptions]") -> Preview:
     """Show how :func:`read` understands a source, so that a misreading is plain at a glance.
 
     The preview has the role of each column, a few people's days, the hours a person, the busiest places and
@@ -122,5 +107,4 @@ def preview(
     [{'facility': 'ward', 'start': '22:00', 'end': '06:00 +1', 'hours': 8.0}]
     """
     request = load_options(options)
-    with monitored(progress, cancel):
-        return preview_source(source, request)
+    return preview_source(source, request)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import networkx as nx
 
-from graphopt.api.signatures import takes_options
+from graphopt.api.signatures import operation
 from graphopt.contacts import graphs
 from graphopt.contacts.request import SeparationRequest
 from graphopt.contacts.solving import solve
@@ -12,22 +12,19 @@ from graphopt.model.contact_tables import ContactData, checked_contacts
 from graphopt.model.separation import AppliedMeasures, Separation
 from graphopt.model.tables import Data, checked
 from graphopt.runtime import cancellation
-from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.progress import ProgressCallback, monitored, step, timed
+from graphopt.runtime.progress import step, timed
 
 if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(SeparationRequest)
+@operation(SeparationRequest)
 def separate(
     source: "nx.Graph[Any] | Data",
     goal: str,
     *,
     measures: graphs.Measures | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
     **options: "Unpack[keywords.SeparationRequest]",
 ) -> Separation:
     """Choose measures that split people into groups with no contact between them. No database is needed.
@@ -80,8 +77,7 @@ def separate(
     (['isolate:c'], [['a', 'b'], ['d', 'e'], ['c']], True)
     """
     request = SeparationRequest.from_keywords(goal=goal, **options)
-    with monitored(progress, cancel):
-        separation, _ = run_separation(_validated(source, measures), request, {})
+    separation, _ = run_separation(_validated(source, measures), request, {})
     return separation
 
 

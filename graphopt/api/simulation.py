@@ -2,29 +2,20 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from graphopt.api.signatures import takes_options
+from graphopt.api.signatures import operation
 from graphopt.epidemic.results import Simulation
 from graphopt.model.plan import Plan
 from graphopt.model.tables import Data, checked
 from graphopt.planning import simulation
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.requests import SimulateRequest
-from graphopt.runtime.cancellation import CancellationToken
-from graphopt.runtime.progress import ProgressCallback, monitored
 
 if TYPE_CHECKING:
     from graphopt.api import keywords
 
 
-@takes_options(SimulateRequest)
-def simulate(
-    data: Data,
-    plan: Plan,
-    *,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-    **options: "Unpack[keywords.SimulateRequest]",
-) -> Simulation:
+@operation(SimulateRequest)
+def simulate(data: Data, plan: Plan, **options: "Unpack[keywords.SimulateRequest]") -> Simulation:
     """Run an epidemic under a plan, under no action, and under two rules of thumb at the plan's cost.
 
     A susceptible person u is infected on a day with chance 1 − exp(−β · s(u) · r(u)). Here s is their
@@ -62,5 +53,4 @@ def simulate(
     True
     """
     request = SimulateRequest.from_keywords(**options)
-    with monitored(progress, cancel):
-        return simulation.simulate(PlanningContext.from_plan(plan, checked(data)), plan, request)
+    return simulation.simulate(PlanningContext.from_plan(plan, checked(data)), plan, request)
