@@ -124,7 +124,7 @@ def _members(hint: Any) -> tuple[Any, ...]:
 def _json_types(hint: Any, shipped: tuple[str, ...]) -> Iterator[Any]:
     """Yield the types in which JSON can give a value of a Python type."""
     members = _members(hint)
-    if takes_path := os.PathLike in map(typing.get_origin, members):
+    if takes_path := any(typing.get_origin(each) is os.PathLike for each in members):
         yield UploadedFile
         if shipped:
             yield Literal[shipped]

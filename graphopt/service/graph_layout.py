@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 _Node = Annotated[int, Field(ge=0, lt=200)]  # The page draws at most so many.
 
 
-class Graph(BaseModel):
+class DrawnGraph(BaseModel):
     """Numbered nodes, and the pairs of them that are linked."""
 
     nodes: list[_Node] = Field(min_length=1)
@@ -18,9 +18,9 @@ class Graph(BaseModel):
     def points(self) -> list[list[float]]:
         """Return a point in the unit square for each node. The same graph always gets the same points.
 
-        >>> Graph(nodes=[0], links=[]).points()
+        >>> DrawnGraph(nodes=[0], links=[]).points()
         [[0.5, 0.5]]
-        >>> star = Graph(nodes=range(5), links=[(0, leaf) for leaf in range(1, 5)])
+        >>> star = DrawnGraph(nodes=range(5), links=[(0, leaf) for leaf in range(1, 5)])
         >>> np.round(star.points()[0], 1).tolist()
         [0.5, 0.5]
         """

@@ -16,7 +16,7 @@ from graphopt.planning.results import Evaluation
 from graphopt.presentation import brief
 from graphopt.service import choices
 from graphopt.service.caller import AnyCaller, Caller
-from graphopt.service.graph_layout import Graph
+from graphopt.service.graph_layout import DrawnGraph
 from graphopt.service.page_content import comparison, data, forms, plans
 from graphopt.service.problems import RefusedError
 from graphopt.service.view_only import plan_view
@@ -60,7 +60,7 @@ def show_plan(caller: AnyCaller, plan: str, by: str | None = None) -> Response:
 
 
 @for_viewers.post("/layout")
-def lay_out(graph: Graph) -> list[list[float]]:
+def lay_out(graph: DrawnGraph) -> list[list[float]]:
     return graph.points()
 
 

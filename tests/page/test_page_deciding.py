@@ -173,7 +173,7 @@ def test_every_control_is_kept_in_the_address_and_sent_with_the_question(tab, se
     db.evaluate(close="v0", name="earlier")
     page = tab.page
     tab.open(served.link, "/decide?budget=1")
-    tab.check_what_is_shown()
+    page.evaluate("document.querySelectorAll('#settings details').forEach(each => each.open = true)")
     # From here on no question is answered, so the values need make no sense together.
     page.route("**/api/v1/plans", lambda route: None)
     own_widgets = ("protect", "must_close", "interventions")

@@ -1,7 +1,8 @@
 """Two plans side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from graphopt.model.plan import Plan
 from graphopt.notes.service import IN_PART
@@ -63,7 +64,7 @@ def _figures(plan: Plan) -> dict[str, str]:
     if not plan.outbreak:
         left = plan.risk_after / plan.risk_before if plan.risk_before else 0
         return figures | {"One day's risk that is left": percent(round(left, 12))}
-    own = plan.outbreak["plan"]
+    own: Mapping[str, Any] = plan.outbreak["plan"]
     return figures | {
         heading.capitalize(): outbreak_text.estimate(own[name], own.get(f"{name}_interval"))
         for name, heading in outbreak_text.OUTCOMES.items()

@@ -13,7 +13,7 @@ from graphopt.planning.candidates import eligible_targets
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import OutbreakOptions, PlanningRequest, intervention_table
-from graphopt.planning.rules import PUBLISHED_CAPS
+from graphopt.planning.rules import PUBLISHED_CAPS, Rules
 from graphopt.planning.scenario import Scenario
 from graphopt.presentation import rule_text
 from graphopt.presentation.disclosure import columns
@@ -54,8 +54,9 @@ def for_loading() -> list[FormField]:
 def for_deciding(data: Data, choices: Json, saved: list[str], *, view_only: bool) -> Json:
     """Describe the controls of the view Decide. ``choices`` is the API's, and ``saved`` names plans."""
     closable = data.facilities[~data.facilities["protected"] & ~columns.residences(data)]
-    suggested, fields = _suggestions(choices), []
-    for spec in PlanningRequest.option_specs().values():
+    suggested = _suggestions(choices)
+    fields: list[FormField] = []
+    for spec in (Rules.option_specs() | PlanningRequest.option_specs()).values():  # The rules come first.
         menu = {name: name for name in saved} if takes(spec, Plan) else suggested.get(spec.keyword)
         if not view_only:
             fields += _fields_of(spec, menu)
@@ -100,8 +101,12 @@ def _fields_of(spec: OptionSpec, menu: Menu | None = None) -> Iterator[FormField
         return
     yield replace(control, menu=_entries(spec, menu))
     if is_file:
-        label, rank = f"Your own {spec.label.lower()}", Prominence.COMMON.name.lower()
-        yield replace(control, name=f"{spec.keyword}_file", label=label, type="upload", prominence=rank)
+        own = replace(
+            control, label=f"Your own {spec.label.lower()}", hint="A file, in place of the choice above."
+        )
+        yield replace(
+            own, name=f"{spec.keyword}_file", type="upload", prominence=Prominence.RARE.name.lower()
+        )
 
 
 def _type_of(spec: OptionSpec) -> Literal["boolean", "number", "list", "text"]:
@@ -115,8 +120,8 @@ def _entries(spec: OptionSpec, menu: Menu) -> list[tuple[str, str]]:
     unset = spec.page.unset
     if not unset and len(menu) < 2:
         return list(menu.items())
-    for value, title in menu.items():
-        if value == spec.default or title.casefold() == unset:
+    for value, title in spec.accepts.choices.items():
+        if value in menu and (value == spec.default or title.casefold() == unset):
             return list(({value: title} | menu).items())
     title = f"{unset} (default)" if unset[:1].isdigit() else unset[:1].upper() + unset[1:] or "Default"
     return [("", title), *menu.items()] if menu or takes(spec, Plan) else []

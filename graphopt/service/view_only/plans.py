@@ -58,7 +58,7 @@ def publish(saved: Sequence[Plan], data: Data, published: Data, options: Publish
 
 def without_breakdowns(plan: Plan) -> Plan:
     """Leave out the figures by age and by home, in which a few visitors of one place could be told apart."""
-    outbreak = plan.outbreak and {
+    outbreak: Any = plan.outbreak and {
         key: {name: each for name, each in part.items() if not isinstance(each, Mapping)}
         if isinstance(part, Mapping) and key != "scenario"
         else part
@@ -174,7 +174,7 @@ def _effects(row: Json) -> Json:
     return dict.fromkeys(row) | kept | {"where": row["where"] and OMITTED}
 
 
-def _outbreak(outbreak: Json) -> Json:
+def _outbreak(outbreak: Mapping[str, Any]) -> Any:
     scenario = outbreak["scenario"]
     marked = [name for name, spec in SolveRequest.option_specs().items() if spec.view_only]
     shown = {key: each for key, each in scenario.items() if key in (*marked, *_OF_THE_RUNS)}

@@ -94,7 +94,7 @@ export class SettingsForm {
         { class: "minor" },
         h("ul", { class: "quiet" }, effects),
         quiet("These are examples, and their costs are placeholders."),
-        own && this.#controls.control({ ...own, hint: "A table, which takes the place of the examples." }),
+        own && this.#controls.control(own),
       ),
     );
   }
