@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from graphopt.model.problem import Floats
+from graphopt.notes.note import Note
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,8 +18,8 @@ class CaseCounts:
     dated: bool = True
     days: Floats
     cases: Floats
-    understood: tuple[str, ...] = ()  # How the file was read.
-    warnings: tuple[str, ...] = ()
+    understood: tuple[Note, ...] = ()  # How the file was read.
+    warnings: tuple[Note, ...] = ()
 
     def label(self, day: int) -> str:
         return str(np.datetime64(day, "D")) if self.dated else f"day {day}"

@@ -41,6 +41,7 @@ def start_over(db):
     db.query((Path(__file__).parent / "format_1.cypher").read_text(encoding="utf-8"), write=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_death_before_any_one_of_the_commits(db, monkeypatch, change):
     start_over(db)
@@ -75,6 +76,7 @@ def test_a_death_before_any_one_of_the_commits(db, monkeypatch, change):
     assert set(outcomes) == {old, new}
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused_until_the_first_is_killed(db, monkeypatch):
     db.load(gym_and_shop())
     monkeypatch.setattr(lock, "WAIT_SECONDS", 0.5)
