@@ -20,7 +20,7 @@ from graphopt.model.origin import reject
 from graphopt.model.schema import CASE_DATE, CASE_DAYS, IMMUNITY, KNOWN_CASE
 from graphopt.model.tables import positions
 from graphopt.notes import cases as case_notes
-from graphopt.notes.data import CASE_PERIOD, DAY_ZERO, UNDATED_CASES, without
+from graphopt.notes.data import CASE_PERIOD, DAY_ZERO, UNDATED_CASES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
@@ -91,7 +91,7 @@ def with_cases(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> pd.Da
     the infection probability 0. Dated cases from an earlier list move on to this list's day 0.
     """
     if cases.day_zero is not None:  # An export may bring the day 0 of an earlier list.
-        notes.assumptions[:] = without(notes.assumptions, DAY_ZERO)
+        notes.assumptions[:] = [note for note in notes.assumptions if note.type is not DAY_ZERO]
     notes.absorb(cases.notes)
     row_of, key = _matched(people, cases, notes)
     is_case = cases.is_case & (row_of >= 0)

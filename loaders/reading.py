@@ -79,7 +79,7 @@ def read_opened(source: TableInput, contents: Contents, options: LoadOptions, jo
         complete = read_without_visits(contact_tables, job)
         _report_unused_input(contents, job)
         with step("Checking the tables"):
-            data = complete(name)
+            data: Data = complete(name)
     else:
         data = _read_visits(name, contents, contact_tables, job)
 

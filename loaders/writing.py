@@ -20,6 +20,7 @@ from graphopt.loaders.files.values import written
 from graphopt.model.contact_tables import COLUMNS, ContactData
 from graphopt.model.ids import as_series
 from graphopt.model.tables import Data
+from graphopt.notes.stored import as_note
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
@@ -75,7 +76,7 @@ def write_tables(
             table, types[name] = _as_arrow(frame)
             write = _write_csv if format == "csv" else pyarrow.parquet.write_table
             writers[folder / f"{name}.{format}"] = partial(write, table)
-        text = manifest.Manifest(data.unit, data.days, list(data.assumptions), types).text()
+        text = manifest.Manifest(data.unit, data.days, list(map(as_note, data.assumptions)), types).text()
         writers[folder / manifest.NAME] = lambda path: path.write_text(text, encoding="utf-8")
         with step(f"Writing {folder}"):
             _write_whole(writers)

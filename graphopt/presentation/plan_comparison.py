@@ -146,7 +146,7 @@ def warnings(one: Plan, other: Plan) -> list[str]:
 
 
 def _scenario(plan: Plan) -> list[object]:
-    scenario = plan.outbreak["scenario"] if plan.outbreak else {}
+    scenario: Mapping[str, object] = plan.outbreak["scenario"] if plan.outbreak else {}
     return [*map(scenario.get, ("disease", "r0", "days")), outbreak_text.further_options(plan.request)]
 
 

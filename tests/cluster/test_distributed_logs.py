@@ -21,20 +21,26 @@ from graphopt.runtime.cluster import ClusterError
 from graphopt.runtime.errors import CancelledError
 from loading import assert_same_tables, said, write
 
+pytestmark = pytest.mark.slow
+
 ROWS = 240
 
 
 @pytest.fixture
 def small_pieces(monkeypatch):
-    monkeypatch.setattr(pieces, "PIECE_BYTES", 2_500)
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 3_200)
     monkeypatch.setattr(shuffle, "PARTITION_ROWS", ROWS // 3)
 
 
 @pytest.fixture
 def both(address, tmp_path, small_pieces):
-    """Read these files here and on the cluster. Gives the data, or the message, once they are the same."""
+    """Read these files here and on the cluster. Gives the data, or the message, once they are the same.
+
+    Co-presence is a stage of its own, so only the tests that ask for it pay for it.
+    """
 
     def read(files, **options):
+        options = {"co_presence": False} | options
         write(tmp_path / "log", files)
         outcomes = []
         for cluster in (None, address):
@@ -76,12 +82,13 @@ def csv(frame, **style):
     return {"stays.csv": frame.to_csv(index=False, **style)}
 
 
-def test_overlaps_categories_and_properties(both):
+def test_overlaps_categories_properties_and_cells_with_line_ends(both):
     frame = stays()
     frame["purpose"] = ["Work", "shop"] * (ROWS // 4) + ["work"] * (ROWS // 2)
     frame["age"] = frame["person"].str[1:].astype(int) + 20
     frame["floor"] = [1] * (ROWS - 5) + [2] * 5
-    data = both(csv(frame), co_presence=True, columns={"within": "none"})
+    frame["note"] = '5" of\nsnow,\n\n"deep"\n'
+    data = both(csv(frame, lineterminator="\r\n"), co_presence=True, columns={"within": "none"})
     assert data.skipped == {"repeated stays": 3}
     assert data.people["age"].tolist() == list(range(20, 29))
     assert data.facilities["co_presence"].nunique() == 14
@@ -98,15 +105,11 @@ def test_passages_and_the_way_out_are_found_from_all_partitions(both):
     assert 'leave by "1+1"' in said(data)
 
 
-def test_a_window_and_a_time_zone(both):
-    data = both(
-        csv(stays()), from_date="2024-03-04", to_date="2024-03-10", weekdays="mon-fri", timezone="CET"
-    )
+def test_a_window_in_a_time_zone_where_only_the_last_piece_shows_the_order_of_dates(both):
+    window = {"from_date": "2024-03-04", "to_date": "2024-03-10", "weekdays": "mon-fri"}
+    data = both(csv(stays("%m/%d/%Y %H:%M", days=13)), timezone="CET", co_presence=True, **window)
     assert data.days == 5
-
-
-def test_only_the_last_piece_shows_the_order_of_dates(both):
-    assert "MM/DD/YYYY" in said(both(csv(stays("%m/%d/%Y %H:%M", days=13))))
+    assert "MM/DD/YYYY" in said(data)
 
 
 def test_no_piece_shows_the_order_of_dates(both):
@@ -120,11 +123,6 @@ def test_only_one_piece_shows_the_decimal_mark_and_the_first_has_the_unit(both):
     data = both({"stays.tsv": text})
     assert data.hours_per_day == pytest.approx(901.25 / 60)
     assert data.skipped == {"notes below the table": 1, "rows of totals": 1}
-
-
-def test_cells_with_line_ends_are_not_cut(both):
-    frame = stays().assign(note='5" of\nsnow,\n\n"deep"\n')
-    assert both(csv(frame, lineterminator="\r\n")).skipped == {"repeated stays": 3}
 
 
 def test_a_quotation_mark_that_is_never_closed(both):
@@ -144,7 +142,7 @@ def test_a_door_log_that_runs_newest_first_with_denials_ties_and_scattered_coord
     frame["Punch"] = random.choice(["In", "Out", "Break In", "Break Out", "Errand"], len(frame))
     frame["Result"] = random.choice(["Granted", "Granted", "Denied"], len(frame))
     frame["lat"], frame["lon"] = (random.random((2, len(frame))) / 10).round(3)
-    data = both(csv(frame.assign(type="door")))
+    data = both(csv(frame.assign(type="door")), co_presence=True)
     assert data.skipped["denied swipes"] == (frame["Result"] == "Denied").sum()
     assert all(finding in said(data) for finding in ("newest", "far apart", '"Errand"', "order of the file"))
 
@@ -155,10 +153,6 @@ def test_a_timetable_with_a_second_pair_and_stays_with_no_end(both):
     frame["Start 2"], frame["End 2"] = [""] * (ROWS - 4) + ["03:00"] * 4, [""] * (ROWS - 4) + ["04:00"] * 4
     data = both(csv(frame), stay="1h")
     assert all(finding in said(data) for finding in ("weekly meetings", "no end", "places at once"))
-
-
-def test_clock_times_alone_with_fewer_people_than_partitions(both):
-    assert both(csv(stays("%H:%M").assign(person="ann"))).days == 1
 
 
 def test_parts_in_several_containers(both):
@@ -190,24 +184,19 @@ def test_bad_rows(both, skip):
         assert 'a-2.csv, row 102, column "end"' in found
 
 
-def test_an_id_that_a_table_of_costs_lacks_is_traced_to_its_row(both):
-    frame = stays()
-    frame.loc[[170, 230], "place"] = "new"
-    costs = pd.DataFrame({"id": [f"v{code}" for code in range(14)], "closure_cost": 1})
-    assert 'row 172, column "place": "new" is not in' in both(csv(frame), facilities=costs)
-
-
 def test_a_cost_that_differs_between_pieces(both):
     frame = stays().assign(closure_cost=[5] * 200 + [6] * (ROWS - 200))
     assert 'row 202, column "closure_cost": "6" differs' in both(csv(frame))
 
 
-def test_an_id_is_traced_past_a_bad_row_that_names_it(both):
+def test_an_id_that_a_table_of_costs_lacks_is_traced_past_a_bad_row_that_names_it(both):
     frame = stays()
-    frame.loc[[20, 230], "person"] = "new"
+    frame.loc[[20, 170, 230], "place"] = "new"
     frame.loc[20, "start"] = "soon"
-    people = pd.DataFrame({"id": [f"p{code}" for code in range(9)], "isolation_cost": 1})
-    assert 'row 232, column "person": "new" is not in' in both(csv(frame), people=people, skip_bad_rows=True)
+    costs = pd.DataFrame({"id": [f"v{code}" for code in range(14)], "closure_cost": 1})
+    assert 'row 172, column "place": "new" is not in' in both(
+        csv(frame), facilities=costs, skip_bad_rows=True
+    )
 
 
 def test_a_gap_that_only_one_person_shows(both):
@@ -220,10 +209,11 @@ def test_a_window_with_no_stays(both):
     assert "so there are no visits" in both(csv(stays()), from_date="2024-06-01")
 
 
-def test_check_ins_by_clock_alone_of_which_one_is_past_midnight(both):
-    frame = stays("%H:%M").drop(columns="end")
+def test_check_ins_by_clock_alone_with_one_past_midnight_and_fewer_people_than_partitions(both):
+    frame = stays("%H:%M").drop(columns="end").assign(person="ann")
     frame.loc[200, ["person", "start"]] = [" Zoë ", "25:30"]
-    assert "Zoë" in both(csv(frame)).people["id"].tolist()
+    data = both(csv(frame))
+    assert (data.people["id"].tolist(), data.days) == (["Zoë", "ann"], 1)
 
 
 def test_a_load_can_be_cancelled(address, tmp_path, small_pieces):
@@ -253,7 +243,7 @@ def test_workers_that_see_another_file(address, tmp_path, monkeypatch):
 def test_a_log_larger_than_a_workers_memory_while_workers_are_killed(
     dask_cluster, address, tmp_path, monkeypatch
 ):
-    random, rows, path = np.random.default_rng(0), 260_000, tmp_path / "stays.csv"
+    random, rows, path = np.random.default_rng(0), 130_000, tmp_path / "stays.csv"
     start = np.datetime64("2024-05-13T00:00:00") + random.integers(0, 7 * 86_400, rows)
     table = pa.table(
         {
@@ -261,7 +251,7 @@ def test_a_log_larger_than_a_workers_memory_while_workers_are_killed(
             "place": random.integers(0, 300, rows),
             "start": start,
             "end": start + random.integers(60, 7_200, rows),
-            "remark": pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), ["padding " * 250]),
+            "remark": pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), ["padding " * 500]),
         }
     )
     pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
@@ -279,8 +269,8 @@ def test_a_log_larger_than_a_workers_memory_while_workers_are_killed(
 
     with progress.monitored(kill_half_way, None):
         spread = graphopt.read(path, cluster=address)
+    pyarrow.csv.write_csv(table.set_column(4, "remark", table["person"]), path)  # Without the padding.
     alone = graphopt.read(path)
-    path.unlink()
 
     assert len(set(killed.values())) == 2
     assert spread.summary() == alone.summary()

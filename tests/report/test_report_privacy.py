@@ -14,7 +14,7 @@ from graphopt.planning.context import PlanningContext
 from graphopt.presentation.disclosure.privacy import resists_differencing
 from graphopt.presentation.report.page import render
 from graphopt.presentation.report.request import ReportRequest
-from support import population
+from support import SCALE, population
 
 
 def page_of(data, plan, by=(), name_people=False):
@@ -155,7 +155,7 @@ def test_the_usual_assumptions_and_warnings_are_printed_in_full(tmp_path):
         assert [note for note in [*data.assumptions, *plan.warnings] if note not in page] == []
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=75 * SCALE, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(*[st.integers(0, 1)] * 3, st.integers(1, 7)), min_size=1, max_size=8))
 def test_tables_that_pass_have_no_combination_of_rows_that_rests_on_under_five_people(cells):
     *tables, people = np.array(cells).T
