@@ -18,20 +18,9 @@ from graphopt.loaders.choices import ChoiceKey
 from graphopt.loaders.names import DAY, HOUR, ROLES, TIME_UNITS
 from graphopt.loaders.spelling import date_in, date_order, duration_in
 from graphopt.model.schema import ADMISSION_PROBABILITY, DEATH_PROBABILITY, IMMUNITY, PREVALENCE, plain
+from graphopt.runtime import option_types as takes
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.option_types import (
-    AMOUNT,
-    DATE,
-    OUTPUT,
-    SETTINGS,
-    SWITCH,
-    TABLE,
-    TEXT,
-    BadValueError,
-    Control,
-    OptionType,
-    whole_number,
-)
+from graphopt.runtime.option_types import BadValueError, Control, OptionType
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
 from graphopt.runtime.wording import listed, quoted, suggestion
@@ -256,21 +245,21 @@ class LoadOptions(Request):
 
     people: "TableInput | None" = option_field(
         None,
-        TABLE,
+        takes.TABLE,
         "A table of people's infection probabilities, costs and attributes, joined by id.",
         label="Table of people",
         section=_VALUES,
     )
     facilities: "TableInput | None" = option_field(
         None,
-        TABLE,
+        takes.TABLE,
         "A table of facilities' costs and attributes, joined by id.",
         label="Table of places",
         section=_VALUES,
     )
     categories: tuple[TableInput, ...] = option_field(
         (),
-        OptionType(f"{TABLE.annotation} | Sequence[{TABLE.annotation}]", list[str]),
+        OptionType(f"{takes.TABLE.annotation} | Sequence[{takes.TABLE.annotation}]", list[str]),
         "One or more tables of values by category, age range or another property. A value given by id "
         "takes precedence.",
         parse=_parse_tables,
@@ -280,7 +269,7 @@ class LoadOptions(Request):
     )
     cases: Any = option_field(
         None,
-        OptionType(f"{TABLE.annotation} | Iterable[Any]"),
+        OptionType(f"{takes.TABLE.annotation} | Iterable[Any]"),
         "A line list of known cases: ids, with or without dates of onset or test. A case is current for 10 "
         "days, and immune after that.",
         metavar="FILE",
@@ -289,7 +278,7 @@ class LoadOptions(Request):
     )
     as_of: str | dt.date | None = option_field(
         None,
-        DATE,
+        takes.DATE,
         "The date of day 0, from which the days of the cases are counted. By default it is that of the "
         "latest case.",
         label="Date of day 0",
@@ -297,7 +286,7 @@ class LoadOptions(Request):
     )
     prevalence: float = option_field(
         PREVALENCE,
-        AMOUNT,
+        takes.AMOUNT,
         "The infection probability of people who have none of their own, such as 0.02 or 2%. Beside a line "
         "list the default is lowered to one unreported infection for each current case.",
         parse=partial(_parse_share, may_be_zero=True),
@@ -306,7 +295,7 @@ class LoadOptions(Request):
     )
     fill_missing: bool = option_field(
         False,
-        SWITCH,
+        takes.SWITCH,
         "Give defaults to the empty cells of a column that is otherwise filled, instead of refusing them.",
         label="Fill empty cells",
         section=_VALUES,
@@ -314,7 +303,7 @@ class LoadOptions(Request):
 
     sections: "TableInput | None" = option_field(
         None,
-        TABLE,
+        takes.TABLE,
         "A table of class meetings, with their rooms, days and times. The source is then a table of "
         "enrolments, which is joined to it by the id of the section.",
         label="Class meetings",
@@ -360,11 +349,11 @@ class LoadOptions(Request):
         section=_FILE,
     )
     sheet: str | None = option_field(
-        None, TEXT, "Read only this sheet of a workbook.", metavar="NAME", section=_FILE
+        None, takes.TEXT, "Read only this sheet of a workbook.", metavar="NAME", section=_FILE
     )
     encoding: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "The encoding of text that is not UTF-8, UTF-16 or Windows-1252, such as cp1251.",
         parse=_parse_encoding,
         metavar="NAME",
@@ -372,7 +361,7 @@ class LoadOptions(Request):
     )
     decimal: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "The decimal mark, point or comma, if the file does not show which it uses.",
         parse=_parse_decimal,
         metavar="point|comma",
@@ -381,7 +370,7 @@ class LoadOptions(Request):
     )
     date_format: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "How dates are written: DD/MM/YYYY, MM/DD/YYYY or a strptime pattern.",
         parse=_parse_date_format,
         metavar="FORMAT",
@@ -389,20 +378,20 @@ class LoadOptions(Request):
     )
     skip_bad_rows: bool = option_field(
         False,
-        SWITCH,
+        takes.SWITCH,
         "Leave out the rows of a log that cannot be read, instead of refusing the log.",
         section=_FILE,
     )
     rejects: str | os.PathLike[str] | None = option_field(
         None,
-        OUTPUT,
+        takes.OUTPUT,
         "The CSV file to which the skipped bad rows are written, each with its fault.",
         section=_FILE,
         local=True,
     )
     cluster: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         'The address of a Dask scheduler, or "local", on which to process a large log of stays or '
         "check-ins. Its workers must see the files at the same path. It needs graphopt's dask extra.",
         metavar="ADDRESS",
@@ -412,14 +401,14 @@ class LoadOptions(Request):
 
     recipe: Any = option_field(
         None,
-        SETTINGS,
+        takes.SETTINGS,
         "Repeat the choices that a recipe holds, and refuse a file whose layout has changed since it was "
         "saved. Options that are given beside it take precedence.",
         section=_FILE,
     )
     save_recipe: str | os.PathLike[str] | None = option_field(
         None,
-        OUTPUT,
+        takes.OUTPUT,
         "The TOML file to which every choice of this load, given or inferred, is written as a recipe.",
         section=_FILE,
         local=True,
@@ -427,7 +416,7 @@ class LoadOptions(Request):
 
     time_unit: int | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "The unit of times and durations that are bare numbers: seconds, minutes, hours, days, or a "
         "period such as 30min.",
         parse=_parse_time_unit,
@@ -444,10 +433,18 @@ class LoadOptions(Request):
         section=_TIME,
     )
     from_date: str | dt.date | None = option_field(
-        None, DATE, "The first day of a log to use, such as 2024-03-01.", label="First day", section=_TIME
+        None,
+        takes.DATE,
+        "The first day of a log to use, such as 2024-03-01.",
+        label="First day",
+        section=_TIME,
     )
     to_date: str | dt.date | None = option_field(
-        None, DATE, "The last day of a log to use. That day is included.", label="Last day", section=_TIME
+        None,
+        takes.DATE,
+        "The last day of a log to use. That day is included.",
+        label="Last day",
+        section=_TIME,
     )
     weekdays: frozenset[int] | None = option_field(
         None,
@@ -459,7 +456,7 @@ class LoadOptions(Request):
     )
     days: int | None = option_field(
         None,
-        whole_number(1, limits.DAYS),
+        takes.whole_number(1, limits.DAYS),
         "The number of days to average over. By default it is the number that the log spans.",
         label="Days counted",
         section=_TIME,
@@ -486,7 +483,7 @@ class LoadOptions(Request):
 
     co_presence: bool | None = option_field(
         None,
-        SWITCH,
+        takes.SWITCH,
         "Whether risk follows how long people really overlap at each facility. By default it does in a log "
         "with clock times, except under the paper's model. Ask for it to have it there too.",
         label="Correct for real overlap",
@@ -495,7 +492,7 @@ class LoadOptions(Request):
     )
     sample_share: float | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "The share of a population that the data samples. Transmission outside residences is divided by it.",
         parse=_parse_share,
         metavar="SHARE",
@@ -503,7 +500,7 @@ class LoadOptions(Request):
     )
     panel_share: float | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "For SafeGraph patterns, the share of residents whose phones are in the panel. By default it "
         "comes from the panel summary, or is 10% if there is none.",
         parse=_parse_share,

@@ -7,17 +7,9 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from graphopt.model.budget import Budget, fraction
+from graphopt.runtime import option_types as takes
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.option_types import (
-    AMOUNT,
-    LARGEST_SEED,
-    OUTPUT,
-    SEED,
-    BadValueError,
-    number,
-    one_of,
-    whole_number,
-)
+from graphopt.runtime.option_types import BadValueError
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
 from graphopt.runtime.wording import alternatives, listed
@@ -56,14 +48,14 @@ class SeparationRequest(Request):
 
     goal: GoalName = option_field(
         None,
-        one_of(*get_args(GoalName)),
+        takes.one_of(*get_args(GoalName)),
         "What to aim for: count for many groups, size for a small largest group, or mixing for few groups "
         "that break a limit.",
         metavar="GOAL",
     )
     budget: Budget | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "Find the best plan for this amount, or for a share such as 10% of the cost of all measures (for "
         "visits, of all closures). Give either a budget or a target.",
         parse=_budget,
@@ -71,59 +63,59 @@ class SeparationRequest(Request):
     )
     target: int | None = option_field(
         None,
-        whole_number(0, LARGEST_SEED),
+        takes.whole_number(0, takes.LARGEST_SEED),
         "Find the cheapest plan with at least this many groups (count), with no group of more people than "
         "this (size), or with at most this many groups that break a limit (mixing).",
     )
     threshold: float = option_field(
         0,
-        AMOUNT,
+        takes.AMOUNT,
         "Drop the contacts whose probability ends at or below this fraction or percentage.",
         parse=partial(fraction, name="threshold"),
         metavar="P",
     )
     picture: Path | None = option_field(
         None,
-        OUTPUT,
+        takes.OUTPUT,
         "A .png, .svg or .pdf file in which to draw the groups before and after.",
         parse=_picture,
         local=True,
     )
     max_vulnerability: float | None = option_field(
         None,
-        number(0, metavar="W"),
+        takes.number(0, metavar="W"),
         "The limit on the sum of the vulnerabilities of a group's members.",
         section=_LIMITS,
     )
     max_mixing: float | None = option_field(
         None,
-        number(0, metavar="R"),
+        takes.number(0, metavar="R"),
         "The limit on a group's mixing, which is summed over all pairs of its members.",
         section=_LIMITS,
     )
     mixing: MixingFormula = option_field(
         "product",
-        one_of(*get_args(MixingFormula)),
+        takes.one_of(*get_args(MixingFormula)),
         "How a pair's mixing follows from their two infection probabilities: product is max · (1 − min), and "
         "difference is max − min.",
         section=_LIMITS,
     )
     method: str = option_field(
         "auto",
-        one_of("auto", "exact", "heuristic"),
+        takes.one_of("auto", "exact", "heuristic"),
         "How to search: heuristic finds a good plan, exact goes on to prove the optimum, and auto attempts "
         "that proof only for a small problem.",
         section=_SEARCH,
     )
     time_limit: float | None = option_field(
         None,
-        number(0, metavar="S", above=True),
+        takes.number(0, metavar="S", above=True),
         "Stop searching after this many seconds, and take the best plan so far.",
         section=_SEARCH,
     )
     seed: int = option_field(
         0,
-        SEED,
+        takes.SEED,
         "The seed of the search. The same seed gives the same plan, unless the search is stopped early.",
         section=_SEARCH,
     )

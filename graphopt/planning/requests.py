@@ -19,26 +19,10 @@ from graphopt.planning.objectives import OBJECTIVES, TOTAL_RISK, Objective, obje
 from graphopt.planning.recorded_request import model_keyword, repeating
 from graphopt.planning.rules import Rules
 from graphopt.planning.scenario import MOST_DAYS, SECTION, Scenario
+from graphopt.runtime import option_types as takes
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.option_types import (
-    AMOUNT,
-    AMOUNTS,
-    OUTPUT,
-    PLAN,
-    ROWS,
-    SEED,
-    SWITCH,
-    TEXT,
-    TEXTS,
-    Control,
-    OptionType,
-    Prominence,
-    Published,
-    number,
-    texts,
-    whole_number,
-)
+from graphopt.runtime.option_types import Control, OptionType, Prominence, Published, texts
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field, option_group
 from graphopt.runtime.wording import alternatives, quoted
@@ -97,7 +81,7 @@ def _own_schedule(given: Any) -> tuple[Mapping[str, Any], ...]:
 def interventions_field(description: str) -> Any:
     return option_field(
         None,
-        ROWS,
+        takes.ROWS,
         description,
         parse=intervention_table,
         record=lambda table: [each.to_row() for each in table],
@@ -111,21 +95,21 @@ def interventions_field(description: str) -> Any:
 class OutbreakOptions(Request):
     """The options that only an outbreak objective has. One that is None was not given."""
 
+    section = SECTION
+
     scenario: Scenario = option_group(Scenario)
     period: int | None = option_field(
         None,
-        whole_number(1, MOST_DAYS),
+        takes.whole_number(1, MOST_DAYS),
         "Let the plan change every so many days of the hold, and choose when to spend.",
         label="Review every",
-        section=SECTION,
         view_only=(14, 28),
         page=Control(unset="never", hint="Days after which the plan may change."),
     )
     isolation_days: int | None = option_field(
         None,
-        whole_number(1, MOST_DAYS),
+        takes.whole_number(1, MOST_DAYS),
         f"The days for which an isolation lasts and is paid for. By default there are {ISOLATION_DAYS}.",
-        section=SECTION,
     )
 
     def __post_init__(self) -> None:
@@ -135,11 +119,6 @@ class OutbreakOptions(Request):
                 f"{MOST_PERIODS} periods, which is the limit. Give a longer period."
             )
 
-    @property
-    def given(self) -> list[str]:
-        """The keywords of the options that were given."""
-        return [name for name, value in self._options() if value is not None and name != "seed"]
-
 
 @dataclass(frozen=True, kw_only=True)
 class PlanningRequest(Request):
@@ -147,7 +126,7 @@ class PlanningRequest(Request):
 
     objective: Objective = option_field(
         TOTAL_RISK.name,
-        TEXT,
+        takes.TEXT,
         f"What to minimise: {alternatives(map(_with_title, OBJECTIVES.values()))}.",
         parse=objective_named,
         record=attrgetter("name"),
@@ -170,7 +149,7 @@ class PlanningRequest(Request):
         label="Model of contact",
         section="Model",
         view_only=("realistic", "paper"),
-        page=Control(unset="realistic", hint="The paper’s is its problem to the letter."),
+        page=Control(unset="realistic", hint="The paper’s model is Popa’s problem, to the letter."),
     )
     interventions: tuple[Intervention, ...] | None = interventions_field(
         "A table of further measures to choose from, such as masks, tests and vaccines. The name example "
@@ -180,7 +159,7 @@ class PlanningRequest(Request):
     outbreak: OutbreakOptions = option_group(OutbreakOptions)
     cluster: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "Spread the simulated outbreaks, or the runs for stability, over Dask: a scheduler's address, or "
         "local.",
         metavar="ADDRESS",
@@ -192,8 +171,8 @@ class PlanningRequest(Request):
         if vars(self)["model"] is None:
             object.__setattr__(self, "model", self._default_model)
         # A table's one-off costs are spread over the hold, even when only one day's risk counts.
-        usable = ("hold", "days") if self.interventions else ()
-        for keyword in self.outbreak.given:
+        usable = ("seed", "hold", "days") if self.interventions else ("seed",)
+        for keyword in self.outbreak.changed:
             if keyword not in usable:
                 self.objective.require("scenario", keyword)
         self.objective.hold(self.outbreak.scenario, ())  # This checks that the hold lies within the days.
@@ -227,7 +206,7 @@ class SearchRequest(PlanningRequest):
     search: SolveOptions = option_group(SolveOptions)
     write_model: Path | None = option_field(
         None,
-        OUTPUT,
+        takes.OUTPUT,
         "A file to which the integer programme is also written, in MPS format.",
         metavar="FILE.mps",
         section=_SEARCH,
@@ -235,7 +214,7 @@ class SearchRequest(PlanningRequest):
     )
     replace: bool = option_field(
         False,
-        SWITCH,
+        takes.SWITCH,
         "Let the integer programme overwrite a file that graphopt did not write.",
         section=_SEARCH,
         local=True,
@@ -270,7 +249,7 @@ class SolveRequest(SearchRequest):
 
     budget: Budget | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "The most to spend: an amount, or a share of the cost of closing every unprotected facility, such "
         "as 5%.",
         parse=Budget.parse,
@@ -280,7 +259,7 @@ class SolveRequest(SearchRequest):
     )
     target: float | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "In place of a budget: find the cheapest plan that leaves at most this share of the objective, such "
         "as 25%.",
         parse=partial(fraction, name="target"),
@@ -289,14 +268,14 @@ class SolveRequest(SearchRequest):
     )
     stability: int = option_field(
         0,
-        whole_number(0, MOST_STABILITY_RUNS),
+        takes.whole_number(0, MOST_STABILITY_RUNS),
         "Solve this many times more with perturbed costs and probabilities, and under each kind of mixing, "
         "to see how often each facility is chosen.",
         section=_SEARCH,
     )
     max_beds: float | None = option_field(
         None,
-        number(0, metavar="N", above=True),
+        takes.number(0, metavar="N", above=True),
         "In place of a budget: find the cheapest plan that keeps the hospital beds in use under this number "
         "in 9 runs of 10.",
         section=SECTION,
@@ -342,7 +321,7 @@ class CurveRequest(PlanningRequest):
 
     budgets: tuple[Budget, ...] | None = option_field(
         None,
-        AMOUNTS,
+        takes.AMOUNTS,
         "The budgets, such as 1%,2%,5%. By default there are 20 for the total risk and 7 for any other "
         "objective, from 0% to 50%.",
         parse=_budgets,
@@ -350,7 +329,7 @@ class CurveRequest(PlanningRequest):
         metavar="B,B,...",
         view_only=Published.ANY_VALUE,
     )
-    seed: int = option_field(0, SEED, "The same seed gives the same result.")
+    seed: int = option_field(0, takes.SEED, "The same seed gives the same result.")
 
     @property
     def warnings(self) -> list[Note]:
@@ -382,9 +361,9 @@ class EvaluateRequest(SearchRequest):
     """A request for the cost and effect of the user's own measures."""
 
     close: tuple[str, ...] = option_field(
-        (), TEXTS, "The ids of facilities to close.", metavar="ID", view_only=Published.PLACES
+        (), takes.TEXTS, "The ids of facilities to close.", metavar="ID", view_only=Published.PLACES
     )
-    isolate: tuple[str, ...] = option_field((), TEXTS, "The ids of people to isolate.", metavar="ID")
+    isolate: tuple[str, ...] = option_field((), takes.TEXTS, "The ids of people to isolate.", metavar="ID")
     cap: dict[str, float] = option_field(
         (),
         OptionType("Mapping[str, float | str]", list[str]),
@@ -395,20 +374,20 @@ class EvaluateRequest(SearchRequest):
     )
     close_where: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Close every facility that meets a condition such as category=bar, unless it is protected.",
         metavar="CONDITION",
         view_only=Published.CONDITIONS,
     )
     isolate_where: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Isolate every person who meets a condition such as age>=80, unless they are protected.",
         metavar="CONDITION",
     )
     apply: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Apply a measure from the table of interventions: to all its targets with NAME, or to some with "
         "NAME:ID or NAME:CONDITION.",
         metavar="NAME[:TARGETS]",
@@ -416,7 +395,7 @@ class EvaluateRequest(SearchRequest):
     )
     schedule: tuple[Mapping[str, Any], ...] | None = option_field(
         None,
-        ROWS,
+        takes.ROWS,
         "For an outbreak objective, a table of measures with their days. Its columns are measure (close, "
         "cap, isolate or an intervention's name), target (an id or a condition), from_day, to_day and "
         "capacity.",
@@ -425,7 +404,7 @@ class EvaluateRequest(SearchRequest):
     )
     plan: Plan | str | None = option_field(
         None,
-        PLAN,
+        takes.PLAN,
         "Score an earlier plan again, on today's data. Options that are not given are that plan's own.",
         view_only=Published.ANY_VALUE,
     )

@@ -12,28 +12,15 @@ from graphopt.model.plan import Plan
 from graphopt.model.schema import plain
 from graphopt.planning.conditions import is_condition
 from graphopt.planning.isolation import LIKELY_CASE
+from graphopt.runtime import option_types as takes
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.option_types import (
-    AMOUNT,
-    AMOUNTS,
-    PLAN,
-    SWITCH,
-    TEXT,
-    TEXTS,
-    BadValueError,
-    Control,
-    OptionType,
-    Published,
-    texts,
-    whole_number,
-)
+from graphopt.runtime.option_types import BadValueError, Control, OptionType, Published, texts
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
 from graphopt.runtime.wording import quoted
 
 MOST_CAPS = 9
 PUBLISHED_CAPS = (0.25, 0.5, 0.75)
-_SECTION = "Rules"
 
 
 def capacities(given: str | Iterable[float | str]) -> tuple[float, ...]:
@@ -82,97 +69,90 @@ def _hours_by_property(given: Mapping[str, float | str] | str | Iterable[str]) -
 class Rules(Request):
     """The rules of one plan, as the user wrote them."""
 
+    section = "Rules"
+
     protect: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Leave alone the people and facilities that meet a condition, such as category=hospital or age>=65.",
         metavar="CONDITION",
         label="Keep open",
-        section=_SECTION,
         view_only=Published.CONDITIONS,
         page=Control(),
     )
     must_close: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Close these facilities, named by id or by a condition, and pay for them from the budget.",
         metavar="ID_OR_CONDITION",
         label="Shut",
-        section=_SECTION,
         view_only=Published.PLACES_OR_CONDITIONS,
     )
     must_isolate: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Isolate these people, named by id or by a condition such as known_case=true, and pay for them from "
         "the budget.",
         metavar="ID_OR_CONDITION",
-        section=_SECTION,
     )
     quarantine: str | None = option_field(
         None,
-        TEXT,
+        takes.TEXT,
         "With household, whoever is isolated takes their household with them, and all of them are paid for.",
         parse=_quarantine,
         metavar="household",
         choices={"household": "Whole households"},
         label="Quarantine households",
-        section=_SECTION,
         page=Control(hint="Whoever is isolated takes their household with them."),
     )
     isolate_above: float | None = option_field(
         None,
-        AMOUNT,
+        takes.AMOUNT,
         "Isolate only people who are infected with at least this probability, or anybody with 0. By default "
         f"it is {LIKELY_CASE} for an outbreak. For risk it is just above the default probability, or 0 under "
         "the paper's model.",
         parse=partial(fraction, name="probability for isolation"),
         metavar="P",
         label="Isolate from",
-        section=_SECTION,
         page=Control(
             unset="likely cases only", hint="A chance of being infected, such as 20%. With 0, anybody."
         ),
     )
     no_isolation: bool = option_field(
         False,
-        SWITCH,
+        takes.SWITCH,
         "Isolate nobody, except those who must be isolated.",
         label="Isolate nobody",
-        section=_SECTION,
         view_only=Published.ANY_VALUE,
         page=Control(),
     )
     no_closure: bool = option_field(
         False,
-        SWITCH,
+        takes.SWITCH,
         "Close and cap no facility, except those that must close.",
         label="Close nothing",
-        section=_SECTION,
         view_only=Published.ANY_VALUE,
         page=Control(),
     )
     caps: tuple[float, ...] = option_field(
         (),
-        AMOUNTS,
+        takes.AMOUNTS,
         "Capacities that a facility may be given short of closure, such as 0.25,0.5,0.75 or 50%.",
         parse=capacities,
         metavar="K,K,...",
         label="Allow limits on capacity",
-        section=_SECTION,
         view_only=PUBLISHED_CAPS,
         page=Control(hint="To 25%, 50% or 75%."),
     )
     decide_by: tuple[str, ...] = option_field(
         (),
-        TEXTS,
+        takes.TEXTS,
         "Close or cap facilities only in whole groups, which share these properties, such as "
         "category,district.",
         parse=_properties,
         flag_type=str,
         metavar="PROPERTY,...",
         label="Decide together",
-        section=_SECTION,
         view_only=("category",),
         page=Control(unset="place by place", hint="Close or cap places only in whole groups."),
     )
@@ -183,24 +163,21 @@ class Rules(Request):
         parse=_hours_by_property,
         metavar="PROPERTY=HOURS",
         label="Most hours lost",
-        section=_SECTION,
         page=Control(unset="no limit", hint="For a person in any group."),
     )
     like: Plan | str | None = option_field(
         None,
-        PLAN,
+        takes.PLAN,
         "An earlier plan, from which this one should differ little.",
         label="Stay close to",
-        section=_SECTION,
         view_only=Published.ANY_VALUE,
         page=Control(unset="no earlier plan"),
     )
     max_changes: int | None = option_field(
         None,
-        whole_number(0, 10**9),
+        takes.whole_number(0, 10**9),
         "The most facilities that may be more or less open than in that earlier plan, on any day.",
         label="Most changes",
-        section=_SECTION,
         view_only=Published.ANY_VALUE,
         page=Control(hint="Places that may differ from that plan. By default 5."),
     )
@@ -220,12 +197,7 @@ class Rules(Request):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the rules that are set, by their keywords."""
-        unset = dict(Rules()._options())
-        rules = {
-            name: list(rule) if isinstance(rule, tuple) else rule
-            for name, rule in self._options()
-            if rule != unset[name]
-        }
+        rules = {name: list(rule) if isinstance(rule, tuple) else rule for name, rule in self.changed.items()}
         if isinstance(self.like, Plan):
             rules["like"] = self.like.name or "an unnamed plan"
         return rules

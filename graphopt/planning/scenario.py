@@ -8,17 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from graphopt.epidemic.disease import MOST_R0, Disease
 from graphopt.planning.disease_files import DEFAULT, SHIPPED, read_disease
+from graphopt.runtime import option_types as takes
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.option_types import (
-    ROWS,
-    SEED,
-    SETTINGS,
-    BadValueError,
-    Control,
-    OptionType,
-    Prominence,
-    whole_number,
-)
+from graphopt.runtime.option_types import BadValueError, Control, OptionType, Prominence
 from graphopt.runtime.options import option
 from graphopt.runtime.requests import Request, option_field
 
@@ -88,15 +80,16 @@ def _growth(given: Any) -> "GrowthEstimate":
 class Scenario(Request):
     """An outbreak as the user describes it. An option that is None was not given."""
 
+    section = SECTION
+
     disease: Disease | None = option_field(
         None,
-        SETTINGS,
+        takes.SETTINGS,
         "The disease: covid19, influenza, or a TOML file. By default it is latent for 3 days and infectious "
         "for 5.",
         parse=read_disease,
         record=Disease.to_dict,
         metavar="NAME|FILE.toml",
-        section=SECTION,
         view_only=(*SHIPPED, DEFAULT),
         page=Control(Prominence.FIRST, unset="generic"),
         choices={DEFAULT: "Generic", "covid19": "COVID-19", "influenza": "Influenza"},
@@ -106,18 +99,14 @@ class Scenario(Request):
         _number_or_range(0, MOST_R0, "2.5, or a range such as 1.8..2.6", "R|LOW..HIGH"),
         "How many others a case infects when nobody is immune and no action is taken, or a range such as "
         f"1.8..2.6. By default it is the disease's own, or else {R0}.",
-        section=SECTION,
         view_only=(1.2, 1.5, 2, 2.5, 3, 4),
-        page=Control(
-            unset="the disease’s own", hint="How many others a case infects, such as 2.5, or 1.8..2.6."
-        ),
+        page=Control(unset="the disease’s own", hint="How many others a case infects."),
     )
     doubling_days: Bounds | None = option_field(
         None,
         _number_or_range(0.5, MOST_DAYS, "6, or a range such as 5..8", "DAYS"),
         "In place of R0: the days in which new infections double while no action is taken, or a range.",
         label="Doubling time",
-        section=SECTION,
         page=Control(hint="In days, in place of R0."),
     )
     beta: Bounds | None = option_field(
@@ -125,38 +114,33 @@ class Scenario(Request):
         _number_or_range(0, _MOST_BETA, "the β that a plan or a simulation has shown", "RATE"),
         "In place of R0: the transmission rate itself. It stays as given when the data changes.",
         label="Transmission rate",
-        section=SECTION,
     )
     fit: "GrowthEstimate | None" = option_field(
         None,
-        ROWS,
+        takes.ROWS,
         "In place of R0: a table of dates and numbers of cases, from which the growth is estimated.",
         parse=_growth,
         record=lambda estimate: estimate.to_record(),
         label="Counts of cases",
-        section=SECTION,
     )
     latent_days: int | None = option_field(
         None,
-        whole_number(0, 365),
+        takes.whole_number(0, 365),
         "A fixed number of days between a person's infection and their being infectious. By default it is "
         "the disease's own, or else 3.",
-        section=SECTION,
     )
     infectious_days: int | None = option_field(
         None,
-        whole_number(1, 365),
+        takes.whole_number(1, 365),
         "A fixed number of days for which a person is infectious. By default it is the disease's own, or "
         "else 5.",
-        section=SECTION,
     )
     days: int | None = option_field(
         None,
-        whole_number(1, MOST_DAYS),
+        takes.whole_number(1, MOST_DAYS),
         "The days over which outcomes are counted. By default they are counted until the outbreak has run "
         "its course, for at most two years.",
         label="Days counted",
-        section=SECTION,
         view_only=(60, 120, 365),
         page=Control(
             unset="until it has run its course", hint="The days over which the outbreak is counted."
@@ -164,17 +148,16 @@ class Scenario(Request):
     )
     hold: int | None = option_field(
         None,
-        whole_number(1, MOST_DAYS),
+        takes.whole_number(1, MOST_DAYS),
         "The days for which measures are held, and over which their cost is averaged. By default they are "
         f"held for {HOLD} days or, if the days that count are given, to the end of those.",
         label="Hold for (days)",
-        section=SECTION,
         view_only=(14, 28, 56, 90, 120),
         page=Control(Prominence.FIRST, unset=str(HOLD)),
     )
     start_day: int | None = option_field(
         None,
-        whole_number(0, MOST_DAYS),
+        takes.whole_number(0, MOST_DAYS),
         "The day on which the measures begin. By default it is day 0, which is today.",
         label="Start on day",
         view_only=(0, 7, 14, 28),
@@ -182,23 +165,19 @@ class Scenario(Request):
     )
     runs: int | None = option_field(
         None,
-        whole_number(1, 1000),
+        takes.whole_number(1, 1000),
         f"The number of runs behind each figure. By default, simulate makes {SIMULATED_RUNS}.",
-        section=SECTION,
     )
-    seed: int = option_field(0, SEED, "The same seed gives the same result.")
+    seed: int = option_field(0, takes.SEED, "The same seed gives the same result.")
 
     def __post_init__(self) -> None:
-        if len(speeds := [keyword for keyword in SPEEDS if keyword in self.given]) > 1:
+        if len(speeds := [keyword for keyword in SPEEDS if getattr(self, keyword) is not None]) > 1:
             raise InputError(
                 f"Give {option(speeds[0])} or {option(speeds[1])}, not both: each says how fast the disease "
                 "spreads."
             )
 
-    @property
-    def given(self) -> list[str]:
-        """The keywords of the options that were given, apart from the seed."""
-        return [name for name, value in self._options() if value is not None and name != "seed"]
+    given = property(lambda self: self.changed.keys() - {"seed"})  # TEMPORARY
 
     def timing(self) -> "Timing":
         """Return the days that count and the days of the measures, with their defaults."""

@@ -19,7 +19,7 @@ whose options count as this one's own.
 import dataclasses
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import BadValueError, Control, OptionType, Prominence, Published
@@ -90,6 +90,8 @@ def option_group(group: type["Request"]) -> Any:
 class Request:
     """The base class of requests. A subclass checks how its options fit together in ``__post_init__``."""
 
+    section: ClassVar[str | None] = None  # That of its own options, unless they name another.
+
     # The keywords that the user gave, those of groups included. The other options have their defaults.
     keywords: tuple[str, ...] = dataclasses.field(default=(), compare=False, repr=False)
 
@@ -102,7 +104,10 @@ class Request:
                 specs |= field.metadata[_GROUP].option_specs()
             elif spec := field.metadata.get(_OPTION):
                 label = spec.label or field.name.replace("_", " ").capitalize()
-                specs[field.name] = dataclasses.replace(spec, keyword=field.name, label=label)
+                section = spec.section or cls.section
+                specs[field.name] = dataclasses.replace(
+                    spec, keyword=field.name, label=label, section=section
+                )
         return specs
 
     @classmethod
@@ -127,6 +132,12 @@ class Request:
             elif _OPTION in field.metadata:
                 values[field.name] = specs[field.name].parsed(arguments.get(field.name))
         return cls(**values, keywords=tuple(name for name in specs if arguments.get(name) is not None))
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The options whose values are not their defaults."""
+        specs = self.option_specs()
+        return {name: value for name, value in self._options() if value != specs[name].parsed(None)}
 
     def to_record(self) -> dict[str, Any]:
         """Return the keywords that repeat this request, in JSON's types, with the content of its files."""

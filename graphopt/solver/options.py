@@ -35,12 +35,13 @@ class SolveOptions(Request):
     the gap. The time that it takes to compile the optimiser does not count against the time limit.
     """
 
+    section = "Search"
+
     method: str = option_field(
         "best",
         one_of(*METHODS),
         "How to search: best gives a plan and a lower bound, paper is Popa's heuristic, and exact proves "
         "the optimum of a small case.",
-        section="Search",
     )
     gap: float | None = option_field(
         None,
@@ -48,13 +49,11 @@ class SolveOptions(Request):
         "Search until the plan is proved to be this near the best: 0.01%, or as a fraction 0.0001.",
         parse=_parse_gap,
         metavar="G",
-        section="Search",
     )
     time_limit: float | None = option_field(
         None,
         number(0, metavar="S"),
         "Stop searching after this many seconds, as Ctrl-C does, and keep the best plan so far.",
-        section="Search",
     )
     seed: int = option_field(0, SEED, "The same seed gives the same result, unless the search is cut short.")
     # The share of its usual work that branching may spend. A search that is one of many has less, and no
