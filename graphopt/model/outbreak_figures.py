@@ -57,9 +57,10 @@ class BandFigures(TypedDict):
     deaths: float | None
 
 
-class Outcomes(TypedDict):
-    """Each outcome's mean, the 95% interval of that mean, and the range of the middle 95% of runs."""
+class PolicyFigures(TypedDict):
+    """What one policy costs and leaves. An interval is of a mean, and a range of the middle 95% of runs."""
 
+    cost: float
     infections: float
     infections_interval: Interval
     infections_range: Interval
@@ -76,12 +77,6 @@ class Outcomes(TypedDict):
     beds_interval: Interval
     beds_range: Interval
     peak_day: float
-
-
-class PolicyFigures(Outcomes):
-    """What one policy costs and leaves."""
-
-    cost: float
     beds_9_in_10: float | None
     averted: float  # Of the objective, against no action.
     averted_interval: Interval

@@ -29,7 +29,7 @@ class Given(NamedTuple):
     data: Data
 
 
-class Rule(NamedTuple):
+class RuleEffect(NamedTuple):
     """What one rule does, if it is set."""
 
     apply: Callable[[DecisionTable, Given], DecisionTable]
@@ -63,20 +63,19 @@ def _like(table: DecisionTable, given: Given) -> DecisionTable:
 
 # By their keywords. The rules that pick out people and facilities by name are matched in ``resolved_rules``.
 RULES = {
-    "no_isolation": Rule(lambda table, _: table.barring("person")),
-    "no_closure": Rule(lambda table, _: table.barring("facility")),
-    "caps": Rule(_caps),
-    "quarantine": Rule(_quarantine),
-    "decide_by": Rule(_decide_by, has_a_price=True),
-    "max_burden": Rule(_max_burden, has_a_price=True),
-    "like": Rule(_like, has_a_price=True),
+    "no_isolation": RuleEffect(lambda table, _: table.barring("person")),
+    "no_closure": RuleEffect(lambda table, _: table.barring("facility")),
+    "caps": RuleEffect(_caps),
+    "quarantine": RuleEffect(_quarantine),
+    "decide_by": RuleEffect(_decide_by, has_a_price=True),
+    "max_burden": RuleEffect(_max_burden, has_a_price=True),
+    "like": RuleEffect(_like, has_a_price=True),
 }
 
 
 def rules_set(rules: Rules) -> list[str]:
     """Return the keywords of those ``RULES`` that are not at their defaults."""
-    unset = Rules()
-    return [keyword for keyword in RULES if getattr(rules, keyword) != getattr(unset, keyword)]
+    return [keyword for keyword in RULES if keyword in rules.changed]
 
 
 def compiled(given: Given, problem: RiskProblem, interventions: Sequence[Intervention]) -> DecisionTable:

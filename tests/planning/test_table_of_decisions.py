@@ -1,5 +1,6 @@
 """A rule that only narrows the table of decisions holds for every optimiser, and in the check of any plan."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,8 +10,10 @@ import graphopt
 from every_plan import every_plan, row_of
 from graphopt import Model
 from graphopt.model.decisions import CountLimit
+from graphopt.model.tables import checked
 from graphopt.notes import plans as notes
-from graphopt.planning.compilation import RULES, Rule
+from graphopt.planning.compilation import RULES, RuleEffect
+from graphopt.planning.context import PlanningContext
 from pairs import random_village
 
 OPTIONS = {"model": "paper", "caps": [0.5], "no_closure": True}  # That last switch turns on the new rule.
@@ -70,7 +73,7 @@ def village():
 @pytest.fixture(params=NEW_RULES)
 def rule(request, monkeypatch):
     apply, obeys, breaking = NEW_RULES[request.param]
-    monkeypatch.setitem(RULES, "no_closure", Rule(apply, has_a_price=True))
+    monkeypatch.setitem(RULES, "no_closure", RuleEffect(apply, has_a_price=True))
     return obeys, breaking
 
 
@@ -114,7 +117,20 @@ def test_a_users_own_plan_is_held_to_it(rule, options):
 
 @pytest.mark.parametrize("options", [{}, OUTBREAK], ids=["risk", "outbreak"])
 def test_a_limit_that_the_forced_measures_pass_is_an_error(monkeypatch, options):
-    monkeypatch.setitem(RULES, "no_closure", Rule(restricting([1, 1, 1], most=[1])))
+    monkeypatch.setitem(RULES, "no_closure", RuleEffect(restricting([1, 1, 1], most=[1])))
 
     with pytest.raises(graphopt.UnreachableError, match=r"No plan.* meets no_closure"):
         graphopt.solve(village()[0], "100%", must_close=VENUES[:2], **OPTIONS, **options)
+
+
+def test_a_stored_plan_loses_only_the_rule_whose_property_is_gone():
+    data = random_village(5, people=5, venues=3)
+    data.facilities["street"], data.people["ward"] = list("aabbc"), list("xxyyy")
+    plan = graphopt.solve(data, 6, decide_by="street", max_burden="ward=8", caps=[0.5], model="paper")
+
+    today = checked(replace(data, facilities=data.facilities.drop(columns="street")))
+
+    assert PlanningContext.from_plan(plan, today).rules.to_dict() == {
+        "caps": [0.5],
+        "max_burden": {"ward": 8},
+    }

@@ -133,6 +133,7 @@ def test_variable_fixing_keeps_a_minimiser_at_every_multiplier_of_its_window(poo
     assert decided > 500 * TIMES
 
 
+@pytest.mark.slow
 def test_any_shares_bound_the_relaxed_problem(pool):
     rng = np.random.default_rng(2)
     for case, root in with_a_choice(

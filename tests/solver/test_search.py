@@ -293,18 +293,18 @@ class TestCancellation:
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "bets"}, 'no method "bets". Did you mean "best"'),
+        ({"method": "bets"}, 'method is "bets". Did you mean "best"'),
         ({"seed": -1}, 'seed is "-1"'),
         ({"seed": 1.5}, 'seed is "1.5"'),
-        ({"time_limit": -2}, 'time limit is "-2"'),
-        ({"time_limit": float("nan")}, 'time limit is "nan"'),
-        ({"gap": 5}, 'gap is "5". Give a fraction'),
+        ({"time_limit": -2}, 'time_limit is "-2"'),
+        ({"time_limit": float("nan")}, 'time_limit is "nan"'),
+        ({"gap": 5}, 'gap is "5". Give a percentage'),
         ({"gap": "small"}, 'gap is "small"'),
     ],
 )
 def test_a_bad_option_is_named(options, message):
     with pytest.raises(InputError, match=message):
-        SolveOptions(**options)
+        SolveOptions.from_keywords(**options)
 
 
 @pytest.mark.parametrize("gap", ["0.5%", "0,5 %", "0.005", 0.005])

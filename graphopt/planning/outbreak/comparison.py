@@ -16,7 +16,6 @@ from graphopt.model.outbreak_figures import (
     POLICIES,
     BandFigures,
     Interval,
-    Outcomes,
     Policies,
     PolicyFigures,
     Sensitivity,
@@ -76,9 +75,8 @@ class Comparison:
         }
         beds = float(np.quantile(runs.drawn("beds"), BEDS_CERTAINTY, method="inverted_cdf"))
         averted, excess = estimate(self.objective("none") - own), estimate(own - self.objective("plan"))
-        return {
+        return cast(PolicyFigures, summed) | {
             "cost": self.policies[policy].cost(self.context.problem),
-            **cast(Outcomes, summed),
             "beds_9_in_10": None if summed["beds"] is None else beds,
             "averted": averted[0],
             "averted_interval": averted[1],

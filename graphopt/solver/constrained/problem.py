@@ -258,7 +258,8 @@ class ConstrainedProblem:
             by_target = matrix(shares, targets.target, targets.decision, (count, len(decisions)))
             return matrix(weight, every, owner, (visits, count)) @ by_target
 
-        by_isolation = by_visit(decisions.on_people, whole.people, whole.person, 1.0 - whole.fixed)
+        movable = np.where(whole.fixed, 0.0, 1.0)
+        by_isolation = by_visit(decisions.on_people, whole.people, whole.person, movable)
         by_stack = by_visit(decisions.on_facilities, whole.facilities, whole.facility, np.ones(visits))
         return by_isolation, by_stack
 
