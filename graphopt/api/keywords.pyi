@@ -1,6 +1,5 @@
 # Written by docs/generate_reference.py. Edit the requests, and run that script.
 # fmt: off
-# ruff: noqa: E501
 import datetime as dt
 import os
 from collections.abc import Iterable, Mapping, Sequence

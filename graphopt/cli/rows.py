@@ -1,16 +1,15 @@
 """Printing a query's rows as a table, CSV or JSON. Each function returns the number of rows."""
 
 import csv
-import datetime as dt
 import io
 import json
-import math
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
 from graphopt.cli import terminal
+from graphopt.presentation.query_cells import cell_text, json_value
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.spreadsheet import escaped_text
 from graphopt.runtime.wording import counted
@@ -32,7 +31,7 @@ def as_table(columns: list[str], rows: Rows) -> int:
         for index, column in enumerate(columns)
         if all(type(row[index]) in (int, float, type(None)) for row in first)
     }
-    cells = ([f"{cell:.6g}" if _is_fraction(cell) else _text(cell) for cell in row] for row in first)
+    cells = ([f"{cell:.6g}" if _is_fraction(cell) else cell_text(cell) for cell in row] for row in first)
     terminal.show_table(TextTable(columns, list(cells), numeric))
     if count > len(first):
         terminal.warn(f"These are the first {len(first):,} of {count:,} rows. --format csv prints them all.")
@@ -49,7 +48,7 @@ def as_csv(columns: list[str], rows: Rows) -> int:
         # With the default line ending, the csv module quotes cells that hold either kind of line break.
         writer = csv.writer(buffer)
         for line in lines:
-            writer.writerow(escaped_text(_text(cell)) for cell in line)
+            writer.writerow(escaped_text(cell_text(cell)) for cell in line)
             buffer.seek(buffer.tell() - 2)
             buffer.write("\n")
             buffer.truncate()
@@ -69,7 +68,7 @@ def as_json(columns: list[str], rows: Rows) -> int:
     """Print the rows as they arrive, as one JSON list of objects."""
     count = 0
     while chunk := list(islice(rows, _CHUNK)):
-        objects = (json.dumps(dict(zip(columns, map(_plain, row), strict=True))) for row in chunk)
+        objects = (json.dumps(dict(zip(columns, map(json_value, row), strict=True))) for row in chunk)
         terminal.write(("[" if count == 0 else ",") + "\n  " + ",\n  ".join(objects))
         count += len(chunk)
     terminal.write("\n]\n" if count else "[]\n")
@@ -79,27 +78,3 @@ def as_json(columns: list[str], rows: Rows) -> int:
 def _is_fraction(value: Any) -> bool:
     """Return whether a value is a float that six significant digits show without an exponent above 0."""
     return isinstance(value, float) and abs(value) < 1e6
-
-
-def _text(value: Any) -> str:
-    plain = _plain(value)
-    if isinstance(value, float):
-        return repr(value)
-    return "" if plain is None else plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
-
-
-def _plain(value: Any) -> Any:
-    """Return a value in JSON's own types. JSON has no NaN or infinity, so they become null."""
-    match value:
-        case float():
-            return value if math.isfinite(value) else None
-        case str() | int() | None:
-            return value
-        case dt.date() | dt.time():
-            return value.isoformat()
-        case list() | bytes() | bytearray():
-            return [_plain(item) for item in value]
-        case dict():
-            return {key: _plain(item) for key, item in value.items()}
-        case _:
-            return str(value)

@@ -7,7 +7,7 @@ from graphopt.planning.disease_files import default_disease
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.requests import CurveRequest
 from graphopt.planning.results import CurvePoint
-from graphopt.planning.scenario import R0
+from graphopt.planning.scenario import R0, SPEEDS
 from graphopt.presentation import outbreak_text
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import INDEX, amount, at_least, counted, mean_count, percent
@@ -97,6 +97,6 @@ def assumptions(request: CurveRequest) -> str:
     scenario = request.outbreak.scenario
     disease = scenario.disease or default_disease()
     sentences = [f"Model: {request.model.name}.", outbreak_text.describe_disease(disease.to_dict())]
-    if not {"r0", "doubling_days", "beta", "fit"} & {*scenario.given}:
+    if not scenario.changed.keys() & SPEEDS:
         sentences.append(f"R0 is {disease.r0 or R0:g}, by default.")
     return " ".join([*sentences, outbreak_text.CAVEAT])

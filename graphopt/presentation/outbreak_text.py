@@ -6,7 +6,7 @@ from typing import Any
 from graphopt.model.plan import Plan
 from graphopt.notes.plans import RIVAL
 from graphopt.planning.objectives import OBJECTIVES
-from graphopt.planning.scenario import WHOLE_COURSE, Scenario
+from graphopt.planning.scenario import SPEEDS, WHOLE_COURSE, Scenario
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.wording import amount, counted, mean_count, percent, quoted
 
@@ -29,8 +29,15 @@ INTERVALS = "Brackets hold the 95% confidence interval of a mean."
 
 _BY_AGE = ("infections", "admissions", "deaths")
 _DESCRIBED = {
-    *("disease", "latent_days", "infectious_days", "r0", "doubling_days", "beta", "fit"),
-    *("days", "hold", "start_day", "runs", "seed"),
+    *SPEEDS,
+    "disease",
+    "latent_days",
+    "infectious_days",
+    "days",
+    "hold",
+    "start_day",
+    "runs",
+    "seed",
 }
 
 Outbreak = Mapping[str, Any]  # The value of Plan.outbreak.
