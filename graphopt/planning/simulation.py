@@ -95,10 +95,9 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
 
 def _outbreak_of(plan: Plan, scenario: Scenario) -> Scenario:
     """Return the disease and its speed. They are the plan's own, with its β held, unless others are given."""
-    given = {name: getattr(scenario, name) for name in scenario.given}
-    keywords = repeating(plan, given)
+    keywords = repeating(plan, scenario.changed)
     kept = (*SPEEDS, *(() if scenario.disease else ("disease", *_PERIODS)))
-    return Scenario.from_arguments({name: keywords.get(name) for name in kept} | given)
+    return Scenario.from_arguments({name: keywords.get(name) for name in kept} | scenario.changed)
 
 
 def _excess(runs: Runs, other: Runs, endpoint: str = "infections") -> Floats:
