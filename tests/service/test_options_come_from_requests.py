@@ -111,7 +111,7 @@ def test_a_saved_plan_gives_back_its_settings_and_hides_the_unmarked_ones(api, v
         in_village.delete_plan(name)
     in_village.use_plan("large")
 
-    common = marked | {"r0": "2", "caps": "0.25,0.5", "budget": 4, "interventions": []}
+    common = marked | {"caps": "0.25,0.5", "budget": 4, "interventions": []}
     assert published == common | {"protect": ["category=bar"]}
     assert whole == common | unmarked | {"protect": ["category=bar", "age>80"], "max_burden": ["district=20"]}
     assert shown[0]["rules"].keys() == {"protect", "caps"}
