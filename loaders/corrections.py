@@ -34,36 +34,11 @@ def apply_co_presence(data: Data, overlap: pd.DataFrame | None, asked: bool | No
             file=data.source,
         )
     if overlap is not None:
-        factors = estimated_co_presence(overlap, facilities)
+        factors = co_presence.estimated(overlap, facilities)
         facilities[name] = facilities[name].astype(float).fillna(factors) if name in facilities else factors
     if overlap is not None or asked is not None:
         is_always = flagged(facilities, CO_PRESENCE_ALWAYS).any()
         co_presence.choose(facilities, data.assumptions, True if is_always and asked is None else asked)
-
-
-def estimated_co_presence(overlap: pd.DataFrame, facilities: pd.DataFrame) -> "pd.Series[float]":
-    """Return observed ÷ modelled overlap for each facility, drawn towards the mean of its category.
-
-    Meetings are taken as Poisson events, with a gamma prior that weighs as much as one meeting::
-
-        co-presence = (observed + meeting) / (modelled + meeting / mean)
-
-    So a place where the mean implies n meetings has the weight n / (n + 1) for its own ratio, and none gets
-    0. In the same way a category is drawn towards all facilities, and those towards 1. Where people stay so
-    long that they could not overlap as much as the mean says, the most that they could takes its place.
-    """
-    places = overlap.reindex(facilities["id"], fill_value=0.0).set_axis(facilities.index)
-    places["weighted"] = places["meeting"] * places["modelled"]
-
-    def drawn(sums: pd.DataFrame, mean: "pd.Series[float]") -> "pd.Series[float]":
-        mean = mean.clip(upper=sums["most"] / sums["modelled"])
-        meeting = sums["weighted"] / sums["modelled"]
-        return ((sums["observed"] + meeting) / (sums["modelled"] + meeting / mean)).fillna(mean)
-
-    factors = pd.Series(1.0, facilities.index)
-    for groups in (np.zeros(len(places)), pd.factorize(facilities["category"])[0]):
-        factors = drawn(places.groupby(groups).transform("sum"), factors)
-    return drawn(places, factors)
 
 
 def apply_sample_share(data: Data, share: float) -> None:

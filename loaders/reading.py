@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -125,6 +125,7 @@ def _read_visits(
         population.notes = job.notes
         prevalence = job.options.given_prevalence if job.mark_cases else job.options.prevalence
         data = assemble(population, name, prevalence, job.options.fill_missing, job.mark_cases)
+        data = replace(data, _overlap=job.overlap)
         if job.options.has_prevalence:
             data.assumptions[:] = with_chosen_prevalence(data.assumptions)
         corrections.apply_co_presence(data, job.overlap, job.options.co_presence)

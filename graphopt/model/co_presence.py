@@ -1,15 +1,41 @@
-"""The user's choice about co-presence, as data keeps it: in two columns of facilities and one assumption.
+"""Estimating co-presence from a log's overlap, and keeping the user's choice about it.
 
 The choice is that of the option ``co_presence``: True for every model, None for all but the paper's, and
-False for none.
+False for none. Data keeps it in two columns of facilities and one assumption.
 """
 
+import numpy as np
 import pandas as pd
 
 from graphopt.model.schema import CO_PRESENCE, CO_PRESENCE_ALWAYS
 from graphopt.notes import data as notes
 
 _NOTES = {None: notes.CO_PRESENCE, True: notes.CO_PRESENCE_ALWAYS, False: notes.NO_CO_PRESENCE}
+
+
+def estimated(overlap: pd.DataFrame, facilities: pd.DataFrame) -> "pd.Series[float]":
+    """Return observed ÷ modelled overlap for each facility, drawn towards the mean of its category.
+
+    Meetings are taken as Poisson events, with a gamma prior that weighs as much as one meeting::
+
+        co-presence = (observed + meeting) / (modelled + meeting / mean)
+
+    So a place where the mean implies n meetings has the weight n / (n + 1) for its own ratio, and none gets
+    0. In the same way a category is drawn towards all facilities, and those towards 1. Where people stay so
+    long that they could not overlap as much as the mean says, the most that they could takes its place.
+    """
+    places = overlap.reindex(facilities["id"], fill_value=0.0).set_axis(facilities.index)
+    places["weighted"] = places["meeting"] * places["modelled"]
+
+    def drawn(sums: pd.DataFrame, mean: "pd.Series[float]") -> "pd.Series[float]":
+        mean = mean.clip(upper=sums["most"] / sums["modelled"])
+        meeting = sums["weighted"] / sums["modelled"]
+        return ((sums["observed"] + meeting) / (sums["modelled"] + meeting / mean)).fillna(mean)
+
+    factors = pd.Series(1.0, facilities.index)
+    for groups in (np.zeros(len(places)), pd.factorize(facilities["category"])[0]):
+        factors = drawn(places.groupby(groups).transform("sum"), factors)
+    return drawn(places, factors)
 
 
 def choose(facilities: pd.DataFrame, assumptions: list[str], choice: bool | None) -> None:

@@ -87,6 +87,8 @@ class Data:
     warnings: list[str] = field(default_factory=list)
     # By table, the ids and the defaults that were filled in. See ``defaults.derived_cells``.
     _defaults: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+    # By facility id, what a log with clock times measured. See ``co_presence.estimated``.
+    _overlap: pd.DataFrame | None = field(default=None, kw_only=True)
 
     @property
     def hours_per_day(self) -> float:

@@ -43,7 +43,8 @@ def take_source(stored: Data, source: Data, nodes: Nodes, own_visits: Flags | No
             values = _as_sampled_as_before(values, revision.before)
             assumptions.append(sample)
         given = {str(name): values[name].mask(derived[name]) for name in derived}
-        revision.take_source(values.assign(**given))
+        later = [CO_PRESENCE.name] if table is FACILITIES else []  # It depends on the categories.
+        revision.take_source(values.assign(**given).drop(columns=later, errors="ignore"))
         # Only a loader derives these two.
         for name in derived.columns.intersection(["transmission", "category"]):
             revision.take_defaults(name, values[name].where(derived[name]))
@@ -68,6 +69,8 @@ def _take_co_presence(
     """
     name, choice = CO_PRESENCE.name, co_presence.choice_in(source.assumptions)
     choice = co_presence.choice_in(stored.assumptions) if choice is None else choice
+    if name in source.facilities:
+        places.take_source(places.aligned(_by_stored_categories(source, places)))
     if co_presence.is_folded(source.assumptions) and name not in source.facilities:  # An earlier export.
         places.clear(name)
         return
@@ -90,6 +93,19 @@ def _take_co_presence(
         places.frame[CO_PRESENCE_ALWAYS] = True
     if choice is False or name in places.frame:
         co_presence.state(assumptions, choice)
+
+
+def _by_stored_categories(source: Data, places: NodeRevision) -> pd.DataFrame:
+    """Return the ids and co-presence of a source's facilities, as if it had been read with their categories.
+
+    A value that the source's log did not yield was given by the user, and stays.
+    """
+    frame, factors = source.facilities, source.facilities[CO_PRESENCE.name]
+    if source._overlap is not None:
+        known = frame.assign(category=places.column("category").array[positions(frame["id"], places.frame)])
+        is_estimate = factors == co_presence.estimated(source._overlap, frame)
+        factors = factors.mask(is_estimate, co_presence.estimated(source._overlap, known))
+    return frame[["id"]].join(factors)
 
 
 def _as_sampled_as_before(values: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:

@@ -149,6 +149,24 @@ def test_an_update_measures_co_presence_again_and_keeps_the_choice(asked, expect
     assert factors(tables) == [1, 2, 2]
 
 
+def test_co_presence_is_drawn_towards_the_stored_categories():
+    def log(hours):  # Lessons are together, and the two shoppers and the two diners never meet.
+        apart = {"person": list("abcd"), "place": ["shop", "shop", "cafe", "cafe"]}
+        apart |= {"start": ["08:00", "12:00"] * 2, "end": ["09:00", "13:00"] * 2}
+        return pd.concat([lessons(hours).astype(str), pd.DataFrame(apart)], ignore_index=True)
+
+    places = pd.DataFrame({"id": ["cafe", "school", "shop"], "category": ["retail", "school", "retail"]})
+    tables = Tables(graphopt.read(log(8), facilities=places))
+    loaded = Tables(graphopt.read(log(6), facilities=places)).values("co_presence")
+    assert Tables(graphopt.read(log(6))).values("co_presence") != pytest.approx(loaded)
+
+    tables.update(log(6))
+    assert tables.values("co_presence") == loaded
+
+    tables.update(log(6), facilities=pd.DataFrame({"id": ["shop"], "co_presence": [0.5]}))
+    assert tables.values("co_presence") == loaded | {"shop": 0.5}
+
+
 def test_visits_without_clock_times_keep_the_co_presence_and_a_new_place_gets_the_mean():
     tables = Tables(graphopt.read(lessons(8)))
     tables.update(visits([(str(n), place, 0.25) for n in range(40) for place in ("school", "hall")]))
