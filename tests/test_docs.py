@@ -16,6 +16,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 def test_the_walk_through(db, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = "docs/tutorials/from-a-file-to-a-decision.md"

@@ -159,10 +159,15 @@ def test_any_missing_or_ill_typed_property_is_named(db):
         "gap",
         "isolate_above",
         "_graphopt_resolved_rules",
+        "request",
         "revision",
         "returns_stop",
     }
     keys.remove("_graphopt_measures")  # A change to this one is an edit, since the relationships remain.
+    keys.remove("_graphopt_notes")  # The plan's sentences stand without it.
+    warnings = db.plan().warnings
+    edit(db, f"{node} SET p._graphopt_notes = [1.5]")
+    assert (db.plan().stale, db.plan().warnings) == (False, warnings)
 
     for key in sorted(keys):
         edit(db, f"{node} SET p.kept = p[$key]", key=key)
