@@ -386,6 +386,7 @@ class LoadOptions(Request):
         None,
         takes.OUTPUT,
         "The CSV file to which the skipped bad rows are written, each with its fault.",
+        parse=None,  # The service gives a path that has a name of its own.
         section=_FILE,
         local=True,
     )
