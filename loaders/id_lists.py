@@ -31,7 +31,7 @@ def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
     if decoding.encoding_of(content) and not _SEPARATED.search(
         listing := decoding.decoded(content, found[0].name)
     ):
-        lines = [cell for line in listing.splitlines() if (cell := line.strip().strip('"'))]
+        lines = [cell for line in re.split("[\r\n]", listing) if (cell := line.strip().strip('"'))]
         return lines[1:] if lines and _HEADING.fullmatch(lines[0]) else lines
 
     tables = opened(path, LoadOptions(), "ids").tables

@@ -79,3 +79,32 @@ def test_a_file_that_mixes_two_encodings_is_pointed_out():
     data = read_text(f"{HEADER}ann,Café,1\n".encode() + "bob,Café,1\n".encode("cp1252"))
     assert data.warnings[0].startswith('The id "CafÃ©" has garbled accents')
     assert not read_text(f"{HEADER}JOÃO,SÃO PAULO,1\nConceição,Irmã…,1\n").warnings
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+@pytest.mark.parametrize("place", ["gym", "Café"])
+@pytest.mark.parametrize("control", "\x01\x1b\x1d")
+def test_a_control_character_in_an_id_does_not_make_a_short_file_binary(tmp_path, control, place, encoding):
+    person = f"a{control}n"
+    data = read_text(f"{HEADER}{person},{place},1\n".encode(encoding))
+    assert hours(data) == {(person, place): 1}
+    assert ("Windows-1252" in said(data)) == ((place, encoding) == ("Café", "cp1252"))
+    write(tmp_path, {"ids.txt": f"{person}\nbob\n"})
+    assert read_ids(tmp_path / "ids.txt", "person") == [person, "bob"]
+
+
+def test_barcodes_with_a_group_separator_in_every_row():
+    people = [f"01\x1d{number}" for number in range(300)]
+    data = read_text(HEADER + "".join(f"{person},gym,1\n" for person in people))
+    assert hours(data) == {(person, "gym"): 1 for person in people}
+
+
+@pytest.mark.parametrize("ending", ["\x1a", "\0", "\0" * 10])
+def test_an_end_of_file_byte_is_one_bad_row(ending):
+    text = f"{HEADER}ann,gym,1\n{ending}"
+    assert refusal(text).startswith("log.csv, row 3")
+    assert hours(read_text(text, skip_bad_rows=True)) == {("ann", "gym"): 1}
+
+
+def test_a_short_log_of_contacts_may_end_with_an_end_of_file_byte():
+    assert read_text("20 1 2\n40 1 3\n\x1a").people["id"].tolist() == ["1", "2", "3"]
