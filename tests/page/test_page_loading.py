@@ -102,6 +102,7 @@ def test_real_overlap_counts_by_default_and_can_be_turned_off(tab, served, db):
     tab.drop("log.csv", "\n".join(["person,facility,start,end", *shifts]))
     expect(tab.page.locator("#preview")).to_contain_text("“Correct for real overlap: No”")
 
+    tab.page.get_by_text("Corrections", exact=True).click()
     tab.field("Correct for real overlap").select_option(label="No")
     tab.settle()
     tab.button("Load").click()

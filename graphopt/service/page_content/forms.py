@@ -21,6 +21,7 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import Prominence
 from graphopt.runtime.requests import OptionSpec
 from graphopt.service.bodies import as_named, takes
+from graphopt.service.view_only.options import is_example
 from graphopt.service.wording import Json
 
 Menu = dict[str, str]  # The title of each value.
@@ -81,8 +82,7 @@ def settings_of(plan: Plan, request: Mapping[str, Any]) -> Json:
     """Return the settings of the address that come closest to the request that made a plan."""
     specs = PlanningRequest.option_specs()
     settings = {name: _setting(specs[name], value) for name, value in request.items() if name in specs}
-    examples = [each.to_row() for each in intervention_table("example")]
-    ticked = [row["name"] for row in plan.intervention_table if row in examples]
+    ticked = [row["name"] for row in plan.intervention_table if is_example(row)]
     return settings | {"budget": plan.budget, "interventions": ticked}
 
 

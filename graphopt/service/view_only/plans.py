@@ -18,13 +18,13 @@ from graphopt.model.tables import Data
 from graphopt.notes.fields import OMITTED
 from graphopt.notes.service import IN_PART
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.requests import OutbreakOptions, SolveRequest, intervention_table
+from graphopt.planning.requests import OutbreakOptions, SolveRequest
 from graphopt.planning.results import Evaluation
 from graphopt.presentation import timeline
 from graphopt.presentation.disclosure import columns, names
 from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
 from graphopt.presentation.effects import PlanEffects
-from graphopt.service.view_only.options import PublishedOptions, menus
+from graphopt.service.view_only.options import PublishedOptions, is_example, menus
 
 _RECORDED = (
     *("name", "method", "model", "self_exposure", "isolate_at_home", "mixing", "target", "budget", "cost"),
@@ -137,7 +137,7 @@ def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
             return target
         return stand_ins.setdefault((on, target), f"(withheld {len(stand_ins)})")
 
-    plan, examples = _retargeted(plan, hidden), [each.to_row() for each in intervention_table("example")]
+    plan = _retargeted(plan, hidden)
     request = options.published(plan.request or {})
     # A request that lost part of its outbreak would repeat another. The recorded scenario serves then.
     is_whole = plan.request and plan.request.keys() & OutbreakOptions.option_specs() <= request.keys()
@@ -151,7 +151,7 @@ def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
             schedule=plan.schedule,
             rules=options.published(plan.rules),
             request=request if is_whole else None,
-            intervention_table=[row if row in examples else _effects(row) for row in plan.intervention_table],
+            intervention_table=[row if is_example(row) else _effects(row) for row in plan.intervention_table],
             outbreak=plan.outbreak and _outbreak(plan.outbreak),
             damaged=plan.damaged and "its stored properties cannot be read",
             risk_after_displaced=None,
