@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +67,10 @@ def texts(given: str | Iterable[object]) -> tuple[str, ...]:
 
 def whole_number(least: int, most: int, metavar: str = "N") -> OptionType:
     def parse(given: Any) -> int:
-        if not (isinstance(given, Real) and least <= given <= most and given % 1 == 0):  # type: ignore[operator]
-            raise BadValueError(f"Give a whole number from {least:,} to {most:,}.")
-        return math.floor(given)
+        with suppress(TypeError, ValueError, OverflowError):
+            if int(given) == given and least <= given <= most:
+                return int(given)
+        raise BadValueError(f"Give a whole number from {least:,} to {most:,}.")
 
     return OptionType("int", int, metavar, parse)
 
@@ -80,13 +81,11 @@ def number(least: float, most: float = math.inf, metavar: str = "X", *, above: b
     limits = lower if most == math.inf else f"from {least:,} to {most:,}"
 
     def parse(given: Any) -> float:
-        try:
+        with suppress(TypeError, ValueError, OverflowError):
             value = float(given)
-        except (TypeError, ValueError, OverflowError):
-            value = math.nan
-        if not (least <= value <= most and math.isfinite(value)) or (above and value == least):
-            raise BadValueError(f"Give a number {limits}.")
-        return value
+            if (value > least if above else value >= least) and value <= most and math.isfinite(value):
+                return value
+        raise BadValueError(f"Give a number {limits}.")
 
     return OptionType("float", float, metavar, parse)
 
