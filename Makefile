@@ -44,10 +44,11 @@ types: build/source
 	cd build/source && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p graphopt
 
 # import-linter and mypy cannot follow the mapping of loaders/ and cypher/ into the package. They check this
-# copy, which is laid out as the wheel is.
+# copy, which is laid out as the wheel is. The generated stubs are left out, as they would hide their modules.
 build/source: .venv/developing
 	@rm -rf $@ && mkdir -p $@
 	@cp -Rp graphopt $@ && cp -Rp loaders cypher $@/graphopt
+	@find $@ -name '*.pyi' ! -name __init__.pyi -delete
 
 docs: .venv/developing
 	$(BIN)/mkdocs build --strict

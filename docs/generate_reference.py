@@ -1,4 +1,4 @@
-"""Write the reference pages for the commands and for Python, and the stub of the keywords, from the code.
+"""Write the reference pages for the commands and for Python, and the stubs for editors, from the code.
 
 Run ``python docs/generate_reference.py`` after changing an option or a public docstring. With ``--check`` it
 writes nothing, and fails if a file is out of date.
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-from keyword_stub import stub
+from stubs import stubs
 
 import graphopt
 from graphopt.cli import app
@@ -159,7 +159,7 @@ def main() -> None:
     texts = {
         "docs/reference/python.md": "\n\n".join(filter(None, python_page())) + "\n",
         "docs/reference/commands.md": "\n\n".join(filter(None, commands_page())) + "\n",
-        "graphopt/api/keywords.pyi": stub(),
+        **dict(stubs()),
     }
     for name, text in texts.items():
         file = ROOT / name

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import Any, Self
 
 import pandas as pd
 
@@ -47,9 +47,6 @@ from graphopt.store.address import Address
 from graphopt.store.adhoc import QueryResult
 from graphopt.store.local.home import Home
 from graphopt.store.repository import AnyPlan, Repository, Snapshot
-
-if TYPE_CHECKING:
-    from graphopt.api import keywords
 
 
 class Database:
@@ -89,14 +86,7 @@ class Database:
         self._repository.close()
 
     @operation()
-    def load(
-        self,
-        data: Data,
-        *,
-        replace: bool = False,
-        force: bool = False,
-        **_: "Unpack[keywords.Monitoring]",
-    ) -> int:
+    def load(self, data: Data, *, replace: bool = False, force: bool = False, **_: Any) -> int:
         """Store a population, whole or not at all, and compute its risks.
 
         Parameters
@@ -155,7 +145,7 @@ class Database:
         *,
         dry_run: bool = False,
         force: bool = False,
-        **options: "Unpack[keywords.LoadOptions]",
+        **options: Any,
     ) -> Revision:
         """Change the stored data, whole or not at all, and keep its plans and all that you have added to it.
 
@@ -344,7 +334,7 @@ class Database:
         *,
         name: str | None = None,
         dry_run: bool = False,
-        **options: "Unpack[keywords.SolveRequest]",
+        **options: Any,
     ) -> Plan:
         """Solve the stored data as :func:`solve` does, store the plan, and make it current.
 
@@ -390,9 +380,7 @@ class Database:
     optimize = optimise
 
     @operation(CurveRequest)
-    def curve(
-        self, budgets: str | Iterable[float | str] | None = None, **options: "Unpack[keywords.CurveRequest]"
-    ) -> list[CurvePoint]:
+    def curve(self, budgets: str | Iterable[float | str] | None = None, **options: Any) -> list[CurvePoint]:
         """Find what each of several budgets buys for the stored data, as :func:`curve` does.
 
         Parameters
@@ -420,9 +408,7 @@ class Database:
         return questions.curve(_context(snapshot, request), request)
 
     @operation(EvaluateRequest)
-    def evaluate(
-        self, *, name: str | None = None, **options: "Unpack[keywords.EvaluateRequest]"
-    ) -> Evaluation:
+    def evaluate(self, *, name: str | None = None, **options: Any) -> Evaluation:
         """Find the cost and effect of a plan of your own on the stored data, as :func:`evaluate` does.
 
         Parameters
@@ -457,12 +443,7 @@ class Database:
 
     @operation(ExplainRequest)
     def explain(
-        self,
-        id: str,
-        *,
-        kind: str | None = None,
-        plan: str | None = None,
-        **options: "Unpack[keywords.ExplainRequest]",
+        self, id: str, *, kind: str | None = None, plan: str | None = None, **options: Any
     ) -> Explanation:
         """Say why a stored plan takes or leaves one facility or person, as :func:`explain` does.
 
@@ -524,9 +505,7 @@ class Database:
         return by_group(context, context.measures_of(stored), by)
 
     @operation(SimulateRequest)
-    def simulate(
-        self, *, plan: str | None = None, **options: "Unpack[keywords.SimulateRequest]"
-    ) -> Simulation:
+    def simulate(self, *, plan: str | None = None, **options: Any) -> Simulation:
         """Test a stored plan in a simulated epidemic, as :func:`simulate` does.
 
         Parameters
@@ -558,9 +537,7 @@ class Database:
         return simulate(context, stored, request)
 
     @operation(ReportRequest)
-    def report(
-        self, path: FilePath, *, plan: str | None = None, **options: "Unpack[keywords.ReportRequest]"
-    ) -> None:
+    def report(self, path: FilePath, *, plan: str | None = None, **options: Any) -> None:
         """Write a stored plan as one HTML file that opens offline. By default it names no person or home.
 
         Parameters
@@ -686,12 +663,7 @@ class Database:
 
     @operation(SeparationRequest)
     def separate(
-        self,
-        goal: str,
-        *,
-        dry_run: bool = False,
-        force: bool = False,
-        **options: "Unpack[keywords.SeparationRequest]",
+        self, goal: str, *, dry_run: bool = False, force: bool = False, **options: Any
     ) -> Separation:
         """Split the stored people into groups as :func:`separate` does, and store that in place of the last.
 

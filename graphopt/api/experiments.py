@@ -3,7 +3,7 @@
 import dataclasses
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Any
 
 from graphopt.api.signatures import operation
 from graphopt.experiments import files, runner
@@ -11,12 +11,9 @@ from graphopt.experiments.request import ExperimentRequest
 from graphopt.experiments.result import Experiment
 from graphopt.runtime.cluster import mapper
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(ExperimentRequest)
-def experiment(name: str | None = None, **options: "Unpack[keywords.ExperimentRequest]") -> list[Experiment]:
+def experiment(name: str | None = None, **options: Any) -> list[Experiment]:
     """Repeat the experiments of Popa's paper on generated populations, and test its claims.
 
     No database is needed, and files are written only if ``out`` is given.

@@ -1,6 +1,6 @@
 """The public function that draws a synthetic population."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import Any
 
 from graphopt.api.signatures import operation
 from graphopt.model.tables import Data
@@ -8,12 +8,9 @@ from graphopt.runtime.progress import step
 from graphopt.synthetic.paper import draw_population
 from graphopt.synthetic.request import GenerationRequest
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(GenerationRequest)
-def generate(**options: "Unpack[keywords.GenerationRequest]") -> Data:
+def generate(**options: Any) -> Data:
     """Draw a synthetic population like those of Popa's experiments. The defaults are the paper's main case.
 
     Parameters

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import Any
 
 import pandas as pd
 
@@ -21,12 +21,9 @@ from graphopt.planning.requests import (
 )
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(SolveRequest)
-def solve(data: Data, budget: float | str | None = None, **options: "Unpack[keywords.SolveRequest]") -> Plan:
+def solve(data: Data, budget: float | str | None = None, **options: Any) -> Plan:
     """Choose the facilities to close and the people to isolate within a budget.
 
     The plan costs at most the budget, and touches nothing that is protected. The least risk that any such
@@ -70,9 +67,7 @@ def solve(data: Data, budget: float | str | None = None, **options: "Unpack[keyw
 
 
 @operation(CurveRequest)
-def curve(
-    data: Data, budgets: str | Iterable[float | str] | None = None, **options: "Unpack[keywords.CurveRequest]"
-) -> list[CurvePoint]:
+def curve(data: Data, budgets: str | Iterable[float | str] | None = None, **options: Any) -> list[CurvePoint]:
     """Find what each of several budgets buys, beside what simple policies buy for the same money.
 
     Parameters
@@ -104,7 +99,7 @@ def curve(
 
 
 @operation(EvaluateRequest)
-def evaluate(data: Data, **options: "Unpack[keywords.EvaluateRequest]") -> Evaluation:
+def evaluate(data: Data, **options: Any) -> Evaluation:
     """Find the cost and effect of a plan of your own, and the optimiser's plan at that cost.
 
     Parameters
@@ -135,9 +130,7 @@ def evaluate(data: Data, **options: "Unpack[keywords.EvaluateRequest]") -> Evalu
 
 
 @operation(ExplainRequest)
-def explain(
-    data: Data, plan: Plan, id: str, *, kind: str | None = None, **options: "Unpack[keywords.ExplainRequest]"
-) -> Explanation:
+def explain(data: Data, plan: Plan, id: str, *, kind: str | None = None, **options: Any) -> Explanation:
     """Say why a plan takes or leaves one facility or person.
 
     Parameters

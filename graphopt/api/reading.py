@@ -1,6 +1,6 @@
 """The public functions that read files."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import Any
 
 import pandas as pd
 
@@ -11,12 +11,9 @@ from graphopt.loaders.reading import read_source
 from graphopt.loaders.recipes import load_options
 from graphopt.model.tables import Data
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(LoadOptions)
-def read(source: FilePath | pd.DataFrame, **options: "Unpack[keywords.LoadOptions]") -> Data:
+def read(source: FilePath | pd.DataFrame, **options: Any) -> Data:
     """Read mobility data into tables of people, facilities and visits.
 
     The format is recognised from the content: a table of visits, a log of stays or of check-ins, an NSSAC,
@@ -70,7 +67,7 @@ def read(source: FilePath | pd.DataFrame, **options: "Unpack[keywords.LoadOption
 
 
 @operation(LoadOptions)
-def preview(source: FilePath | pd.DataFrame, **options: "Unpack[keywords.LoadOptions]") -> Preview:
+def preview(source: FilePath | pd.DataFrame, **options: Any) -> Preview:
     """Show how :func:`read` understands a source, so that a misreading is plain at a glance.
 
     The preview has the role of each column, a few people's days, the hours a person, the busiest places and

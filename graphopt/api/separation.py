@@ -1,6 +1,6 @@
 """The public function that splits people into groups with no contact between them."""
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any
 
 import networkx as nx
 
@@ -15,17 +15,10 @@ from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.progress import step, timed
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(SeparationRequest)
 def separate(
-    source: "nx.Graph[Any] | Data",
-    goal: str,
-    *,
-    measures: graphs.Measures | None = None,
-    **options: "Unpack[keywords.SeparationRequest]",
+    source: "nx.Graph[Any] | Data", goal: str, *, measures: graphs.Measures | None = None, **options: Any
 ) -> Separation:
     """Choose measures that split people into groups with no contact between them. No database is needed.
 

@@ -1,7 +1,7 @@
 """Giving a public function the keywords of its request, so that ``help()`` and notebooks show them.
 
-Editors and type checkers read the same keywords from ``keywords.pyi``, which ``docs/generate_reference.py``
-writes from the requests, with the help of ``docs/keyword_stub.py``.
+Editors and type checkers read the same keywords from the ``.pyi`` file beside its module, which
+``docs/generate_reference.py`` writes.
 """
 
 import datetime as dt

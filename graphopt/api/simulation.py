@@ -1,6 +1,6 @@
 """Testing a plan in a simulated epidemic."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import Any
 
 from graphopt.api.signatures import operation
 from graphopt.epidemic.results import Simulation
@@ -10,12 +10,9 @@ from graphopt.planning import simulation
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.requests import SimulateRequest
 
-if TYPE_CHECKING:
-    from graphopt.api import keywords
-
 
 @operation(SimulateRequest)
-def simulate(data: Data, plan: Plan, **options: "Unpack[keywords.SimulateRequest]") -> Simulation:
+def simulate(data: Data, plan: Plan, **options: Any) -> Simulation:
     """Run an epidemic under a plan, under no action, and under two rules of thumb at the plan's cost.
 
     A susceptible person u is infected on a day with chance 1 − exp(−β · s(u) · r(u)). Here s is their

@@ -177,8 +177,6 @@ class Scenario(Request):
                 "spreads."
             )
 
-    given = property(lambda self: self.changed.keys() - {"seed"})  # TEMPORARY
-
     def timing(self) -> "Timing":
         """Return the days that count and the days of the measures, with their defaults."""
         days, start = self.days, self.start_day or 0
