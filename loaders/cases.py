@@ -115,7 +115,8 @@ def with_cases(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> pd.Da
 
     people[KNOWN_CASE] = np.where(marked, current, was_current)
     people[CASE_DAYS] = people[CASE_DAYS].mask(marked, pd.Series(days, people.index).astype("Int64"))
-    people[CASE_DATE] = people[CASE_DATE].mask(marked, _iso(pd.Series(dates, people.index)))
+    written = pd.Series(dates, people.index).map({day: _date(day) for day in set(dates[~np.isnan(dates)])})
+    people[CASE_DATE] = people[CASE_DATE].mask(marked, written.astype("str"))
     people["infection_probability"] = people["infection_probability"].mask(marked, current.astype(float))
     people[IMMUNITY] = people[IMMUNITY].mask(past, 1.0).mask(current & (people[IMMUNITY] == 1))
     _note_cases(int(current.sum()), int(past.sum()), int((current & np.isnan(days)).sum()), notes)
@@ -150,13 +151,9 @@ def _matched(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> tuple[A
     sheet = cases.sheet
     found = [(positions(_ids(sheet, columns), people), columns) for columns in cases.id_columns]
     counts = [len(np.unique(rows[rows >= 0])) for rows, _ in found]
-    (row_of, key), *rivals = [
-        match for match, count in zip(found, counts, strict=True) if 2 * count >= max(counts)
-    ]
-    if rivals := [
-        (rows, columns) for rows, columns in rivals if (rows >= 0).any() and (rows != row_of).any()
-    ]:
-        notes.warnings.append(case_notes.RIVAL_IDS(column=key[0], rival=rivals[0][1][0]))
+    (row_of, key), *rivals = (match for at, match in enumerate(found) if 2 * counts[at] >= max(counts))
+    if others := [columns for rows, columns in rivals if (rows >= 0).any() and (rows != row_of).any()]:
+        notes.warnings.append(case_notes.RIVAL_IDS(column=key[0], rival=others[0][0]))
     ids = _ids(sheet, key)
     unknown = ids[(row_of < 0) & (ids != "")].unique()
     if (row_of < 0).all():
@@ -164,7 +161,7 @@ def _matched(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> tuple[A
             f"No id in {sheet.name} matches a person. It lists {listed(map(quoted, unknown), 5) or 'none'}, "
             f"and the people are {listed(map(quoted, people['id'][:5]))} and so on.\nIds are compared as "
             "text: letter case and leading zeros count. If they are in another column, pass "
-            f"{option('columns', {'id': 'NAME'})}.",
+            f"{roles.naming(id='NAME')}.",
             file=sheet.name,
             column=key[0],
         )
@@ -182,9 +179,8 @@ def _matched(people: pd.DataFrame, cases: CaseList, notes: LoadNotes) -> tuple[A
         parts.append(f"with the result in {listed(map(quoted, cases.results.columns))}")
     used = {*key, *cases.date_columns, *cases.results.columns}
     ignored = listed(quoted(column) for column in sheet.columns if column not in used)
-    notes.understood.append(
-        ", ".join(parts) + (f". Its other columns are ignored: {ignored}." if ignored else ".")
-    )
+    rest = f" Its other columns are ignored: {ignored}." if ignored else ""
+    notes.understood.append(f"{', '.join(parts)}.{rest}")
     return row_of, key
 
 
@@ -225,9 +221,8 @@ def _with_case_columns(people: pd.DataFrame, notes: LoadNotes) -> pd.DataFrame:
 
 def _stored_dates(people: pd.DataFrame) -> Floats:
     """Return the dates of the cases that an earlier list marked, in days since 1970, and NaN for others."""
-    stamps = pd.to_datetime(
-        people[CASE_DATE].where(people[CASE_DAYS].notna()), format="%Y-%m-%d", errors="coerce"
-    )
+    written = people[CASE_DATE].where(people[CASE_DAYS].notna())
+    stamps = pd.to_datetime(written, format="%Y-%m-%d", errors="coerce")
     return np.array((stamps - EPOCH).dt.days, dtype=float)
 
 
@@ -238,10 +233,6 @@ def _note_cases(current: int, past: int, undated: int, notes: LoadNotes) -> None
         notes.assumptions.append(UNDATED_CASES(cases=undated))
     if not current:
         notes.warnings.append(case_notes.NONE_CURRENT())
-
-
-def _iso(days: "pd.Series[float]") -> "pd.Series[str]":
-    return days.map({day: _date(day) for day in days.dropna().unique()}).astype("str")
 
 
 def _date(day: float) -> str:

@@ -73,9 +73,8 @@ class Positions:
         worst = far[np.argmin(self.first[far])]
         name = "+".join(str(as_text(sheet.columns[column][self.first[worst] :][:1])[0]) for column in key)
         joined = ("facility", "+".join(["NAME", *key]))
-        return [
-            FAR_APART(column=key[0], id=name, kilometres=self.extent[worst], ids=len(far), confirm=joined)
-        ]
+        kilometres = self.extent[worst]
+        return [FAR_APART(column=key[0], id=name, kilometres=kilometres, ids=len(far), confirm=joined)]
 
 
 def _degrees(cells: pa.ChunkedArray) -> Floats:

@@ -15,9 +15,10 @@ import pyarrow as pa
 
 from graphopt.loaders.cells import numbers, timestamps
 from graphopt.loaders.cells.numbers import Floats
+from graphopt.loaders.cells.timestamps import looks_like_moments
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
-from graphopt.loaders.names import DAY, SERIAL_1970, named, words
+from graphopt.loaders.names import SERIAL_1970, named, words
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.running_totals import are_running_totals
 from graphopt.loaders.small_tables import as_table_input, one_table, without_load_options
@@ -30,26 +31,9 @@ from graphopt.runtime.wording import counted, listed, quoted
 
 Days = npt.NDArray[np.int64]
 
-_DATE_NAMES = (
-    "date",
-    "onset_date",
-    "specimen_date",
-    "report_date",
-    "day",
-    "week_ending",
-    "week_start",
-    "week",
-)
-_COUNT_NAMES = (
-    "new_cases",
-    "daily_cases",
-    "weekly_cases",
-    "cases",
-    "count",
-    "incidence",
-    "confirmed",
-    "positives",
-)
+_DATE_NAMES = ("date", "onsetdate", "specimendate", "reportdate", "day", "weekending", "weekstart", "week")
+_NEW_CASES = ("new_cases", "daily_cases", "weekly_cases")
+_COUNT_NAMES = (*_NEW_CASES, "cases", "count", "incidence", "confirmed", "positives")
 _COUNT_WORDS = {"cases", "case", "count", "confirmed", "positive", "positives", "infections"}
 _NUMBERED = {"day": 1, "days": 1, "week": 7, "weeks": 7}
 _ISO_WEEK = re.compile(r"^\s*(\d{4})[- ]?W(\d\d?)\s*$", re.IGNORECASE)
@@ -81,9 +65,8 @@ def _read(given: Any) -> CaseCounts:
     days, dated = _days(sheet, date_column, filled)
     if len(sheet.columns) == 2:
         repeated = filled & pd.Series(days).where(filled).duplicated().to_numpy()
-        sheet.reject(
-            repeated, date_column, "is the date of an earlier row too", "Give one count for each date."
-        )
+        fault = "is the date of an earlier row too"
+        sheet.reject(repeated, date_column, fault, "Give one count for each date.")
     sheet.require_no_faults()
 
     day, of_row = np.unique(days[filled].astype(np.int64), return_inverse=True)
@@ -114,9 +97,7 @@ def _read(given: Any) -> CaseCounts:
 def _sheet(given: Any, context: LoadContext) -> Sheet:
     if isinstance(given, Mapping):  # Of columns, or of a count for each date.
         has_columns = all(map(pd.api.types.is_list_like, given.values()))
-        given = (
-            {name: list(cells) for name, cells in given.items()} if has_columns else pd.Series(dict(given))
-        )
+        given = {name: list(given[name]) for name in given} if has_columns else pd.Series(dict(given))
     if isinstance(given, pd.Series):
         named = given.rename(str(given.name or "cases"))
         given = named.rename_axis(str(given.index.name or "date")).reset_index()
@@ -137,9 +118,7 @@ def _sheet(given: Any, context: LoadContext) -> Sheet:
 def _columns(sheet: Sheet, context: LoadContext) -> tuple[str, str]:
     """Return the column of the dates and that of the counts, by their names or else by what they hold."""
     names = list(sheet.columns)
-    dated = [
-        name for name in names if timestamps.looks_like_moments(_with_weeks_as_dates(sheet.columns[name]))
-    ]
+    dated = [name for name in names if looks_like_moments(_with_weeks_as_dates(sheet.columns[name]))]
     date = named(dated, *_DATE_NAMES) or (dated[0] if dated else named(names, *_DATE_NAMES, *_NUMBERED))
     others = [name for name in names if name != date and name not in dated]
     counts = [name for name in others if _COUNT_WORDS & set(words(name))] or others
@@ -180,7 +159,7 @@ def _with_weeks_as_dates(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 def _days(sheet: Sheet, column: str, filled: npt.NDArray[np.bool_]) -> tuple[Floats, bool]:
     """Return each row's day, and whether those count from 1970 as dates do, or are the user's own numbers."""
     cells, advice = _with_weeks_as_dates(sheet.columns[column]), "Write dates as 2026-03-02."
-    if not timestamps.looks_like_moments(cells):
+    if not looks_like_moments(cells):
         own = np.asarray(pd.to_numeric(as_text(cells).to_pandas(), errors="coerce"), dtype=np.float64)
         if (own[filled] < _SPREADSHEET_DAYS.stop).all():  # Larger numbers are dates such as 20260302.
             is_serial = bool((own[filled] >= _SPREADSHEET_DAYS.start).all())
@@ -188,10 +167,7 @@ def _days(sheet: Sheet, column: str, filled: npt.NDArray[np.bool_]) -> tuple[Flo
             sheet.reject(filled & (own < -_SPREADSHEET_DAYS.stop), column, "is not a date", advice)
             return np.floor(own) * step - is_serial * SERIAL_1970, is_serial
     moments = timestamps.moments(cells, None)
-    readings = [
-        np.where(moments.dated, moments.under(order) // DAY, np.nan)
-        for order in timestamps.orders([moments], None)
-    ]
+    readings = [np.floor(moments.days(order)) for order in timestamps.orders([moments], None)]
     # Where the day and the month could be either way round, the counts follow each other closely in just one.
     spans = [np.ptp(known) if len(known := days[filled & ~np.isnan(days)]) else 0 for days in readings]
     days = readings[int(np.argmin(spans))]

@@ -26,12 +26,9 @@ def title(table: Table) -> str | None:
 
     For example, both ``town_people-2.csv`` and ``people/part-0.parquet`` are "people".
     """
-    for word in reversed(words(_folders(table)[-1] if _is_part(table) else table.stem)):
-        if found := next(
-            (name for name, titles in _TITLES.items() if word.rstrip("0123456789") in titles), None
-        ):
-            return found
-    return None
+    parts = reversed(words(_folders(table)[-1] if _is_part(table) else table.stem))
+    titles = (name for word in parts for name in _TITLES if word.rstrip("0123456789") in _TITLES[name])
+    return next(titles, None)
 
 
 def home(table: Table) -> tuple[str, ...]:
@@ -87,6 +84,4 @@ def _folders(table: Table) -> list[str]:
 
 def _is_part(table: Table) -> bool:
     """Return whether a file is a numbered part, such as ``part-0``, of a table named by its folder."""
-    return bool(_folders(table)) and bool(
-        re.match(r"(part|data|chunk)?[\W_]*(\d|$)", table.stem, re.IGNORECASE)
-    )
+    return bool(_folders(table) and re.match(r"(?i)(part|data|chunk)?[\W_]*(\d|$)", table.stem))

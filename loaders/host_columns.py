@@ -51,9 +51,8 @@ def read(sheet: Sheet, name: str, column: str, job: LoadContext) -> Floats:
         trial = replace(sheet, faults=[])
         answers = text.flags(trial, column).to_numpy(float, na_value=np.nan)
         values, bad = np.where(bad, answers, values), bad & trial.bad_rows()
-    sheet.reject(
-        bad, column, "is not a number", f"{_ADVICE} Yes and no do too." if name == IMMUNITY else _ADVICE
-    )
+    advice = f"{_ADVICE} Yes and no do too." if name == IMMUNITY else _ADVICE
+    sheet.reject(bad, column, "is not a number", advice)
     sheet.reject((values < 0) | (values > 1), column, "is not from 0 to 1", _ADVICE)
     return values
 

@@ -27,10 +27,8 @@ def read_ids(path: str | os.PathLike[str], noun: str) -> list[str]:
     found = sources.find(path, "ids")
     if len(found) != 1:
         raise InputError(f"{path} holds {len(found)} files. Give one that lists ids.")
-    content = found[0].mapped()
-    if decoding.encoding_of(content) and not _SEPARATED.search(
-        listing := decoding.decoded(content, found[0].name)
-    ):
+    name, content = found[0].name, found[0].mapped()
+    if decoding.encoding_of(content) and not _SEPARATED.search(listing := decoding.decoded(content, name)):
         lines = [cell for line in re.split("[\r\n]", listing) if (cell := line.strip().strip('"'))]
         return lines[1:] if lines and _HEADING.fullmatch(lines[0]) else lines
 

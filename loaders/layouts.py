@@ -48,9 +48,8 @@ class TableLayout:
         if gained := [column for column in new if column not in old]:
             found.append(f"it has the new column{'s' * (len(gained) > 1)} {listed(map(quoted, gained))}")
         if not found and old != new:
-            found.append(
-                f"its columns are in the order {listed(map(quoted, new))}, not {listed(map(quoted, old))}"
-            )
+            now, before = (listed(map(quoted, columns)) for columns in (new, old))
+            found.append(f"its columns are in the order {now}, not {before}")
         return found + self._storage_differences(other.storage)
 
     def _storage_differences(self, new: Mapping[str, Any]) -> list[str]:
@@ -61,9 +60,7 @@ class TableLayout:
             return [] if is_in_memory else [f"its type is {new['type']}, not {old['type']}"]
         found = []
         if "separator" in changed and len(self.columns) > 1:
-            now, before = (
-                _SEPARATORS.get(mark, quoted(mark)) for mark in (new["separator"], str(old["separator"]))
-            )
+            now, before = (_SEPARATORS.get(mark := str(one["separator"]), quoted(mark)) for one in (new, old))
             found.append(f"its separators are {now}, not {before}")
         if "header_row" in changed:
             found.append(f"its header is in row {new['header_row']}, not in row {old['header_row']}")
@@ -81,17 +78,10 @@ def distinct(layouts: Sequence[TableLayout]) -> list[TableLayout]:
 
 def nearest(layout: TableLayout, others: Sequence[TableLayout], excused: Collection[str]) -> TableLayout:
     """Return the one of ``others`` that has the same layout, or else the one that shares most columns."""
-    return min(
-        others,
-        key=lambda other: (
-            bool(layout.differences(other, excused)),
-            -len({*other.columns} & {*layout.columns}),
-        ),
-    )
+    by_columns = sorted(others, key=lambda other: -len({*other.columns} & {*layout.columns}))
+    return next((other for other in by_columns if not layout.differences(other, excused)), by_columns[0])
 
 
 def _named(columns: Sequence[str], excused: Collection[str]) -> list[str]:
     passed_over = set(map(plain, excused))
-    return [
-        column for column in columns if not _UNNAMED.fullmatch(column) and plain(column) not in passed_over
-    ]
+    return [name for name in columns if not _UNNAMED.fullmatch(name) and plain(name) not in passed_over]

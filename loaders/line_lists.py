@@ -142,7 +142,7 @@ def date_columns(sheet: Sheet, job: LoadContext) -> list[str]:
     if len(by_content) > 1:
         raise InputError(
             f"{sheet.name} has dates in {listed(map(quoted, by_content))}, and no heading says which is the "
-            f"onset or the test.\nHead one of them onset, or pass {option('columns', {'onset': 'NAME'})}.",
+            f"onset or the test.\nHead one of them onset, or pass {roles.naming(onset='NAME')}.",
             file=sheet.name,
         )
     return by_content if len(sheet.columns) > 1 else []
@@ -159,7 +159,7 @@ def read_dates(sheet: Sheet, columns: Sequence[str], job: LoadContext) -> Floats
 
     days = np.full(len(sheet), np.nan)
     for column, found in moments.items():
-        read = np.where(found.dated, found.under(order) // DAY, np.nan)
+        read = np.floor(found.days(order))
         needed = np.isnan(days) & (cells[column] != "").to_numpy()
         advice = "Write it like 2026-03-02, or leave it empty."
         sheet.reject(needed & np.isnan(read), column, "is not a date", advice)
@@ -169,9 +169,8 @@ def read_dates(sheet: Sheet, columns: Sequence[str], job: LoadContext) -> Floats
             sheet.reject(needed & (found.under(other) // DAY != read), column, fault, advice)
         if not np.isnan(read).all():  # A slip in the century would make a current case a past one.
             is_far = np.abs(read - np.nanquantile(read, 0.5, method="higher")) > limits.DAYS
-            sheet.reject(
-                needed & is_far, column, "is over a hundred years from the others", "Check its year."
-            )
+            fault = "is over a hundred years from the others"
+            sheet.reject(needed & is_far, column, fault, "Check its year.")
         days = np.where(needed, read, days)
     if any(re.match(r"\d\d?\D\d", date) for found in moments.values() for date in found.dates):
         job.notes.understood.append(f"The dates in {sheet.name} are read as {_PATTERNS[order]}.")
@@ -189,23 +188,17 @@ def read_results(sheet: Sheet, dates: Sequence[str]) -> Results:
     for column in (column for column in sheet.columns if column not in dates and len(sheet.columns) > 1):
         coded, heading = text.labels(sheet, column), plain(column)
         cells = [cell.casefold() for cell in coded.names.to_pylist()]
-        verdicts = np.array([_verdict(cell) for cell in cells], dtype=object)
         is_result = bool(_RESULT_HEADING.search(heading)) and not {"id", "number"} & set(words(column))
         is_headed = (is_result and not named([column], *_ID_NAMES)) or bool(_STATUS_HEADING.match(heading))
-        is_filled = np.array([cell not in ("", "na", "n/a", "null") for cell in cells], dtype=bool)
-        if is_headed:
-            verdicts = np.array(
-                [said or _SHORT_VERDICTS.get(cell) for said, cell in zip(verdicts, cells, strict=True)],
-                object,
-            )
-        elif 2 * np.count_nonzero(coded.where(verdicts.astype(bool))) <= np.count_nonzero(
-            coded.where(is_filled)
-        ):
+        short = _SHORT_VERDICTS if is_headed else {}
+        verdicts = np.array([_verdict(cell) or short.get(cell) for cell in cells], dtype=object)
+        is_read = coded.where(verdicts.astype(bool))
+        is_filled = coded.where([cell not in ("", "na", "n/a", "null") for cell in cells])
+        if not is_headed and 2 * is_read.sum() <= is_filled.sum():
             continue
         if is_headed and is_result:
             advice = "Write positive or negative, or rename the column if it is not the result of the test."
-            unread = coded.where(is_filled & ~verdicts.astype(bool))
-            sheet.reject(unread, column, "is neither positive nor negative", advice)
+            sheet.reject(is_filled & ~is_read, column, "is neither positive nor negative", advice)
         columns.append(column)
         for verdict in _VERDICTS:
             said[verdict] |= coded.where(verdicts == verdict)
@@ -225,9 +218,8 @@ def _has_header(table: Table, job: LoadContext) -> bool:
         return False
     if any(_is_id_heading(column, job) or named([column], *_HEADINGS) for column in table.columns):
         return True
-    return not any(_verdict(column) or re.search(r"\d", column) for column in table.columns) and bool(
-        date_columns(table.read(), job)
-    )
+    is_case = any(_verdict(column) or re.search(r"\d", column) for column in table.columns)
+    return not is_case and bool(date_columns(table.read(), job))
 
 
 def _is_id_heading(cell: str, job: LoadContext) -> bool:
@@ -241,10 +233,9 @@ def _all_rows(table: Table, given: Any, job: LoadContext) -> list[list[str]] | N
         marks = [table.read.dialect.separator] if len(table.columns) > 1 else []
         separator = next((mark for mark in (*marks, *"\t;,|") if mark in lines), None)
         if separator is None:  # A date may follow an id after a space.
-            return [
-                re.split(r"\s+(?=\d+[-/.]\d+[-/.]\d+)", line.strip().strip('"'), maxsplit=1)
-                for line in lines.splitlines()
-            ]
+            before_date = re.compile(r"\s+(?=\d+[-/.]\d+[-/.]\d+)")
+            cells = (line.strip().strip('"') for line in io.StringIO(lines, newline=None))
+            return [before_date.split(cell, maxsplit=1) for cell in cells]
         return list(csv.reader(io.StringIO(lines, newline=""), delimiter=separator, skipinitialspace=True))
     if table.layout.get("type") != "workbook":
         return None

@@ -19,7 +19,6 @@ from graphopt.model.ids import CodedIds
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
 from graphopt.notes.logs import FIRST_COORDINATES
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
 
@@ -41,7 +40,7 @@ def from_log(
     Only the ``rows`` that gave stays count, which by default are all good rows. Coordinates may differ from
     row to row, and a facility then takes the first that it has.
     """
-    free = _unassigned(sheet, used)
+    free = roles.unassigned(sheet.columns, used)
     parts = {}
     for table in tables:
         measures, properties, around = _attribute_columns(table, used, free, context)
@@ -58,21 +57,16 @@ def from_log(
                 kept.append(column)
                 located = located or coordinates.Positions.of(sheet, place, good, codes, len(first))
             elif column in measures:
-                raise InputError(
-                    f"{sheet.cell(row, column)} differs from an earlier row of the same {table.noun}.\n"
-                    f"Give each {table.noun} one value, here or in a table of its own with "
-                    f"{option(table.name)}.",
-                    file=sheet.name,
-                    column=column,
-                )
+                fault = f"{sheet.cell(row, column)} differs from an earlier row of the same {table.noun}"
+                advice = f"Give each {table.noun} one value, here or in a table of its own with"
+                raise sheet.refusal(column, fault, f"{advice} {option(table.name)}.")
             elif column in around:
                 surroundings.refuse_recurring_ids(sheet, key, column, good, codes)
         if kept:
-            listing = sheet.only([*key, *kept]).take(np.sort(first[first >= 0]))
+            is_first = np.bincount(first[first >= 0], minlength=len(sheet)) > 0
+            listing = sheet.only([*key, *kept]).filtered(is_first)
             if located:
-                listing.columns.update(
-                    {name: sheet.columns[name].take(located.rows_for(first)) for name in place}
-                )
+                listing.columns |= {name: sheet.columns[name].take(located.rows_for(first)) for name in place}
                 context.notes.warnings += located.warnings(sheet, key)
                 context.notes.assumptions.append(FIRST_COORDINATES())
             parts[table] = nodes.as_nodes(table, listing, key, context)
@@ -91,7 +85,7 @@ def defining_rows(sheet: Sheet, used: roles.Roles, context: LoadContext, among: 
     rows = np.zeros(len(sheet), dtype=bool)
     needed: set[str] = set()
     for table in (PEOPLE, FACILITIES):
-        kinds = _attribute_columns(table, used, _unassigned(sheet, used), context)
+        kinds = _attribute_columns(table, used, roles.unassigned(sheet.columns, used), context)
         if not (columns := list(chain(*kinds))):
             continue
         needed.update(used[table.noun], columns)
@@ -106,12 +100,7 @@ def defining_rows(sheet: Sheet, used: roles.Roles, context: LoadContext, among: 
             rows[np.concatenate(surroundings.recurrence(sheet, column, good, codes))] = True
     kept = replace(sheet, columns=dict(sheet.columns), formats=Formats())
     kept.forget(sheet.columns.keys() - needed)
-    return kept.take(np.flatnonzero(rows))
-
-
-def _unassigned(sheet: Sheet, used: roles.Roles) -> list[str]:
-    """Return the columns that have no role in the log."""
-    return [column for column in sheet.columns if not any(column in taken for taken in used.values())]
+    return kept.filtered(rows)
 
 
 def _attribute_columns(

@@ -13,16 +13,9 @@ from graphopt.loaders.cells import numbers, properties, text
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table
 from graphopt.loaders.names import named
+from graphopt.model import schema
 from graphopt.model.raw_table import RawTable
-from graphopt.model.schema import (
-    CO_PRESENCE_ALWAYS,
-    FACILITIES,
-    PASS_THROUGH,
-    PEOPLE,
-    RESERVED,
-    NodeTable,
-    plain,
-)
+from graphopt.model.schema import FACILITIES, PEOPLE, RESERVED, NodeTable, plain
 from graphopt.notes.cases import GIVEN_AS_PEOPLE
 from graphopt.notes.columns import MISSPELT
 from graphopt.runtime.errors import InputError
@@ -39,12 +32,11 @@ WELL_KNOWN: dict[str, tuple[str, ...]] = {
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "lng", "long"),
 }
-_VALUE_COLUMNS = [
-    *(numeric.name for table in (PEOPLE, FACILITIES) for numeric in table.numeric_columns),
-    "protected",
-]
+_NUMERIC = (*PEOPLE.numeric_columns, *FACILITIES.numeric_columns)
+_ADVICE = {numeric.name: numeric.advice for numeric in _NUMERIC}
+_VALUE_COLUMNS = [*(numeric.name for numeric in _NUMERIC), "protected"]
 
-_FLAGS = (PASS_THROUGH, CO_PRESENCE_ALWAYS)
+_FLAGS = (schema.PASS_THROUGH, schema.CO_PRESENCE_ALWAYS)
 _COST_COLUMN = {PEOPLE: "isolation_cost", FACILITIES: "closure_cost"}
 _LINE_LIST_HEADING = re.compile("onset|testdate|dateoftest|testresult|specimen|^date$")
 _GROUPINGS = ("category", "type", "age", "age group", "age range", "sex")
@@ -102,31 +94,23 @@ def as_nodes(table: NodeTable, sheet: Sheet, key: list[str], job: LoadContext) -
     if written_by_graphopt:
         sheet = _as_exported(sheet, drop=RESERVED if exported else frozenset())
     remaining = [column for column in sheet.columns if column not in key]
-    names = _value_columns(table, sheet.name, remaining, job, table.columns[1:])
+    names = _value_columns(table, sheet, remaining, job, table.columns[1:])
     values = {"id": text.ids(sheet, key).text(), **_parse_values(sheet, names, job)}
 
     types = job.manifest.types.get(table.name, {}) if job.manifest and written_by_graphopt else {}
     remaining = [column for column in remaining if column not in names.values()]
-    known = (
-        {}
-        if written_by_graphopt
-        else {named(remaining, *spellings): name for name, spellings in WELL_KNOWN.items()}
-    )
+    spellings = {} if written_by_graphopt else WELL_KNOWN
+    known = {named(remaining, *spelt): name for name, spelt in spellings.items()}
     for column in remaining:
-        name = known.get(column, column)
-        while (
-            name in (*table.columns, *values)
-            or name.casefold() in RESERVED
-            or (name != column and name in remaining)
-        ):
+        name, taken = known.get(column, column), {*table.columns, *values}
+        while name in taken or name.casefold() in RESERVED or (name != column and name in remaining):
             name = f"source_{name}"
         if name == f"source_{column}":
             job.notes.understood.append(f"Column {quoted(column)} of {sheet.name} is kept as {quoted(name)}.")
         values[name] = properties.values(sheet, column, job, types.get(column))
     if table is FACILITIES:  # These may be written as yes and no, like ``protected``.
-        values |= {
-            name: text.flags(sheet, name) for name in _FLAGS if name in remaining and name not in types
-        }
+        flags = [name for name in _FLAGS if name in remaining and name not in types]
+        values |= {name: text.flags(sheet, name) for name in flags}
     if table is PEOPLE and not written_by_graphopt:
         # A column that is spelt otherwise stays a property too, so that conditions on it keep working.
         values |= host_columns.read_if_valid(sheet, remaining, job)
@@ -146,7 +130,7 @@ def is_by_category(table: NodeTable, part: Table, job: LoadContext) -> bool:
 def read_by_category(parts: list[Table], job: LoadContext, table: NodeTable = FACILITIES) -> RawTable:
     """Read a table of values by category or by another property, which becomes the first column."""
     sheet = job.read(parts)
-    names = _value_columns(table, sheet.name, list(sheet.columns), job, _VALUE_COLUMNS)
+    names = _value_columns(table, sheet, list(sheet.columns), job, _VALUE_COLUMNS)
     others = [column for column in sheet.columns if column not in names.values()]
     hosts = host_columns.read_if_valid(sheet, others, job)
     others = [column for column in others if column not in host_columns.find(others, job).values()] or others
@@ -166,10 +150,10 @@ def read_by_category(parts: list[Table], job: LoadContext, table: NodeTable = FA
 
 
 def _value_columns(
-    table: NodeTable, name: str, columns: list[str], job: LoadContext, wanted: Sequence[str]
+    table: NodeTable, sheet: Sheet, columns: list[str], job: LoadContext, wanted: Sequence[str]
 ) -> dict[str, str]:
     """Return the user's column for each standard column. A plain "cost" is the nodes' own kind of cost."""
-    found = roles.assigned(name, columns, wanted, job.options)
+    found = roles.assigned(sheet, wanted, job.options, columns)
     names = {role: columns[0] for role, columns in found.items()}
     if _COST_COLUMN[table] not in names and (cost := named(set(columns) - set(names.values()), "cost")):
         names[_COST_COLUMN[table]] = cost
@@ -178,13 +162,10 @@ def _value_columns(
 
 def _parse_values(sheet: Sheet, names: Mapping[str, str], job: LoadContext) -> dict[str, Any]:
     """Parse the column of each role in ``names`` as numbers, booleans or text, as the role requires."""
-    advice = {
-        numeric.name: numeric.advice for table in (PEOPLE, FACILITIES) for numeric in table.numeric_columns
-    }
     values: dict[str, Any] = {}
     for role, column in names.items():
-        if role in advice:
-            values[role] = numbers.numbers(sheet, column, job, advice[role], money=role.endswith("_cost"))
+        if role in _ADVICE:
+            values[role] = numbers.numbers(sheet, column, job, _ADVICE[role], money=role.endswith("_cost"))
         else:
             values[role] = (text.flags if role == "protected" else text.texts)(sheet, column)
     return values

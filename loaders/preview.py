@@ -154,11 +154,8 @@ def _tables(job: _WatchedLoad) -> list[dict[str, Any]]:
     firsts = {tuple(table.columns): table for table in reversed(job.samples)}
     described = []
     for table in [table for table in job.samples if table in firsts.values()][:_TABLES_SHOWN]:
-        role_of = _roles(table, job)
-        columns = [
-            {"name": name, "role": role_of.get(name), "samples": values}
-            for name, values in job.samples[table].items()
-        ]
+        role_of, samples = _roles(table, job), job.samples[table]
+        columns = [{"name": name, "role": role_of.get(name), "samples": samples[name]} for name in samples]
         described.append({"name": table.name, "columns": columns})
     return described
 
@@ -168,7 +165,7 @@ def _roles(table: Table, job: LoadContext) -> dict[str, str]:
     used, own = job.choices.made.get((ROLES, "")), job.column_roles.get(table.name, {})
     if used is None and not own and (FORMAT, "") not in job.choices.made:
         with contextlib.suppress(InputError):
-            used = roles.assigned(table.name, table.columns, _VISIT_ROLES, job.options)
+            used = roles.assigned(table, _VISIT_ROLES, job.options)
     of_visits = {column: role for role, columns in (used or {}).items() for column in columns}
     # A list of people or places may share some names with the visits, but not all of them.
     is_list = own and table not in job.sections and not of_visits.keys() <= set(table.columns)
@@ -178,26 +175,18 @@ def _roles(table: Table, job: LoadContext) -> dict[str, str]:
 def _counts_weekdays(job: _WatchedLoad) -> bool:
     """Return whether the days of a log with no dates are those of one week, in which Monday is day 0."""
     used = job.choices.made.get((ROLES, ""), {})
-    days = [
-        value
-        for samples in job.samples.values()
-        for name in used.get("date", ())
-        for value in samples.get(name, ())
-    ]
+    columns = used.get("date", ())
+    days = [day for samples in job.samples.values() for name in columns for day in samples.get(name, ())]
     return "weekdays" in used or (bool(days) and all(weekday(value) is not None for value in days))
 
 
 def _samples(sheet: Sheet) -> dict[str, list[str]]:
     """Return the first few distinct values of each column, as they are written."""
-    return {
-        name: [
-            value[:_LONGEST_VALUE]
-            for value in dict.fromkeys(
-                filter(None, pc.utf8_trim_whitespace(as_text(cells[:_SAMPLE_ROWS])).to_pylist())
-            )
-        ][:_SAMPLE_VALUES]
-        for name, cells in sheet.columns.items()
-    }
+    samples = {}
+    for name, cells in sheet.columns.items():
+        values = pc.utf8_trim_whitespace(as_text(cells[:_SAMPLE_ROWS])).unique().to_pylist()
+        samples[name] = [value[:_LONGEST_VALUE] for value in values if value][:_SAMPLE_VALUES]
+    return samples
 
 
 def _samples_of_unread(table: Table) -> dict[str, list[str]]:

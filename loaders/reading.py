@@ -20,14 +20,9 @@ from graphopt.loaders.formats.contacts.joining import read_beside_visits, read_w
 from graphopt.loaders.layouts import SOURCE, TableLayout, distinct
 from graphopt.loaders.options import LoadOptions, TableInput
 from graphopt.loaders.writing import write_rejects
+from graphopt.model import defaults
 from graphopt.model.assembly import RawPopulation, assemble
 from graphopt.model.checks import check_nodes
-from graphopt.model.defaults import (
-    derived_cells,
-    forget_default_probability,
-    remember_defaults,
-    with_chosen_prevalence,
-)
 from graphopt.model.notes import LoadNotes
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable
@@ -127,7 +122,7 @@ def _read_visits(
         data = assemble(population, name, prevalence, job.options.fill_missing, job.mark_cases)
         data = replace(data, _overlap=job.overlap)
         if job.options.has_prevalence:
-            data.assumptions[:] = with_chosen_prevalence(data.assumptions)
+            data.assumptions[:] = defaults.with_chosen_prevalence(data.assumptions)
         corrections.apply_co_presence(data, job.overlap, job.options.co_presence)
         _correct_for_sampling(data, population, job)
         corrections.warn_of_similar_ids(data)
@@ -149,7 +144,7 @@ def _open_side_tables(options: LoadOptions, job: LoadContext) -> CaseList | None
 
 def _mark_cases(cases: CaseList, job: LoadContext, people: pd.DataFrame) -> pd.DataFrame:
     """Return the people with their known cases, and with no probability yet for those who get the default."""
-    forget_default_probability(people, job.notes.assumptions)
+    defaults.forget_default_probability(people, job.notes.assumptions)
     people = with_cases(people, cases, job.notes)
     if job.options.has_prevalence and people["infection_probability"].notna().all():
         job.notes.warnings.append(loading.IDLE_PREVALENCE())
@@ -213,7 +208,7 @@ def _report_unused_input(contents: Contents, job: LoadContext) -> None:
     if refused := unused(_DIRECTION_OPTIONS):
         raise InputError(
             f"{option(refused[0])} needs a log with a column for the direction, and none was found in "
-            f"{contents.name}. Name it with {option('columns', {'direction': 'NAME'})}."
+            f"{contents.name}. Name it with {roles.naming(direction='NAME')}."
         )
     if job.sections and job.sections[0] not in job.tables:
         raise InputError(
@@ -235,15 +230,14 @@ def _report_unused_input(contents: Contents, job: LoadContext) -> None:
 def _correct_for_sampling(data: Data, population: RawPopulation, job: LoadContext) -> None:
     """Correct for the share that was sampled, or suggest that where the data looks like a sample."""
     if job.options.sample_share is not None:
-        derived = derived_cells(data, FACILITIES)
+        derived = defaults.derived_cells(data, FACILITIES)
         corrections.apply_sample_share(data, job.options.sample_share)
-        remember_defaults(data, FACILITIES, derived)  # A default stays one when it is corrected.
+        defaults.remember_defaults(data, FACILITIES, derived)  # A default stays one when it is corrected.
     else:
         # Dictionary-encoded ids are quicker to look up. They serve if no rows were merged or dropped.
         encoded = population.visits.frame["facility"]
-        corrections.suggest_sample_share(
-            data, encoded if len(encoded) == len(data.visits) else data.visits["facility"]
-        )
+        is_whole = len(encoded) == len(data.visits)
+        corrections.suggest_sample_share(data, encoded if is_whole else data.visits["facility"])
 
 
 def _refuse_overwriting_input(

@@ -48,31 +48,33 @@ def column_for(columns: Sequence[str], role: str, options: LoadOptions) -> str |
     return found[0] if found else None if declined(columns, role, options) else usual(columns, role)
 
 
-def assigned(name: str, header: Sequence[str], roles: Sequence[str], options: LoadOptions) -> Roles:
-    """Return the columns of those ``roles`` that the table called ``name`` has.
+def assigned(
+    table: Table | Sheet, roles: Sequence[str], options: LoadOptions, among: Sequence[str] | None = None
+) -> Roles:
+    """Return the columns of those ``roles`` that a table has, in all of its columns or ``among`` some.
 
     No column plays two roles, unless the user has named it for both.
     """
+    header = list(table.columns if among is None else among)
     found = {role: columns for role in roles if (columns := given(header, role, options))}
-    free = [column for column in header if not any(column in taken for taken in found.values())]
-    chosen_by_name = []
+    free, repeated = unassigned(header, found), []
     for role in roles:
         if role in found or declined(header, role, options):
             continue
         if column := usual(free, role) or named(free, *LOG_NAMES.get(role, ())):
             found[role] = [column]
             free.remove(column)
-            chosen_by_name.append(role)
-    repeated = [
-        role
-        for role in chosen_by_name
-        if any(other.startswith(f"{found[role][0]} (column ") for other in header)
-    ]
+            if any(other.startswith(f"{column} (column ") for other in header):
+                repeated.append(role)
     if repeated and repeated != ["start", "end"]:  # A time card may read In, Out, In, Out.
-        raise InputError(
-            f"{name} has two columns named {quoted(found[repeated[0]][0])}. Rename or remove one."
-        )
+        name = quoted(found[repeated[0]][0])
+        raise InputError(f"{table.name} has two columns named {name}. Rename or remove one.")
     return {role: found[role] for role in roles if role in found}
+
+
+def unassigned(columns: Collection[str], found: Roles) -> list[str]:
+    """Return the columns that have no role."""
+    return [column for column in columns if not any(column in taken for taken in found.values())]
 
 
 def require_given(tables: Sequence[Table], roles: Collection[str], options: LoadOptions) -> None:
@@ -95,9 +97,14 @@ def missing(table: Table | Sheet, what: str, remedy: str) -> InputError:
     return InputError(message, file=table.name, remedy=remedy)
 
 
+def naming(**columns: str) -> str:
+    """Return the option that names these columns for their roles, as a message spells it."""
+    return option("columns", columns)
+
+
 def name_it(*wanted: str) -> str:
     """Return the advice to name the columns of some roles."""
-    return f"Pass {option('columns', dict.fromkeys(wanted, 'NAME'))}"
+    return f"Pass {naming(**dict.fromkeys(wanted, 'NAME'))}"
 
 
 def in_words(roles: Roles) -> str:

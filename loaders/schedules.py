@@ -61,20 +61,16 @@ def read_schedule(given: Any) -> tuple[Row, ...]:
     starts, capacities = np.nan_to_num(starts), table.numbers("capacity", 1, _CAPACITY)
 
     is_cap, is_built_in = measures == "cap", np.isin(measures, list(BUILT_IN_MEASURES))
-    table.reject(
-        measures == "", "measure", "is empty", "Write close, cap, isolate or an intervention's name."
-    )
-    table.reject(
-        is_built_in & (targets == ""), "target", "is empty", "Give an id, or a condition such as age>=65."
-    )
+    advice = "Write close, cap, isolate or an intervention's name."
+    table.reject(measures == "", "measure", "is empty", advice)
+    advice = "Give an id, or a condition such as age>=65."
+    table.reject(is_built_in & (targets == ""), "target", "is empty", advice)
     advice = "The measure ends before its to_day: 0 and 14 give the first two weeks."
     table.reject(ends <= starts, "to_day", "is not after the from_day", advice)
     table.reject(is_cap & np.isnan(capacities), "capacity", "is empty", _CAPACITY)
-    is_closure = (measures == "close") & (capacities == 0)
+    is_stray = ~is_cap & ~np.isnan(capacities) & ~((measures == "close") & (capacities == 0))
     advice = "Leave it empty, or make the measure a cap."
-    table.reject(
-        ~is_cap & ~is_closure & ~np.isnan(capacities), "capacity", "is given, but not for a cap", advice
-    )
+    table.reject(is_stray, "capacity", "is given, but not for a cap", advice)
     table.sheet.require_no_faults()
 
     cells = zip(measures, targets, starts, ends, capacities.tolist(), table.origins(), strict=True)

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,20 +27,12 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted, suggestion
 
-_COMMENTS = [
-    word + ending
-    for word in ("note", "source", "comment", "remark", "description", "origin")
-    for ending in ("", "s")
-]
+_REMARKS = ("note", "source", "comment", "remark", "description", "origin")
+_COMMENTS = [word + ending for word in _REMARKS for ending in ("", "s")]
 # A heading such as "cost (per week)" must not pass for one in days.
-_OTHER_PERIODS = frozenset(
-    unit + ending for unit in ("hour", "week", "month", "year") for ending in ("", "s", "ly")
-)
+_OTHER_PERIODS = {unit + ending for unit in ("hour", "week", "month", "year") for ending in ("", "s", "ly")}
 # What to do in place of passing an option that only a load has.
-_REMEDIES = {
-    "decimal": "Write the numbers with no thousands separator.",
-    "encoding": "Save it as UTF-8.",
-}
+_REMEDIES = {"decimal": "Write the numbers with no thousands separator.", "encoding": "Save it as UTF-8."}
 
 
 @dataclass(frozen=True)
@@ -69,12 +62,10 @@ class SmallTable:
         self, column: str, most: float, advice: str, *, whole: bool = False, money: bool = False
     ) -> Floats:
         """Return numbers from 0 to ``most``, with NaN for empty cells. Only shares may be percentages."""
-        if column not in self.headings:
+        if (heading := self.headings.get(column)) is None:
             return np.full(len(self.sheet), np.nan)
         with without_load_options(self.sheet.name):
-            parsed = numbers.parse(
-                self.sheet, self.headings[column], self.job, money=money, percent=most == 1
-            )
+            parsed = numbers.parse(self.sheet, heading, self.job, money=money, percent=most == 1)
         self.reject(parsed.bad, column, "is not a number", advice)
         self.reject(parsed.values < 0, column, "is negative", advice)
         self.reject(parsed.values > most, column, f"is above {most:,.0f}", advice)
@@ -98,30 +89,19 @@ def read_small_table(
 ) -> SmallTable:
     """Read the table given for an option. ``columns`` has each column's name, with its other spellings."""
     spellings = {name: (name, *others) for name, others in columns.items()}
-    job = LoadContext(
-        LoadOptions(expected_columns=tuple(each for names in spellings.values() for each in names))
-    )
+    job = LoadContext(LoadOptions(expected_columns=tuple(chain(*spellings.values()))))
     with without_load_options(str(given) if isinstance(given, str | os.PathLike) else keyword):
         table = one_table(as_table_input(given, keyword), keyword, job.options, required)
         sheet = job.read([table])
+    name = sheet.name
     if not len(sheet):
-        raise InputError(
-            f"{sheet.name} has no rows. Add some, or leave out {option(keyword)}.", file=sheet.name
-        )
+        raise InputError(f"{name} has no rows. Add some, or leave out {option(keyword)}.", file=name)
     if len(sheet) > most_rows:
-        raise InputError(
-            f"{sheet.name} has {len(sheet):,} rows. The limit is {most_rows:,}.", file=sheet.name
-        )
+        raise InputError(f"{name} has {len(sheet):,} rows. The limit is {most_rows:,}.", file=name)
     headings = _headings(table, sheet, spellings)
     if lacking := next((name for name in required if name not in headings), None):
-        remedy = f"Add it. A row needs {listed(required)}."
-        raise InputError(
-            f"{sheet.name} has no column {quoted(lacking)}. Its columns are "
-            f"{table.shown_columns()}.\n{remedy}",
-            file=sheet.name,
-            column=lacking,
-            remedy=remedy,
-        )
+        fault = f"{name} has no column {quoted(lacking)}. Its columns are {table.shown_columns()}"
+        raise sheet.refusal(lacking, fault, f"Add it. A row needs {listed(required)}.")
     return SmallTable(sheet, headings, job)
 
 

@@ -21,7 +21,6 @@ from graphopt.loaders.recognition.search import RoleSearch
 from graphopt.loaders.stays.sorting import Ints, first_rows
 from graphopt.model.ids import CodedIds
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
 _LEVELS = (("campus", "site"), ("building", "bldg"), ("floor", "storey", "level"))  # The largest first.
@@ -46,8 +45,7 @@ def columns_around(key: Sequence[str], free: Sequence[str], context: LoadContext
 def join_to_ids(search: RoleSearch, context: LoadContext, *, is_timetable: bool) -> None:
     """Add to the facility's id the columns under which, in the first rows, its values plainly recur."""
     key = search.found["facility"]
-    taken = {column for columns in search.found.values() for column in columns}
-    free = [column for column in search.sheet.columns if column not in taken]
+    free = roles.unassigned(search.sheet.columns, search.found)
     is_told = search.is_given("within")
     if not is_told and (search.is_given("facility") or context.lists_facilities):
         return  # The user has ids in mind, which must not change unasked.
@@ -82,8 +80,8 @@ def refuse_recurring_ids(
     for row in recurrence(sheet, column, rows, codes)[1].tolist():
         joined = "+".join([column, *key])
         remedy = (
-            f"If they are different places, pass {option('columns', {'facility': joined})}. "
-            f"If they are one, pass {option('columns', {'within': roles.NO_COLUMN})}."
+            f"If they are different places, pass {roles.naming(facility=joined)}. "
+            f"If they are one, pass {roles.naming(within=roles.NO_COLUMN)}."
         )
         raise InputError(
             f"{sheet.cell(row, column)} differs from an earlier row with the same "

@@ -110,9 +110,8 @@ def _writing(path: Path) -> Iterator[None]:
     except FileExistsError:
         raise InputError(f"{path} is a file. Name a folder.") from None
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {os.strerror(error.errno) if error.errno else error}."
-        ) from None
+        reason = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"{path} cannot be written: {reason}.") from None
 
 
 def _as_arrow(frame: pd.DataFrame) -> tuple[pa.Table, dict[str, str]]:
@@ -151,9 +150,8 @@ def _write_csv(table: pa.Table, path: Path) -> None:
         for part in ([names[at : at + 1] for at in range(len(names))], columns):
             texts = [cells for cells in part if _is_text(cells)]
             quote = any(pc.any(pc.match_substring_regex(cells, _NEEDS_QUOTES)).as_py() for cells in texts)
-            style = pyarrow.csv.WriteOptions(
-                include_header=False, quoting_style="needed" if quote else "none"
-            )
+            quoting = "needed" if quote else "none"
+            style = pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
             pyarrow.csv.write_csv(pa.table(part, table.column_names), file, style)
 
 

@@ -24,10 +24,8 @@ def _respellings(categories: set[str]) -> dict[str, str]:
 
 def _is_idle_constant(categories: set[str]) -> bool:
     """Return whether there is only one value, and it does not decide that the places are protected."""
-    return (
-        len({name.casefold() for name in categories}) == 1
-        and plain(min(categories)) not in RESIDENCES | HOSPITALS
-    )
+    is_constant = len({name.casefold() for name in categories}) == 1
+    return is_constant and plain(min(categories)) not in RESIDENCES | HOSPITALS
 
 
 _RESPELLINGS: Rule[set[str], dict[str, str]] = Rule("respellings", operator.or_, _respellings)
@@ -36,13 +34,10 @@ _IS_CONSTANT: Rule[set[str], bool] = Rule("is a constant", operator.or_, _is_idl
 
 def read(sheet: Sheet, roles: Roles, context: LoadContext) -> CodedIds | None:
     """Return the categories, or None. Those that differ only in case get one spelling."""
-    if "category" not in roles:
+    if "category" not in roles or is_constant(sheet, column := roles["category"][0], context):
         return None
-    column = roles["category"][0]
     coded = text.labels(sheet, column)
     names = coded.names.to_pylist()
-    if is_constant(sheet, column, context):
-        return None
     spelling = sheet.formats.infer(_RESPELLINGS, column, set(names))
     return coded.renamed(pa.array([spelling.get(name, name) for name in names], pa.string()))
 

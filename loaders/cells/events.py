@@ -10,9 +10,8 @@ from graphopt.loaders.cells.text import NO, YES
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import if_any
-from graphopt.loaders.roles import Roles
+from graphopt.loaders.roles import NO_COLUMN, Roles, naming
 from graphopt.notes.files import ONLY_EXITS, UNKNOWN_DIRECTION, UNKNOWN_OUTCOME
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
@@ -38,22 +37,16 @@ def without_presence(sheet: Sheet, roles: Roles, context: LoadContext, reason: s
     repeated = set(context.choices.repeated(_DENIALS, column) or ())
     verdicts = [False if value in repeated else verdict(value, column) for value in values]
     if not sheet.formats.infer(_HAS_OUTCOMES, column, any(one is not None for one in verdicts)):
-        raise InputError(
-            f"{sheet.name}, column {quoted(column)}: no value says granted or denied, so it cannot be the "
-            "outcome.\nWrite those words, or remove the denied rows and pass "
-            f"{option('columns', {'outcome': 'none'})}.",
-            file=sheet.name,
-            column=column,
-        )
+        fault = "no value says granted or denied, so it cannot be the outcome"
+        advice = f"Write those words, or remove the denied rows and pass {naming(outcome=NO_COLUMN)}."
+        raise sheet.refusal(column, f"{sheet.name}, column {quoted(column)}: {fault}", advice)
     denials = {value for value, one in zip(values, verdicts, strict=True) if one is False}
     context.choices.record(_DENIALS, sorted(denials | repeated)[:_MOST_RECORDED], column)
     denied, granted = (coded.where([one is wanted for one in verdicts]) for wanted in (False, True))
     person = text.labels(sheet, roles["person"][0])
     nobody = person.where(pc.equal(person.names, "")) & ~denied & ~granted
-    unclear = coded.where(
-        [one is None and bool(v) and movement(v) is None for v, one in zip(values, verdicts, strict=True)]
-    )
-    unclear &= ~nobody
+    is_known = [not value or movement(value) is not None for value in values]
+    unclear = ~(coded.where(is_known) | denied | granted | nobody)
     if cell := sheet.first_cell(unclear, column, "unknown outcome"):
         context.notes.tally(UNKNOWN_OUTCOME(cell=cell), int(unclear.sum()), is_warning=True)
     return {reason: denied, "events with no person": nobody}
@@ -87,20 +80,13 @@ def movements(sheet: Sheet, column: str, left_out: Mask, context: LoadContext) -
     has_exits = sheet.formats.infer(_HAS_EXITS, column, any(exits))
     codes = f"{option('in_codes', 'CODE,...')} and {option('out_codes', 'CODE,...')}"
     if has_codes:
-        sheet.reject(
-            unknown,
-            column,
-            "is neither an entry nor an exit",
-            f"Add it to {option('in_codes')} or {option('out_codes')}.",
-        )
+        advice = f"Add it to {option('in_codes')} or {option('out_codes')}."
+        sheet.reject(unknown, column, "is neither an entry nor an exit", advice)
     elif cell := sheet.first_cell(unknown, column, "unknown direction"):
         if "direction" in options.columns and not has_exits:
-            raise InputError(
-                f"{cell} is not a known direction, and no value of the column means an exit.\nSay which "
-                f"values are entries and which are exits, with {codes}.",
-                file=sheet.name,
-                column=column,
-            )
+            fault = f"{cell} is not a known direction, and no value of the column means an exit"
+            advice = f"Say which values are entries and which are exits, with {codes}."
+            raise sheet.refusal(column, fault, advice)
         context.notes.tally(UNKNOWN_DIRECTION(cell=cell), int(unknown.sum()), is_warning=True)
     if has_exits and not has_entries:
         context.notes.warnings.append(ONLY_EXITS(column=column))
@@ -136,10 +122,6 @@ def _require_codes(sheet: Sheet, column: str, values: list[str], context: LoadCo
     context.used_options.update(("in_codes", "out_codes"))
     codes = context.options.in_codes | context.options.out_codes
     if not sheet.formats.infer(_HAS_GIVEN_CODES, column, not codes.isdisjoint(values)):
-        raise InputError(
-            f"{sheet.name}, column {quoted(column)} has none of the values in {option('in_codes')} and "
-            f"{option('out_codes')}. Correct them, or name another column with "
-            f"{option('columns', {'direction': 'NAME'})}.",
-            file=sheet.name,
-            column=column,
-        )
+        fault = f"has none of the values in {option('in_codes')} and {option('out_codes')}"
+        advice = f"Correct them, or name another column with {naming(direction='NAME')}."
+        raise sheet.refusal(column, f"{sheet.name}, column {quoted(column)} {fault}", advice)

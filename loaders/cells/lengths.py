@@ -10,7 +10,6 @@ from graphopt.loaders.cells.timestamps import is_unfinished
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.spelling import duration_in
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
@@ -26,32 +25,25 @@ def unit_of(sheet: Sheet, column: str, context: LoadContext) -> int | None:
 
 
 def lengths(
-    sheet: Sheet,
-    column: str,
-    context: LoadContext,
-    default_unit: int | None = None,
-    *,
-    may_be_open: bool = False,
+    sheet: Sheet, column: str, context: LoadContext, unit: int | None = None, *, may_be_open: bool = False
 ) -> Floats:
     """Return a column's lengths in whole microseconds, and reject empty, negative or unreadable cells.
 
-    With ``may_be_open``, a cell that is empty or says that the stay has not ended is NaN, and is no fault.
+    ``unit`` is the default for bare numbers. With ``may_be_open``, a cell that is empty or says that the stay
+    has not ended is NaN, and is no fault.
     """
     cells = sheet.columns[column]
     if pa.types.is_duration(cells.type):
         values = np.asarray(cells.cast(pa.duration("us"), safe=False).cast(pa.int64()), dtype=float)
     else:
-        unit = unit_of(sheet, column, context) or default_unit
+        unit = unit_of(sheet, column, context) or unit
         parsed = numbers.parse(sheet, column, context)
-        if unit is None and (
-            bare := sheet.first_cell(np.abs(parsed.values) > 0, column, "length with no unit")
-        ):
-            raise InputError(
-                f"{bare} has no unit.\nPass {option('time_unit', 'seconds')}, minutes or hours, or put the "
-                f"unit in the column's name: {quoted(column + '_minutes')}.",
-                file=sheet.name,
-                column=column,
+        if unit is None and (bare := sheet.first_cell(np.abs(parsed.values) > 0, column, "bare length")):
+            advice = (
+                f"Pass {option('time_unit', 'seconds')}, minutes or hours, or put the unit in the column's "
+                f"name: {quoted(column + '_minutes')}."
             )
+            raise sheet.refusal(column, f"{bare} has no unit", advice)
         values = np.rint(parsed.values * (unit or 0))
         if parsed.bad.any():
             spelt = text.labels(sheet, column).take(parsed.bad).pruned()

@@ -17,7 +17,6 @@ from graphopt.loaders.inference import Rule, if_all, if_any
 from graphopt.loaders.names import CURRENCY_CODES, PERCENT, named, words
 from graphopt.model.ids import CodedIds
 from graphopt.notes.files import DECIMAL_MARK
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import listed, quoted
 
@@ -140,36 +139,29 @@ def _without_currency(texts: pa.Array, sheet: Sheet, column: str) -> pa.Array:
     codes = pc.struct_field(pc.extract_regex(texts, f"(?P<code>{'|'.join(CURRENCY_CODES)})"), "code")
     for found in (signs.to_pylist(), codes.drop_null().unique().to_pylist()):
         if len(found) > 1:
-            currencies = listed(sorted(sign.upper() for sign in found))
-            raise InputError(
-                f"{sheet.name}, column {quoted(column)} mixes {currencies}. Use one currency.",
-                file=sheet.name,
-                column=column,
-            )
+            fault = f"mixes {listed(sorted(sign.upper() for sign in found))}"
+            raise sheet.refusal(column, f"{sheet.name}, column {quoted(column)} {fault}", "Use one currency.")
     bare = pc.replace_substring_regex(texts, rf"^(-?)(?:{_CURRENCY}) ?| ?(?:{_CURRENCY})\.?$", r"\1")
     return pc.replace_substring_regex(bare, r"(\d)[.,]-$", r"\1")
 
 
 def _point_margin(texts: pa.Array, rows: npt.ArrayLike = 1) -> int:
     """Count the texts that need a decimal point minus those that need a comma, weighted by ``rows``."""
-    point, comma = (
-        np.asarray(pc.match_substring_regex(texts, _VALID[mark]).fill_null(False)) for mark in ".,"
-    )
-    return int(np.sum((point.astype(int) - comma) * rows))
+    point, comma = (pc.match_substring_regex(texts, _VALID[mark]).fill_null(False) for mark in ".,")
+    return int(np.sum((np.asarray(point, dtype=int) - np.asarray(comma)) * rows))
 
 
 def _is_label(column: str, context: LoadContext) -> bool:
     """Return whether a column holds ids. An id such as room 2.05 says nothing of the decimal mark."""
-    return any(roles.column_for([column], role, context.options) for role in ("person", "facility")) or bool(
-        named([column], "id")
-    )
+    has_role = any(roles.column_for([column], role, context.options) for role in ("person", "facility"))
+    return has_role or bool(named([column], "id"))
 
 
 def _decimal_mark(texts: pa.Array, coded: CodedIds, sheet: Sheet, column: str, context: LoadContext) -> str:
     """Return the decimal mark that the user gave, or else the one that the column or the file shows."""
-    if mark := _given_mark(column, context) or sheet.formats.infer(
-        _DECIMAL_MARK, column, _point_margin(texts, np.bincount(coded.codes, minlength=len(texts)))
-    ):
+    rows = np.bincount(coded.codes, minlength=len(texts))
+    given = _given_mark(column, context)
+    if mark := given or sheet.formats.infer(_DECIMAL_MARK, column, _point_margin(texts, rows)):
         context.choices.record(_MARK_CHOICE, _MARK_NAMES[mark], column)
         return mark
     ambiguous = coded.where(pc.match_substring_regex(texts, _EITHER))
@@ -185,13 +177,9 @@ def _decimal_mark(texts: pa.Array, coded: CodedIds, sheet: Sheet, column: str, c
         marks = {"."}
     if len(marks) != 1:
         cell = sheet.first_cell(ambiguous, column, "ambiguous number")
-        raise InputError(
-            f"{cell} may have a decimal mark or a thousands separator, "
-            "and nothing in the file shows which.\nName the decimal mark: "
-            f"{option('decimal', 'point')} or {option('decimal', 'comma')}.",
-            file=sheet.name,
-            column=column,
-        )
+        fault = "may have a decimal mark or a thousands separator, and nothing in the file shows which"
+        advice = f"Name the decimal mark: {option('decimal', 'point')} or {option('decimal', 'comma')}."
+        raise sheet.refusal(column, f"{cell} {fault}", advice)
     mark = str(marks.pop())
     context.choices.record(_MARK_CHOICE, _MARK_NAMES[mark], column)
     if has_commas or mark == ",":

@@ -31,25 +31,19 @@ _LIKE_AN_ID = r"^[+-]?0\d|^\+|^-?\d{16,}$|^\d+[eE]\d+$"
 
 def values(sheet: Sheet, column: str, context: LoadContext, kind: str | None = None) -> "pd.Series[Any]":
     """Return a column with its own type, a manifest's ``kind``, or a type that all its cells fit."""
-    cells = sheet.columns[column]
+    cells, own = sheet.columns[column], sheet.columns[column].type
     if kind == "float" and not (parsed := numbers.parse(sheet, column, context)).bad.any():
         return pd.Series(parsed.values)
     if kind in _READERS:
         with contextlib.suppress(ValueError, RecursionError):
-            written = text.texts(sheet, column)
-            return pd.Series(
-                [_READERS[kind](cell) if isinstance(cell, str) else None for cell in written], dtype=object
-            )
-    if pa.types.is_integer(cells.type):
+            written = text.labels(sheet, column).text()
+            return pd.Series([_READERS[kind](cell) if cell else None for cell in written], dtype=object)
+    if pa.types.is_integer(own):
         with contextlib.suppress(pa.ArrowInvalid):
             return _series(cells.cast(pa.int64()))
-    elif pa.types.is_list(cells.type) or pa.types.is_large_list(cells.type):
+    elif pa.types.is_list(own) or pa.types.is_large_list(own):
         return pd.Series(cells.to_pylist(), dtype=object)
-    elif (
-        pa.types.is_floating(cells.type)
-        or pa.types.is_boolean(cells.type)
-        or pa.types.is_temporal(cells.type)
-    ):
+    elif pa.types.is_floating(own) or pa.types.is_boolean(own) or pa.types.is_temporal(own):
         return _series(cells)
     inferred = None if kind == "text" else _inferred(sheet, column, context)
     return text.texts(sheet, column) if inferred is None else inferred

@@ -100,7 +100,6 @@ def flags(sheet: Sheet, column: str) -> "pd.Series[bool]":
     coded = labels(sheet, column)
     words = pc.utf8_trim(pc.utf8_lower(pc.utf8_normalize(coded.names, "NFKC")), ". ")
     true, false, empty = (coded.where(pc.is_in(words, pa.array(known))) for known in (YES, NO, NOTHING))
-    sheet.reject(
-        ~(true | false | empty), column, "is neither yes nor no", "Write yes or no, or true or false."
-    )
+    advice = "Write yes or no, or true or false."
+    sheet.reject(~(true | false | empty), column, "is neither yes nor no", advice)
     return pd.Series(true, dtype="boolean").mask(empty)

@@ -82,6 +82,10 @@ class Moments:
         midnights: Floats = np.array([days[date] for date in self.dates], dtype=float) * DAY
         return np.asarray(self.values + midnights.take(self.date_codes))
 
+    def days(self, order: str) -> Floats:
+        """Return the times as days since 1970, with NaN for those that have no date."""
+        return np.where(self.dated, self.under(order) / DAY, np.nan)
+
 
 def looks_like_moments(cells: pa.ChunkedArray) -> bool:
     """Return whether a column's first values are mostly dates or clock times, and not bare numbers."""
@@ -94,25 +98,17 @@ def looks_like_moments(cells: pa.ChunkedArray) -> bool:
     return like_times >= max(bare, 1)
 
 
-def read_column(sheet: Sheet, column: str, pattern: str | None) -> Moments:
-    """Read a column of dates or times, by the user's ``pattern`` if it fits and otherwise by content."""
-    return moments(sheet.columns[column], pattern, sheet, column)
-
-
 def moments(
     cells: pa.ChunkedArray, pattern: str | None, sheet: Sheet | None = None, column: str = ""
 ) -> Moments:
-    """Read dates or times. If the cells are a sheet's column, their format is recorded with that sheet."""
+    """Read dates or times, by the user's ``pattern`` if it fits. A sheet records its column's format."""
     top, formats = (cells, Formats()) if sheet is None else (sheet.top(column), sheet.formats)
     if pa.types.is_timestamp(cells.type):
         return _from_timestamps(cells, formats, column)
     texts = as_text(cells)
     found = _parse_by_pattern(texts, pattern, formats, column) if pattern and "%" in pattern else None
-    return (
-        found
-        or _parse_iso(texts, formats, column)
-        or _parse_free_form(texts, as_text(top[:_SAMPLE]), formats, column)
-    )
+    found = found or _parse_iso(texts, formats, column)
+    return found or _parse_free_form(texts, as_text(top[:_SAMPLE]), formats, column)
 
 
 def is_empty(cells: pa.ChunkedArray) -> npt.NDArray[np.bool_]:

@@ -121,9 +121,7 @@ def reduce_log(
 
     # As a task, the sample is sent once, and Dask can restore it if a worker is lost.
     sample = submit(client, partial(replace, log.sample))
-    calls: list[Call] = [
-        (partial(stages.parse, number, piece), sample) for number, piece in enumerate(log.pieces)
-    ]
+    calls: list[Call] = [(partial(stages.parse, at, piece), sample) for at, piece in enumerate(log.pieces)]
     formats, (reports, frames, sheets) = _run_stage(client, calls, 3, "Reading the stays")
     contexts, kinds = zip(*client.gather(reports), strict=True)
     merge_notes(contexts, rows, context)
@@ -194,7 +192,7 @@ def _first_mention(
     context = PieceContext(stages.options)
     sheet, records = stages.read(log.pieces[number], Formats(formats.values()), log.sample, context)
     origin = records.origin(sheet.origin({role: stages.roles[role][0]}))
-    return averaging.first_mention(records.stays, origin, role, name)
+    return averaging.first_mention(records.stays, {role: origin}, role, name)
 
 
 def _measure_co_presence(

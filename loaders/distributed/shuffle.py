@@ -58,15 +58,11 @@ def from_frame(frame: pd.DataFrame, *, calendar: bool = False) -> Stays:
 
 def shuffle(client: Client, frames: Sequence[Task], rows: int) -> list[Task]:
     """Repartition frames with this many rows in all, so that the rows of each id are in one frame."""
-    empty = result_of(submit(client, _without_rows, frames[0]))
+    empty = result_of(submit(client, pd.DataFrame.take, frames[0], []))
     table = dd.from_delayed(list(frames), meta=empty, verify_meta=False)
     partitions = max(math.ceil(rows / PARTITION_ROWS), 1)
     table = table.shuffle(_KEY, npartitions=partitions, shuffle_method="tasks", ignore_index=True)
     return list(client.compute(table.to_delayed(), retries=RETRIES))
-
-
-def _without_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.take([])
 
 
 def _hashes(texts: pa.Array) -> npt.NDArray[np.uint32]:

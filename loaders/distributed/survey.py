@@ -87,6 +87,4 @@ def _sample_of(piece: Piece, rows: int) -> Sheet:
 
 
 def _first_rows(sheet: Sheet, rows: int) -> Sheet:
-    # Taking rows from a chunked column joins its chunks, so the columns are shortened first.
-    top = replace(sheet, columns={name: cells[:rows] for name, cells in sheet.columns.items()})
-    return replace(top.take(np.arange(min(rows, len(sheet)))), formats=Formats())
+    return replace(sheet.filtered(np.arange(len(sheet)) < rows), faults=[], formats=Formats())

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import pyarrow as pa
@@ -59,7 +60,7 @@ def map_settled(client: Client, tables: Sequence[Sequence[Call]], label: str) ->
         for table, piece in due:
             function, *arguments = tables[table][piece]
             tasks[table][piece] = submit(client, partial(_run, settled[table].values(), function), *arguments)
-        reports = [submit(client, _attempt_of, tasks[table][piece]) for table, piece in due]
+        reports = [submit(client, itemgetter(0), tasks[table][piece]) for table, piece in due]
         for (table, piece), report in zip(due, gather(client, reports, label), strict=True):
             attempts[table][piece] = report
         unsettled, due = sorted({table for table, _ in due}), []
@@ -80,10 +81,6 @@ def _run(given: Mapping[Key, Any], function: Callable[..., Any], *arguments: Any
     finally:
         # Dask counts the memory that Arrow keeps for reuse as occupied, and would pause the worker for it.
         pa.default_memory_pool().release_unused()
-
-
-def _attempt_of(run: tuple[Attempt, Any]) -> Attempt:
-    return run[0]
 
 
 def _output(run: tuple[Attempt, tuple[Any, ...]], index: int) -> Any:

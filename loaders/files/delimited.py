@@ -33,15 +33,12 @@ _SEPARATORS = ",;\t| "
 _BLOCK = 2**20  # Bytes. A file with a longer row is read as a ragged one.
 _BATCH = 2_000
 _OPEN_QUOTE = "Look for a quotation mark that is never closed."
-
-
-def _is_odd(count: int) -> bool:
-    return count % 2 == 1
+_Columns = list[pa.Array]
 
 
 _IS_RECTANGULAR = if_all("every row is as wide as the header")
 _HAS_MULTILINE_CELLS = if_any("has cells with line ends")
-_HAS_UNPAIRED_QUOTE: Rule[int, bool] = Rule("has an unpaired quotation mark", operator.add, _is_odd)
+_HAS_UNPAIRED_QUOTE: Rule[int, bool] = Rule("has an unpaired quotation mark", operator.xor, bool)
 
 
 @dataclass(frozen=True)
@@ -85,7 +82,7 @@ class DelimitedFile:
         _check_lengths(sheet)
         multiline = quoted and _count(body, "\n") > count - (content[-1:] != b"\n")
         if formats.infer(_HAS_MULTILINE_CELLS, name, multiline):
-            _check_quotes(sheet, dialect, formats.infer(_HAS_UNPAIRED_QUOTE, name, _count(body, '"')))
+            _check_quotes(sheet, dialect, formats.infer(_HAS_UNPAIRED_QUOTE, name, _count(body, '"') % 2))
         if overlong:
             advice = f'If a value contains "{dialect.separator}", put that value in quotation marks.'
             fault = f"has more cells than the {len(self.names)} of the header"
@@ -101,10 +98,10 @@ class DelimitedFile:
 
     def split_cells(
         self, body: pa.Buffer, formats: Formats, *, quoted: bool, rows_before: int
-    ) -> tuple[list[pa.Array], list[int]]:
+    ) -> tuple[_Columns, list[int]]:
         """Return the columns of the text below the header, and the rows that have too many cells."""
         name, dialect = self.source.name, self.dialect
-        columns = None if dialect.padded else _read_rectangular(body, dialect, self.names, quoted)
+        columns = None if dialect.padded else _read_rectangular(body, dialect.separator, self.names, quoted)
         if formats.infer(_IS_RECTANGULAR, name, columns is not None) and columns is not None:
             return columns, []
         return _read_ragged(body, dialect, self.source, dialect.rows_above + rows_before)
@@ -175,16 +172,14 @@ def _is_padded(text: str, separator: str) -> bool:
     return separator == " " or f'{separator} "' in text
 
 
-def _read_rectangular(
-    body: pa.Buffer, dialect: Dialect, names: list[str], quoted: bool
-) -> list[pa.Array] | None:
+def _read_rectangular(body: pa.Buffer, separator: str, names: list[str], quoted: bool) -> _Columns | None:
     """Read the columns quickly with Arrow. Return None unless every row is as wide as the header."""
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body),
             pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK),
             pyarrow.csv.ParseOptions(
-                delimiter=dialect.separator, newlines_in_values=quoted, ignore_empty_lines=False
+                delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False
             ),
             pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
         )
@@ -193,9 +188,7 @@ def _read_rectangular(
     return list(table.columns)
 
 
-def _read_ragged(
-    body: pa.Buffer, dialect: Dialect, source: Source, above: int
-) -> tuple[list[pa.Array], list[int]]:
+def _read_ragged(body: pa.Buffer, dialect: Dialect, source: Source, above: int) -> tuple[_Columns, list[int]]:
     """Return the columns, with short rows padded, and the rows that have too many cells."""
     width, separator = len(dialect.header), dialect.separator
     overlong: list[int] = []
@@ -241,9 +234,8 @@ def _check_lengths(sheet: Sheet) -> None:
 
 
 def _too_long(where: str) -> InputError:
-    return InputError(
-        f"{where} has a cell of over {limits.FIELD_LENGTH:,} characters, the limit. {_OPEN_QUOTE}"
-    )
+    fault = f"has a cell of over {limits.FIELD_LENGTH:,} characters, the limit"
+    return InputError(f"{where} {fault}. {_OPEN_QUOTE}")
 
 
 def _check_quotes(sheet: Sheet, dialect: Dialect, unpaired: bool) -> None:
@@ -254,7 +246,7 @@ def _check_quotes(sheet: Sheet, dialect: Dialect, unpaired: bool) -> None:
         for name, cells in sheet.columns.items():
             swallowed = np.asarray(pc.match_substring_regex(cells, a_row if unpaired else a_row * 2))
             if where := sheet.first_cell(swallowed, name, "cell that runs on"):
-                raise InputError(f"{where} runs on into the next rows.\n{_OPEN_QUOTE}")
+                raise sheet.refusal(name, f"{where} runs on into the next rows", _OPEN_QUOTE)
 
 
 @contextmanager

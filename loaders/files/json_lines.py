@@ -4,6 +4,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import pandas as pd
@@ -26,18 +27,13 @@ def tables(source: Source, options: LoadOptions) -> list[Table]:
     content, remarks = encoding.as_utf8(source.content(), source.name, options.encoding)
     is_list = bool(_LIST.match(content)) and not _NEXT_LINE.search(content)
     records = _items(content, source.name) if is_list else _lines(content)
-    batches = []
-    while batch := list(islice(records, _BATCH)):
-        batches.append(_sheet(batch, source.name, "item" if is_list else "line"))
-    if not any(batch.columns for batch in batches):
-        raise InputError(
-            f"{source.name} holds no records. Give one JSON object a line, or a list of objects."
-        )
-    sheet = Sheet.joined(batches)
-    sheet.remarks = remarks
-    return [
-        Table(source.name, source.stem, list(sheet.columns), lambda: sheet, layout={"type": "json lines"})
-    ]
+    batches = iter(lambda: list(islice(records, _BATCH)), [])
+    sheets = [_sheet(batch, source.name, "item" if is_list else "line") for batch in batches]
+    if not any(sheet.columns for sheet in sheets):
+        advice = "Give one JSON object a line, or a list of objects."
+        raise InputError(f"{source.name} holds no records. {advice}")
+    sheet = replace(Sheet.joined(sheets), remarks=remarks)
+    return [Table(source.name, source.stem, [*sheet.columns], lambda: sheet, layout={"type": "json lines"})]
 
 
 def _sheet(batch: list[tuple[int, object]], name: str, word: str) -> Sheet:

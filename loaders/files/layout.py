@@ -6,7 +6,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -94,19 +93,15 @@ def data_rows(
     columns = list(sheet.columns.values())
     blank = threads.started(lambda: _blank(columns))
     repeated = _repeated_headers(columns, header)
-    keep = ~blank.result()
     sheet.dropped["repeated headers"] += int(repeated.sum())
-    keep &= ~repeated
-    for fault in sheet.faults:
-        keep[fault.rows] = True
+    keep = ~(blank.result() | repeated) | sheet.bad_rows()
 
     def cells(row: int) -> list[str]:
         return [column[row].as_py().strip() for column in columns]
 
     if find_units and keep.sum() > find_footer and is_units(units := cells(top := int(np.argmax(keep)))):
-        sheet.units = {
-            name: unit.strip("()[]") for name, unit in zip(sheet.columns, units, strict=True) if unit
-        }
+        pairs = zip(sheet.columns, units, strict=True)
+        sheet.units = {name: unit.strip("()[]") for name, unit in pairs if unit}
         keep[top] = False
     tail = [row for row in range(max(len(keep) - HEADER_WITHIN, 0), len(keep)) if find_footer and keep[row]]
     for number in itertools.count(1):
@@ -126,12 +121,10 @@ def data_rows(
         keep, tail = above, tail[:-1]
 
     sheet.dropped = +sheet.dropped
-    for name, heading in zip(list(sheet.columns), header, strict=True):
-        if not heading.strip() and sheet.formats.infer(
-            _IS_BLANK, name, bool(_blank([sheet.columns[name]]).all())
-        ):
+    for name in [name for name, cell in zip(sheet.columns, header, strict=True) if not cell.strip()]:
+        if sheet.formats.infer(_IS_BLANK, name, bool(_blank([sheet.columns[name]]).all())):
             del sheet.columns[name]
-    return sheet if keep.all() else _filtered(sheet, keep)
+    return sheet if keep.all() else sheet.filtered(keep)
 
 
 def _blank(columns: Sequence[pa.ChunkedArray]) -> npt.NDArray[np.bool_]:
@@ -200,23 +193,6 @@ def _is_total(cells: Sequence[str], above: _ColumnSums) -> bool:
             if math.isclose(total, float(cell.replace(",", ".")), rel_tol=1e-3):
                 return True
     return False
-
-
-def _filtered(sheet: Sheet, keep: npt.NDArray[np.bool_]) -> Sheet:
-    """Return the rows to ``keep`` of a sheet from one file, with their row numbers and faults."""
-    count = int(keep.sum())
-    only_the_end = keep[:count].all()
-    position = np.cumsum(keep) - 1
-    faults = [replace(fault, rows=position[fault.rows[keep[fault.rows]]]) for fault in sheet.faults]
-    return replace(
-        sheet,
-        columns={
-            name: cells[:count] if only_the_end else cells.filter(keep)
-            for name, cells in sheet.columns.items()
-        },
-        spans=[replace(sheet.spans[0], labels=sheet.spans[0].labels[keep])],
-        faults=[fault for fault in faults if len(fault.rows)],
-    )
 
 
 def wanted_names(columns: Collection[str]) -> frozenset[str]:

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from graphopt.loaders.files import xml
 from graphopt.loaders.files.headings import MergedCells
-from graphopt.loaders.files.sources import Source
+from graphopt.loaders.files.sources import Source, in_memory
 
 
 def extent(name: str, content: io.BytesIO) -> tuple[dict[str, list[MergedCells]], int, int]:
@@ -20,7 +20,7 @@ def extent(name: str, content: io.BytesIO) -> tuple[dict[str, list[MergedCells]]
         if "content.xml" not in archive.namelist():
             return {}, 0, 0
         document = archive.read("content.xml")
-    reader = _SpanReader(Source(name, len(document), lambda: io.BytesIO(document)))
+    reader = _SpanReader(in_memory(name, document))
     reader.read()
     return reader.merged, reader.last_column, reader.last_row
 

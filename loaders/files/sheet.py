@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
@@ -109,16 +110,19 @@ class Sheet:
         kept = {name if name in self.columns else named(self.columns, name) for name in names}
         return replace(self, columns={name: cells for name, cells in self.columns.items() if name in kept})
 
-    def take(self, rows: npt.NDArray[np.intp]) -> "Sheet":
-        """Return some rows, which must have no faults and be given in ascending order."""
-        starts = np.cumsum([0, *(len(span.labels) for span in self.spans)])
-        parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
-        spans = [
-            replace(span, labels=span.labels[part - start])
-            for span, part, start in zip(self.spans, parts, starts[:-1], strict=True)
+    def filtered(self, keep: npt.NDArray[np.bool_]) -> "Sheet":
+        """Return the rows to ``keep``, with their labels and their faults."""
+        parts = np.split(keep, np.cumsum([len(span.labels) for span in self.spans[:-1]], dtype=int))
+        spans = [replace(one, labels=one.labels[part]) for one, part in zip(self.spans, parts, strict=True)]
+        faults = [
+            replace(fault, rows=np.cumsum(keep)[rows] - 1)
+            for fault in self.faults
+            if len(rows := fault.rows[keep[fault.rows]])
         ]
-        columns = {name: cells.take(rows) for name, cells in self.columns.items()}
-        return replace(self, columns=columns, spans=spans, faults=[], sample=None)
+        count = int(keep.sum())
+        is_slice = 2 * count > len(keep) and keep[:count].all()  # It copies nothing, and frees nothing.
+        columns = {name: old[:count] if is_slice else old.filter(keep) for name, old in self.columns.items()}
+        return replace(self, columns=columns, spans=spans, faults=faults, sample=None)
 
     def forget(self, names: Iterable[str]) -> None:
         """Empty columns that have been read, to free their memory."""
@@ -141,12 +145,8 @@ class Sheet:
     def cell(self, row: int, column: str) -> str:
         """Describe a cell for a message: its file, row, column and value."""
         (span, label), found = self._span_of(row), self.locate(row, column)
-        where = f"{span.name}, {span.word} {label}"
-        return (
-            f"{where}, column {quoted(found['column'])}: {quoted(found['value'])}"
-            if found["column"]
-            else where
-        )
+        where, column = f"{span.name}, {span.word} {label}", found["column"] or WHOLE_ROW
+        return f"{where}, column {quoted(column)}: {quoted(found['value'])}" if column else where
 
     def locate(self, row: int, column: str) -> CellLocation:
         """Return the parts of a cell's description separately."""
@@ -185,28 +185,23 @@ class Sheet:
 
     def error(self) -> InputError:
         """Return an error that reports the faults, and whose attributes locate the first."""
-        first = min(self.faults, key=lambda fault: fault.rows[0])
-        return InputError(self.report(), remedy=first.advice, **self.locate(int(first.rows[0]), first.column))
-
-    def report(self) -> str:
-        """Describe the first faults, in the order of their rows."""
         faults = sorted(self.faults, key=lambda fault: fault.rows[0])[:FAULTS_SHOWN]
-        return "\n".join(described(self, f.rows.tolist(), f.column, f.fault, f.advice) for f in faults)
+        report = "\n".join(described(self, f.rows.tolist(), f.column, f.fault, f.advice) for f in faults)
+        first = faults[0]
+        return InputError(report, remedy=first.advice, **self.locate(int(first.rows[0]), first.column))
+
+    def refusal(self, column: str, fault: str, advice: str) -> InputError:
+        """Return the error for a fault of a whole column, which leaving out some rows would not mend."""
+        return InputError(f"{fault}.\n{advice}", file=self.name, column=column, remedy=advice)
 
     def rejected(self) -> pd.DataFrame:
         """Return the bad rows as they were written, each followed by its location and its fault."""
-        reasons = {
-            row: f"{fault.column} {fault.fault}".strip()
-            for fault in self.faults
-            for row in fault.rows.tolist()
-        }
-        rows = sorted(reasons)
-        frame = pd.DataFrame(
-            {name: as_text(cells.take(rows)).to_pandas() for name, cells in self.columns.items()}
-        )
-        return frame.assign(
+        faults = {row: fault for fault in self.faults for row in fault.rows.tolist()}
+        rows = sorted(faults)
+        written = {name: as_text(cells.take(rows)).to_pandas() for name, cells in self.columns.items()}
+        return pd.DataFrame(written).assign(
             rejected_from=[self.cell(row, WHOLE_ROW) for row in rows],
-            rejected_because=[reasons[row] for row in rows],
+            rejected_because=[f"{faults[row].column} {faults[row].fault}".strip() for row in rows],
         )
 
     def _span_of(self, row: int) -> tuple[Span, object]:
@@ -251,9 +246,7 @@ def _by_plain_name(columns: Iterable[str]) -> dict[tuple[str, int], str]:
 def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Convert cells of any type to text."""
     if not (pa.types.is_duration(cells.type) or pa.types.is_nested(cells.type)):
-        try:
+        with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
             return cells.cast(pa.string())
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            pass
     texts = [cell.hex() if isinstance(cell, bytes) else cell for cell in cells.to_pylist()]
     return pa.chunked_array([[None if text is None else str(text) for text in texts]], pa.string())

@@ -23,7 +23,8 @@ _COMMENT = ("#", "%")
 
 def tables(source: Source, text: str, options: LoadOptions) -> list[Table]:
     """Return the file as a table if its name or its first lines, ``text``, show this format."""
-    lines = [line for each in text.splitlines()[:_SAMPLE] if _is_data(line := each.strip())]
+    stripped = map(str.strip, text.splitlines()[:_SAMPLE])
+    lines = [line for line in stripped if line and not line.startswith(_COMMENT)]
     if not lines or options.header:
         return []
     separator = next((mark for mark in "\t;," if mark in lines[0]), " ")
@@ -38,19 +39,9 @@ def tables(source: Source, text: str, options: LoadOptions) -> list[Table]:
         names = LOG[: len(rows[0])]
     else:
         return []
-    return [
-        Table(
-            source.name,
-            source.stem,
-            names,
-            partial(_read, source, names, separator, has_header, options),
-            layout={"type": "text", "header_row": int(has_header)},
-        )
-    ]
-
-
-def _is_data(line: str) -> bool:
-    return bool(line) and not line.startswith(_COMMENT)
+    read = partial(_read, source, names, separator, has_header, options)
+    stored: dict[str, str | int] = {"type": "text", "header_row": int(has_header)}
+    return [Table(source.name, source.stem, names, read, layout=stored)]
 
 
 def _pattern(separator: str) -> str:
@@ -82,15 +73,9 @@ def _read(
     filler = pa.scalar(separator + f'""{separator}' * len(names), pa.large_string())  # For the short rows.
     padded = pc.binary_join_element_wise(lines.take(rows), filler, pa.scalar("", pa.large_string()))
     cells = pc.split_pattern_regex(padded, _pattern(separator))
-    columns = [
-        pc.utf8_trim(pc.list_element(cells, at), ' "').cast(pa.string()) for at in range(len(names) + 1)
-    ]
-    sheet = Sheet(
-        {name: pa.chunked_array([column]) for name, column in zip(names, columns, strict=False)},
-        [Span(source.name, pd.Index(rows + 1))],
-        separator,
-        remarks=remarks,
-    )
+    *values, surplus = (pc.utf8_trim(pc.list_element(cells, at), ' "') for at in range(len(names) + 1))
+    columns = {name: pa.chunked_array([values[at].cast(pa.string())]) for at, name in enumerate(names)}
+    sheet = Sheet(columns, [Span(source.name, pd.Index(rows + 1))], separator, remarks=remarks)
     fault = f"has more cells than the {len(names)} of the first row"
-    sheet.reject(pc.not_equal(columns[-1], ""), WHOLE_ROW, fault, f"Each row is: {' '.join(names)}.")
+    sheet.reject(pc.not_equal(surplus, ""), WHOLE_ROW, fault, f"Each row is: {' '.join(names)}.")
     return sheet

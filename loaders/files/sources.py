@@ -150,7 +150,7 @@ def _find(where: str | os.PathLike[str]) -> list[Source]:
     if where == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Pipe a file in, or give its path.")
-        return _expanded(_in_memory("standard input", sys.stdin.buffer.read()))
+        return _expanded(in_memory("standard input", sys.stdin.buffer.read()))
     if "://" in str(where):
         raise InputError(f"{where} is an address. graphopt reads only local files: download it first.")
     path = Path(os.path.expanduser(where))  # noqa: PTH111  Path.expanduser fails for "~name.csv".
@@ -160,7 +160,7 @@ def _find(where: str | os.PathLike[str]) -> list[Source]:
             raise InputError(f"There is no file or folder {where}.{suggestion(path.name, beside)}")
         if not path.is_dir():
             pipe = not path.is_file()
-            return _expanded(_in_memory(path.name, path.read_bytes()) if pipe else _on_disk(path, path.name))
+            return _expanded(in_memory(path.name, path.read_bytes()) if pipe else _on_disk(path, path.name))
         found: list[Source] = []
         for folder, inner, files in os.walk(path):
             inner[:] = sorted(name for name in inner if not name.startswith((".", "__")))
@@ -173,10 +173,8 @@ def _find(where: str | os.PathLike[str]) -> list[Source]:
     # SocioPatterns publishes a log as an archive, and its metadata beside that.
     logs = [source for source in found if re.search(r"(?i)tij.*\.zip$", source.name)]
     names = {PurePosixPath(source.name).name for source in loose}
-    packed = [
-        member for source in (logs if loose else found) for member in _expanded(source, f"{source.name}/")
-    ]
-    packed = [member for member in packed if PurePosixPath(member.name).name not in names]
+    members = (one for source in (logs if loose else found) for one in _expanded(source, f"{source.name}/"))
+    packed = [member for member in members if PurePosixPath(member.name).name not in names]
     return loose + packed + (_packed_timelines(found) if loose else [])
 
 
@@ -258,7 +256,7 @@ def _on_disk(path: Path, name: str) -> Source:
     return Source(name, path.stat().st_size, lambda: path.open("rb"), path)
 
 
-def _in_memory(name: str, content: bytes) -> Source:
+def in_memory(name: str, content: bytes) -> Source:
     return Source(name, len(content), lambda: io.BytesIO(content))
 
 

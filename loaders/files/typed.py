@@ -110,11 +110,8 @@ def _standard_type(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     kind = cells.type
     if pa.types.is_fixed_size_binary(kind):
         return text_column(cell and cell.hex() for cell in cells.to_pylist())
-    if (
-        getattr(kind, "extension_name", "") == "arrow.uuid"
-        or pa.types.is_struct(kind)
-        or pa.types.is_map(kind)
-    ):
+    is_uuid = getattr(kind, "extension_name", "") == "arrow.uuid"
+    if is_uuid or pa.types.is_struct(kind) or pa.types.is_map(kind):
         return text_column(cells.to_pylist(maps_as_pydicts="lossy"))
     if kind in (pa.float16(), pa.float32()):
         return cells.cast(pa.string()).cast(pa.float64())  # 0.1 stays 0.1.

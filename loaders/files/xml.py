@@ -45,9 +45,7 @@ class Reader:
                     if self.is_done():
                         return
                     if (fed - parser.CurrentByteIndex) % 2**32 > _LONGEST_MARKUP:
-                        raise self.error(
-                            f"a tag is longer than {_LONGEST_MARKUP:,} bytes, which is the limit."
-                        )
+                        raise self._beyond_limit(f"a tag is longer than {_LONGEST_MARKUP:,} bytes")
                 parser.Parse(b"", True)
         except InputError:
             raise
@@ -72,17 +70,18 @@ class Reader:
         self._parser.CharacterDataHandler = None
         return "".join(self._text)
 
+    def _beyond_limit(self, fault: str) -> InputError:
+        return self.error(f"{fault}, which is the limit.")
+
     def _keep(self, text: str) -> None:
         self._text.append(text)
         if len(self._text) % 100 == 0 and sum(map(len, self._text)) > limits.FIELD_LENGTH:
-            raise self.error(
-                f"a value is longer than {limits.FIELD_LENGTH:,} characters, which is the limit."
-            )
+            raise self._beyond_limit(f"a value is longer than {limits.FIELD_LENGTH:,} characters")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.path.append(name)
         if len(self.path) > limits.XML_DEPTH:
-            raise self.error(f"elements are nested more than {limits.XML_DEPTH} deep, which is the limit.")
+            raise self._beyond_limit(f"elements are nested more than {limits.XML_DEPTH} deep")
         self.start(name, attributes)
 
     def _end(self, name: str) -> None:

@@ -39,14 +39,10 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
         ignored = any_of(left_out, len(sheet))
         movements = events.movements(sheet, roles["direction"][0], ignored, context)
     stays, rows = good_stays(sheet, roles, [times], left_out, context)
-    return Records(
-        stays,
-        rows,
-        times.has_clock,
-        times.clock_only,
-        movements if movements is None or rows is None else movements[rows],
-        file_order.is_newest_first(stays, sheet.formats, context),
-    )
+    if movements is not None and rows is not None:
+        movements = movements[rows]
+    newest_first = file_order.is_newest_first(stays, sheet.formats, context)
+    return Records(stays, rows, times.has_clock, times.clock_only, movements, newest_first)
 
 
 def as_stays(log: Records, context: LoadContext) -> Stays:
@@ -60,9 +56,8 @@ def as_stays(log: Records, context: LoadContext) -> Stays:
     records, longest = log.stays, context.options.stay or STAY
     if not log.has_clock:
         context.notes.assumptions.append(logs.UNTIMED_RECORDS(length=longest))
-        return replace(
-            records, end=records.start + np.where(_is_exit(log.movements), 0, longest), timed=False
-        )
+        end = records.start + np.where(_is_exit(log.movements), 0, longest)
+        return replace(records, end=end, timed=False)
 
     context.notes.assumptions.append(logs.UNTIL_NEXT_RECORD(length=longest))
     order = _in_time(records, log.newest_first)
@@ -96,7 +91,7 @@ class _History:
     @classmethod
     def of(cls, records: Stays, order: Ints) -> "_History":
         is_first, start = firsts(records.person.codes[order]), records.start[order]
-        gap = np.where(_next(is_first, True), np.iinfo(np.int64).max, np.roll(start, -1) - start)
+        gap = np.where(np.roll(is_first, -1), np.iinfo(np.int64).max, np.roll(start, -1) - start)
         return cls(records.facility.codes[order], is_first, gap)
 
     def after(self, holds: Mask) -> Mask:
@@ -105,11 +100,7 @@ class _History:
 
     def before(self, holds: Mask) -> Mask:
         """Return which records directly precede one of the same person for which something holds."""
-        return _next(holds & ~self.is_first, False)
-
-
-def _next(holds: Mask, at_the_end: bool) -> Mask:
-    return np.append(holds[1:], at_the_end)[: len(holds)]
+        return np.roll(holds & ~self.is_first, -1)
 
 
 def _in_time(records: Stays, newest_first: bool) -> Ints:
@@ -136,15 +127,11 @@ def _exits(history: _History, movements: npt.NDArray[np.int8], context: LoadCont
 
 def _exits_before_entries(history: _History, order: Ints, leaving: Mask) -> tuple[Ints, Mask]:
     """Where a stay ends in the minute in which the next begins, put the exit first."""
-    ends_earlier_stay = history.after(~leaving) & (
-        np.roll(history.facility, 1) == np.roll(history.facility, -1)
-    )
-    is_new_stay = (history.facility != np.roll(history.facility, -1)) | history.before(
-        history.before(leaving)
-    )
-    early = np.flatnonzero(
-        ~leaving & (history.gap == 0) & history.before(leaving) & ends_earlier_stay & is_new_stay
-    )
+    previous, following = np.roll(history.facility, 1), np.roll(history.facility, -1)
+    ends_earlier_stay = history.after(~leaving) & (previous == following)
+    is_new_stay = (history.facility != following) | history.before(history.before(leaving))
+    is_tied_with_exit = ~leaving & (history.gap == 0) & history.before(leaving)
+    early = np.flatnonzero(is_tied_with_exit & ends_earlier_stay & is_new_stay)
     swapped = np.arange(len(order))
     swapped[early], swapped[early + 1] = early + 1, early
     return order[swapped], leaving[swapped]
@@ -157,10 +144,8 @@ def _lengths_until_exits(history: _History, leaving: Mask, longest: int, context
     if context.options.stay is None:
         context.notes.assumptions.append(logs.UNTIL_EXIT())
         length = np.where(has_exit, history.gap, length)
-    context.notes.tally(
-        logs.NO_EXIT(length=longest),
-        int(np.sum(~leaving & ~has_exit & (history.gap > longest))),
-    )
+    is_cut_off = ~leaving & ~has_exit & (history.gap > longest)
+    context.notes.tally(logs.NO_EXIT(length=longest), int(is_cut_off.sum()))
     context.notes.tally(logs.NO_ENTRY(), int(np.sum(leaving & ~history.after(~leaving))))
     return np.where(leaving, 0, length)
 
@@ -169,10 +154,7 @@ def _with_repeats(history: _History, leaving: Mask | None, length: Ints, context
     """Give a record that the next one repeats the same length, so that it is counted as a repeated stay."""
     is_tied, is_same_place = history.gap == 0, history.facility == np.roll(history.facility, -1)
     are_entries = np.ones(len(length), dtype=bool) if leaving is None else ~leaving & ~history.before(leaving)
-    context.notes.tally(
-        logs.SAME_TIME(),
-        int(np.sum(is_tied & are_entries & ~is_same_place)),
-    )
+    context.notes.tally(logs.SAME_TIME(), int(np.sum(is_tied & are_entries & ~is_same_place)))
     is_repeated = is_tied & are_entries & is_same_place
     return length[~is_repeated][np.cumsum(~is_repeated) - ~is_repeated] if is_repeated.any() else length
 

@@ -28,11 +28,10 @@ from graphopt.loaders.stays.log import Records
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.model.assembly import RawPopulation
 from graphopt.model.ids import CodedIds
-from graphopt.model.origin import CellLocation, Origin, SomeRows, locate
+from graphopt.model.origin import SomeRows
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE, NodeTable, plain
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
 NAME = "enrolments in sections"
@@ -47,6 +46,7 @@ _NOT_STUDENTS = (
     *("subject", "subject code", "subject name", "subject id"),
     *("name", "staff", "staff id", "staff name", "email"),
 )
+_ROLES = (*log_formats.ROW_ROLES, "section")
 _SECTION_ROLES = [role for role in log_formats.ROW_ROLES if role != "person"]
 
 
@@ -63,13 +63,8 @@ def find(contents: Contents, context: LoadContext) -> CampusTables | None:
     with_people, sections = [table for table in contents.tables if _student(table, context)], context.sections
     if not sections:
         timed = [table for table in contents.tables if _has_meetings(table, context)]
-        pairs = [
-            (one, other)
-            for one in with_people
-            if one not in timed
-            for other in timed
-            if _may_join(one, other, context)
-        ]
+        untimed = [table for table in with_people if table not in timed]
+        pairs = [(one, other) for one in untimed for other in timed if _may_join(one, other, context)]
         sections = list(dict.fromkeys(other for _, other in pairs))
         has_log = any(table in timed and table not in sections for table in with_people)
         if has_log or any(folders.title(table) == "visits" for table in contents.tables):
@@ -88,9 +83,7 @@ def find(contents: Contents, context: LoadContext) -> CampusTables | None:
 
 def read(tables: CampusTables, context: LoadContext) -> tuple[RawPopulation, dict[NodeTable, RawTable]]:
     """Return the visits, and the people and facilities that the tables' other columns describe."""
-    roles.require_given(
-        [*tables.enrolments, *tables.sections], (*log_formats.ROW_ROLES, "section"), context.options
-    )
+    roles.require_given(tables.enrolments + tables.sections, _ROLES, context.options)
     listing, sections = context.read(tables.enrolments), context.read(tables.sections)
     listing.require_rows()
     person = _student(tables.enrolments[0], context) or []
@@ -98,7 +91,7 @@ def read(tables: CampusTables, context: LoadContext) -> tuple[RawPopulation, dic
     log_format, used, meetings = _read_sections(tables.sections[0], sections, section_key, context)
 
     search = RoleSearch(listing, context.options, {"person": person, "section": key})
-    search.found |= roles.assigned(listing.name, list(listing.columns), ["outcome"], context.options)
+    search.found |= roles.assigned(listing, ["outcome"], context.options)
     event_roles.find_outcome(search, of_enrolments=True)
     context.notes.warnings += search.warnings
     people, rows, which = _join(listing, search.found, sections, section_key, meetings, context)
@@ -113,15 +106,12 @@ def read(tables: CampusTables, context: LoadContext) -> tuple[RawPopulation, dic
     context.choices.record(choices.FORMAT, NAME)
     context.choices.record(choices.ROLES, shown | search.found)
     context.note_keys({"person": person, "facility": used["facility"]})
-    origin = _JoinedOrigin(
-        SomeRows(listing.origin({"person": person[0]}), rows),
-        SomeRows(sections.origin({"facility": used["facility"][0]}), meetings.sheet_rows()[which]),
-    )
-    population = averaged(log_format.as_stays(records, context), origin, context, records.stays)
+    origin = SomeRows(listing.origin({"person": person[0]}), rows)
+    rooms = SomeRows(sections.origin({"facility": used["facility"][0]}), meetings.sheet_rows()[which])
+    population = averaged(log_format.as_stays(records, context), origin, context, records.stays, rooms)
     attributes = node_attributes.from_log(listing, search.found, context, rows, [PEOPLE])
-    return population, attributes | node_attributes.from_log(
-        sections, used, context, meetings.rows, [FACILITIES]
-    )
+    attributes |= node_attributes.from_log(sections, used, context, meetings.rows, [FACILITIES])
+    return population, attributes
 
 
 def _student(table: Table, context: LoadContext) -> list[str] | None:
@@ -129,29 +119,23 @@ def _student(table: Table, context: LoadContext) -> list[str] | None:
     if "person" in context.options.columns:
         return roles.given(table.columns, "person", context.options)
     others = [column for column in table.columns if not named([column], *_NOT_STUDENTS)]
-    if found := roles.assigned(table.name, others, ["person"], context.options):
+    if found := roles.assigned(table, ["person"], context.options, others):
         return found["person"]
     is_listing = _ENROLMENT_TITLE.search(table.stem) or context.sections
     return [column] if is_listing and (column := named(table.columns, "name", "email", "id")) else None
 
 
 def _has_times(table: Table, context: LoadContext) -> bool:
-    by_name = roles.assigned(
-        table.name, table.columns, ("start", "time", "duration", "share"), context.options
-    )
-    return bool(
-        by_name
-        or named(table.columns, "days", "meeting days", "meeting pattern", "days and times", "days times")
-    )
+    by_name = roles.assigned(table, ("start", "time", "duration", "share"), context.options)
+    days = named(table.columns, "days", "meeting days", "meeting pattern", "days and times", "days times")
+    return bool(by_name or days)
 
 
 def _has_meetings(table: Table, context: LoadContext) -> bool:
-    has_room = roles.assigned(table.name, table.columns, ["facility"], context.options)
-    return bool(
-        has_room
-        and not folders.title(table)
-        and (_has_times(table, context) or _SECTION_TITLE.search(table.stem))
-    )
+    has_room = roles.assigned(table, ["facility"], context.options)
+    if not has_room or folders.title(table):
+        return False
+    return _has_times(table, context) or bool(_SECTION_TITLE.search(table.stem))
 
 
 def _may_join(enrolments: Table, sections: Table, context: LoadContext) -> bool:
@@ -161,7 +145,7 @@ def _may_join(enrolments: Table, sections: Table, context: LoadContext) -> bool:
     if names_students or folders.home(enrolments) != folders.home(sections):
         return False
     titles = bool(_ENROLMENT_TITLE.search(enrolments.stem)) + bool(_SECTION_TITLE.search(sections.stem))
-    if not roles.assigned(sections.name, sections.columns, ["person"], context.options):
+    if not roles.assigned(sections, ["person"], context.options):
         return bool(titles or shared or roles.column_for(enrolments.columns, "section", context.options))
     # That column may be a subject or a teacher, but the table may also be a log.
     has_people = named(sections.columns, "name") or _student(sections, context)
@@ -183,10 +167,8 @@ def _shared_id(
         # A section's own number may restart for each course, and any id may restart for each term.
         terms = [column for column in shared if named([column], *_TERMS)]
         best = [roles.usual(ids, "section") or ids[0], *terms]
-        counts = [
-            _distinct(sections, [shared[column] for column in columns]) for columns in (best, ids + terms)
-        ]
-        key = best if counts[0] == counts[1] else ids + terms
+        few, all_of = ([shared[column] for column in columns] for columns in (best, ids + terms))
+        key = best if _distinct(sections, few) == _distinct(sections, all_of) else ids + terms
         if _share_found(listing, key, sections, [shared[column] for column in key]) > 0:
             return key, [shared[column] for column in key]
         key = None
@@ -206,7 +188,7 @@ def _shared_id(
         return [one], [other]
     raise InputError(
         f"{listing.name} and {sections.name} share no id of a section. Name its column with "
-        f"{option('columns', {'section': 'NAME'})}, and write the ids alike in both tables.",
+        f"{roles.naming(section='NAME')}, and write the ids alike in both tables.",
         file=listing.name,
     )
 
@@ -233,16 +215,15 @@ def _read_sections(
 ) -> tuple[stay_log.LogFormat, Roles, Records]:
     """Read the meetings of the sections, with each section's id in place of a person's."""
     free = [column for column in sheet.columns if column not in key]
-    found = {"person": key, **roles.assigned(table.name, free, _SECTION_ROLES, context.options)}
+    found = {"person": key, **roles.assigned(table, _SECTION_ROLES, context.options, free)}
     if "facility" not in found:
-        raise roles.missing(
-            table, "the room", f"{roles.name_it('facility')}, or facility=building+room to join several."
-        )
+        advice = f"{roles.name_it('facility')}, or facility=building+room to join several."
+        raise roles.missing(table, "the room", advice)
     recognised = log_formats.recognise(table, sheet, context, found)
     if recognised.log_format is None or recognised.log_format is check_ins.FORMAT:
         raise InputError(
             f"{table.name} does not say how long its meetings last. Name the columns with "
-            f"{option('columns', {'start': 'NAME', 'end': 'NAME'})}.",
+            f"{roles.naming(start='NAME', end='NAME')}.",
             file=table.name,
         )
     context.notes.warnings += recognised.warnings
@@ -271,9 +252,7 @@ def _join(
     left_out = events.without_presence(listing, used, context, timetables.DROPPED)
     left_out["enrolments in sections that do not meet"] = (section >= 0) & (counts[section] == 0)
     rows = np.flatnonzero(stay_log.good_rows(listing, left_out, context))
-    is_repeated = (
-        pd.DataFrame({"person": people.codes[rows], "section": section[rows]}).duplicated().to_numpy()
-    )
+    is_repeated = pd.MultiIndex.from_arrays([people.codes[rows], section[rows]]).duplicated()
     context.notes.skip("repeated enrolments", int(is_repeated.sum()))
     rows = rows[~is_repeated]
 
@@ -283,27 +262,3 @@ def _join(
     shift = (np.cumsum(counts) - counts)[section[rows]] - (np.cumsum(each) - each)
     which = np.argsort(of_meeting, kind="stable")[np.arange(each.sum()) + np.repeat(shift, each)]
     return people, np.repeat(rows, each), which
-
-
-@dataclass(frozen=True)
-class _JoinedOrigin:
-    """The origin of attendances, whose person comes from one table and whose facility from the other."""
-
-    enrolments: Origin
-    sections: Origin
-
-    @property
-    def name(self) -> str:
-        return self.enrolments.name
-
-    def row(self, row: int) -> str:
-        return self.enrolments.row(row)
-
-    def cell(self, row: int, column: str) -> str:
-        return self._of(column).cell(row, column)
-
-    def locate(self, row: int, column: str) -> CellLocation:
-        return locate(self._of(column), row, column)
-
-    def _of(self, column: str) -> Origin:
-        return self.sections if column == "facility" else self.enrolments

@@ -36,11 +36,12 @@ class _PlaceKind:
     category: str
     columns: tuple[str, ...]
     file: str
+    is_home: bool = False
 
 
 _KINDS = (
-    _PlaceKind("home", ("sp_hh_id", "hh_id"), "households"),
-    _PlaceKind("group_quarters", ("sp_gq_id", "gq_id"), "gq"),
+    _PlaceKind("home", ("sp_hh_id", "hh_id"), "households", is_home=True),
+    _PlaceKind("group_quarters", ("sp_gq_id", "gq_id"), "gq", is_home=True),
     _PlaceKind("school", ("sp_school_id", "school_id"), "schools"),
     _PlaceKind("work", ("sp_work_id", "work_id", "workplace_id"), "workplaces"),
 )
@@ -68,20 +69,17 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     people = nodes.as_nodes(PEOPLE, sheet, key, job)
 
     away = pd.Series(0.0, index=people.frame.index)
-    for kind in (kind for kind in places if kind.category in _DEFAULT_HOURS):
-        away += hours[kind.category] * places[kind].notna()
+    away += sum(hours[kind.category] * places[kind].notna() for kind in places if not kind.is_home)
     at_home = pd.Series(hours["home"], index=away.index) if "home" in hours else (24 - away).clip(lower=0)
     if (longest := (away + at_home).max()) > 24:
         raise InputError(
             f"{option('hours')} gives some people a day of {longest:g} hours. Lower them: some go to both "
             "school and work."
         )
-    homes = sum(places[kind].notna() for kind in places if kind.category not in _DEFAULT_HOURS)
-    times = {
-        kind: hours[kind.category] if kind.category in _DEFAULT_HOURS else at_home / homes for kind in places
-    }
+    homes = sum(places[kind].notna() for kind in places if kind.is_home)
+    times = {kind: at_home / homes if kind.is_home else hours[kind.category] for kind in places}
 
-    lists = {kind: _read_place_list(kind, contents, job) for kind in places}
+    lists = {kind: frame for kind in places if (frame := _read_place_list(kind, contents, job)) is not None}
     prefixes = _id_prefixes(places, lists, job)
     visits = pd.concat(
         pd.DataFrame(
@@ -92,13 +90,10 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
         for kind, ids in places.items()
     )
     categories = visits.drop_duplicates("facility").set_index("facility")["category"]
-    population = RawPopulation(
-        RawTable(visits.reset_index(drop=True), _VisitOrigin(people, visits)), people, categories=categories
-    )
-    frames = [
-        frame.assign(id=prefixes[kind] + frame["id"]) for kind, frame in lists.items() if frame is not None
-    ]
-    if frames:
+    table = RawTable(visits.reset_index(drop=True), _VisitOrigin(people, visits))
+    population = RawPopulation(table, people, categories=categories)
+    if lists:
+        frames = [frame.assign(id=prefixes[kind] + frame["id"]) for kind, frame in lists.items()]
         population.facilities = RawTable.made("the lists of places", pd.concat(frames, ignore_index=True))
     return population
 
@@ -106,16 +101,13 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
 def _hours(job: LoadContext) -> dict[str, float]:
     """Return the hours a day at each type of place, from the user or by default, and note the assumption."""
     job.used_options.add("hours")
-    hours = _DEFAULT_HOURS | {
-        _HOURS_ALIASES.get(kind, kind): value for kind, value in job.options.hours.items()
-    }
+    given = {_HOURS_ALIASES.get(kind, kind): value for kind, value in job.options.hours.items()}
+    hours = _DEFAULT_HOURS | given
     if unknown := hours.keys() - {*_DEFAULT_HOURS, "home"}:
         raise InputError(
             f"{option('hours')} has no type {listed(map(quoted, unknown))}. Give work, school or home."
         )
-    job.notes.assumptions.append(
-        FRED_HOURS(work=hours["work"], school=hours["school"], home=hours.get("home"))
-    )
+    job.notes.assumptions.append(FRED_HOURS(**({"home": None} | hours)))
     return hours
 
 
@@ -153,14 +145,11 @@ def _read_place_list(kind: _PlaceKind, contents: Contents, job: LoadContext) -> 
 
 
 def _id_prefixes(
-    places: dict[_PlaceKind, "pd.Series[str]"], lists: dict[_PlaceKind, pd.DataFrame | None], job: LoadContext
+    places: dict[_PlaceKind, "pd.Series[str]"], lists: dict[_PlaceKind, pd.DataFrame], job: LoadContext
 ) -> dict[_PlaceKind, str]:
     """Return the prefix for the ids of each kind of place. It is empty unless two kinds share an id."""
-    ids = [
-        pd.concat([places[kind], *([] if frame is None else [frame["id"]])]).dropna().drop_duplicates()
-        for kind, frame in lists.items()
-    ]
-    if pd.concat(ids).is_unique:
+    ids = places | {kind: pd.concat([places[kind], frame["id"]]) for kind, frame in lists.items()}
+    if pd.concat(own.dropna().drop_duplicates() for own in ids.values()).is_unique:
         return dict.fromkeys(places, "")
     job.notes.understood.append(
         'Different kinds of place share ids, so each id starts with its kind: "school 12".'

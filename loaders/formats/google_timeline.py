@@ -62,9 +62,8 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     sheet = _as_log(exports, people)
     log = Table(exports[0][0].name, "visits", _COLUMNS, lambda: sheet)
     # Among the tables of a folder, only those beside the log would be joined to it.
-    population = rows.load(
-        replace(contents, tables=[replace(log, name=_top(log, contents)), *contents.tables]), job
-    )
+    tables = [replace(log, name=_top(log, contents)), *contents.tables]
+    population = rows.load(replace(contents, tables=tables), job)
     job.notes.understood.insert(
         0,
         f"{contents.name} holds the Google Timelines of {counted(len(set(people)), 'person', 'people')}, "
@@ -81,9 +80,7 @@ def _top(log: Table, contents: Contents) -> str:
 
 
 def _is_log(table: Table, job: LoadContext) -> bool:
-    found = roles.assigned(
-        table.name, table.columns, ("person", "facility", "start", "time", "share"), job.options
-    )
+    found = roles.assigned(table, ("person", "facility", "start", "time", "share"), job.options)
     return len(found) > 2 and "person" in found and "facility" in found
 
 
@@ -96,10 +93,8 @@ def _people(sources: list[Source], contents: Contents) -> list[str]:
     for source in sources:
         folders = [name.removesuffix(".zip") for name in source.name.split("/")[:-1]]
         stem = _MONTH.sub("", source.stem)
-        if (
-            not stem and folders and folders[-1].isdigit()
-        ):  # Takeout keeps the months in a folder for the year.
-            folders.pop()
+        if not stem and folders and folders[-1].isdigit():
+            folders.pop()  # Takeout keeps the months in a folder for the year.
         own = [name for name in (*folders, stem) if name and not _GOOGLES_NAME.fullmatch(name)]
         is_takeout = not stem or stem.casefold() in ("records", "timeline edits")
         paths.append(own or [Path(contents.name).absolute().name if is_takeout else stem])
@@ -165,37 +160,22 @@ def _warn_of_unequal_periods(exports: list[_Export], people: list[str], job: Loa
 
 def _as_log(exports: list[_Export], people: list[str]) -> Sheet:
     """Return the visits as a log. A place has the first name and position that any export gives it."""
-    everyone = [
-        (person, visit) for (_, visits), person in zip(exports, people, strict=True) for visit in visits
-    ]
-    names: dict[str, str] = {}
-    positions: dict[str, tuple[str, str]] = {}
-    for _, visit in everyone:
-        if visit.name:
-            names.setdefault(_place(visit), visit.name)
-        if visit.latitude:
-            positions.setdefault(_place(visit), (visit.latitude, visit.longitude))
-    records = [
-        (
-            person,
-            place,
-            visit.start,
-            visit.end,
-            _category(visit),
-            names.get(place),
-            *positions.get(place, ("", "")),
-        )
-        for person, visit in everyone
-        for place in [_place(visit)]
-    ]
-    columns = {
-        name: text_column(cells)
-        for name, cells in zip(_COLUMNS, zip(*records, strict=True), strict=True)
-        if name in _COLUMNS[:4] or any(cells)
+    visits = [visit for _, own in exports for visit in own]
+    places = [_place(visit) for visit in visits]
+    names = {_place(visit): visit.name for visit in reversed(visits) if visit.name}
+    located = {_place(visit): visit for visit in reversed(visits) if visit.latitude}
+    log = {
+        "person": [person for (_, own), person in zip(exports, people, strict=True) for _ in own],
+        "facility": places,
+        "start": [visit.start for visit in visits],
+        "end": [visit.end for visit in visits],
+        "category": [_category(visit) for visit in visits],
+        "place name": [names.get(place, "") for place in places],
+        "latitude": [located[place].latitude if place in located else "" for place in places],
+        "longitude": [located[place].longitude if place in located else "" for place in places],
     }
-    spans = [
-        Span(source.name, pd.Index([visit.item for visit in visits]), "item") for source, visits in exports
-    ]
+    columns = {name: text_column(cells) for name, cells in log.items() if name in _COLUMNS[:4] or any(cells)}
+    spans = [Span(source.name, pd.Index([visit.item for visit in own]), "item") for source, own in exports]
     return Sheet(columns, spans)
 
 

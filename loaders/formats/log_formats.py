@@ -58,11 +58,7 @@ def recognise(table: Table, sheet: Sheet, context: LoadContext, found: Roles | N
 def _news(fresh: Recognised, repeated: Recognised) -> tuple[Note, ...]:
     """Return warnings about the columns that a recipe leaves unused, but that seem to have a role."""
     used = {column for columns in repeated.roles.values() for column in columns}
-    new = {
-        role: columns
-        for role, columns in fresh.roles.items()
-        if role not in repeated.roles and not used & set(columns)
-    }
+    new = {role: own for role, own in fresh.roles.items() if role not in repeated.roles and not used & {*own}}
     settled = used.union(*new.values())
     return (
         *(note for note in fresh.warnings if note.type not in DOUBTS or note.fields["column"] not in settled),
@@ -74,7 +70,7 @@ def _news(fresh: Recognised, repeated: Recognised) -> tuple[Note, ...]:
 
 
 def _afresh(table: Table, sheet: Sheet, context: LoadContext, found: Roles | None) -> Recognised:
-    found = found or roles.assigned(table.name, list(sheet.columns), ROW_ROLES, context.options)
+    found = found or roles.assigned(table, ROW_ROLES, context.options, list(sheet.columns))
     search = RoleSearch(sheet, context.options, dict(found))
     log_format, wanted = _choose(table, search, context)
     surroundings.join_to_ids(search, context, is_timetable=log_format is timetables.FORMAT)
@@ -161,17 +157,11 @@ def _infer(search: RoleSearch) -> bool:
     time_roles.find_start(search)
     first = search.column("start", "time")
     has_codes = bool(search.options.in_codes or search.options.out_codes)
-    is_told = (
-        first
-        and ("direction" in found or has_codes)
-        and not any(role in found and search.is_given(role) for role in ("end", "duration"))
-    )
+    is_length_given = any(role in found and search.is_given(role) for role in ("end", "duration"))
+    is_told = first and ("direction" in found or has_codes) and not is_length_given
     # Logs of sessions have a status too, such as "associated", but their time is called a start.
-    moving = (
-        None
-        if search.is_given("direction") or not first or heading(first).side
-        else event_roles.column_of_movements(search)
-    )
+    may_move = first and not heading(first).side and not search.is_given("direction")
+    moving = event_roles.column_of_movements(search) if may_move else None
     has_length = bool({"end", "duration"} & found.keys())
     has_events = bool(is_told and "end" not in found) or bool(moving and not has_length)
     if moving and "duration" in found and not has_events:
@@ -193,12 +183,8 @@ def _settle_time(search: RoleSearch, context: LoadContext) -> str | None:
         has_clocks = search.kind("date") is Kind.DATES and search.free(Kind.CLOCK_TIMES, Kind.TIME_RANGES)
         if not has_clocks:
             found["start"], found["end"] = found.pop("date"), found.pop("end_date")
-    if (
-        "time" in found
-        and search.is_given("time")
-        and not search.is_given("start")
-        and search.kind("start") is not Kind.DATES
-    ):
+    is_time_chosen = "time" in found and search.is_given("time") and not search.is_given("start")
+    if is_time_chosen and search.kind("start") is not Kind.DATES:
         found.pop("start", None)
     if "time" not in found or "start" in found:
         return None
@@ -216,32 +202,22 @@ def _refuse_ignored_columns(recognised: Recognised, found: Roles, search: RoleSe
     for role in ROW_ROLES:
         if role == "facility" or not (search.is_given(role) and role in found):
             continue
-        is_used = any(
-            found[role] == used.get(one)
-            for one in ((*TIME_ROLES, "weekdays") if role in TIME_ROLES else [role])
-        )
+        may_become = (*TIME_ROLES, "weekdays") if role in TIME_ROLES else [role]
+        is_used = any(found[role] == used.get(one) for one in may_become)
         reason = f"{search.sheet.name} is {recognised.name}, with {roles.in_words(used)}"
         if is_used and role == "date" and _contradicts_start(search):
             is_used = False
             reason = f"column {quoted(search.column('start', 'time'))} has other dates of its own"
         if not is_used:
-            raise InputError(
-                f"{option('columns', {role: search.options.columns[role]})} cannot be obeyed: {reason}.\n"
-                "Leave it out, or set aside the column that is in its way, as in "
-                f"{option('columns', {'end': roles.NO_COLUMN})}.",
-                file=search.sheet.name,
-                column=found[role][0],
-            )
+            fault = f"{option('columns', {role: search.options.columns[role]})} cannot be obeyed: {reason}"
+            advice = "Leave it out, or set aside the column that is in its way, as in"
+            raise search.sheet.refusal(found[role][0], fault, f"{advice} {roles.naming(end='none')}.")
 
 
 def _contradicts_start(search: RoleSearch) -> bool:
     """Return whether the starts have dates of their own, which are not those of the column of dates."""
     date, start = search.column("date"), search.column("start", "time")
-    if (
-        not date
-        or not start
-        or (search.kind("date"), search.kind("start", "time")) != (Kind.DATES, Kind.TIMESTAMPS)
-    ):
+    if not (date and start and search.holds(date, Kind.DATES) and search.holds(start, Kind.TIMESTAMPS)):
         return False
     gap = gaps(search.sample(date), search.sample(start))
     return not day_roles.has_dummy_dates(search) and not mostly((gap >= -DAY / 2) & (gap < 1.5 * DAY))
@@ -261,12 +237,8 @@ def _role_of_time(sheet: Sheet, found: Roles, context: LoadContext) -> str:
     if has_length:
         return "start"
     if "time" in chosen and not own_unit:
-        raise InputError(
-            f"Column {quoted(name)} of {sheet.name} may hold how long each stay lasts, or when it starts.\n"
-            f"Pass {option('columns', {'duration': name})} or {option('columns', {'start': name})}.",
-            file=sheet.name,
-            column=name,
-        )
+        fault = f"Column {quoted(name)} of {sheet.name} may hold how long each stay lasts, or when it starts"
+        raise sheet.refusal(name, fault, f"Pass {roles.naming(duration=name)} or {roles.naming(start=name)}.")
     return "duration"
 
 

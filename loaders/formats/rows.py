@@ -136,10 +136,7 @@ def _visited(part: RawTable, noun: str, population: RawPopulation) -> RawTable:
 def _find_visits(contents: Contents, context: LoadContext) -> list[Table]:
     """Return the table with the visits, or its parts."""
     roles.require_given(contents.tables, set(ROW_ROLES) - {"category"}, context.options)
-    found = {
-        table: roles.assigned(table.name, table.columns, ROW_ROLES, context.options)
-        for table in contents.tables
-    }
+    found = {table: roles.assigned(table, ROW_ROLES, context.options) for table in contents.tables}
     likely = [table for table in found if folders.title(table) in (None, "visits")]
     complete = [table for table in found if not _missing_role(found[table])]
     if any(folders.title(table) == "visits" for table in found) or set(complete) & set(likely):
@@ -150,9 +147,7 @@ def _find_visits(contents: Contents, context: LoadContext) -> list[Table]:
         for name, error in contents.unreadable.items():
             if "visits" in plain(name):
                 raise error
-        nearest = max(
-            likely or found, key=lambda table: (folders.title(table) == "visits", len(found[table]))
-        )
+        nearest = max(likely or found, key=lambda one: (folders.title(one) == "visits", len(found[one])))
         raise _no_visits_error(nearest, found[nearest], contents)
 
     parts = _parts(folders.topmost(complete), found)

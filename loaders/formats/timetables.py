@@ -16,14 +16,13 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Rule
 from graphopt.loaders.names import DAY, FIRST_MONDAY, time_unit
-from graphopt.loaders.roles import Roles
+from graphopt.loaders.roles import Roles, naming
 from graphopt.loaders.stays import stay_log
 from graphopt.loaders.stays.log import Records, Stays
 from graphopt.loaders.stays.sorting import Ints
 from graphopt.loaders.stays.times import read_dates
 from graphopt.notes.logs import WEEKLY_MEETINGS
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
 MOST_MEETINGS = 100_000_000
@@ -47,29 +46,22 @@ def read_records(sheet: Sheet, roles: Roles, context: LoadContext) -> Records:
     term = _term(sheet, roles, context)
 
     daily = {role: columns for role, columns in roles.items() if role not in ("date", "end_date")}
-    compact = {
-        role: roles[role][0]
-        for role in ("start", "end")
-        if role in roles and _lacks_colons(sheet, roles[role][0], context)
-    }
-    clocks = {f"{column} (clock)": (column, ranges.with_colon) for column in compact.values()}
-    daily |= {role: [f"{column} (clock)"] for role, column in compact.items()}
+    clocks: dict[str, ranges.Derivation] = {}
+    for role in ("start", "end"):
+        if role in roles and _lacks_colons(sheet, column := roles[role][0], context):
+            daily[role], clocks[f"{column} (clock)"] = [f"{column} (clock)"], (column, ranges.with_colon)
+    left_out[_UNSCHEDULED_ROWS] = unscheduled
     with ranges.derived(sheet, clocks) as extended:
-        once = stay_log.read_records(
-            extended, daily, context, left_out=left_out | {_UNSCHEDULED_ROWS: unscheduled}
-        )
+        once = stay_log.read_records(extended, daily, context, left_out=left_out)
     if once.stays.calendar:
         raise InputError(
             f"{sheet.name} has weekdays, but its times have dates. Give clock times, or pass "
-            f"{option('columns', {'weekdays': 'none'})}.",
+            f"{naming(weekdays='none')}.",
             file=sheet.name,
         )
     rows = once.sheet_rows()
-    first, last = (
-        (np.full(len(rows), FIRST_MONDAY), np.full(len(rows), FIRST_MONDAY + 6))
-        if term is None
-        else (days[rows].astype(np.int64) for days in term)
-    )
+    week = np.full(len(sheet), FIRST_MONDAY), np.full(len(sheet), FIRST_MONDAY + 6)
+    first, last = (days[rows].astype(np.int64) for days in term or week)
     which, day = _occurrences(meets[rows], first, last, sheet)
     midnight = (day - FIRST_MONDAY if term is None else day) * DAY
     stays = once.stays.take(which)
@@ -89,20 +81,15 @@ def _meeting_days(sheet: Sheet, columns: list[str]) -> Mask:
         coded = text.labels(sheet, columns[0])
         names = [ranges.part_of_range(ranges.time_range, 0)(name) for name in coded.names.to_pylist()]
         days = [weekdays_in(name) for name in names]
-        unread = [
-            found is None and not UNSCHEDULED.fullmatch(name) for name, found in zip(names, days, strict=True)
-        ]
+        unread = [days[at] is None and not UNSCHEDULED.fullmatch(name) for at, name in enumerate(names)]
         sheet.reject(coded.where(unread), columns[0], "is not a clear list of weekdays", _ADVICE)
         table = np.array([[day in (found or ()) for day in range(7)] for found in days], dtype=bool)
         return table.reshape(-1, 7)[coded.codes]
     meets = np.zeros((len(sheet), 7), dtype=bool)
     for column in columns:
         if (day := day_of_heading(column)) is None:
-            raise InputError(
-                f"Column {quoted(column)} of {sheet.name} is not named after a weekday.",
-                file=sheet.name,
-                column=column,
-            )
+            fault = f"Column {quoted(column)} of {sheet.name} is not named after a weekday"
+            raise sheet.refusal(column, fault, "Head it with one, such as Mon.")
         coded = text.labels(sheet, column)
         # A column may hold its day's own letter, and then "F" is Friday and not false.
         marks = [name.casefold() for name in coded.names.to_pylist()]
@@ -119,11 +106,8 @@ def _lacks_colons(sheet: Sheet, column: str, context: LoadContext) -> bool:
     """Return whether a column has clock times such as 930 or 1350, as registrars' databases do."""
     if context.options.time_unit or time_unit(sheet.heading(column)):
         return False
-    cells = [
-        cell
-        for cell in as_text(sheet.top(column)).unique().to_pylist()
-        if cell and not UNSCHEDULED.fullmatch(cell)
-    ]
+    written = as_text(sheet.top(column)).unique().to_pylist()
+    cells = [cell for cell in written if cell and not UNSCHEDULED.fullmatch(cell)]
     return bool(cells) and all(re.fullmatch(r"\s*[012]?\d[0-5]\d(\.0)?\s*", cell) for cell in cells)
 
 
@@ -134,11 +118,9 @@ def _term(sheet: Sheet, roles: Roles, context: LoadContext) -> tuple[Floats, Flo
         return None
     halves = ranges.halves(columns, "date", "end_date", ranges.date_range)
     with ranges.derived(sheet, halves) as extended:
-        days = dict(
-            zip(columns, read_dates(extended, list(halves or columns.values()), context), strict=True)
-        )
-    first = days["date"] if "date" in days else days["end_date"] - 6
-    last = days.get("end_date", first + 6)
+        dates = read_dates(extended, list(halves or columns.values()), context)
+    first = dates[0] if "date" in columns else dates[-1] - 6
+    last = dates[-1] if "end_date" in columns else first + 6
     column = [*columns.values()][-1]
     advice = "Correct the dates of the term."
     sheet.reject(last < first, column, "is before the first date", advice)
@@ -161,7 +143,7 @@ def too_many_meetings(name: str) -> InputError:
     """Return the error for a timetable that is too large to be written out meeting by meeting."""
     return InputError(
         f"{name} has more than {MOST_MEETINGS:,} attendances over its terms, which is the limit. Read it as "
-        f"one week, with {option('columns', {'date': 'none', 'end_date': 'none'})}.",
+        f"one week, with {naming(date='none', end_date='none')}.",
         file=name,
     )
 

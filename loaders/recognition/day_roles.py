@@ -43,14 +43,9 @@ def _find_timetable(search: RoleSearch) -> bool:
     term = _term(search, may_be_short=is_weekly or "weekdays" in search.found)
     if "weekdays" not in search.found:
         has_gaps = any(value and UNSCHEDULED.fullmatch(value) for value in sample.texts.unique().to_pylist())
-        dates = [
-            name
-            for name in (search.column("date"), *search.free(Kind.DATES))
-            if name and not heading(name).side
-        ]
-        is_dated = any(
-            not heading(name).has(WEEKS, TERMS) and _falls_on(search, name, columns[0]) for name in dates
-        )
+        dates = [*search.found.get("date", ())[:1], *search.free(Kind.DATES)]
+        days = [name for name in dates if not heading(name).side and not heading(name).has(WEEKS, TERMS)]
+        is_dated = any(_falls_on(search, name, columns[0]) for name in days)
         if is_dated or not (term or is_weekly or has_gaps):
             return False
         search.take("weekdays", columns[0], is_clear=len(columns) > 1 or heading(columns[0]).is_familiar)
@@ -64,7 +59,7 @@ def _find_timetable(search: RoleSearch) -> bool:
 
 def _falls_on(search: RoleSearch, date: str, weekdays: str) -> bool:
     """Return whether a column has dates that fall on their rows' weekdays, as the days of stays would."""
-    if search.sample(date).kind is not Kind.DATES:
+    if not search.holds(date, Kind.DATES):
         return False
     texts = (search.sample(name).texts[:_COMPARED_ROWS].to_pylist() for name in (date, weekdays))
     rows = [
@@ -94,27 +89,17 @@ def _weekday_columns(search: RoleSearch) -> list[str]:
     start = search.column("start")
     if start and search.sample(start).share(lambda value: weekdays_in((ranges.time_range(value) or [""])[0])):
         return [start]
-    marks = [
-        name
-        for name in search.free(*Kind)
-        if all(len(value) <= len("false") for value in search.sample(name).counts)
-    ]
-    by_day = {
-        day_of_heading(name): name for name in marks if search.sample(name).kind is not Kind.CLOCK_TIMES
-    }
+    lengths = {name: max(map(len, search.sample(name).counts), default=0) for name in search.free(*Kind)}
+    marks = [name for name, longest in lengths.items() if longest <= len("false")]
+    by_day = {day_of_heading(name): name for name in marks if not search.holds(name, Kind.CLOCK_TIMES)}
     by_day.pop(None, None)
     return list(by_day.values()) if len(by_day) >= _FEWEST_DAY_COLUMNS else []
 
 
 def _free_weekdays(search: RoleSearch) -> list[str]:
     """Return the free columns of weekdays. Single letters might be anything, so they need a fitting name."""
-    by_name = [
-        name
-        for name in search.free(Kind.OTHER)
-        if heading(name).is_familiar
-        and heading(name).has(WEEKDAYS)
-        and search.sample(name).share(weekdays_in) > 0
-    ]
+    by_name = [name for name in search.free(Kind.OTHER) if heading(name).plainly_has(WEEKDAYS)]
+    by_name = [name for name in by_name if search.sample(name).share(weekdays_in)]
     return by_name + [
         name
         for name in search.free(Kind.WEEKDAYS)
@@ -125,14 +110,12 @@ def _free_weekdays(search: RoleSearch) -> list[str]:
 def _term(search: RoleSearch, *, may_be_short: bool) -> dict[str, str]:
     """Return the columns of the first and the last date of a term or a week, by role."""
     named = [column for role in ("date", "end_date") if (column := search.column(role))]
-    if spans := [
-        n for n in (*named, *search.free(Kind.DATE_RANGES)) if search.sample(n).kind is Kind.DATE_RANGES
-    ]:
-        return dict.fromkeys(("date", "end_date"), spans[0])
-    dates = [name for name in (*named, *search.free(Kind.DATES)) if search.sample(name).kind is Kind.DATES]
-    first, last = (
-        next((name for name in dates if heading(name).side == side), None) for side in ("start", "end")
-    )
+    for name in (*named, *search.free(Kind.DATE_RANGES)):
+        if search.holds(name, Kind.DATE_RANGES):
+            return dict.fromkeys(("date", "end_date"), name)
+    dates = [name for name in (*named, *search.free(Kind.DATES)) if search.holds(name, Kind.DATES)]
+    by_side = {heading(name).side: name for name in reversed(dates)}
+    first, last = by_side.get("start"), by_side.get("end")
     if search.is_given("date", "end_date"):
         first, last = search.column("date") or first, search.column("end_date") or last
     if first and last:
@@ -149,11 +132,8 @@ def _find_date(search: RoleSearch, only_clear: bool) -> None:
     """Find the column of dates or single weekdays. With ``only_clear``, its name must be familiar."""
     if search.is_given("date"):
         return
-    dates = [
-        name
-        for name in search.free(Kind.DATES)
-        if heading(name).side != "end" and not heading(name).has(TERMS)
-    ]
+    dates = [name for name in search.free(Kind.DATES) if not heading(name).has(TERMS)]
+    dates = [name for name in dates if heading(name).side != "end"]
     clear = [name for name in dates if heading(name).is_familiar and not heading(name).has(WEEKS)]
     weekdays = _free_weekdays(search)
     if present := search.column("date"):
@@ -182,16 +162,10 @@ def _reconsider_date(search: RoleSearch, present: str, dates: list[str], clear: 
 def _consider_doubtful(search: RoleSearch, columns: list[str]) -> None:
     """Take a column with a strange name if it cannot be an attribute of people, and otherwise suggest it."""
     varying = [name for name in columns if search.varies_for_a_person(name)]
-    numbered = [
-        name
-        for name in search.free(Kind.NUMBERS)
-        if heading(name).is_familiar and heading(name).has(DATES, WEEKDAYS - {"days"})
-    ]
-    others = [
-        name
-        for name in (*columns, *numbered, *search.free(Kind.TIMESTAMPS))
-        if len(search.sample(name).counts) > 1
-    ]
+    day_words = DATES | (WEEKDAYS - {"days"})
+    numbered = [name for name in search.free(Kind.NUMBERS) if heading(name).plainly_has(day_words)]
+    possible = (*columns, *numbered, *search.free(Kind.TIMESTAMPS))
+    others = [name for name in possible if len(search.sample(name).counts) > 1]
     if varying or (columns and not search.column("start", "time", "duration")):
         search.take("date", (varying or columns)[0])
     elif others:

@@ -16,6 +16,7 @@ _DIRECTION_WORDS = frozenset(
     {"direction", "dir", "io", "punch", "check", "richtung", "sens", "sentido", "verso"}
 )
 _CODED_WORDS = _DIRECTION_WORDS | {"state", "status"}
+_IN_OUT = ("i/o", "e/s")
 _SEATS = ("open", "closed", "full")  # Beside these, "wait list" says that a section is full.
 _MOST_CODES = 8
 _COMPARED_ROWS = 2_000
@@ -39,9 +40,7 @@ def column_of_movements(search: RoleSearch) -> str | None:
         sample = search.sample(name)
         exits = sample.share(_is_exit)
         known = sample.share(lambda value: _is_movement(value) or is_granted(value) is not None)
-        entries = sample.share(
-            lambda value: not _is_exit(value) and (_is_movement(value) or is_granted(value))
-        )
+        entries = sample.share(lambda word: not _is_exit(word) and (_is_movement(word) or is_granted(word)))
         if exits and entries and (known > 1 / 2 or _names_events(name)):
             return name
     return None
@@ -54,19 +53,20 @@ def find_direction(search: RoleSearch) -> None:
     columns = search.free(Kind.OTHER, Kind.NUMBERS, Kind.WEEKDAYS, Kind.EMPTY)
     if codes := search.options.in_codes | search.options.out_codes:
         _find_by_codes(search, columns, codes)
-    elif column := column_of_movements(search):
+        return
+    if column := column_of_movements(search):
         search.take("direction", column, is_clear=_names_events(column))
-    elif one_sided := [
-        name for name in columns if _names_events(name) and search.sample(name).share(_is_movement) > 1 / 2
-    ]:
-        search.take("direction", one_sided[0])  # The exits may come further down.
-    elif coded := [
-        name for name in columns if _holds_codes(name, search.sample(name)) or _alternates(search, name)
-    ]:
-        values = ", ".join(map(quoted, sorted(search.sample(coded[0]).counts)))
-        search.suggest("direction", coded[0], UNUSED_CODES, codes=values)
-    else:
-        _notice_readers(search)
+        return
+    for name in filter(_names_events, columns):
+        if search.sample(name).share(_is_movement) > 1 / 2:
+            search.take("direction", name)  # The exits may come further down.
+            return
+    for name in columns:
+        if _holds_codes(search, name) or _alternates(search, name):
+            values = ", ".join(map(quoted, sorted(search.sample(name).counts)))
+            search.suggest("direction", name, UNUSED_CODES, codes=values)
+            return
+    _notice_readers(search)
 
 
 def find_outcome(search: RoleSearch, *, of_swipes: bool = False, of_enrolments: bool = False) -> None:
@@ -74,22 +74,15 @@ def find_outcome(search: RoleSearch, *, of_swipes: bool = False, of_enrolments: 
     if not search.is_open("outcome"):
         return
     columns = (*search.found.get("direction", ()), *search.free(Kind.OTHER, Kind.NUMBERS, Kind.WEEKDAYS))
-    denied = {
-        name: share
-        for name in columns
-        if (share := _share_denied(search.sample(name), name, of_enrolments)) is not None
-    }
+    shares = {name: _share_denied(search.sample(name), name, of_enrolments) for name in columns}
+    denied = {name: share for name, share in shares.items() if share is not None}
     # A column with no denial in its first rows may have one further down, so it serves if no other has any.
     for name in sorted(denied, key=lambda name: (not denied[name], not _names_events(name))):
         sample, is_expected = search.sample(name), of_swipes or of_enrolments
         is_about_doors = sample.share(concerns_access) > 0
         is_of_sections = of_enrolments and sample.share(lambda value: value.casefold() in _SEATS) > 0
-        if (
-            is_expected
-            and (_names_events(name) or is_about_doors)
-            and denied[name] < 1
-            and not is_of_sections
-        ):
+        is_outcome = (_names_events(name) or is_about_doors) and not is_of_sections
+        if is_expected and is_outcome and denied[name] < 1:
             says_access = sample.share(lambda value: concerns_access(value) and " " in value) > 0
             search.take("outcome", name, is_clear=_names_events(name) or says_access or not denied[name])
             return
@@ -112,11 +105,8 @@ def _share_denied(sample: ColumnSample, name: str, of_enrolments: bool) -> float
 
 
 def _is_outcome(value: str) -> bool:
-    return (
-        is_granted(value) is not None
-        and not is_standing(value)
-        and (concerns_access(value) or " " not in value)
-    )
+    is_event = is_granted(value) is not None and not is_standing(value)
+    return is_event and (concerns_access(value) or " " not in value)
 
 
 def _is_movement(value: str) -> bool:
@@ -132,18 +122,16 @@ def _names_events(column: str) -> bool:
     return (
         (words.is_familiar and (words.has(EVENTS, _DIRECTION_WORDS, frozenset({"access"})) or not words.side))
         or bool(roles.usual([column], "direction") or roles.usual([column], "category"))
-        or column.casefold() in ("i/o", "e/s")
+        or column.casefold() in _IN_OUT
     )
 
 
-def _holds_codes(name: str, sample: ColumnSample) -> bool:
+def _holds_codes(search: RoleSearch, name: str) -> bool:
     """Return whether a column that is named like a direction has a few values that are not understood."""
-    words = heading(name)
-    is_direction = (
-        words.has(_DIRECTION_WORDS) or {"in", "out"} <= words.words or name.casefold() in ("i/o", "e/s")
-    )
+    words, sample = heading(name), search.sample(name)
+    is_direction = words.has(_DIRECTION_WORDS) or {"in", "out"} <= words.words or name.casefold() in _IN_OUT
     are_short = all(len(value) <= 2 for value in sample.counts)
-    is_coded = words.is_familiar and words.has(_CODED_WORDS | {"event", "action"}) and are_short
+    is_coded = words.plainly_has(_CODED_WORDS | {"event", "action"}) and are_short
     return 1 < len(sample.counts) <= _MOST_CODES and (is_direction or is_coded)
 
 
@@ -152,14 +140,11 @@ def _alternates(search: RoleSearch, column: str) -> bool:
     if not 1 < len(search.sample(column).counts) <= _MOST_CODES:
         return False
     names = (*search.found["person"], *search.found["facility"], column)
+    texts = (search.sample(name).texts[:_COMPARED_ROWS].to_pylist() for name in names)
     visits = defaultdict(list)
-    for *visit, value in zip(
-        *(search.sample(name).texts[:_COMPARED_ROWS].to_pylist() for name in names), strict=True
-    ):
+    for *visit, value in zip(*texts, strict=True):
         visits[tuple(visit)].append(value)
-    turns = Counter(
-        turn for values in visits.values() for turn in zip(values[::2], values[1::2], strict=False)
-    )
+    turns = Counter(turn for own in visits.values() for turn in zip(own[::2], own[1::2], strict=False))
     (first, second), count = (turns.most_common(1) or [(("", ""), 0)])[0]
     return first != second and count > max(1, turns.total() * 2 / 3)
 
@@ -167,11 +152,7 @@ def _alternates(search: RoleSearch, column: str) -> bool:
 def _find_by_codes(search: RoleSearch, columns: list[str], codes: frozenset[str]) -> None:
     """Take the one column that holds the user's codes. If several do, its name must decide."""
     holding = [name for name in columns if search.sample(name).share(lambda value: value.casefold() in codes)]
-    fitting = [
-        name
-        for name in holding
-        if roles.usual([name], "direction") or _holds_codes(name, search.sample(name))
-    ]
+    fitting = [one for one in holding if roles.usual([one], "direction") or _holds_codes(search, one)]
     if len(fitting or holding) == 1:
         search.take("direction", (fitting or holding)[0], is_clear=True)
 

@@ -72,6 +72,10 @@ class Heading:
         """Return whether the name has a word from any of the vocabularies."""
         return any(self.words & vocabulary for vocabulary in vocabularies)
 
+    def plainly_has(self, *vocabularies: frozenset[str]) -> bool:
+        """Return whether the name has such a word, and no strange one."""
+        return self.is_familiar and self.has(*vocabularies)
+
     @property
     def side(self) -> str | None:
         """Which end of a stay the name speaks of: "start", "end", or None for neither or both."""

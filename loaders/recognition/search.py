@@ -7,7 +7,7 @@ from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.options import LoadOptions
 from graphopt.loaders.recognition.headings import heading
 from graphopt.loaders.recognition.kinds import ColumnSample, Kind
-from graphopt.loaders.roles import Roles
+from graphopt.loaders.roles import Roles, unassigned
 from graphopt.notes.columns import READ_BY_CONTENT, UNUSED
 from graphopt.notes.note import Note, NoteType
 
@@ -36,6 +36,10 @@ class RoleSearch:
         """Return the kind of the column of the first of these roles that has one."""
         return self.sample(column).kind if (column := self.column(*wanted)) else None
 
+    def holds(self, column: str, *kinds: Kind) -> bool:
+        """Return whether a column is of one of these kinds."""
+        return self.sample(column).kind in kinds
+
     def is_given(self, *wanted: str) -> bool:
         """Return whether the user named a column, or none, for any of these roles."""
         return not self.options.columns.keys().isdisjoint(wanted)
@@ -46,20 +50,17 @@ class RoleSearch:
 
     def free(self, *kinds: Kind) -> list[str]:
         """Return the columns of these kinds that have no role and may have one. Familiar names come first."""
-        taken = {column for columns in self.found.values() for column in columns}
-        columns = [
-            name for name in self.sheet.columns if name not in taken and not heading(name).is_unrelated
-        ]
-        of_kind = [name for name in columns if self.sample(name).kind in kinds]
+        columns = unassigned(self.sheet.columns, self.found)
+        related = [name for name in columns if not heading(name).is_unrelated]
+        of_kind = [name for name in related if self.holds(name, *kinds)]
         return sorted(of_kind, key=lambda name: not heading(name).is_familiar)
 
     def take(self, role: str, column: str, *, is_clear: bool | None = None) -> None:
         """Give a column a role. Unless that is clear, which by default a familiar name makes it, warn."""
         self.found[role] = [column]
         if not (heading(column).is_familiar if is_clear is None else is_clear):
-            self.warnings.append(
-                READ_BY_CONTENT(column=column, meaning=role, confirm=(role, column), decline=role)
-            )
+            note = READ_BY_CONTENT(column=column, meaning=role, confirm=(role, column), decline=role)
+            self.warnings.append(note)
 
     def suggest(self, role: str, column: str, kind: NoteType = UNUSED, **more: Any) -> None:
         """Warn that a column which is not used may have a role."""

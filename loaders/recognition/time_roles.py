@@ -23,17 +23,13 @@ _SURE_LENGTHS = word_set(
 def release_vague_time(search: RoleSearch) -> None:
     """Free a column such as "event" or "access" that only its name made the time."""
     column = search.column("time")
-    if (
-        not column
-        or search.is_given("time")
-        or heading(column).has(TIMES)
-        or search.kind("time") in (*_MOMENTS, Kind.DATES)
-    ):
+    if not column or search.is_given("time"):
+        return
+    if heading(column).has(TIMES) or search.holds(column, *_MOMENTS, Kind.DATES):
         return
     is_words = search.sample(column).share(lambda value: not value[0].isdigit() and ":" not in value) > 1 / 2
-    if is_words or (
-        not search.options.time_unit and not heading(column).has(_UNIX) and search.free(*_MOMENTS)
-    ):
+    has_unit = search.options.time_unit or heading(column).has(_UNIX)
+    if is_words or (not has_unit and search.free(*_MOMENTS)):
         del search.found["time"]
 
 
@@ -49,13 +45,8 @@ def find_start(search: RoleSearch) -> None:
         # A mere "timestamp" beside a start and an end is when the row was written.
         is_vague = roles.usual([first], "time") and not search.is_given("start", "time")
         has_end = not search.is_open("end", "duration") or any(heading(n).side == "end" for n in moments)
-        if (
-            is_vague
-            and has_end
-            and starts
-            and heading(starts[0]).is_familiar
-            and not column_of_movements(search)
-        ):
+        has_start = starts and heading(starts[0]).is_familiar
+        if is_vague and has_end and has_start and not column_of_movements(search):
             search.found.pop("time", None)
             search.take("start", starts[0])
     elif search.is_given("start", "time") or {"duration", "date"} <= search.found.keys():
@@ -76,15 +67,11 @@ def find_end(search: RoleSearch) -> None:
     ends = _possible_ends(search, first) if first and search.is_open("end") else []
     lengths = _possible_lengths(search) if search.is_open("duration") else []
     named_ends = [name for name in ends if heading(name).side == "end"]
-    has_length = [
-        name
-        for name in lengths
-        if heading(name).has(LENGTHS, UNITS) or search.sample(name).kind is Kind.LENGTHS
-    ]
+    said = [name for name in lengths if heading(name).has(LENGTHS, UNITS) or search.holds(name, Kind.LENGTHS)]
     if first and named_ends and (heading(named_ends[0]).is_familiar or heading(first).side == "start"):
         search.take("end", named_ends[0])
-    elif has_length and (heading(has_length[0]).is_familiar or not search.column("start", "time", "date")):
-        search.take("duration", has_length[0])
+    elif said and (heading(said[0]).is_familiar or not search.column("start", "time", "date")):
+        search.take("duration", said[0])
     elif lengths:
         search.suggest("duration", lengths[0])
     elif ends:
@@ -94,17 +81,12 @@ def find_end(search: RoleSearch) -> None:
 def find_further_pairs(search: RoleSearch) -> None:
     """Find the further stays in each row, and the breaks within them."""
     start, end = search.column("start"), search.column("end")
-    if (
-        not start
-        or not end
-        or search.is_given("later_starts", "later_ends")
-        or search.kind("start") not in (*_MOMENTS, Kind.EMPTY)
-    ):
+    if not (start and end and search.holds(start, *_MOMENTS, Kind.EMPTY)):
         return
-    free = set(search.free(*_MOMENTS, Kind.EMPTY))
-    columns = [
-        name for name in search.sheet.columns if name in free and not heading(name).has(LENGTHS, UNITS)
-    ]
+    if search.is_given("later_starts", "later_ends"):
+        return
+    free = {name for name in search.free(*_MOMENTS, Kind.EMPTY) if not heading(name).has(LENGTHS, UNITS)}
+    columns = [name for name in search.sheet.columns if name in free]
     breaks = [name for name in columns if heading(name).has(BREAKS) and heading(name).side]
     if not search.is_given("break_starts", "break_ends"):
         for one, other in zip(breaks[::2], breaks[1::2], strict=False):
@@ -112,7 +94,7 @@ def find_further_pairs(search: RoleSearch) -> None:
             _add_pair(search, "break", *((other, one) if mostly(gap > 12 * HOUR) else (one, other)))
     columns = [name for name in columns if not heading(name).has(BREAKS, _PLANNED - heading(start).words)]
     sides = [[name for name in columns if heading(name).side == side] for side in ("start", "end", None)]
-    filled = [name for name in sides[2] if search.sample(name).kind is not Kind.EMPTY]
+    filled = [name for name in sides[2] if not search.holds(name, Kind.EMPTY)]
     for one, other in (*zip(sides[0], sides[1], strict=False), *zip(filled[::2], filled[1::2], strict=False)):
         _consider_pair(search, (start, end), (one, other))
     if "later_starts" in search.found:
@@ -150,35 +132,25 @@ def _add_pair(search: RoleSearch, kind: str, start: str, end: str) -> None:
 
 def _move_dates(search: RoleSearch) -> None:
     """Let a start or an end that holds only dates be the date of a column of clock times, if there is one."""
-    has_clock = {
-        search.kind("time"),
-        *(search.sample(name).kind for name in _moments(search, Kind.TIME_RANGES)),
-    } & {Kind.CLOCK_TIMES, Kind.TIME_RANGES}
+    kinds = {search.kind("time"), *(search.sample(name).kind for name in _moments(search, Kind.TIME_RANGES))}
+    if kinds.isdisjoint({Kind.CLOCK_TIMES, Kind.TIME_RANGES}):
+        return
     for role, date in (("start", "date"), ("end", "end_date")):
-        if (
-            has_clock
-            and not search.is_given(role)
-            and search.is_open(date)
-            and search.kind(role) is Kind.DATES
-        ):
+        if not search.is_given(role) and search.is_open(date) and search.kind(role) is Kind.DATES:
             search.found[date] = search.found.pop(role)
 
 
 def _take_range(search: RoleSearch) -> None:
     """Let a column such as "9:00-10:15" be both the start and the end."""
-    role = next(
-        (role for role in ("start", "time", "duration") if search.kind(role) is Kind.TIME_RANGES), None
-    )
-    if role and not search.is_given("end"):
-        search.found["start"] = search.found["end"] = search.found.pop(role)
+    ranged = [role for role in ("start", "time", "duration") if search.kind(role) is Kind.TIME_RANGES]
+    if ranged and not search.is_given("end"):
+        search.found["start"] = search.found["end"] = search.found.pop(ranged[0])
     elif search.is_open("start", "end", "time"):
-        written = [
-            name for name in search.free(Kind.TIME_RANGES) if search.sample(name).share(_has_clock_mark)
-        ]
-        familiar = [name for name in search.free(Kind.TIME_RANGES) if heading(name).has(TIMES)]
-        if column := next(iter(written or familiar), None):
-            search.take("start", column)
-            search.found["end"] = [column]
+        free = search.free(Kind.TIME_RANGES)
+        written = [name for name in free if search.sample(name).share(_has_clock_mark)]
+        if columns := written or [name for name in free if heading(name).has(TIMES)]:
+            search.take("start", columns[0])
+            search.found["end"] = columns[:1]
 
 
 def _has_clock_mark(value: str) -> bool:
@@ -187,18 +159,13 @@ def _has_clock_mark(value: str) -> bool:
 
 def _moments(search: RoleSearch, *more: Kind) -> list[str]:
     """Return the free columns that may hold a start or an end."""
-    columns = [
-        name
-        for name in search.free(*_MOMENTS, Kind.NUMBERS, *more)
-        if search.sample(name).kind is Kind.TIMESTAMPS or not heading(name).has(LENGTHS, BREAKS)
-    ]
-    # Bare numbers count only if the name leaves no doubt, as in "disconnect_time".
     return [
         name
-        for name in columns
-        if search.sample(name).kind is not Kind.NUMBERS
-        or (heading(name).is_familiar and heading(name).side and heading(name).has(TIMES))
+        for name in search.free(*_MOMENTS, Kind.NUMBERS, *more)
+        if search.holds(name, Kind.TIMESTAMPS) or not heading(name).has(LENGTHS, BREAKS)
         if heading(name).side or not heading(name).has(UNITS)
+        # Bare numbers count only if the name leaves no doubt, as in "disconnect_time".
+        if not search.holds(name, Kind.NUMBERS) or (heading(name).side and heading(name).plainly_has(TIMES))
     ]
 
 
@@ -218,26 +185,17 @@ def _take_unnamed(search: RoleSearch, moments: list[str]) -> None:
     if heading(unnamed[0]).side == "end" and "duration" in search.found:
         search.take("end", unnamed[0])
     else:
-        is_needed = (
-            len(moments) == 1
-            and search.is_open("duration", "date")
-            and search.sample(moments[0]).kind is Kind.TIMESTAMPS
-        )
+        is_only_timestamp = len(moments) == 1 and search.holds(moments[0], Kind.TIMESTAMPS)
+        is_needed = is_only_timestamp and search.is_open("duration", "date")
         search.take("time", unnamed[0], is_clear=is_needed or heading(unnamed[0]).is_familiar)
 
 
 def _possible_ends(search: RoleSearch, start: str) -> list[str]:
-    empty = [
-        name for name in search.free(Kind.EMPTY) if heading(name).has(TIMES) and heading(name).side == "end"
-    ]
+    empty = [name for name in search.free(Kind.EMPTY) if heading(name).side == "end"]
     ends = []
-    for name in (*_moments(search), *empty):
+    for name in (*_moments(search), *(name for name in empty if heading(name).has(TIMES))):
         words = heading(name)
-        is_mere_last = (
-            "last" in words.words
-            and "first" not in heading(start).words
-            and not words.has(frozenset({"out"}))
-        )
+        is_mere_last = words.words & {"last", "out"} == {"last"} and "first" not in heading(start).words
         if words.side == "start" or is_mere_last or words.has(_PLANNED - heading(start).words):
             continue
         if (words.side == "end" and words.is_familiar) or _may_end(search, start, name):
@@ -274,10 +232,7 @@ def _is_length(search: RoleSearch, name: str) -> bool:
 def _is_stray_clock(search: RoleSearch, name: str) -> bool:
     """Return whether a column such as 02:00:00 stands beside timestamps, and is not their time of day."""
     first = search.column("start", "time")
-    if not first or (search.sample(first).kind, search.sample(name).kind) != (
-        Kind.TIMESTAMPS,
-        Kind.CLOCK_TIMES,
-    ):
+    if not (first and search.holds(first, Kind.TIMESTAMPS) and search.holds(name, Kind.CLOCK_TIMES)):
         return False
     gap = gaps(search.sample(first), search.sample(name))
     return heading(name).side != "end" and not mostly(np.abs(gap) < MINUTE) and not mostly(gap > 0)

@@ -30,27 +30,31 @@ from graphopt.runtime.wording import counted, quoted
 MentionFinder = Callable[[str, str], tuple[Origin, int]]
 
 
-def averaged(stays: Stays, origin: Origin, context: LoadContext, rows: Stays | None = None) -> RawPopulation:
+def averaged(
+    stays: Stays, origin: Origin, context: LoadContext, rows: Stays | None = None, rooms: Origin | None = None
+) -> RawPopulation:
     """Sum the stays by person and facility, and divide by the days.
 
     ``origin`` is that of the ``rows`` which the stays were made from, by default the stays themselves.
+    ``rooms`` is the origin of their facilities, if those come from another table.
     """
-    rows = stays if rows is None else rows
+    origins = {"person": origin, "facility": origin if rooms is None else rooms}
+    find = partial(first_mention, stays if rows is None else rows, origins)
     with step("Averaging the stays"):
         stays = period.prepare(stays, context)
         chosen = period.choose(period.TimeRange.of(stays, context.options), origin.name, context)
         totals, stays, time = sum_stays(stays, chosen, context)
         context.has_averaged(stays, time)
-        population = daily_visits(totals, origin.name, partial(first_mention, rows, origin), context)
+        population = daily_visits(totals, origin.name, find, context)
         if (facilities := co_presence.facilities_to_measure(totals, context)) is not None:
             context.overlap = co_presence.measure(stays, time, chosen.days, facilities)
         return population
 
 
-def first_mention(rows: Stays, origin: Origin, role: str, name: str) -> tuple[Origin, int]:
+def first_mention(rows: Stays, origins: dict[str, Origin], role: str, name: str) -> tuple[Origin, int]:
     """Return the origin and the first row that names a person or, if that is the ``role``, a facility."""
     ids = rows.facility if role == "facility" else rows.person
-    return origin, int(np.argmax(ids.where(pc.equal(ids.names, name))))
+    return origins[role], int(np.argmax(ids.where(pc.equal(ids.names, name))))
 
 
 def daily_visits(totals: Totals, name: str, find: MentionFinder, context: LoadContext) -> RawPopulation:

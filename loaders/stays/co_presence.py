@@ -1,8 +1,7 @@
 """Measuring how long people are really together at a facility, against what daily averages imply."""
 
-from dataclasses import dataclass, fields, replace
-from itertools import pairwise
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -15,7 +14,7 @@ from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.names import DAY
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.sorting import Ints, Pairs, sort, timeline
+from graphopt.loaders.stays.sorting import Ints, Pairs, blocks, sort, timeline
 from graphopt.loaders.stays.totals import Totals
 from graphopt.model.ids import CodedIds, as_series
 
@@ -23,8 +22,7 @@ _PRESENCE_SCALE = 2**20  # Presence is summed in whole parts of a person, so an 
 _BLOCK = 2**16  # Facilities are swept in groups of about this many stays, which fit in the processor's cache.
 
 
-@dataclass(frozen=True)
-class ContactTime:
+class ContactTime(NamedTuple):
     """For each facility, the share of the day that two people are both there, summed over ordered pairs."""
 
     observed: Floats
@@ -90,17 +88,14 @@ def measure(stays: Stays, time: Ints, days: int, facilities: pa.Array) -> pd.Dat
     chosen = np.asarray(pc.is_in(names, facilities))
     rows = np.flatnonzero(chosen[codes] & (time > 0))
     rows = rows[sort(codes[rows].astype(np.int64))[1]]
-    ends = np.cumsum(np.bincount(codes[rows]))
-    cuts = np.unique([0, *ends[np.diff(ends // _BLOCK, append=-1) != 0]])
-    found = np.zeros((len(names), len(fields(ContactTime))))
+    found = np.zeros((len(names), len(ContactTime._fields)))
     stays = replace(stays, category=None, offset=None)
 
-    def sweep(ends: tuple[int, int]) -> None:
-        some = rows[slice(*ends)]
+    def sweep(part: slice) -> None:
+        some = rows[part]
         first, last = codes[some[0]], codes[some[-1]] + 1
         block = replace(stays.take(some), facility=CodedIds(codes[some] - first, names[first:last]))
-        found[first:last] = np.column_stack(list(vars(overlap(block, time[some], days)).values()))
+        found[first:last] = np.column_stack(overlap(block, time[some], days))
 
-    threads.each(sweep, pairwise(cuts))
-    columns = [field.name for field in fields(ContactTime)]
-    return pd.DataFrame(found, pd.Index(as_series(names)), columns)[chosen]
+    threads.each(sweep, blocks(codes[rows], _BLOCK))
+    return pd.DataFrame(found, pd.Index(as_series(names)), list(ContactTime._fields))[chosen]

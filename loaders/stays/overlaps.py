@@ -5,7 +5,6 @@ processed in parallel blocks, each small enough to stay in the processor's cache
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy.typing as npt
 from graphopt.loaders import threads
 from graphopt.loaders.names import MINUTE
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.sorting import Ints, Pairs, firsts, sort, timeline
+from graphopt.loaders.stays.sorting import Ints, Pairs, blocks, firsts, sort, timeline
 
 _BLOCK = 50_000  # The number of stays in a block.
 MANY_PLACES = 3
@@ -53,15 +52,14 @@ def credit_time(stays: Stays) -> CreditedTime:
             return 0, 0, NOBODY
         if len(again := _repeats(stays, rows, firsts(person) | firsts(start))):
             repeated[rows[again]], time[rows[again]] = True, 0
-            rows, person, start, length = (
-                np.delete(column, again) for column in (rows, person, start, length)
-            )
+            rows, person, start, length = (np.delete(one, again) for one in (rows, person, start, length))
         credited, peaks = _split(person, start, start + length)
         time[rows] = credited
         lost = length - credited
         return int(np.sum(lost > 0)), int(np.sum(lost > MINUTE)), _most_places(stays, rows, peaks)
 
-    overlapping, shortened, crowded = zip((0, 0, NOBODY), *threads.each(credit, _blocks(stays)), strict=True)
+    results = threads.each(credit, blocks(stays.person.codes, _BLOCK))
+    overlapping, shortened, crowded = zip((0, 0, NOBODY), *results, strict=True)
     return CreditedTime(time, repeated, sum(overlapping), sum(shortened), max(crowded))
 
 
@@ -73,17 +71,9 @@ def _most_places(stays: Stays, rows: Ints, peaks: dict[int, int]) -> tuple[int, 
     rows = rows[np.isin(stays.person.codes[rows], people)]
     moment = times[np.searchsorted(people, stays.person.codes[rows])]
     rows = rows[(stays.start[rows] <= moment) & (moment < stays.end[rows])]
-    person, places = np.unique(
-        Pairs.of(stays.person.codes[rows], stays.facility.codes[rows]).major, return_counts=True
-    )
+    pairs = Pairs.of(stays.person.codes[rows], stays.facility.codes[rows])
+    person, places = np.unique(pairs.major, return_counts=True)
     return int(places.max()), max(stays.person.names.take(person[places == places.max()]).to_pylist())
-
-
-def _blocks(stays: Stays) -> list[slice]:
-    """Divide the stays, ordered by person, into blocks that keep each person's stays together."""
-    ends = np.cumsum(np.bincount(stays.person.codes))
-    cuts = [0, *ends[np.diff(ends // _BLOCK, append=-1) != 0].tolist()]
-    return [slice(start, end) for start, end in pairwise(cuts)]
 
 
 def _repeats(stays: Stays, rows: Ints, starts_anew: npt.NDArray[np.bool_]) -> Ints:
@@ -92,11 +82,7 @@ def _repeats(stays: Stays, rows: Ints, starts_anew: npt.NDArray[np.bool_]) -> In
     tied[:-1] |= tied[1:]
     among = np.flatnonzero(tied)
     rows = rows[among]
-    columns: list[npt.NDArray[Any]] = [
-        stays.facility.codes[rows],
-        stays.end[rows],
-        np.cumsum(starts_anew[among]),
-    ]
+    columns: list[Any] = [stays.facility.codes[rows], stays.end[rows], np.cumsum(starts_anew[among])]
     kept_first = [] if stays.category is None else [-stays.category.codes[rows]]
     order = np.lexsort((*kept_first, *columns))
     is_new = np.any([firsts(column[order]) for column in columns], axis=0)

@@ -91,14 +91,8 @@ class _Ends:
 
 
 def _ways_out(ends: _Ends) -> tuple[str, ...]:
-    return tuple(
-        sorted(
-            name
-            for name, passes in ends.passes.items()
-            if 2 * min(passes, ends.departures[name]) > ends.arrivals[name]
-            and min(passes, ends.departures[name]) >= _FEWEST
-        )
-    )
+    both_ways = (ends.passes & ends.departures).items()
+    return tuple(sorted(way for way, days in both_ways if days >= _FEWEST and 2 * days > ends.arrivals[way]))
 
 
 _WAYS_OUT: Rule[_Ends, tuple[str, ...]] = Rule("ways out", add, _ways_out)

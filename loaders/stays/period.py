@@ -118,9 +118,8 @@ def select(stays: Stays, period: Period, context: LoadContext) -> tuple[Stays, i
     if options.weekdays is not None:
         chosen = _chosen_days(options.weekdays)
         from_day, to_day = np.maximum(start, since) // DAY, (np.minimum(end, until) - 1) // DAY
-        inside &= np.any(
-            [chosen[(from_day + ahead) % 7] & (from_day + ahead <= to_day) for ahead in range(7)], 0
-        )
+        touched = [chosen[(from_day + ahead) % 7] & (from_day + ahead <= to_day) for ahead in range(7)]
+        inside &= np.any(touched, axis=0)
     context.notes.skip("stays outside the window", int((~inside).sum()))
     stays = stays.take(inside)
     if stays.timed:

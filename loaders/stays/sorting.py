@@ -1,6 +1,7 @@
 """Sorting and summing millions of rows by integer keys."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,14 +36,14 @@ def timeline(groups: npt.NDArray[Any], times: Ints) -> Ints:
     """Return keys that sort rows by group, and within a group by time."""
     if not len(times):
         return np.zeros(0, dtype=np.int64)
-    blocks = [slice(start, start + _BLOCK) for start in range(0, len(times), _BLOCK)]
-    tick = SECOND if all((times[rows] // SECOND * SECOND == times[rows]).all() for rows in blocks) else 1
+    parts = [slice(start, start + _BLOCK) for start in range(0, len(times), _BLOCK)]
+    tick = SECOND if all((times[rows] // SECOND * SECOND == times[rows]).all() for rows in parts) else 1
     first = int(times.min())
     span = (int(times.max()) - first) // tick + 1
     if span * (int(groups.max()) + 1) >> 63:
         times, first, tick, span = np.unique(times, return_inverse=True)[1], 0, 1, len(times)
     keys = np.empty(len(times), dtype=np.int64)
-    for rows in blocks:
+    for rows in parts:
         keys[rows] = (times[rows] - first) // tick + groups[rows] * np.int64(span)
     return keys
 
@@ -52,6 +53,12 @@ def firsts(ordered: npt.NDArray[Any]) -> npt.NDArray[np.bool_]:
     begins = np.ones(len(ordered), dtype=bool)
     np.not_equal(ordered[1:], ordered[:-1], out=begins[1:])
     return begins
+
+
+def blocks(codes: npt.NDArray[Any], size: int) -> list[slice]:
+    """Divide rows, once they are ordered by code, into blocks of about this size that split no code."""
+    ends = np.cumsum(np.bincount(codes))
+    return [slice(*cut) for cut in pairwise(np.unique([0, *ends[np.diff(ends // size, append=-1) != 0]]))]
 
 
 def first_rows(codes: npt.NDArray[Any], rows: Ints, count: int) -> Ints:
@@ -82,9 +89,8 @@ class Pairs:
         keys, order = sort(keys)
         starts = np.flatnonzero(firsts(keys))
         keys = keys[starts]
-        return cls(
-            (keys >> bits).astype(np.int32), (keys & ((1 << bits) - 1)).astype(np.int32), order, starts
-        )
+        major, minor = (keys >> bits).astype(np.int32), (keys & ((1 << bits) - 1)).astype(np.int32)
+        return cls(major, minor, order, starts)
 
     def sums(self, values: Ints) -> Ints:
         """Sum a value of each row by pair."""

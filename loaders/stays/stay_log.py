@@ -50,33 +50,30 @@ def read_records(
     ``unit`` is the unit of bare numbers, where the format fixes it. ``left_out`` has the rows that are no
     stays, by the reason to give. By default they are those that were denied.
     """
-    left_out = dict(
-        events.without_presence(sheet, roles, context, "denied rows") if left_out is None else left_out
-    )
+    if left_out is None:
+        left_out = events.without_presence(sheet, roles, context, "denied rows")
     periods = _read_periods(sheet, roles, context, unit)
     first = periods[0]
-    pairs = list(zip(roles.get("later_starts", ()), roles.get("later_ends", ()), strict=True))
+    pairs = _pairs(roles, "later")
     timed = first.has_clock or first.end is not None
     if "duration" in roles:
         periods[0] = _with_length(sheet, roles, first, context, unit)
     elif not first.has_clock:
         context.notes.assumptions.append(logs.WHOLE_DAYS())
     if pairs:
-        left_out["rows with no times"] = np.all(
-            [np.isnan(one.start) & np.isnan(_ends(one)) for one in periods], axis=0
-        )
+        is_blank = np.all([np.isnan(one.start) & np.isnan(_ends(one)) for one in periods], axis=0)
+        left_out = {**left_out, "rows with no times": is_blank}
     ignored = any_of(left_out, len(sheet))
     named = [roles[role][0] for role in ("start", "duration", "end") if role in roles]
     columns = [(named[0], named[-1]), *pairs]
     stays = [
-        _closed(sheet, times, start, end, ignored, context, may_be_absent=bool(pairs))
+        _closed(sheet, times, start, end, ignored, context, optional=bool(pairs))
         for times, (start, end) in zip(periods, columns, strict=False)
     ]
     for pause in periods[len(columns) :]:
         stays = [part for whole in stays for part in _around(whole, pause)]
-    return Records(
-        *good_stays(sheet, roles, stays, left_out, context), has_clock=timed, clock_only=first.clock_only
-    )
+    good, rows = good_stays(sheet, roles, stays, left_out, context)
+    return Records(good, rows, has_clock=timed, clock_only=first.clock_only)
 
 
 def as_stays(records: Records, context: LoadContext) -> Stays:
@@ -113,9 +110,8 @@ def good_stays(
         start, end, *offset = (np.column_stack(parts)[present].astype(np.int64) for parts in columns)
     if rows is not None:
         person, facility, category = person.take(rows), facility.take(rows), category and category.take(rows)
-    return Stays(
-        person, facility, start, end, category, offset[0] if offset else None, calendar=first.calendar
-    ), rows
+    shift = offset[0] if offset else None
+    return Stays(person, facility, start, end, category, shift, calendar=first.calendar), rows
 
 
 def on_one_day(stays: Stays, context: LoadContext) -> Stays:
@@ -124,9 +120,8 @@ def on_one_day(stays: Stays, context: LoadContext) -> Stays:
         context.notes.assumptions.append(logs.UNKNOWN_DAYS())
         return replace(stays, start=np.zeros_like(stays.start), end=stays.end - stays.start, timed=False)
     context.notes.assumptions.append(logs.ONE_DAY())
-    if context.stay_formats.infer(
-        _WITHIN_ONE_DAY, "stays", bool(np.all((stays.start >= 0) & (stays.end <= DAY)))
-    ):
+    is_within = bool(np.all((stays.start >= 0) & (stays.end <= DAY)))
+    if context.stay_formats.infer(_WITHIN_ONE_DAY, "stays", is_within):
         return stays
     stays = period.without_repeats(stays, context).by_day(context.stay_formats)
     midnight = stays.local(stays.start) // DAY * DAY
@@ -141,56 +136,40 @@ def _read_periods(sheet: Sheet, roles: Roles, context: LoadContext, unit: int | 
     if "start" not in columns:
         undated = Times(np.zeros(len(sheet)), None, None, calendar=False, has_clock=False, clock_only=False)
         return [read_days(sheet, columns["date"], context) if "date" in columns else undated]
-    further = [
-        pair
-        for kind in ("later", "break")
-        for pair in zip(roles.get(f"{kind}_starts", ()), roles.get(f"{kind}_ends", ()), strict=True)
-    ]
     halves = ranges.halves(columns, "start", "end", ranges.time_range)
+    columns |= dict(zip(("start", "end"), halves, strict=False))
     with ranges.derived(sheet, halves) as extended:
-        return read_times(
-            extended, columns | dict(zip(("start", "end"), halves, strict=False)), context, further, unit
-        )
+        return read_times(extended, columns, context, _pairs(roles, "later") + _pairs(roles, "break"), unit)
+
+
+def _pairs(roles: Roles, kind: str) -> list[tuple[str, str]]:
+    return list(zip(roles.get(f"{kind}_starts", ()), roles.get(f"{kind}_ends", ()), strict=True))
 
 
 def _with_length(sheet: Sheet, roles: Roles, times: Times, context: LoadContext, unit: int | None) -> Times:
     """Complete the times with each stay's length. If the user named an end as well, the two must agree."""
-    column = roles["duration"][0]
-    length = lengths.lengths(
-        sheet, column, context, unit, may_be_open="start" in roles or bool(context.options.stay)
-    )
+    column, stay = roles["duration"][0], context.options.stay
+    length = lengths.lengths(sheet, column, context, unit, may_be_open="start" in roles or bool(stay))
     if "start" not in roles and "end" in roles:
-        return replace(
-            times, start=times.start - np.nan_to_num(length, nan=context.options.stay or 0), end=times.start
-        )
+        return replace(times, start=times.start - np.nan_to_num(length, nan=stay or 0), end=times.start)
     end = times.start + length
     if times.end is not None:
         advice = f"Name either the end or the duration in {option('columns')}, and not both."
-        sheet.reject(
-            np.abs(end - times.end) > _ROUNDING, column, "is not the time from the start to the end", advice
-        )
+        differs = np.abs(end - times.end) > _ROUNDING
+        sheet.reject(differs, column, "is not the time from the start to the end", advice)
         end = np.where(np.isnan(end), times.end, end)
     return replace(times, end=end)
 
 
 def _closed(
-    sheet: Sheet,
-    times: Times,
-    start: str,
-    end: str,
-    ignored: Mask,
-    context: LoadContext,
-    *,
-    may_be_absent: bool,
+    sheet: Sheet, times: Times, start: str, end: str, ignored: Mask, context: LoadContext, *, optional: bool
 ) -> Times:
     """Let the stays that have no end last for the option ``stay``, or reject them if it is not given."""
     ends = np.full(len(sheet), np.nan) if times.end is None else times.end
     if not np.isnan(times.start.sum() + ends.sum()):
         return times
     has_start, has_end = ~np.isnan(times.start), ~np.isnan(ends)
-    sheet.reject(
-        ~has_start & (has_end | (not may_be_absent)), start, "is empty", "Fill it in, or remove the row."
-    )
+    sheet.reject(~has_start & (has_end | (not optional)), start, "is empty", "Fill it in, or remove the row.")
     if not (is_open := has_start & ~has_end & ~ignored).any():
         return replace(times, end=ends)
     if (length := context.options.stay) is None:

@@ -7,22 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from graphopt.loaders import limits, names
-from graphopt.loaders.cells import lengths, numbers, text
+from graphopt.loaders.cells import lengths, numbers, text, timestamps
 from graphopt.loaders.cells.meeting_days import weekdays_in
-from graphopt.loaders.cells.timestamps import (
-    DUMMY_DATES,
-    Moments,
-    is_empty,
-    is_unfinished,
-    looks_like_moments,
-    moments,
-    read_column,
-)
+from graphopt.loaders.cells.timestamps import DUMMY_DATES, Moments
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, as_text
 from graphopt.loaders.inference import Rule, by_majority, if_any
 from graphopt.loaders.names import DAY, HOUR, SECOND, SERIAL_1970
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 
 ADVICE = f"Write it like 2024-03-31 08:30, or describe it with {option('date_format')}."
@@ -52,7 +43,7 @@ class TimeColumn:
 def read_time_column(sheet: Sheet, name: str, context: LoadContext, unit: int | None) -> TimeColumn:
     """Read a column of timestamps, clock times, durations, Unix times, serial dates or other numbers."""
     if holds_moments(sheet, name, context):
-        found = read_column(sheet, name, context.options.date_format)
+        found = timestamps.moments(sheet.columns[name], context.options.date_format, sheet, name)
         dated = sheet.formats.infer(_HAS_DATES, name, bool(found.dated.any()))
         is_utc = dated and found.offsets is None and "utc" in names.words(name)
         return TimeColumn(name, found, calendar=dated, has_day=dated, is_utc=is_utc, is_time_of_day=not dated)
@@ -71,14 +62,12 @@ def read_time_column(sheet: Sheet, name: str, context: LoadContext, unit: int | 
         unit = SECOND
     if unit is None:
         cell = sheet.first_cell(known, name, "time with no unit")
-        raise InputError(
-            f"{cell} is a time with no unit.\nPass "
-            f"{option('time_unit', 'seconds')} (as for Unix time), milliseconds, minutes, hours, or days "
-            "(as for a spreadsheet's serial dates). If it is a date or a clock time, describe it with "
-            f"{option('date_format')}.",
-            file=sheet.name,
-            column=name,
+        advice = (
+            f"Pass {option('time_unit', 'seconds')} (as for Unix time), milliseconds, minutes, hours, or "
+            "days (as for a spreadsheet's serial dates). If it is a date or a clock time, describe it with "
+            f"{option('date_format')}."
         )
+        raise sheet.refusal(name, f"{cell} is a time with no unit", advice)
     values = values * unit
     np.rint(values, out=values)
 
@@ -92,28 +81,21 @@ def read_time_column(sheet: Sheet, name: str, context: LoadContext, unit: int | 
     far = (values > 2 * limits.DAYS * DAY) | (values < -limits.DAYS * DAY)
     sheet.reject(far, name, "is centuries away", f"Check its {option('time_unit')}.")
     # Numbers that stay within a day may be times of day, for which another column has the dates.
-    within_a_day = not sheet.formats.infer(_EXCEEDS_A_DAY, name, bool((values > DAY).any()))
-    found = Moments(values, np.full(len(values), not within_a_day))
-    return TimeColumn(
-        name,
-        found,
-        calendar=is_serial or is_unix,
-        has_day=not within_a_day,
-        is_utc=is_unix,
-        is_time_of_day=within_a_day and unit == HOUR,
-    )
+    dated = sheet.formats.infer(_EXCEEDS_A_DAY, name, bool((values > DAY).any()))
+    found, calendar = Moments(values, np.full(len(values), dated)), is_serial or is_unix
+    return TimeColumn(name, found, calendar, dated, is_utc=is_unix, is_time_of_day=not dated and unit == HOUR)
 
 
 def holds_moments(sheet: Sheet, name: str, context: LoadContext) -> bool:
     """Return whether a column holds dates or clock times, and not bare numbers."""
-    return looks_like_moments(sheet.top(name)) or _is_compact_date(sheet, name, context)
+    return timestamps.looks_like_moments(sheet.top(name)) or _is_compact_date(sheet, name, context)
 
 
 def _is_compact_date(sheet: Sheet, name: str, context: LoadContext) -> bool:
     """Return whether digits such as 20240331 or 0830 are a date or a time, by the heading or the pattern."""
     top = sheet.top(name)[:100]
     pattern = context.options.date_format or ""
-    if "%" in pattern and not np.isnan(moments(top, pattern).values).all():
+    if "%" in pattern and not np.isnan(timestamps.moments(top, pattern).values).all():
         return True
     is_date = bool({"date", "day"} & set(names.words(name)))
     return is_date and all(re.fullmatch(r"(18|19|20)\d{6}", str(cell).strip()) for cell in top.to_pylist())
@@ -123,7 +105,7 @@ def read_day_column(sheet: Sheet, name: str, context: LoadContext) -> TimeColumn
     """Read a column that gives the day as a date, a number or a weekday."""
     dated = np.ones(len(sheet), dtype=bool)
     if holds_moments(sheet, name, context):
-        found = read_column(sheet, name, context.options.date_format)
+        found = timestamps.moments(sheet.columns[name], context.options.date_format, sheet, name)
         found.values = np.where(found.dated, found.values // DAY * DAY, np.nan)
         return TimeColumn(name, found, calendar=True)
     values = numbers.parse(sheet, name, context).values
@@ -146,16 +128,14 @@ def reject_unread(sheet: Sheet, column: TimeColumn, *, may_be_empty: bool = Fals
     """Reject the rows whose cell could not be read, or lacks the date that the others have."""
     if (unread := np.isnan(column.moments.values)).any():
         empty = np.zeros(len(sheet), dtype=bool)
-        empty[unread] = (is_unfinished if may_be_empty else is_empty)(
-            sheet.columns[column.name].filter(unread)
-        )
+        is_blank = timestamps.is_unfinished if may_be_empty else timestamps.is_empty
+        empty[unread] = is_blank(sheet.columns[column.name].filter(unread))
         if not may_be_empty:
             sheet.reject(empty, column.name, "is empty", "Fill it in, or remove the row.")
         sheet.reject(unread & ~empty, column.name, "is not a date or a time", ADVICE)
     if column.calendar:
-        sheet.reject(
-            ~(column.moments.dated | unread), column.name, "has no date, though other rows do", ADVICE
-        )
+        undated = ~(column.moments.dated | unread)
+        sheet.reject(undated, column.name, "has no date, though other rows do", ADVICE)
 
 
 def _decided(sheet: Sheet, rule: Rule[int, bool], name: str, margin: int, context: LoadContext) -> bool:

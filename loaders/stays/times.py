@@ -16,18 +16,9 @@ from graphopt.loaders.files.sheet import Sheet
 from graphopt.loaders.inference import Rule, if_all, if_any
 from graphopt.loaders.names import DAY, HOUR
 from graphopt.loaders.spelling import date_in
-from graphopt.loaders.stays import zones
-from graphopt.loaders.stays.time_columns import (
-    ADVICE,
-    TimeColumn,
-    has_dummy_dates,
-    holds_moments,
-    read_day_column,
-    read_time_column,
-    reject_unread,
-)
+from graphopt.loaders.stays import time_columns, zones
+from graphopt.loaders.stays.time_columns import ADVICE, TimeColumn, read_time_column, reject_unread
 from graphopt.notes.logs import DATE_ORDER, DATES_READ_AS, NEXT_MORNING
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
@@ -74,17 +65,11 @@ def read_times(
     """
     context.used_options.update(("date_format", "timezone"))
     read = _read_first_pair(sheet, columns, context, unit)
-    pairs = [
-        {
-            role: read_time_column(sheet, name, context, unit)
-            for role, name in (("start", start), ("end", end))
-        }
-        for start, end in further
-    ]
+    parse = partial(read_time_column, sheet, context=context, unit=unit)
+    pairs = [{"start": parse(start), "end": parse(end)} for start, end in further]
     for role, column in (item for pair in (read, *pairs) for item in pair.items()):
-        reject_unread(
-            sheet, column, may_be_empty=role in ("end", "end_date") or (role == "start" and bool(pairs))
-        )
+        may_be_empty = role in ("end", "end_date") or (role == "start" and bool(pairs))
+        reject_unread(sheet, column, may_be_empty=may_be_empty)
     every = [column for pair in (read, *pairs) for column in pair.values()]
     order = _date_order(sheet, every, partial(_require_same_visits, sheet, read, context=context), context)
 
@@ -105,9 +90,9 @@ def read_times(
 
 def read_days(sheet: Sheet, name: str, context: LoadContext) -> Times:
     """Read the days of a log that has no clock times."""
-    if holds_moments(sheet, name, context):
+    if time_columns.holds_moments(sheet, name, context):
         return read_times(sheet, {"start": name}, context)[0]
-    column = read_day_column(sheet, name, context)
+    column = time_columns.read_day_column(sheet, name, context)
     reject_unread(sheet, column)
     return Times(column.moments.values, None, None, column.calendar, has_clock=False, clock_only=False)
 
@@ -115,7 +100,7 @@ def read_days(sheet: Sheet, name: str, context: LoadContext) -> Times:
 def read_dates(sheet: Sheet, names: Sequence[str], context: LoadContext) -> list[Floats]:
     """Read columns of dates as days since 1970. Their weekdays matter, so their order must be known."""
     context.used_options.add("date_format")
-    columns = [read_day_column(sheet, name, context) for name in names]
+    columns = [time_columns.read_day_column(sheet, name, context) for name in names]
     for column in columns:
         reject_unread(sheet, column)
         sheet.reject(np.full(len(sheet), not column.calendar), column.name, "is not a date", ADVICE)
@@ -127,19 +112,17 @@ def _read_first_pair(
     sheet: Sheet, columns: dict[str, str], context: LoadContext, unit: int | None
 ) -> dict[str, TimeColumn]:
     """Parse the start and the end, and the columns of days for those of them that need one."""
-    read: dict[str, TimeColumn] = {
-        role: read_time_column(sheet, columns[role], context, unit)
-        for role in ("start", "end")
-        if role in columns
-    }
+    read = {"start": read_time_column(sheet, columns["start"], context, unit)}
+    if "end" in columns:
+        read["end"] = read_time_column(sheet, columns["end"], context, unit)
     for role, column in read.items():
-        if "date" in columns and column.calendar and has_dummy_dates(sheet, column.name):
+        if "date" in columns and column.calendar and time_columns.has_dummy_dates(sheet, column.name):
             of_day = Moments(column.moments.under("ymd") % DAY, np.zeros(len(sheet), dtype=bool))
             read[role] = TimeColumn(column.name, of_day, calendar=False, has_day=False, is_time_of_day=True)
     _settle_late_hours(sheet, list(read.values()), "date" in columns, context)
     for role, date in (("start", "date"), ("end", "end_date")):
         if role in read and date in columns and not read[role].has_day:
-            read[date] = read_day_column(sheet, columns[date], context)
+            read[date] = time_columns.read_day_column(sheet, columns[date], context)
     return read
 
 
@@ -168,9 +151,7 @@ def _date_order(
     """
     if not any(column.calendar for column in columns):
         return "ymd"
-    order, *others = orders(
-        [column.moments for column in columns], context.options.date_format, sheet.formats
-    )
+    order, *others = orders([one.moments for one in columns], context.options.date_format, sheet.formats)
     for other in others:
         check(order, other)
     dates = {date for column in columns for date in column.moments.dates}
@@ -181,10 +162,8 @@ def _date_order(
     for column in columns:
         if any(date and date_in(date, order) is None for date in set(column.moments.dates)):
             unread = np.isnan(column.moments.under(order)) & ~np.isnan(column.moments.values)
-            if unread.any():
-                unread[unread] = ~is_unfinished(sheet.columns[column.name].filter(unread)) | (
-                    column is columns[0]
-                )
+            if column is not columns[0] and unread.any():
+                unread[unread] = ~is_unfinished(sheet.columns[column.name].filter(unread))
             sheet.reject(unread, column.name, "is not a date", ADVICE)
     return order
 
@@ -238,11 +217,7 @@ def _warn_of_12_hour_clock(
     hour, last_hour = start[doubtful] % DAY, end[doubtful] % DAY
     doubtful[doubtful] = (hour < 13 * HOUR) & (last_hour >= HOUR) & (last_hour < hour - HOUR)
     if cell := sheet.first_cell(doubtful, column, "end that may lack its pm"):
-        context.notes.tally(
-            NEXT_MORNING(cell=cell),
-            int(doubtful.sum()),
-            is_warning=True,
-        )
+        context.notes.tally(NEXT_MORNING(cell=cell), int(doubtful.sum()), is_warning=True)
 
 
 def _require_same_visits(
@@ -263,28 +238,21 @@ def _require_same_visits(
     subject = f"dates read as {one} or {other}"
     same_days = context.options.days is not None or sheet.formats.infer(_SAME_SPACING, subject, extremes)
     same_lengths = np.array_equal(length, other_length, equal_nan=True)
-    if (
-        same_days
-        and sheet.formats.infer(_SAME_LENGTHS, subject, same_lengths)
-        and not context.options.has_window
-    ):
-        context.notes.understood.append(
-            f"Dates read as {_PATTERNS[one]} or {_PATTERNS[other]} give the same visits."
-        )
-        return
-    _refuse_two_readings(sheet, read.values(), one, other)
+    is_same = same_days and sheet.formats.infer(_SAME_LENGTHS, subject, same_lengths)
+    if is_same and not context.options.has_window:
+        both = f"{_PATTERNS[one]} or {_PATTERNS[other]}"
+        context.notes.understood.append(f"Dates read as {both} give the same visits.")
+    else:
+        _refuse_two_readings(sheet, read.values(), one, other)
 
 
 def _refuse_two_readings(sheet: Sheet, columns: Iterable[TimeColumn], one: str, other: str) -> None:
     for column in columns:
         differs = np.abs(column.moments.under(one) - column.moments.under(other)) > 0
         if cell := sheet.first_cell(differs, column.name, f"date that differs as {one} and {other}"):
-            raise InputError(
-                f"{cell} can be read in two ways, and no date in the file shows which.\n"
-                f"Pass {option('date_format', _PATTERNS[one])} or {option('date_format', _PATTERNS[other])}.",
-                file=sheet.name,
-                column=column.name,
-            )
+            fault = f"{cell} can be read in two ways, and no date in the file shows which"
+            either = " or ".join(option("date_format", _PATTERNS[order]) for order in (one, other))
+            raise sheet.refusal(column.name, fault, f"Pass {either}.")
 
 
 def _on_one_clock(

@@ -28,18 +28,14 @@ class PairSums:
     @classmethod
     def of(cls, facility: CodedIds, other: CodedIds, time: Ints, pairs: Pairs | None = None) -> "PairSums":
         pairs = pairs or Pairs.of(facility.codes, other.codes)
-        return cls(
-            CodedIds(pairs.major, facility.names),
-            CodedIds(pairs.minor, other.names),
-            pairs.sums(time),
-            np.diff(pairs.starts, append=len(time)),
-        )
+        facility, other = CodedIds(pairs.major, facility.names), CodedIds(pairs.minor, other.names)
+        return cls(facility, other, pairs.sums(time), np.diff(pairs.starts, append=len(time)))
 
     @classmethod
     def joined(cls, groups: Sequence["PairSums"]) -> "PairSums":
         """Add up several tables of sums, and sort their ids."""
-        facility = _joined([group.facility for group in groups])
-        other = _joined([group.other for group in groups])
+        facility = stacked([group.facility for group in groups])
+        other = stacked([group.other for group in groups])
         pairs = Pairs.of(facility.codes, other.codes)
         sums = cls.of(facility, other, np.concatenate([group.time for group in groups]), pairs)
         return replace(sums, stays=pairs.sums(np.concatenate([group.stays for group in groups])))
@@ -85,9 +81,8 @@ def sum_stays(stays: Stays, chosen: Period, context: LoadContext) -> tuple[Total
     passes = threads.started(lambda: passages.count_passes(stays))
     credited = overlaps.credit_time(stays)
     context.notes.skip(period.REPEATED, int(credited.repeated.sum()))
-    by_category = (
-        None if stays.category is None else PairSums.of(stays.facility, stays.category, credited.time)
-    )
+    category = stays.category
+    by_category = None if category is None else PairSums.of(stays.facility, category, credited.time)
     by_person = PairSums.of(stays.facility, stays.person, credited.time, pairing.result())
     busy = period.busy_days(stays, chosen, context.options)
     totals = Totals(
@@ -105,7 +100,8 @@ def sum_stays(stays: Stays, chosen: Period, context: LoadContext) -> tuple[Total
     return totals, stays, credited.time
 
 
-def _joined(groups: Sequence[CodedIds]) -> CodedIds:
+def stacked(groups: Sequence[CodedIds]) -> CodedIds:
+    """Return several columns of ids as one, with its names sorted."""
     starts = np.cumsum([0, *(len(group.names) for group in groups)])
     codes = np.concatenate([group.codes + start for group, start in zip(groups, starts, strict=False)])
     distinct = CodedIds.of(pa.concat_arrays([group.names for group in groups])).sorted()

@@ -56,9 +56,8 @@ def in_utc(
 
 def to_utc(times: Floats, zone: ZoneInfo, *, first: bool) -> Floats:
     """Convert local times to UTC. In an hour that occurs twice, ``first`` chooses the earlier."""
-    zoned = _stamps(times).tz_localize(
-        zone, ambiguous=np.full(len(times), first), nonexistent="shift_forward"
-    )
+    is_first = np.full(len(times), first)
+    zoned = _stamps(times).tz_localize(zone, ambiguous=is_first, nonexistent="shift_forward")
     return _micros(zoned.tz_convert(None))
 
 
@@ -68,9 +67,8 @@ def to_local(utc: Floats, zone: ZoneInfo) -> Floats:
 
 
 def _stamps(times: Floats) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(
-        np.where(np.abs(times) < UNIX_TIMES[1] * 2, times, np.nan).astype("datetime64[us]")
-    )
+    possible = np.where(np.abs(times) < UNIX_TIMES[1] * 2, times, np.nan)
+    return pd.DatetimeIndex(possible.astype("datetime64[us]"))
 
 
 def _micros(stamps: pd.DatetimeIndex) -> Floats:

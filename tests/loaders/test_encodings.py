@@ -86,10 +86,11 @@ def test_a_file_that_mixes_two_encodings_is_pointed_out():
 @pytest.mark.parametrize("control", "\x01\x1b\x1d")
 def test_a_control_character_in_an_id_does_not_make_a_short_file_binary(tmp_path, control, place, encoding):
     person = f"a{control}n"
-    data = read_text(f"{HEADER}{person},{place},1\n".encode(encoding))
+    write(tmp_path, {"ids.txt": f"{person}\nbob\n"})
+    data = read_text(f"{HEADER}{person},{place},1\n".encode(encoding), cases=tmp_path / "ids.txt")
+    assert data.people["known_case"].tolist() == [True]
     assert hours(data) == {(person, place): 1}
     assert ("Windows-1252" in said(data)) == ((place, encoding) == ("Café", "cp1252"))
-    write(tmp_path, {"ids.txt": f"{person}\nbob\n"})
     assert read_ids(tmp_path / "ids.txt", "person") == [person, "bob"]
 
 

@@ -1,5 +1,7 @@
 """ActivitySim's trips. The time from one departure to the next counts as a stay at the destination."""
 
+from itertools import chain
+
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
@@ -20,13 +22,13 @@ from graphopt.loaders.roles import Roles
 from graphopt.loaders.stays.averaging import averaged
 from graphopt.loaders.stays.log import Stays
 from graphopt.loaders.stays.sorting import Ints, firsts
+from graphopt.loaders.stays.totals import stacked
 from graphopt.model.assembly import RawPopulation
 from graphopt.model.ids import CodedIds
 from graphopt.model.origin import SomeRows
 from graphopt.model.schema import PEOPLE
 from graphopt.notes import formats
 from graphopt.notes.logs import length_in_words
-from graphopt.runtime.errors import InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 
@@ -47,9 +49,7 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
         raise folders.several(parts)
     parts = folders.one_copy(_final_tables(parts))
     given = named_columns.obeyed(parts[0].columns, ("person", "facility"), job)
-    sheet = job.read(
-        parts, [*_COLUMNS, *_ORDER_COLUMNS, *(name for names in given.values() for name in names)]
-    )
+    sheet = job.read(parts, [*_COLUMNS, *_ORDER_COLUMNS, *chain(*given.values())])
     sheet.require_rows()
     job.notes.understood.insert(0, f"{sheet.name} holds ActivitySim trips.")
     job.notes.assumptions.append(formats.STAYS_BETWEEN_TRIPS())
@@ -107,14 +107,12 @@ def _stays_between_trips(sheet: Sheet, given: Roles, job: LoadContext) -> RawPop
     rows = np.concatenate([trips, first_trips])
     stays = Stays(
         person.take(rows),
-        _joined([_stacked(ids.take(trips), at_dawn[name]) for name, ids in places.items()]),
+        _joined([stacked([ids.take(trips), at_dawn[name]]).pruned() for name, ids in places.items()]),
         start=np.concatenate([departs, np.zeros(len(first_trips), dtype=np.int64)]),
         end=np.concatenate([until, departs[is_first]]),
-        category=_stacked(purpose.take(trips), home),
+        category=stacked([purpose.take(trips), home]).pruned(),
     )
-    return averaged(
-        stays, SomeRows(sheet.origin({role: names[0] for role, names in used.items()}), rows), job
-    )
+    return averaged(stays, SomeRows(sheet.origin({role: used[role][0] for role in used}), rows), job)
 
 
 def _in_order(
@@ -145,11 +143,8 @@ def _in_order(
         begins_tour = firsts(who) | firsts(tour[rows])
     else:
         begins_tour = tours.guess_tours(who, when, to_home, zones[0][rows] == np.roll(zones[1][rows], 1))
-    order, departs = tours.in_order(
-        tours.TourTrips(
-            who, when, begins_tour, to_home, to_work, None if outbound is None else outbound[rows]
-        )
-    )
+    is_outbound = None if outbound is None else outbound[rows]
+    order, departs = tours.in_order(who, when, begins_tour, to_home, to_work, is_outbound)
     if early := int(np.sum(departs != when[order])):
         job.notes.assumptions.append(formats.EARLY_TRIPS(trips=early))
     return rows[order], departs
@@ -168,24 +163,17 @@ def _trips_home(sheet: Sheet, column: str, person: CodedIds, purpose: CodedIds, 
     found[person.codes[homeward]] = homeward
     people = np.unique(person.codes[trips])
     if len(lacking := people[found[people] < 0]):
-        raise InputError(
+        fault = (
             f"Column {quoted(column)} of {sheet.name} cannot be the facility, because person "
-            f"{quoted(person.names[lacking[0]].as_py())} has no trip home that shows where their day begins. "
-            f"Leave out {option('columns')}, or add that trip.",
-            file=sheet.name,
-            column=column,
+            f"{quoted(person.names[lacking[0]].as_py())} has no trip home that shows where their day begins"
         )
+        raise sheet.refusal(column, fault, f"Leave out {option('columns')}, or add that trip.")
     return found[people]
 
 
 def _zones(ids: CodedIds) -> CodedIds:
     """Read 12.0 as 12, since ActivitySim writes some zones as floats."""
     return ids.renamed(pc.replace_substring_regex(ids.names, r"\.0$", ""))
-
-
-def _stacked(one: CodedIds, other: CodedIds) -> CodedIds:
-    codes = np.concatenate([one.codes, other.codes + len(one.names)])
-    return CodedIds(codes, pa.concat_arrays([one.names, other.names])).sorted().pruned()
 
 
 def _joined(parts: list[CodedIds]) -> CodedIds:
@@ -217,5 +205,5 @@ def _departures(sheet: Sheet, column: str, job: LoadContext) -> Floats:
     sheet.reject(periods * length > DAY, column, fault, advice)
     if not job.options.time_unit and np.sum(periods > DAY / HOUR) > len(periods) / 10:
         # The unit must be wrong for every row, so skipping the late ones would not help.
-        raise InputError(sheet.report())
+        raise sheet.error()
     return np.where(sheet.bad_rows(), 0, np.rint(periods * length))

@@ -4,6 +4,7 @@ Both entry points read their tables at once, and return a function that validate
 caller adds its notes on the files and options that went unused.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -59,13 +60,10 @@ def read_without_visits(found: ContactTables, job: LoadContext) -> Callable[[str
     days, unit = (job.manifest.days, job.manifest.unit) if job.manifest else (raw.days, OWN_UNIT)
 
     def complete(source: str) -> ContactData:
-        lines = {
-            key: list(dict.fromkeys(getattr(job.notes, key)))
-            for key in ("assumptions", "understood", "warnings")
-        }
-        data = without_visits(
-            people, days=days, unit=unit, source=source, skipped=dict(job.notes.skipped), **lines
-        )
+        kinds = ("assumptions", "understood", "warnings")
+        notes = {kind: list(dict.fromkeys(getattr(job.notes, kind))) for kind in kinds}
+        skipped = dict(job.notes.skipped)
+        data = without_visits(people, days=days, unit=unit, source=source, skipped=skipped, **notes)
         return _with_contact_tables(data, raw, listed_measures)
 
     return complete
@@ -152,9 +150,7 @@ def _with_contact_tables(
         "contacts of no probability": zero_probability,
         "pairs listed again": len(rows) - int(is_self_contact.sum()) - zero_probability - len(contacts),
     }
-    data = replace(
-        data, skipped=data.skipped | {reason: count for reason, count in left_out.items() if count}
-    )
+    data = replace(data, skipped=data.skipped | dict(+Counter(left_out)))
     if listed_measures is None:
         table, members, assumed = contact_defaults.default_measures(data.people, contacts)
         data.assumptions.extend(assumed)

@@ -18,9 +18,8 @@ from graphopt.notes.formats import EMPTY_MEASURES, MEASURE_PROPERTIES
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import listed, quoted
 
-_KINDS = dict.fromkeys(("closure", "close", "closing"), CLOSURE) | dict.fromkeys(
-    ("isolation", "isolate", "quarantine", "bubble"), ISOLATION
-)
+_KINDS = dict.fromkeys(("closure", "close", "closing"), CLOSURE)
+_KINDS |= dict.fromkeys(("isolation", "isolate", "quarantine", "bubble"), ISOLATION)
 
 
 def read(found: ContactTables, job: LoadContext) -> tuple[RawTable, RawTable] | None:

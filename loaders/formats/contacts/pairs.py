@@ -1,6 +1,6 @@
 """Reading contacts, from a table with a probability for each pair or from a log of meetings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
@@ -75,12 +75,9 @@ def _without_scans_of_nobody(
     is_code = rows["person_b"].isin(_NOBODY) & (not rows["person_a"].isin(_NOBODY).any())
     if not is_code.any() or is_code.all():
         return sheet, rows
-    job.notes.skip(
-        'scans that met nobody ("-1") or an outside device ("-2")', int((is_code & ~sheet.bad_rows()).sum())
-    )
-    kept = np.flatnonzero(~is_code | sheet.bad_rows())
-    faults = [replace(fault, rows=np.searchsorted(kept, fault.rows)) for fault in sheet.faults]
-    return replace(sheet.take(kept), faults=faults), rows.iloc[kept].reset_index(drop=True)
+    keep = ~is_code.to_numpy() | sheet.bad_rows()
+    job.notes.skip('scans that met nobody ("-1") or an outside device ("-2")', int(np.sum(~keep)))
+    return sheet.filtered(keep), rows[keep].reset_index(drop=True)
 
 
 def _read_table(sheet: Sheet, rows: pd.DataFrame, names: dict[str, str], job: LoadContext) -> RawContacts:
@@ -114,9 +111,8 @@ def _read_log(
         days = job.options.days
         if days < observed:
             raise InputError(f"{option('days')} is {days}, but {sheet.name} has contacts on {observed} days.")
-    job.notes.assumptions.append(
-        formats.SHARE_OF_DAYS(days=days, basis="given" if job.options.days else "observed")
-    )
+    basis = "given" if job.options.days else "observed"
+    job.notes.assumptions.append(formats.SHARE_OF_DAYS(days=days, basis=basis))
     pair = met.drop_duplicates().reset_index(names="row").groupby(["person_a", "person_b"])["row"]
     contacts = pair.agg(["min", "size"]).sort_values("min").reset_index()
     contacts["probability"] = contacts.pop("size") / days
@@ -136,9 +132,7 @@ def _day_numbers(sheet: Sheet, column: str, job: LoadContext) -> npt.NDArray[np.
     if timestamps.looks_like_moments(sheet.columns[column]):
         times = timestamps.moments(sheet.columns[column], job.options.date_format)
         # Either order of day and month puts the same rows on one day.
-        values = np.where(
-            times.dated, times.under(timestamps.orders([times], job.options.date_format)[0]), np.nan
-        )
+        values = times.days(timestamps.orders([times], job.options.date_format)[0])
     else:
         unit = job.options.time_unit or time_unit(sheet.heading(column))
         job.used_options.add("time_unit")
@@ -150,9 +144,9 @@ def _day_numbers(sheet: Sheet, column: str, job: LoadContext) -> npt.NDArray[np.
             )
         if unit is None:
             job.notes.assumptions.append(formats.SECONDS(column=column))
-        values = values * (unit or SECOND)
+        values = values * (unit or SECOND) / DAY
     sheet.reject(np.isnan(values), column, "is not a day or a time on one", advice)
-    return np.floor(values / DAY)
+    return np.floor(values)
 
 
 def _read_groups(

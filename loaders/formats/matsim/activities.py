@@ -26,8 +26,6 @@ Attributes = dict[str, str]
 Place = tuple[str, str]  # The kind of identifier ("facility", "link" or "coordinates"), and its value.
 
 NO_END = math.inf  # The end time of an activity that has none.
-
-
 PLACE_KINDS = ("facility", "link", "coordinates")  # In the order of preference.
 
 _SUFFIXES = re.compile(r"([_ -](\d+(\.\d+)?|morning|afternoon|evening|night|overnight))+$", re.IGNORECASE)
@@ -53,9 +51,8 @@ def categories(kinds: CodedIds, job: LoadContext) -> CodedIds:
     names = kinds.names.to_pylist()
     homes = {re.sub(r"_[\d.]+$", "", name) for name in names if category(name) == "home"} - {"home"}
     if homes:
-        job.notes.understood.append(
-            f"These types of activity are at home: {listed(map(quoted, sorted(homes)))}."
-        )
+        shown = listed(map(quoted, sorted(homes)))
+        job.notes.understood.append(f"These types of activity are at home: {shown}.")
     return kinds.renamed(pa.array(map(category, names), pa.string()))
 
 

@@ -16,7 +16,7 @@ from graphopt.loaders.formats.matsim.activities import NO_END, Place, categories
 from graphopt.loaders.names import DAY, SECOND, named
 from graphopt.loaders.spelling import duration_in
 from graphopt.loaders.stays.log import Stays
-from graphopt.loaders.stays.sorting import Ints, firsts
+from graphopt.loaders.stays.sorting import firsts
 from graphopt.model.ids import CodedIds
 from graphopt.model.origin import Origin, SomeRows
 
@@ -67,13 +67,10 @@ def read_stays(parts: list[Table], job: LoadContext) -> tuple[Stays, Origin]:
     job.notes.skip("changes of vehicle", int(np.sum(good & transfer)))
     kept = (good & ~transfer)[rows]
     rows = rows[kept]
-    stays = Stays(
-        person.take(rows),
-        place.take(rows),
-        _as_integers(start[kept]),
-        _as_integers(np.maximum(start, end)[kept]),
-        categories(kind.take(rows).pruned(), job),
-    )
+    times = np.array([start[kept], np.maximum(start, end)[kept]])
+    begins, ends = np.rint(np.minimum(times, limits.DAYS * DAY)).astype(np.int64)
+    category = categories(kind.take(rows).pruned(), job)
+    stays = Stays(person.take(rows), place.take(rows), begins, ends, category)
     return stays, SomeRows(sheet.origin({role: columns[0] for role, columns in used.items()}), rows)
 
 
@@ -111,9 +108,8 @@ def _places(sheet: Sheet, job: LoadContext) -> CodedIds:
             ids = CodedIds.of(pc.binary_join_element_wise(*texts, pa.scalar(" ", pa.large_string())))
         codes[rows[known]] = ids.codes + len(places)
         places += [(by, name) for name in ids.names.to_pylist()]
-    sheet.reject(
-        codes < 0, WHOLE_ROW, "has no place", "Give a facility_id, a link_id, or coord_x and coord_y."
-    )
+    advice = "Give a facility_id, a link_id, or coord_x and coord_y."
+    sheet.reject(codes < 0, WHOLE_ROW, "has no place", advice)
     return CodedIds(np.maximum(codes, 0), pa.array(place_ids(places, job) or [""], pa.string())).sorted()
 
 
@@ -136,7 +132,3 @@ def _with_missing_times(
             ends = (start[row] + length[row], start[row + 1], NO_END)
             end[row] = next(time for time in ends if not np.isnan(time))
     return start, end
-
-
-def _as_integers(times: Floats) -> Ints:
-    return np.rint(np.minimum(times, limits.DAYS * DAY)).astype(np.int64)

@@ -10,9 +10,9 @@ from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Span, Table
 from graphopt.loaders.files.sources import Source
 from graphopt.loaders.formats import named_columns
-from graphopt.loaders.formats.matsim.activities import ActivityReader, Attributes
+from graphopt.loaders.formats.matsim.activities import ActivityReader, Attributes, category
 from graphopt.model.raw_table import RawTable
-from graphopt.model.schema import NodeTable
+from graphopt.model.schema import FACILITIES, NodeTable
 from graphopt.runtime.errors import InputError
 
 
@@ -67,3 +67,17 @@ class NodeReader(ActivityReader):
         named_columns.obeyed(["id"], ("id", table.noun), job)
         named_columns.obeyed(list(columns), table.columns[1:], job)
         return nodes.as_nodes(table, sheet, ["id"], job)
+
+
+class FacilitiesReader(NodeReader):
+    """Collects each facility's attributes, and its first type of activity as a possible category."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source, FACILITIES)
+        self.offered: dict[str, str] = {}  # The first type of activity that each facility offers.
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "activity":
+            self.offered.setdefault(self.node, category(self.required(attributes, "type")))
+        else:
+            super().start(name, attributes)

@@ -7,6 +7,8 @@ from graphopt.loaders.formats.matsim.activities import NO_END, Attributes, is_tr
 from graphopt.loaders.formats.matsim.attributes import NodeReader
 from graphopt.model.schema import PEOPLE
 
+_LEG_TIMES = ("dep_time", "trav_time", "arr_time")
+
 
 @dataclass
 class _PlanElement:
@@ -34,10 +36,8 @@ class PlansReader(NodeReader):
             start, end = self.seconds(attributes, "start_time"), self.seconds(attributes, "end_time")
             self._plan.append(_PlanElement(attributes, start, end, length, self.line))
         elif name == "leg" and self._is_wanted:
-            start, length = self.seconds(attributes, "dep_time"), self.seconds(attributes, "trav_time")
-            self._plan.append(
-                _PlanElement(None, start, self.seconds(attributes, "arr_time"), length, self.line)
-            )
+            start, length, end = (self.seconds(attributes, key) for key in _LEG_TIMES)
+            self._plan.append(_PlanElement(None, start, end, length, self.line))
         elif name == "route" and self._is_wanted and self.path[-2] == "leg":
             if (length := self.seconds(attributes, "trav_time")) is not None:
                 self._plan[-1].length = length  # MATSim prefers the route's time to the leg's own.

@@ -1,6 +1,7 @@
 """Choosing among the files of a MATSim scenario or run, and combining them into a population."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,8 @@ from graphopt.loaders.files.sources import Source
 from graphopt.loaders.formats import named_columns
 from graphopt.loaders.formats.matsim import activity_table
 from graphopt.loaders.formats.matsim.activities import XmlOrigin
+from graphopt.loaders.formats.matsim.attributes import FacilitiesReader
 from graphopt.loaders.formats.matsim.events import EventsReader
-from graphopt.loaders.formats.matsim.facilities import FacilitiesReader
 from graphopt.loaders.formats.matsim.plans import PlansReader
 from graphopt.loaders.names import DAY
 from graphopt.loaders.stays.averaging import averaged
@@ -24,7 +25,6 @@ from graphopt.model.assembly import RawPopulation
 from graphopt.model.schema import FACILITIES, PEOPLE, plain
 from graphopt.notes.formats import OPEN_ACTIVITIES
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed
 
 NAME = "a MATSim population"
@@ -39,9 +39,7 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     roots = {source: xml.root(source) for source in contents.documents}
     tables = folders.topmost([table for table in contents.tables if activity_table.fits(table)])
     if tables:  # The run's own table is preferred to the plans of its iterations.
-        roots = {
-            source: root for source, root in roots.items() if _depth(source.name) <= _depth(tables[0].name)
-        }
+        roots = {one: root for one, root in roots.items() if _depth(one.name) <= _depth(tables[0].name)}
     if main := _main_file(roots, contents):
         name, population = main.name, _read_document(main, is_plans=roots[main] in _PLANS, job=job)
     elif tables and not _has_own_visits(contents, _depth(tables[0].name), tables):
@@ -64,7 +62,7 @@ def _read_document(source: Source, *, is_plans: bool, job: LoadContext) -> RawPo
     job.notes.skipped.update(reader.skipped)
     if placed_by and (unplaced := reader.skipped["activities with no place"]):
         raise InputError(
-            f"{option('columns', {'facility': job.options.columns['facility']})} cannot be followed, because "
+            f"{roles.naming(facility=job.options.columns['facility'])} cannot be followed, because "
             f"{source.name} has {counted(unplaced, 'activity', 'activities')} with no {placed_by}. Leave it "
             "out."
         )
@@ -81,7 +79,8 @@ def _placed_by(source: Source, job: LoadContext) -> str | None:
 
     The file is also recorded as a table of the places' attributes, so that any other choice is refused.
     """
-    job.has_read(Table(source.name, source.stem, list(_PLACE_NAMES), _no_sheet, layout={"type": "XML"}))
+    unread = partial(Sheet, {}, [])
+    job.has_read(Table(source.name, source.stem, _PLACE_NAMES, unread, layout={"type": "XML"}))
     name = job.options.columns.get("facility", "")
     if any(roles.given(parts[0].columns, "facility", job.options) for parts in job.joined.values()):
         return _OTHER_PLACES.get(plain(name))
@@ -89,14 +88,10 @@ def _placed_by(source: Source, job: LoadContext) -> str | None:
         return None
     if plain(name) not in ("facility", *_OTHER_PLACES):
         raise InputError(
-            f"{option('columns', {'facility': name})} cannot be followed. The place of a MATSim activity is "
+            f"{roles.naming(facility=name)} cannot be followed. The place of a MATSim activity is "
             "its facility, its link, or x+y."
         )
     return _OTHER_PLACES.get(plain(name), "facility")
-
-
-def _no_sheet() -> Sheet:
-    return Sheet({}, [])
 
 
 def _read_table(parts: list[Table], contents: Contents, job: LoadContext) -> RawPopulation:
@@ -122,9 +117,8 @@ def _add_facilities(population: RawPopulation, source: Source, job: LoadContext)
     job.notes.understood.append(f"{source.name} lists facilities, visited or not.")
     population.facilities = places.to_table(source.name, job)
     offered = pd.Series(places.offered, dtype="str")
-    population.categories = (
-        offered if population.categories is None else population.categories.combine_first(offered)
-    )
+    visited = population.categories
+    population.categories = offered if visited is None else visited.combine_first(offered)
 
 
 def _main_file(roots: dict[Source, str], contents: Contents) -> Source | None:

@@ -1,27 +1,18 @@
 """Combining the files of a SafeGraph delivery: the patterns, the places, the panel and the population."""
 
+from itertools import chain
+
 import pandas as pd
 
-from graphopt.loaders import folders, nodes
+from graphopt.loaders import folders, nodes, roles
 from graphopt.loaders.choices import ROLES
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.contents import Contents
 from graphopt.loaders.files.sheet import Table
 from graphopt.loaders.formats import named_columns
+from graphopt.loaders.formats.safegraph import patterns, places
 from graphopt.loaders.formats.safegraph.panel import GROUP_KEYS, block_groups, panel_phones, whole_population
-from graphopt.loaders.formats.safegraph.patterns import (
-    COLUMNS,
-    HOME_GROUPS,
-    PatternColumns,
-    minutes_by_group,
-    require_columns,
-)
-from graphopt.loaders.formats.safegraph.places import (
-    DESCRIPTIONS,
-    matching_places,
-    read_places,
-    warn_of_missing_categories,
-)
+from graphopt.loaders.formats.safegraph.patterns import COLUMNS, HOME_GROUPS
 from graphopt.loaders.names import named
 from graphopt.model.assembly import RawPopulation
 from graphopt.model.origin import NamedRows
@@ -29,7 +20,6 @@ from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.notes.formats import DAYS_TOO_LONG
 from graphopt.runtime.errors import InputError
-from graphopt.runtime.options import option
 
 NAME = "SafeGraph or Advan patterns"
 
@@ -44,27 +34,24 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
     if not parts:
         return None
     for table in parts:
-        require_columns(table)
+        patterns.require_columns(table)
     is_scaled = _is_patterns_plus(parts)
     given = named_columns.obeyed(parts[0].columns, ("person", "facility", *FACILITIES.columns[1:]), job)
     own_key = _own_key(parts, is_needed="facility" not in given)
-    named_ones = [column for columns in given.values() for column in columns]
-    sheet = job.read(
-        folders.one_copy(parts), [*_PLACE_KEYS, *_STORE_KEYS, *COLUMNS, *DESCRIPTIONS, *named_ones]
-    )
+    wanted = [*_PLACE_KEYS, *_STORE_KEYS, *COLUMNS, *places.DESCRIPTIONS, *chain(*given.values())]
+    sheet = job.read(folders.one_copy(parts), wanted)
     sheet.require_rows()
     own = [column] if own_key and (column := named(sheet.columns, own_key)) else given["facility"]
     key = given.get("facility", own)
     homes = given.get("person", [HOME_GROUPS])[0]
     job.choices.record(ROLES, {"person": [named(sheet.columns, homes) or homes], "facility": key})
     kind = "Advan's Patterns Plus" if is_scaled else NAME
-    job.notes.understood.insert(
-        0, f"{sheet.name}: {kind}, by {'+'.join(given.get('facility') or [own_key or ''])}."
-    )
+    ids = "+".join(given.get("facility") or [own_key or ""])
+    job.notes.understood.insert(0, f"{sheet.name}: {kind}, by {ids}.")
     job.keys = {PEOPLE: list(GROUP_KEYS), FACILITIES: key if len(key) == 1 else []}
 
-    counts, days = minutes_by_group(sheet, PatternColumns(key, own, homes), job, is_scaled=is_scaled)
-    places = read_places(sheet, key, job)
+    counts, days = patterns.minutes_by_group(sheet, key, own, homes, job, is_scaled=is_scaled)
+    visited = places.read_places(sheet, key, job)
     others = [table for table in contents.tables if table not in parts]
     groups = pd.Index(counts["person"].unique())
     residents = block_groups(groups, others, job)
@@ -76,24 +63,21 @@ def load(contents: Contents, job: LoadContext) -> RawPopulation | None:
 
     population = RawPopulation(RawTable(visits, NamedRows(sheet.name, visits, "facility")), days=days)
     population.joined[PEOPLE] = residents
-    population.lists[FACILITIES].append(places)
-    if core := [table for table in others if table.has(*key) and named(table.columns, *DESCRIPTIONS)]:
+    population.lists[FACILITIES].append(visited)
+    if core := [table for table in others if table.has(*key) and named(table.columns, *places.DESCRIPTIONS)]:
         listing = job.read(folders.one_copy(core))
-        population.lists[FACILITIES].append(read_places(listing, key, job))
+        population.lists[FACILITIES].append(places.read_places(listing, key, job))
     if FACILITIES in job.joined and not nodes.is_by_category(FACILITIES, job.joined[FACILITIES][0], job):
-        population.joined[FACILITIES] = matching_places(
-            nodes.read_nodes(FACILITIES, job.joined[FACILITIES], job), places, job
-        )
-    warn_of_missing_categories(
-        places, [*population.lists[FACILITIES], *filter(None, [population.joined.get(FACILITIES)])], job
-    )
+        listed = nodes.read_nodes(FACILITIES, job.joined[FACILITIES], job)
+        population.joined[FACILITIES] = places.matching_places(listed, visited, job)
+    lists = [*population.lists[FACILITIES], *filter(None, [population.joined.get(FACILITIES)])]
+    places.warn_of_missing_categories(visited, lists, job)
     return population
 
 
 def _holds_patterns(table: Table) -> bool:
-    return table.has(HOME_GROUPS) and bool(
-        named(table.columns, *_PLACE_KEYS, *_STORE_KEYS, _COMPANY_KEY, "date_range_start")
-    )
+    keys = (*_PLACE_KEYS, *_STORE_KEYS, _COMPANY_KEY, "date_range_start")
+    return table.has(HOME_GROUPS) and bool(named(table.columns, *keys))
 
 
 def _is_patterns_plus(parts: list[Table]) -> bool:
@@ -123,7 +107,7 @@ def _own_key(parts: list[Table], *, is_needed: bool) -> str | None:
     company = f" Its {_COMPANY_KEY} is the company, not the place." if lacking.has(_COMPANY_KEY) else ""
     raise InputError(
         f"{lacking.name} holds patterns, but has no id of the place.{company}\nDownload it with placekey or "
-        f"persistent_id_store, or name other columns: {option('columns', {'facility': 'NAME+NAME'})}.",
+        f"persistent_id_store, or name other columns: {roles.naming(facility='NAME+NAME')}.",
         file=lacking.name,
     )
 

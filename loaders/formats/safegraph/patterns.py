@@ -4,7 +4,6 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
@@ -15,7 +14,7 @@ from graphopt.loaders.cells.numbers import Floats
 from graphopt.loaders.cells.timestamps import moments, orders
 from graphopt.loaders.context import LoadContext
 from graphopt.loaders.files.sheet import Sheet, Table, as_text
-from graphopt.loaders.names import DAY, named
+from graphopt.loaders.names import named
 from graphopt.notes import formats
 from graphopt.notes.logs import AVERAGED
 from graphopt.runtime.errors import InputError
@@ -29,15 +28,6 @@ _CENSORED_COUNT = 4
 COLUMNS = (HOME_GROUPS, _START, _END, _DWELL, _BUCKETS, *_VISITS, *_VISITORS)
 
 
-@dataclass(frozen=True)
-class PatternColumns:
-    """The columns that say where the visits were made, and by whom."""
-
-    facility: list[str]
-    place: list[str]  # The vendor's own id. Several of its places may make up one of the user's facilities.
-    homes: str
-
-
 def require_columns(table: Table) -> None:
     """Raise an error if a table of patterns lacks a column that is needed."""
     for names in (_VISITS, _VISITORS, (_DWELL, _BUCKETS), (_START,), (_END,)):
@@ -48,25 +38,23 @@ def require_columns(table: Table) -> None:
 
 
 def minutes_by_group(
-    sheet: Sheet, columns: PatternColumns, job: LoadContext, *, is_scaled: bool
+    sheet: Sheet, key: list[str], own_key: list[str], home_column: str, job: LoadContext, *, is_scaled: bool
 ) -> tuple[pd.DataFrame, int]:
     """Return the minutes that each block group's phones spent at each place, and the days covered.
 
     The table has a row for each block group, place and period. A visitor's minutes are the place's visits per
     visitor times its median dwell time. ``is_scaled`` says that the counts are estimates for the population.
+    ``key`` is the id of a facility, which may be made up of several places with the vendor's ``own_key``.
     """
-    facility = text.ids(sheet, columns.facility).text()
-    place = facility if columns.place == columns.facility else text.labels(sheet, columns.place[0]).text()
+    facility = text.ids(sheet, key).text()
+    place = facility if own_key == key else text.labels(sheet, own_key[0]).text()
     place = place.mask(place == "", facility)
-    homes = _json_counts(sheet, columns.homes)
+    homes = _json_counts(sheet, home_column)
     has_homes = np.array([bool(row) for row in homes])
     visits, visitors, dwell = (read_counts(sheet, names, job) for names in (_VISITS, _VISITORS, (_DWELL,)))
     if np.isnan(dwell[has_homes]).any():
-        dwell = np.where(
-            np.isnan(dwell),
-            [_median_from_buckets(buckets) for buckets in _json_counts(sheet, _BUCKETS)],
-            dwell,
-        )
+        medians = [_median_from_buckets(buckets) for buckets in _json_counts(sheet, _BUCKETS)]
+        dwell = np.where(np.isnan(dwell), medians, dwell)
     start, end = (_dates(sheet, name, has_homes, job) for name in (_START, _END))
     # Where the clocks change, a period may begin an hour before midnight, or be an hour short.
     start, end = np.floor(start + 1 / 12), np.floor(start + 1 / 12) + np.rint(end - start)
@@ -94,9 +82,8 @@ def minutes_by_group(
     covered = min(count.sum() / np.nansum(visitors[good & ~repeated]), 1)
     job.notes.assumptions += [formats.GROUPS_AS_PEOPLE(), formats.DWELL(share=covered)]
     if not is_scaled:
-        job.notes.assumptions.append(
-            formats.CENSORED_COUNTS(share=np.mean(count == _CENSORED_COUNT), counts=len(count))
-        )
+        censored = np.mean(count == _CENSORED_COUNT)
+        job.notes.assumptions.append(formats.CENSORED_COUNTS(share=censored, counts=len(count)))
     return counts.sort_values("minutes"), _days_covered(start[rows], end[rows], job)
 
 
@@ -135,11 +122,9 @@ def _parse_json_counts(cell: str | None) -> dict[str, float] | None:
 
 def _median_from_buckets(buckets: dict[str, float]) -> float:
     """Estimate the median dwell as the midpoint of the bucket that holds it. For ``>240`` that is 240."""
-    ranges = [
-        ([int(end) for end in re.findall(r"\d+", name.replace("<", "0-"))], n) for name, n in buckets.items()
-    ]
+    ends_of = {name: list(map(int, re.findall(r"\d+", name.replace("<", "0-")))) for name in buckets}
     below = 0.0
-    for ends, count in sorted(ranges):
+    for ends, count in sorted((ends_of[name], count) for name, count in buckets.items()):
         below += count
         if ends and count and 2 * below >= sum(buckets.values()):
             return sum(ends) / len(ends)
@@ -153,7 +138,7 @@ def _dates(sheet: Sheet, name: str, needed: npt.NDArray[np.bool_], job: LoadCont
     read = moments(sheet.columns[column], job.options.date_format)
     possible = orders([read], job.options.date_format)
     # The data is American, and so are the spreadsheets that rewrite its dates.
-    days = np.where(read.dated, read.under("mdy" if "mdy" in possible else possible[0]) / DAY, np.nan)
+    days = read.days("mdy" if "mdy" in possible else possible[0])
     sheet.reject(needed & np.isnan(days), column, "is not a date", "Write it like 2020-09-07T00:00:00-05:00.")
     return days
 
@@ -164,10 +149,8 @@ def _days_covered(start: Floats, end: Floats, job: LoadContext) -> int:
     Gaps between periods are not counted, because a week that was not downloaded is unknown, not empty.
     """
     job.used_options.add("days")
-    covered: set[int] = set()
     periods = set(zip(start.astype(int).tolist(), end.astype(int).tolist(), strict=True))
-    for first, last in periods:
-        covered.update(range(first, last))
+    covered = {day for first, last in periods for day in range(first, last)}
     if len(covered) < sum(last - first for first, last in periods):
         job.notes.warnings.append(formats.PERIODS_OVERLAP())
     days = job.options.days or len(covered)

@@ -1,6 +1,5 @@
 """SafeGraph's places: their names and industries, and which of them are protected."""
 
-import numpy as np
 import pandas as pd
 
 from graphopt.loaders import nodes
@@ -32,15 +31,14 @@ def read_places(sheet: Sheet, key: list[str], job: LoadContext) -> RawTable:
     key = [column if column in sheet.columns else named(sheet.columns, column) or "" for column in key]
     named_columns.obeyed(key, ["id"], job)
     described = sheet.only([*key, *DESCRIPTIONS, *(columns[0] for columns in given.values())])
-    described = described.take(np.flatnonzero(~sheet.bad_rows()))
+    described = described.filtered(~sheet.bad_rows())
     part = nodes.as_nodes(FACILITIES, described, key, job)
     # A column that has become the id or the category still says which places are hospitals.
     for name in ("naics_code", "top_category"):
         if (column := named(described.columns, name)) and not named(part.frame.columns, name):
             part.frame[name] = text.texts(described, column)
-    return _with_categories(
-        part.only(~part.frame["id"].duplicated(keep="last").to_numpy()), keep_protected=True
-    )
+    is_last = ~part.frame["id"].duplicated(keep="last").to_numpy()
+    return _with_categories(part.only(is_last), keep_protected=True)
 
 
 def matching_places(given: RawTable, places: RawTable, job: LoadContext) -> RawTable:
