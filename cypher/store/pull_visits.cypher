@@ -18,6 +18,6 @@ WITH f, others, times, emitted, present / coalesce(toFloatOrNull(f.sample_share)
      CASE WHEN $co_presence OR f.co_presence_always = true THEN coalesce(toFloatOrNull(f.co_presence), 1.0)
           ELSE 1.0 END AS together
 WITH f, others, times, emitted, together, together * present AS size
-RETURN count(f) AS done, collect(id(f)) AS nodes, collect(others) AS others, collect(times) AS times,
+RETURN count(f) AS done, collect(id(f)) AS nodes, collect(others) AS others, collect(times) AS values,
        collect(coalesce(toFloatOrNull(f.transmission), 1.0) * together
                / CASE WHEN size > 1 THEN size ^ $mixing ELSE 1.0 END * emitted) AS risks

@@ -6,4 +6,4 @@ CALL {
   MATCH (p)-[v:VISITS]->(f)
   RETURN collect(id(f)) AS others, collect(coalesce(v.time, 0.0 / 0.0)) AS times
 }
-RETURN count(p) AS done, collect(id(p)) AS nodes, collect(others) AS others, collect(times) AS times
+RETURN count(p) AS done, collect(id(p)) AS nodes, collect(others) AS others, collect(times) AS values

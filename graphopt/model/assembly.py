@@ -15,7 +15,7 @@ from graphopt.model.notes import LoadNotes
 from graphopt.model.origin import reject
 from graphopt.model.raw_table import RawTable
 from graphopt.model.schema import FACILITIES, PASS_THROUGH, PEOPLE, PREVALENCE, NodeTable
-from graphopt.model.tables import OWN_UNIT, Data, merged_visits, positions, sorted_by_id, with_text_ids
+from graphopt.model.tables import OWN_UNIT, Data, merged_visits, positions, sorted_by_id
 from graphopt.notes.data import REPEATS_ADDED, UNLISTED_IDS, UNMATCHED_IDS
 from graphopt.runtime import cancellation
 from graphopt.runtime.errors import InputError
@@ -115,7 +115,7 @@ def assemble(
     data = Data(
         _standard_columns_first(PEOPLE, people),
         _standard_columns_first(FACILITIES, facilities),
-        with_text_ids(visits),
+        visits,
         days=population.days,
         assumptions=list(dict.fromkeys(notes.assumptions + defaults)),
         skipped=dict(notes.skipped),

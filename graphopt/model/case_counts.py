@@ -20,6 +20,3 @@ class CaseCounts:
     cases: Floats
     understood: tuple[Note, ...] = ()  # How the file was read.
     warnings: tuple[Note, ...] = ()
-
-    def label(self, day: int) -> str:
-        return str(np.datetime64(day, "D")) if self.dated else f"day {day}"

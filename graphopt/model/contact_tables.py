@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphopt.model.checks import check_ids, check_numbers
 from graphopt.model.origin import Origin, reject
-from graphopt.model.schema import FACILITIES, LARGEST_COST, PEOPLE, VISIT_COLUMNS, NumericColumn
+from graphopt.model.schema import FACILITIES, LARGEST_COST, PEOPLE, VISIT_COLUMNS, NodeTable, NumericColumn
 from graphopt.model.tables import Data, checked, checked_nodes, origins_of, positions, sorted_by_id
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import counted
@@ -24,9 +24,17 @@ KIND_ADVICE = (
     "A closure acts on the contacts among its members, and an isolation on those with everyone else."
 )
 
+MEASURES = NodeTable(
+    name="measures",
+    noun="measure",
+    label="Measure",
+    numeric_columns=(COST, FACTOR),
+    columns=("id", "kind", "cost", "factor"),
+    results=("applied",),
+)
 COLUMNS = {
     "contacts": ("person_a", "person_b", "probability"),
-    "measures": ("id", "kind", "cost", "factor"),
+    "measures": MEASURES.columns,
     "members": ("measure", "person"),
 }
 
@@ -62,24 +70,6 @@ class ContactData(Data):
     contacts: pd.DataFrame
     measures: pd.DataFrame
     members: pd.DataFrame
-
-    def summary(self) -> dict[str, Any]:
-        """Return the counts and the notes, as ``graphopt load --json`` prints them.
-
-        Returns
-        -------
-        dict
-            The keys of :meth:`Data.summary`, and the numbers of ``contacts`` and ``measures``.
-
-        Examples
-        --------
-        >>> import graphopt
-        >>> import pandas as pd
-        >>> pairs = pd.DataFrame({"person_a": ["ann"], "person_b": ["bob"], "probability": [0.5]})
-        >>> graphopt.read(pairs).summary()["contacts"]
-        1
-        """
-        return super().summary() | {"contacts": len(self.contacts), "measures": len(self.measures)}
 
     def __repr__(self) -> str:
         sizes = f"{len(self.people)} people, {len(self.contacts)} contacts, {len(self.measures)} measures"
@@ -163,7 +153,7 @@ def checked_measures(measures: pd.DataFrame, origin: Origin) -> pd.DataFrame:
     reject(origin, measures["id"].duplicated(), "id", "repeats an earlier id", "List each measure once.")
     unknown = ~measures["kind"].map(str).isin((CLOSURE, ISOLATION))
     reject(origin, unknown, "kind", "is neither closure nor isolation", KIND_ADVICE)
-    for column in (COST, FACTOR):
+    for column in MEASURES.numeric_columns:
         check_numbers(measures, column, origin, if_empty=column.advice)
     return sorted_by_id(measures.astype({"id": "str", "kind": "str", "cost": "float64", "factor": "float64"}))
 

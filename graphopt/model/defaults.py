@@ -19,7 +19,7 @@ from graphopt.model.schema import (
     NodeTable,
     plain,
 )
-from graphopt.model.tables import OWN_UNIT, Data, flagged, positions
+from graphopt.model.tables import OWN_UNIT, Data, factors, flagged, positions
 from graphopt.notes import data as notes
 from graphopt.notes.note import Note, from_record
 
@@ -189,11 +189,8 @@ def background_prevalence(people: pd.DataFrame) -> float:
     >>> background_prevalence(pd.DataFrame({"known_case": [True] * 2 + [False] * 1000}))
     0.002
     """
-    is_case = people[KNOWN_CASE].eq(True).to_numpy(bool, na_value=False)
-    headcount = (
-        people["headcount"].fillna(1).to_numpy(float) if "headcount" in people else np.ones(len(people))
-    )
-    others = math.fsum(headcount[~is_case])
+    is_case = flagged(people, KNOWN_CASE)
+    others = math.fsum(factors(people, "headcount")[~is_case])
     return min(PREVALENCE, max(int(is_case.sum()), 1) / others) if others else PREVALENCE
 
 

@@ -90,12 +90,8 @@ class Model:
         base = model if isinstance(model, Model) else NAMED.get(str(model).casefold())
         if base is None:
             raise InputError(f"There is no model {quoted(model)}. Choose paper or realistic.")
-        return replace(
-            base,
-            self_exposure=base.self_exposure if self_exposure is None else self_exposure,
-            isolate_at_home=base.isolate_at_home if isolate_at_home is None else isolate_at_home,
-            mixing=base.mixing if mixing is None else _exponent(mixing),
-        )
+        given: dict[str, Any] = dict(zip(PARTS, (self_exposure, isolate_at_home, mixing), strict=True))
+        return replace(base, **{part: value for part, value in given.items() if value is not None})
 
     @classmethod
     def from_plan(cls, plan: Plan) -> "Model":

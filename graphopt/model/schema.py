@@ -20,7 +20,7 @@ class NumericColumn:
 
 @dataclass(frozen=True)
 class NodeTable:
-    """The description of the table of people or of facilities, whose rows are the nodes of the graph."""
+    """The description of a table, such as that of people, whose rows are the nodes of the graph."""
 
     name: str
     noun: str  # The singular, which is also the column of the visits that refers to this table.

@@ -112,7 +112,8 @@ class Data:
         -------
         dict
             The numbers of ``people``, ``facilities`` and ``visits``, and the values of ``hours_per_day``,
-            ``days``, ``unit``, ``assumptions``, ``skipped``, ``understood`` and ``warnings``.
+            ``days``, ``unit``, ``assumptions``, ``skipped``, ``understood`` and ``warnings``. Contact data
+            also has the numbers of ``contacts`` and ``measures``.
 
         Examples
         --------
@@ -122,10 +123,7 @@ class Data:
         >>> graphopt.read(log).summary()["visits"]
         2
         """
-        return {
-            "people": len(self.people),
-            "facilities": len(self.facilities),
-            "visits": len(self.visits),
+        return self._sizes() | {
             "hours_per_day": self.hours_per_day,
             "days": self.days,
             "unit": self.unit,
@@ -165,19 +163,18 @@ def _index_in(ids: pa.Array, known: pa.Array) -> npt.NDArray[np.int32]:
     return np.asarray(pc.index_in(ids, value_set=known).fill_null(-1), dtype=np.int32)
 
 
-def checked(data: AnyData, origins: tuple[Origin, Origin, Origin] | None = None) -> AnyData:
+def checked(data: AnyData, origins: Mapping[str, Origin] | None = None) -> AnyData:
     """Validate complete tables, and return them in their standard form.
 
     In that form the nodes are sorted by id, and there is one visit for each pair with a time above zero,
     sorted by facility and then by person. Floating-point sums are therefore taken in one order, whatever the
-    order of the user's rows. ``origins`` are those of the people, the facilities and the visits, for use in
-    errors.
+    order of the user's rows. ``origins`` maps a table's name to its origin, for errors.
     """
     if not isinstance(data, Data):
         raise InputError(f"Expected graphopt.Data, not {type(data).__name__}. graphopt.read() makes it.")
     columns = {"people": PEOPLE.columns, "facilities": FACILITIES.columns, "visits": VISIT_COLUMNS}
-    own_origins = origins_of(data, columns).values()
-    people_origin, facilities_origin, visits_origin = origins or own_origins
+    origin = {**origins_of(data, columns), **(origins or {})}
+    people_origin, facilities_origin, visits_origin = (origin[name] for name in columns)
     people = checked_nodes(PEOPLE, data.people, people_origin)
     facilities = checked_nodes(FACILITIES, data.facilities, facilities_origin)
     if SAMPLE_SHARE.name in data.facilities:
@@ -185,7 +182,7 @@ def checked(data: AnyData, origins: tuple[Origin, Origin, Origin] | None = None)
         reject(facilities_origin, sample_shares(data) == 0, SAMPLE_SHARE.name, "is 0", SAMPLE_SHARE.advice)
     check_visits(data.visits, visits_origin)
     visits = merged_visits(data.visits, people, facilities, visits_origin)
-    return replace(data, people=people, facilities=facilities, visits=with_text_ids(visits))
+    return replace(data, people=people, facilities=facilities, visits=visits)
 
 
 def origins_of(data: Data, columns: Mapping[str, Sequence[str]]) -> dict[str, Origin]:
@@ -205,16 +202,17 @@ def checked_nodes(table: NodeTable, frame: pd.DataFrame, origin: Origin) -> pd.D
 
 def sample_shares(data: Data) -> npt.NDArray[np.float64]:
     """Return, for each facility, the share of its visitors that is in the data. The default is 1."""
-    return _factors(data.facilities, SAMPLE_SHARE.name)
+    return factors(data.facilities, SAMPLE_SHARE.name)
 
 
 def co_presence(data: Data, *, everywhere: bool = True) -> npt.NDArray[np.float64]:
     """Return each facility's co-presence, by default 1. Unless ``everywhere``, only where it was asked."""
     applies = everywhere | flagged(data.facilities, CO_PRESENCE_ALWAYS)
-    return np.where(applies, _factors(data.facilities, CO_PRESENCE.name), 1)
+    return np.where(applies, factors(data.facilities, CO_PRESENCE.name), 1)
 
 
-def _factors(nodes: pd.DataFrame, column: str) -> npt.NDArray[np.float64]:
+def factors(nodes: pd.DataFrame, column: str) -> npt.NDArray[np.float64]:
+    """Return an optional column of factors, which are 1 where none is given."""
     if column not in nodes:
         return np.ones(len(nodes))
     return np.asarray(nodes[column].astype("Float64").fillna(1), dtype=np.float64)
@@ -229,18 +227,13 @@ def sorted_by_id(nodes: pd.DataFrame) -> pd.DataFrame:
     return nodes.sort_values("id", ignore_index=True)
 
 
-def with_text_ids(visits: pd.DataFrame) -> pd.DataFrame:
-    """Return the visits with their ids as plain strings instead of dictionary-encoded ones."""
-    return visits.assign(**{noun: decoded(CodedIds.of(visits[noun])) for noun in ("person", "facility")})
-
-
 def merged_visits(
     visits: pd.DataFrame, people: pd.DataFrame, facilities: pd.DataFrame, origin: Origin
 ) -> pd.DataFrame:
     """Add up the times of each person at each facility, and drop the pairs with no time.
 
-    The result has dictionary-encoded ids, and is sorted in the order of ``facilities`` and then of
-    ``people``. A visit that names an unknown person or facility is an error.
+    The result is sorted in the order of ``facilities`` and then of ``people``. A visit that names an unknown
+    person or facility is an error.
     """
     person, facility = positions(visits["person"], people), positions(visits["facility"], facilities)
     reject(origin, person < 0, "person", "is not among the people", "Add that person, or correct the id.")
@@ -256,8 +249,8 @@ def merged_visits(
         person, facility, time = person[has_time], facility[has_time], time[has_time]
     return pd.DataFrame(
         {
-            "person": CodedIds(person, _id_array(people)).column(),
-            "facility": CodedIds(facility, _id_array(facilities)).column(),
+            "person": decoded(CodedIds(person, _id_array(people))),
+            "facility": decoded(CodedIds(facility, _id_array(facilities))),
             "time": time,
         }
     )

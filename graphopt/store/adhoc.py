@@ -28,6 +28,8 @@ from graphopt.store.text import require_unicode
 
 _NAME = re.compile(r"[\w.-]+")
 _KEYWORDS = re.compile(r": expected [^\n]{120,}?(?= \(line)")  # Neo4j's long list of expected keywords.
+# Commands that change users or passwords, which a read transaction would let through.
+_ADMINISTRATION = re.compile(r"\s*(ALTER|CREATE|DROP|RENAME|GRANT|DENY|REVOKE|START|STOP)\b", re.IGNORECASE)
 _NEEDS_WRITE = f"This query would change the database. Pass {option('write', True)} if you mean it to."
 _ASK_FOR_LESS = (
     "\nOr make the query need less: build shorter lists and texts, or sort and collect fewer rows."
@@ -126,8 +128,8 @@ def run(
     for name, value in parameters.items():
         require_unicode(name, "A parameter's name")
         require_unicode(value, f"The parameter {quoted(name)}")
-    if not write:
-        _refuse_administration(query)
+    if not write and _ADMINISTRATION.match(query):
+        raise InputError(_NEEDS_WRITE)
     with (
         _query_errors(connection, write=write, timeout=timeout),
         supervised(connection, write=write, timeout=timeout) as running,
@@ -166,12 +168,6 @@ def _cell(record: neo4j.Record, index: int) -> Any:
         return native(record[index])
     except (BrokenRecordError, UnreadableValueError) as error:
         raise UnreadableValueError(f"The column {quoted(record.keys()[index])}") from error
-
-
-def _refuse_administration(query: str) -> None:
-    """Refuse commands that change users or passwords, which a read transaction would let through."""
-    if re.match(r"\s*(ALTER|CREATE|DROP|RENAME|GRANT|DENY|REVOKE|START|STOP)\b", query, re.IGNORECASE):
-        raise InputError(_NEEDS_WRITE)
 
 
 @contextmanager

@@ -9,10 +9,13 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from graphopt.model.node_risks import NodeRisks
+from graphopt.model.schema import NodeTable
 from graphopt.runtime.kernel_cache import user_cache_folder
 from graphopt.store import risk
 from graphopt.store.connection import Connection
 from graphopt.store.position import Position
+from graphopt.store.staging import Nodes
 from graphopt.store.status import Status
 from graphopt.store.switch import Step
 
@@ -41,7 +44,7 @@ class CachedChecks:
         """Return whether nobody else has written to the database since this was created."""
         return self._undisturbed_position() is not None
 
-    def guarded(self, send: Step) -> Step:
+    def sender(self, nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> Step:
         """Return a step that sends risks, and has Cypher compute them if somebody else has written.
 
         The risks may then be out of date, and the internal ids that they go to may be those of other nodes.
@@ -49,7 +52,7 @@ class CachedChecks:
 
         def step(connection: Connection, status: Status) -> None:
             if self.is_undisturbed():
-                send(connection, status)
+                risk.send(connection, nodes, risks)
             if not self.is_undisturbed():
                 risk.write(connection, status)
 

@@ -23,9 +23,9 @@ import pandas as pd
 from graphopt.notes.updates import CHANGES_LEFT_OUT
 from graphopt.runtime import progress
 from graphopt.store.columns import joined
-from graphopt.store.connection import BATCH, Connection, Row
-from graphopt.store.properties import property_maps
-from graphopt.store.staging import Nodes
+from graphopt.store.connection import Connection, Row
+from graphopt.store.properties import storables
+from graphopt.store.staging import Nodes, send_all
 from graphopt.store.status import Status
 
 _LABELS = {
@@ -69,8 +69,7 @@ class Change:
 
 def of_property(name: str, nodes: NodeIds, cells: "pd.Series[Any]") -> Iterator[Change]:
     """Yield the changes that give nodes these values: one for each type, since a stored list has only one."""
-    parts = (cells.iloc[start : start + BATCH].to_frame(name) for start in range(0, len(cells), BATCH))
-    values = [each.get(name) for part in parts for each in property_maps(part, "updated")]
+    values = storables(cells)
     rows_by_type = defaultdict(list)
     for row, value in enumerate(values):
         rows_by_type[type(value), getattr(value, "tzinfo", None)].append(row)
@@ -148,19 +147,14 @@ def _with_own_ids(connection: Connection, change: Change) -> Change:
     columns = dict(change.columns)
     for name, id_column in _ID_COLUMNS.items():
         if name in columns and id_column not in columns:
-            known = _own_ids(connection, np.unique(columns[name]))
+            batches = send_all(
+                connection, "update/own_ids", "Checking the changes", node=np.unique(columns[name])
+            )
+            known = dict(zip(joined(batches, "nodes"), joined(batches, "ids"), strict=True))
             columns[id_column] = np.fromiter(map(known.get, columns[name].tolist()), object)
             if None in columns[id_column]:
                 connection.write("update/warn", warning=str(CHANGES_LEFT_OUT()))
     return replace(change, columns=columns)
-
-
-def _own_ids(connection: Connection, nodes: Nodes) -> dict[int, str]:
-    def part(rows: slice) -> Row:
-        return {"node": nodes[rows].tolist()}
-
-    batches = connection.send("update/own_ids", "Checking the changes", len(nodes), part)
-    return dict(zip(joined(batches, "nodes"), joined(batches, "ids"), strict=True))
 
 
 def _carry_out_one(connection: Connection, change: Change) -> None:

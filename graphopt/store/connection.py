@@ -6,10 +6,11 @@ writers' lock.
 """
 
 import logging
+import math
 import os
 import threading
-from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, Protocol
 
@@ -163,26 +164,11 @@ class Connection:
         ranges = [(first, min(first + BATCH, total) - 1) for first in range(0, total, BATCH)]
         return self.in_parallel(query, label, total, ranges, parameters, write=True)
 
-    def pages(self, query: str, label: str, total: int, *, write: bool = False) -> list[Row]:
-        """Run a query on successive pages of nodes in order of id (keyset pagination).
-
-        The query takes $after and $size, and returns one row with the ``last`` id and the number ``done``.
-        The result has that row for each page. ``label`` and ``total`` are for reporting progress.
-        """
-        after, rows = "", []
-
-        def parameters(_done: int, size: int) -> Row:
-            return {"after": after, "size": size}
-
-        for row in self._batches(query, label, total, parameters, write=write):
-            after = row["last"]
-            rows.append(row)
-        return rows
-
     def repeat_until_done(self, query: str, label: str, total: int | None = None) -> None:
         """Repeat a write query that handles up to $size items, until it finds no more."""
-        for _ in self._batches(query, label, total, lambda _done, size: {"size": size}, write=True):
-            pass
+        self._write_batches(
+            query, label, total, lambda rows: {"size": rows.stop - rows.start}, math.inf, BATCH
+        )
 
     def send(
         self, query: str, label: str, total: int, columns: Callable[[slice], Row], *, scale: int = 1
@@ -191,47 +177,37 @@ class Connection:
 
         ``scale`` multiplies the size of a batch, for rows that are cheap to write.
         """
+        return self._write_batches(query, label, total, columns, total, scale * BATCH)
 
-        def parameters(done: int, size: int) -> Row:
-            return columns(slice(done, done + size))
-
-        batches, done = [], 0
-        with closing(self._batches(query, label, total, parameters, write=True, scale=scale)) as rows:
-            for row in rows:
-                batches.append(row)
-                if (done := done + row["done"]) >= total:
-                    break
-        return batches
-
-    def _batches(
+    def _write_batches(
         self,
         query: str,
         label: str,
         total: int | None,
-        parameters: Callable[[int, int], Row],
-        *,
-        write: bool,
-        scale: int = 1,
-    ) -> Generator[Row, None, None]:
-        """Yield each batch's result until one handles fewer items than it was allowed.
+        parameters: Callable[[slice], Row],
+        most: float,
+        size: int,
+    ) -> list[Row]:
+        """Write batches until ``most`` items are done, or until one handles fewer than it was allowed.
 
         A batch that exhausts the server's memory is tried again at a quarter of its size.
         """
-        done, size = 0, scale * (BATCH if write else PAGE)
+        batches, done = [], 0
         with progress.step(label, total) as advance, explained(self.address):
-            while True:
+            while done < most:
                 try:
-                    row = self._run(query, parameters(done, size), write=write)
+                    row = self._run(query, parameters(slice(done, done + size)), write=True)
                 except Neo4jError as error:
                     if not is_out_of_memory(error) or size == 1:
                         raise
                     size = max(size // 4, 1)
                     continue
+                batches.append(row)
                 done += row["done"]
                 advance(row["done"])
-                yield row
                 if row["done"] < size:
-                    return
+                    break
+        return batches
 
     @interrupts.deferred()
     def _run(self, query: str, parameters: Mapping[str, Any], *, write: bool) -> Row:

@@ -1,11 +1,10 @@
-"""Reading the stored population into tables.
+"""Reading the stored population, and its contacts, into tables.
 
 Each query returns a batch of nodes as one list for each column, rather than as a record for each node.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -14,7 +13,15 @@ import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 
+from graphopt.model.contact_tables import (
+    MEASURES,
+    ContactData,
+    checked_contacts,
+    require_few_pairs,
+    without_visits,
+)
 from graphopt.model.ids import CodedIds
+from graphopt.model.origin import Origin
 from graphopt.model.problem import Floats, Indices
 from graphopt.model.risk_model import Model
 from graphopt.model.schema import (
@@ -27,7 +34,6 @@ from graphopt.model.schema import (
     PEOPLE,
     RESERVED,
     SAMPLE_SHARE,
-    VISIT_COLUMNS,
     NodeTable,
     plain,
 )
@@ -38,7 +44,7 @@ from graphopt.store.columns import DatabaseOrigin, as_column, as_property, joine
 from graphopt.store.connection import Connection, Row
 from graphopt.store.failures import OutOfMemoryError
 from graphopt.store.properties import natives
-from graphopt.store.scanning import Scan
+from graphopt.store.scanning import scan
 from graphopt.store.status import Status
 
 # The optional properties that plans and defaults depend on, in any spelling.
@@ -83,8 +89,8 @@ def pull_graph(
 ) -> Graph:
     """Pull the tables, and ``also`` the named properties. With a model, the same pass computes R(v)."""
     status.require_data()
-    people, person_nodes = pull_nodes(connection, PEOPLE, extras, also)
-    facilities, facility_nodes = pull_nodes(connection, FACILITIES, extras, also)
+    people, person_nodes = _pull_nodes(connection, PEOPLE, extras, also)
+    facilities, facility_nodes = _pull_nodes(connection, FACILITIES, extras, also)
     person, facility, time, risks = _pull_visits(connection, model)
     person, facility = _rows(person_nodes, person), _rows(facility_nodes, facility)
     known = np.flatnonzero((person >= 0) & (facility >= 0))  # Users' nodes may have VISITS too.
@@ -93,11 +99,11 @@ def pull_graph(
     visits = pd.DataFrame(
         {"person": _ids(people, person), "facility": _ids(facilities, facility), "time": time}
     )
-    origins = (
-        DatabaseOrigin(":Person", people),
-        DatabaseOrigin(":Facility", facilities),
-        DatabaseOrigin(":VISITS from", visits, ("person", "facility")),
-    )
+    origins = {
+        "people": DatabaseOrigin(":Person", people),
+        "facilities": DatabaseOrigin(":Facility", facilities),
+        "visits": DatabaseOrigin(":VISITS from", visits, ("person", "facility")),
+    }
     data = checked(Data(people, facilities, visits, **status.facts), origins)
     has_repeats = ((np.diff(person) == 0) & (np.diff(facility) == 0)).any()
     return Graph(
@@ -108,16 +114,47 @@ def pull_graph(
     )
 
 
-def pull_nodes(
+def pull_contacts(connection: Connection, status: Status, *, extras: bool) -> ContactData:
+    """Return the stored people, contacts and measures, validated as a file's would be, without visits."""
+    require_few_pairs(status.contacts, "The database")
+    people, person_nodes = _pull_nodes(connection, PEOPLE, extras)
+    measures, measure_nodes = _pull_nodes(connection, MEASURES, extras=True)
+    person_ids, measure_ids = people["id"].set_axis(person_nodes), measures["id"].set_axis(measure_nodes)
+
+    (a, b, probability), _ = _pull_links(connection, PEOPLE, "contacts/pull_contacts", "Reading contacts")
+    contacts = _named(a, b, person_a=person_ids, person_b=person_ids)
+    contacts["probability"] = probability[contacts.index]
+    (measure, person, _), _ = _pull_links(connection, MEASURES, "contacts/pull_members", "Reading members")
+    members = _named(measure, person, measure=measure_ids, person=person_ids)
+    origins: dict[str, Origin] = {
+        "people": DatabaseOrigin(":Person", people),
+        "contacts": DatabaseOrigin(":CONTACT from", contacts, ("person_a", "person_b")),
+        "measures": DatabaseOrigin(":Measure", measures),
+    }
+    data = without_visits(people, **status.facts)
+    return checked_contacts(
+        ContactData(**vars(data), contacts=contacts, measures=measures, members=members), origins
+    )
+
+
+def _named(*ends: npt.NDArray[np.int64], **ids: "pd.Series[str]") -> pd.DataFrame:
+    """Return the ids of the ends of relationships, without those that lead to users' other nodes."""
+    columns = {name: ids[name].reindex(end).array for name, end in zip(ids, ends, strict=True)}
+    return pd.DataFrame(columns).dropna()
+
+
+def _pull_nodes(
     connection: Connection, table: NodeTable, extras: bool, also: Sequence[str] = ()
 ) -> tuple[pd.DataFrame, "pd.Index[int]"]:
-    """Return the table of people or of facilities in order of id, and Neo4j's internal id for each row."""
+    """Return a table of nodes in order of id, and Neo4j's internal id for each row."""
     existing = connection.read("store/property_keys")["keys"]
     keys = [key for key in existing if key in also or (not extras and plain(key) in _INPUTS[table])]
-    pages = Scan(connection, table).read(
+    pages = scan(
+        connection,
+        table,
         f"store/pull_{table.name}",
         f"Reading {table.name}",
-        _with_optional_columns,
+        digest=_with_optional_columns,
         keys=[key for key in keys if key not in table.columns],
         extras=extras,
         standard=list(table.columns),
@@ -157,33 +194,38 @@ def _pull_visits(
     connection: Connection, model: Model | None
 ) -> tuple[npt.NDArray[Any], npt.NDArray[Any], npt.NDArray[Any], "pd.Series[float] | None"]:
     """Return the internal ids of each visit's person and facility, its time, and R(v) by internal id."""
-    label, risks = "Reading visits", None
+    label, mixing = "Reading visits", model.mixing if model else None
+    given = {"mixing": mixing, "co_presence": bool(model and not model.is_paper)}
     try:
-        digest, mixing = partial(_flat_visits, "facility", "person"), model.mixing if model else None
-        pages = Scan(connection, FACILITIES).read(
-            "store/pull_visits",
-            label,
-            digest,
-            mixing=mixing,
-            co_presence=bool(model and not model.is_paper),
+        (facility, person, time), pages = _pull_links(
+            connection, FACILITIES, "store/pull_visits", label, **given
         )
-        if model:
-            risks = pd.Series(joined(pages, "risks"), joined(pages, "nodes"), dtype=float)
     except OutOfMemoryError:  # One facility has more visits than a transaction may hold.
-        digest = partial(_flat_visits, "person", "facility")
-        pages = Scan(connection, PEOPLE).read("store/pull_visits_by_person", label, digest)
-    person, facility, time = (np.concatenate([page.pop(name) for page in pages]) for name in VISIT_COLUMNS)
+        (person, facility, time), _ = _pull_links(connection, PEOPLE, "store/pull_visits_by_person", label)
+        return person, facility, time, None
+    risks = pd.Series(joined(pages, "risks"), joined(pages, "nodes"), dtype=float) if model else None
     return person, facility, time, risks
 
 
-def _flat_visits(node: str, other: str, page: Row) -> Row:
-    """Convert a batch's nested lists into flat arrays, which take a fraction of the memory."""
-    others, times = page.pop("others"), page.pop("times")
-    return page | {
-        node: np.array(page["nodes"], np.int64).repeat([len(each) for each in others]),
-        other: np.fromiter(chain.from_iterable(others), np.int64),
-        "time": np.asarray(as_column(list(chain.from_iterable(times)))),
-    }
+def _pull_links(
+    connection: Connection, table: NodeTable, query: str, label: str, **given: Any
+) -> tuple[list[npt.NDArray[Any]], list[Row]]:
+    """Return the internal ids at the near and far end of each relationship, and its value, as three arrays.
+
+    For each of its ``nodes`` the query lists the ``others``, and any ``values``. The rest of its rows is
+    returned too.
+    """
+
+    def flat(page: Row) -> Row:  # Arrays take a fraction of the memory of nested lists.
+        others, values = page.pop("others"), page.pop("values", ())
+        return page | {
+            "near": np.array(page["nodes"], np.int64).repeat([len(each) for each in others]),
+            "far": np.fromiter(chain.from_iterable(others), np.int64),
+            "value": np.asarray(as_column(list(chain.from_iterable(values)))),
+        }
+
+    pages = scan(connection, table, query, label, digest=flat, **given)
+    return [np.concatenate([page.pop(name) for page in pages]) for name in ("near", "far", "value")], pages
 
 
 def _rows(nodes: "pd.Index[int]", ids: npt.NDArray[np.int64]) -> npt.NDArray[np.int32]:

@@ -19,7 +19,7 @@ import numpy.typing as npt
 from graphopt.model.schema import FACILITIES, FACILITY_FIGURES, MARK, PEOPLE, PERSON_FIGURES, NodeTable
 from graphopt.model.tables import Data
 from graphopt.store.connection import Connection
-from graphopt.store.scanning import Scan
+from graphopt.store.scanning import scan
 from graphopt.store.status import Status
 
 Figures = dict[str, npt.NDArray[np.float32]]
@@ -60,9 +60,8 @@ def show(connection: Connection, status: Status, node: int | None) -> None:
     stamp = float(status.dataset["revision"])  # It tells this switch's figures from earlier ones.
     for table, total in ((PEOPLE, status.people), (FACILITIES, status.facilities)):
         if table.name not in parts or _send(connection, table, parts, stamp) < total:
-            Scan(connection, table).write(
-                f"store/hide_figures_of_{table.name}", "Removing figures", stamp=stamp
-            )
+            query = f"store/hide_figures_of_{table.name}"
+            scan(connection, table, query, "Removing figures", write=True, stamp=stamp)
     connection.write("store/mark_figures", shown=bool(parts))
 
 

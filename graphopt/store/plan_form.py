@@ -159,7 +159,7 @@ _MEASURES = Field("_measures", packed_json(lambda value: isinstance(value, dict)
 _OBJECTIVES_OF_VERSION_1 = ("total", "l2", "max")
 
 
-PROPERTIES = [field.key for field in (*FIELDS, _GAP, _MEASURES, *_OF_VERSION_2)]
+PROPERTIES = [DIGEST, *(field.key for field in (*FIELDS, _GAP, _MEASURES, *_OF_VERSION_2))]
 
 
 def encode(plan: Plan, figures_digest: str | None = None) -> dict[str, Any]:

@@ -39,12 +39,14 @@ def check_names(frame: pd.DataFrame, name: str) -> list[str]:
 
 def property_maps(frame: pd.DataFrame, name: str) -> list[dict[str, Any]]:
     """Convert a user's additional columns into a map of properties for each row, omitting empty cells."""
-    keys = check_names(frame, name)
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist() if keys else []
-    return [
-        {key: _storable(cell) for key, cell in zip(keys, row, strict=True) if cell is not None}
-        for row in cells
-    ]
+    keys, rows = check_names(frame, name), zip(*(storables(cells) for _, cells in frame.items()), strict=True)
+    return [{key: cell for key, cell in zip(keys, row, strict=True) if cell is not None} for row in rows]
+
+
+def storables(cells: "pd.Series[Any]") -> list[Any]:
+    """Return a column as values that properties can hold, with None for an empty cell."""
+    values = (cells.astype(object).where(cells.notna(), None) if cells.hasnans else cells).tolist()
+    return values if set(map(type, values)) <= set(_PLAIN) else [_storable(value) for value in values]
 
 
 def _storable(value: Any) -> Any:

@@ -12,7 +12,6 @@ from graphopt.model.fingerprint import is_made_from
 from graphopt.model.interventions import EFFECTS
 from graphopt.model.node_risks import node_risks
 from graphopt.model.plan import Plan, why_stale
-from graphopt.model.plan_figures import measures_of
 from graphopt.model.problem import Floats
 from graphopt.model.revision import Revision
 from graphopt.model.risk_model import Model
@@ -22,7 +21,6 @@ from graphopt.runtime.errors import DatabaseError, InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import quoted
 from graphopt.store import (
-    contact_download,
     download,
     node_figures,
     note_records,
@@ -102,13 +100,7 @@ class Repository:
         switch.consistent_status(connection).require_data()
         with switch.writing(connection) as status:
             # Neo4j stores each new name in a transaction of its own, which would pass for another client's.
-            names = (
-                *plan_form.PROPERTIES,
-                *node_figures.KEYS,
-                node_figures.DIGEST,
-                *EFFECTS,
-                *new_properties,
-            )
+            names = (*plan_form.PROPERTIES, *node_figures.KEYS, *EFFECTS, *new_properties)
             connection.rehearse("store/vocabulary", properties=dict.fromkeys(names, 0))
             checks = CachedChecks(connection)
             note_records.migrate(connection)
@@ -131,7 +123,7 @@ class Repository:
             status.require_people()
             if not status.has_contacts:
                 return download.pull(self.existing(), status, extras=True)
-            data = contact_download.pull(self.existing(), status, extras=True)
+            data = download.pull_contacts(self.existing(), status, extras=True)
             if status.has_only_contacts:
                 return data
             return dataclasses.replace(data, **vars(download.pull(self.existing(), status, extras=True)))
@@ -159,14 +151,14 @@ class Repository:
             connection = self.existing()
             free_name = plans.new_name(connection, name)
             snapshot = self._snapshot(status, model, extras=extras)
-            plan, data = make(snapshot), snapshot.data
+            plan, data, graph = make(snapshot), snapshot.data, snapshot.graph
             # A search that was cancelled gives its best plan, which is stored like any other.
             with cancellation.watching(None), progress.timed(plan.seconds, "write"):
                 if switch.reacquire_lock(connection):  # Another command may have taken the name meanwhile.
                     free_name = plans.new_name(connection, None if name in plans.names(connection) else name)
                 if checks.is_undisturbed():
                     known = snapshot.facility_risk if Model.from_plan(plan) == model else None
-                    score = checks.guarded(_sender_of_risks(snapshot.graph, plan, known))
+                    score = checks.sender(graph.nodes, node_risks(data, plan, known, graph.rows))
                 else:
                     status, score = Status.of(connection), None
                     if not ((now := self._valid_data(status)) and is_made_from(plan, now)):
@@ -229,7 +221,9 @@ class Repository:
                     f"Optimise again, or pass {option('force', True)} to use it as it is."
                 )
             graph = pulled() if status.people >= FEWEST_PEOPLE_TO_PULL and not plan.stale else None
-            score = checks.guarded(_sender_of_risks(graph, plan)) if graph else None
+            score = (
+                checks.sender(graph.nodes, node_risks(graph.data, plan, rows=graph.rows)) if graph else None
+            )
             plans.use(self.existing(), name, score)
         return dataclasses.replace(plan, current=True)
 
@@ -278,11 +272,3 @@ class Repository:
             return download.pull_graph(self.existing(), status)
         except InputError:
             return None
-
-
-def _sender_of_risks(graph: Graph, plan: Plan, facility_risk: Floats | None = None) -> switch.Step:
-    """Return the step that stores the risks under a plan. ``facility_risk`` is R(v) under its model."""
-    data, model = graph.data, Model.from_plan(plan)
-    return risk.sender(
-        graph.nodes, node_risks(data, model, measures_of(plan, data), facility_risk, graph.rows)
-    )

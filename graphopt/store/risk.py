@@ -6,7 +6,6 @@ slow, so the queries do it only if their parameter ``merge`` is true, and it is 
 affect the result.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,9 @@ from graphopt.model.node_risks import NodeRisks
 from graphopt.model.risk_model import REALISTIC, Model, parts_of
 from graphopt.model.schema import FACILITIES, PEOPLE, RESIDENCES, NodeTable, plain
 from graphopt.store import plan_form
+from graphopt.store.columns import joined
 from graphopt.store.connection import Connection
-from graphopt.store.scanning import Scan
+from graphopt.store.scanning import scan
 from graphopt.store.staging import Nodes
 from graphopt.store.status import Status
 
@@ -28,51 +28,43 @@ def of_facilities(connection: Connection, model: Model, pairs: int | None = None
     ``pairs`` is the number of distinct person-facility pairs, if known. If it equals the number of VISITS
     relationships, there are no duplicates to merge.
     """
-    merge = connection.read("risk/count_visits")["visits"] != pairs
-    pages = Scan(connection, FACILITIES).read(
-        "risk/facility_risk", "Computing risk", merge=merge, **_parameters(model)
-    )
+    given = _parameters(model) | {"merge": connection.read("risk/count_visits")["visits"] != pairs}
+    pages = scan(connection, FACILITIES, "risk/facility_risk", "Computing risk", **given)
     types = {"id": "str", "name": "str", "risk": "float64", "total_risk": "float64"}
-    columns = {name: [cell for page in pages for cell in page[name]] for name in types}
-    return pd.DataFrame(columns).astype(types).set_index("id")
+    return pd.DataFrame({name: joined(pages, name) for name in types}).astype(types).set_index("id")
 
 
 def write(connection: Connection, _status: Status) -> None:
     """Bring ``risk`` and ``risk_after`` up to date on every node, under the current plan's model if any."""
     plan = connection.read("store/current_plan")
     model = plan_form.model_of(plan["model"]) if plan else REALISTIC
-    parameters: dict[str, Any] = {
-        "planned": bool(plan),
-        "applies": bool(plan.get("applies")),
-        "stay_homes": [],
-    }
-    if model.isolate_at_home:
-        categories = connection.read("store/categories")["categories"]
-        parameters["stay_homes"] = [category for category in categories if plain(category) in RESIDENCES]
-    facilities, people = Scan(connection, FACILITIES), Scan(connection, PEOPLE)
-
-    def score(*, merge: bool) -> bool:
-        """Write the risks, and tell whether the several VISITS of some pair might matter."""
-        given: dict[str, Any] = {**_parameters(model), **parameters, "merge": merge}
-        facilities.write("risk/write_facility_risk", "Computing facilities' risk", **given)
-        batches = people.write("risk/write_person_risk", "Computing people's risk", **given)
-        return any(batch["repeats"] for batch in batches)
-
-    if score(merge=False):
-        score(merge=True)
+    categories = connection.read("store/categories")["categories"] if model.isolate_at_home else []
+    homes = [category for category in categories if plain(category) in RESIDENCES]
+    given: dict[str, Any] = {"planned": bool(plan), "applies": bool(plan.get("applies")), "stay_homes": homes}
+    for merge in (False, True):
+        given |= _parameters(model) | {"merge": merge}
+        scan(
+            connection,
+            FACILITIES,
+            "risk/write_facility_risk",
+            "Computing facilities' risk",
+            write=True,
+            **given,
+        )
+        batches = scan(
+            connection, PEOPLE, "risk/write_person_risk", "Computing people's risk", write=True, **given
+        )
+        if not any(batch["repeats"] for batch in batches):  # No pair has several VISITS that might matter.
+            break
 
 
 def _parameters(model: Model) -> dict[str, Any]:
     return parts_of(model) | {"co_presence": not model.is_paper}
 
 
-def sender(nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> Callable[[Connection, Status], None]:
-    """Return a step that does what :func:`write` does, given the risks and their nodes' internal ids."""
-
-    def send(connection: Connection, _status: Status) -> None:
-        for table, (before, after) in risks.items():
-            order = np.argsort(nodes[table])  # Neighbours in the store then share a transaction.
-            columns = {"node": nodes[table][order], "risk": before[order], "risk_after": after[order]}
-            connection.send_in_parallel("risk/set_risks", f"Writing the risks of {table.name}", columns)
-
-    return send
+def send(connection: Connection, nodes: dict[NodeTable, Nodes], risks: NodeRisks) -> None:
+    """Do what :func:`write` does, given the risks and their nodes' internal ids."""
+    for table, (before, after) in risks.items():
+        order = np.argsort(nodes[table])  # Neighbours in the store then share a transaction.
+        columns = {"node": nodes[table][order], "risk": before[order], "risk_after": after[order]}
+        connection.send_in_parallel("risk/set_risks", f"Writing the risks of {table.name}", columns)

@@ -1,4 +1,4 @@
-"""Visiting every person or facility in batches that run side by side.
+"""Visiting every node of a label in batches that run side by side.
 
 The batches are ranges of Neo4j's internal ids. Unlike pages in the order of an index they are all known at
 the start, and each is a stretch of the store's files.
@@ -18,33 +18,26 @@ _FEWEST_BATCHES = 16  # A few facilities have most of the visits, so several bat
 _FEWEST_NODES = 200  # A smaller batch is not worth a transaction of its own.
 
 
-class Scan:
-    """All the nodes of one label that exist now, on which several queries can be run in turn."""
+def scan(
+    connection: Connection,
+    table: NodeTable,
+    query: str,
+    label: str,
+    *,
+    write: bool = False,
+    digest: Callable[[Row], Row] = dict,
+    **given: Any,
+) -> list[Row]:
+    """Run a query on each batch of nodes, from $first to $last, and return ``digest`` of each row."""
 
-    def __init__(self, connection: Connection, table: NodeTable) -> None:
-        self._connection = connection
-        self._blocks = connection.read(f"store/blocks_of_{table.name}", block=_BLOCK)["blocks"]
-        self._total = sum(count for _, _, count in self._blocks)
+    def parameters(first: int, last: int) -> Row:
+        return given | {"first": first, "last": last}
 
-    def read(self, query: str, label: str, digest: Callable[[Row], Row] = dict, /, **given: Any) -> list[Row]:
-        """Return ``digest`` of the row that a query gives for each batch, from $first to $last."""
-        return self._run(query, label, given, digest, write=False)
-
-    def write(self, query: str, label: str, /, **given: Any) -> list[Row]:
-        """Run a query that sets properties on the nodes of each batch, and return its rows."""
-        return self._run(query, label, given, dict, write=True)
-
-    def _run(
-        self, query: str, label: str, given: Row, digest: Callable[[Row], Row], *, write: bool
-    ) -> list[Row]:
-        def parameters(first: int, last: int) -> Row:
-            return given | {"first": first, "last": last}
-
-        size = min(limits.BATCH if write else limits.PAGE, max(self._total // _FEWEST_BATCHES, _FEWEST_NODES))
-        ranges = id_ranges(self._blocks, size) or [(0, 0)]
-        return self._connection.in_parallel(
-            query, label, self._total, ranges, parameters, write=write, digest=digest
-        )
+    blocks = connection.read(f"store/blocks_of_{table.name}", block=_BLOCK)["blocks"]
+    total = sum(count for _, _, count in blocks)
+    size = min(limits.BATCH if write else limits.PAGE, max(total // _FEWEST_BATCHES, _FEWEST_NODES))
+    ranges = id_ranges(blocks, size) or [(0, 0)]
+    return connection.in_parallel(query, label, total, ranges, parameters, write=write, digest=digest)
 
 
 def id_ranges(blocks: Iterable[tuple[int, int, int]], size: int) -> list[IdRange]:

@@ -7,16 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from graphopt.model.contact_defaults import default_measures
-from graphopt.model.contact_tables import checked_contacts
+from graphopt.model.contact_tables import MEASURES, checked_contacts
 from graphopt.model.separation import AppliedMeasures, Separation
 from graphopt.model.tables import Data, positions
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError, InputError
 from graphopt.runtime.options import option
 from graphopt.runtime.wording import counted, listed
-from graphopt.store import contact_download, download, lock, note_records, revisions, switch
+from graphopt.store import download, lock, note_records, revisions, switch
 from graphopt.store.connection import Connection
-from graphopt.store.staging import send_all, stage_measures
+from graphopt.store.staging import send_all, stage_nodes
 from graphopt.store.status import Status
 
 _NOT_PROPERTIES = ("applied", "groups")
@@ -81,7 +81,7 @@ def replace(
     )
     label = "Writing the separation"
     if derived:
-        nodes = stage_measures(connection, applied.measures, derived=True)
+        nodes = stage_nodes(connection, MEASURES, applied.measures.assign(_graphopt_derived=True))
         people = applied.members["person"].to_numpy(object)
         measure = nodes[positions(applied.members["measure"], applied.measures)]
         send_all(connection, "contacts/stage_derived_members", label, person=people, measure=measure)
@@ -105,7 +105,7 @@ def _pull(connection: Connection, status: Status, seconds: dict[str, float]) -> 
     stored = connection.read("contacts/count_measures")["measures"]
     with progress.timed(seconds, "pull"):
         if status.has_contacts:
-            data = contact_download.pull(connection, status, extras=not stored)
+            data = download.pull_contacts(connection, status, extras=not stored)
             if stored:
                 return data, False
             measures, members, made = default_measures(data.people, data.contacts)

@@ -1,4 +1,4 @@
-"""Staging relationships, contacts and measures: writing them where queries do not see them yet.
+"""Staging nodes and relationships: writing them where queries do not see them yet.
 
 See ``switch`` for how staged data is committed. The functions that write need the writers' lock.
 """
@@ -9,27 +9,30 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from graphopt.model.contact_tables import COLUMNS, ContactData
+from graphopt.model.contact_tables import MEASURES, ContactData
+from graphopt.model.schema import NodeTable
 from graphopt.model.tables import positions
 from graphopt.runtime.errors import DatabaseError, InputError
 from graphopt.runtime.wording import counted
 from graphopt.store.columns import joined
 from graphopt.store.connection import Connection, Row
-from graphopt.store.properties import property_maps
+from graphopt.store.properties import property_maps, storables
 
 Nodes = npt.NDArray[np.int64]  # Internal ids.
 _DELETED = "Something else deleted nodes while they were being written. Run it again."
 
 
-def send_all(connection: Connection, query: str, label: str, **columns: npt.NDArray[Any]) -> None:
+def send_all(connection: Connection, query: str, label: str, **columns: npt.NDArray[Any]) -> list[Row]:
     """Write rows that are given as columns, in batches, and check that each row's nodes were found."""
 
     def part(rows: slice) -> Row:
         return {name: values[rows].tolist() for name, values in columns.items()}
 
     total = len(next(iter(columns.values())))
-    if total and sum(batch["done"] for batch in connection.send(query, label, total, part)) != total:
+    batches = connection.send(query, label, total, part) if total else []
+    if sum(batch["done"] for batch in batches) != total:
         raise DatabaseError(_DELETED)
+    return batches
 
 
 def created(batches: list[Row]) -> Nodes:
@@ -58,18 +61,18 @@ def stage_contacts(connection: Connection, data: ContactData, people: Nodes) -> 
     a, b = (people[positions(data.contacts[end], data.people)] for end in ("person_a", "person_b"))
     probability = data.contacts["probability"].to_numpy()
     send_all(connection, "contacts/stage_contacts", "Writing contacts", a=a, b=b, probability=probability)
-    measures = stage_measures(connection, data.measures, derived=False)
+    measures = stage_nodes(connection, MEASURES, data.measures)
     person = people[positions(data.members["person"], data.people)]
     measure = measures[positions(data.members["measure"], data.measures)]
     send_all(connection, "contacts/stage_members", "Writing members", person=person, measure=measure)
 
 
-def stage_measures(connection: Connection, measures: pd.DataFrame, *, derived: bool) -> Nodes:
-    """Create staged :Measure nodes, and return their internal ids."""
-    extras = measures.drop(columns=[*COLUMNS["measures"], "applied"], errors="ignore")
+def stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -> Nodes:
+    """Create a table's nodes under their staging label, and return their internal ids."""
+    extras = frame.drop(columns=[*table.columns, *table.results], errors="ignore")
 
     def nodes(rows: slice) -> Row:
-        columns = {name: measures[name].iloc[rows].tolist() for name in COLUMNS["measures"]}
-        return columns | {"extras": property_maps(extras.iloc[rows], "measures"), "derived": derived or None}
+        columns = {name: storables(frame[name].iloc[rows]) for name in table.columns}
+        return columns | {"extras": property_maps(extras.iloc[rows], table.name)}
 
-    return created(connection.send("contacts/stage_measures", "Writing measures", len(measures), nodes))
+    return created(connection.send(f"store/stage_{table.name}", f"Writing {table.name}", len(frame), nodes))

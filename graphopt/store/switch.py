@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from graphopt.model.contact_tables import MEASURES
 from graphopt.model.schema import FACILITIES, PEOPLE
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.errors import DatabaseError
@@ -26,7 +27,7 @@ from graphopt.store import changes, lock, node_figures, revisions, risk
 from graphopt.store.columns import joined
 from graphopt.store.connection import Connection
 from graphopt.store.failures import ForbiddenError
-from graphopt.store.scanning import Scan
+from graphopt.store.scanning import scan
 from graphopt.store.status import Status
 
 T = TypeVar("T")
@@ -162,12 +163,9 @@ def _clear(connection: Connection, status: Status) -> None:
 
 def _promote(connection: Connection, status: Status) -> None:
     """Give the staged nodes their public labels."""
-    connection.repeat_until_done("store/promote_people", "Indexing people", status.dataset["people"])
-    connection.repeat_until_done(
-        "store/promote_facilities", "Indexing facilities", status.dataset["facilities"]
-    )
-    if measures := status.dataset.get("measures"):
-        connection.repeat_until_done("contacts/promote_measures", "Indexing measures", measures)
+    for name in ("people", "facilities", "measures"):
+        if total := status.dataset.get(name):
+            connection.repeat_until_done(f"store/promote_{name}", f"Indexing {name}", total)
     revisions.begin(connection)
 
 
@@ -191,10 +189,10 @@ def _flag(connection: Connection, status: Status) -> None:
     """Set the flags, the factors and an outbreak's figures on the nodes from the current plan."""
     plan = connection.read("store/current_plan")
     # Only the people who have a flag or should get one are written, which spares reading everybody's visits.
-    pages = Scan(connection, PEOPLE).read("store/flagged_people", "Finding the flagged people")
+    pages = scan(connection, PEOPLE, "store/flagged_people", "Finding the flagged people")
     people = np.unique(joined([*pages, connection.read("store/people_of_current_plan")], "nodes"))
     connection.send_in_parallel("store/flag_people", "Flagging people", {"node": people})
-    Scan(connection, FACILITIES).write("store/flag_facilities", "Flagging facilities")
+    scan(connection, FACILITIES, "store/flag_facilities", "Flagging facilities", write=True)
     node_figures.show(connection, status, plan.get("node"))
 
 
@@ -205,9 +203,8 @@ def _withdraw(connection: Connection, _status: Status) -> None:
 
 def _group(connection: Connection, status: Status) -> None:
     """Mark the new separation's measures as applied, and give each person the number of their group."""
-    connection.repeat_until_done("contacts/promote_measures", "Indexing measures")
-    measures = connection.read("contacts/count_measures")["measures"]
-    connection.pages("contacts/flag_measures", "Flagging measures", measures, write=True)
+    connection.repeat_until_done("store/promote_measures", "Indexing measures")
+    scan(connection, MEASURES, "contacts/flag_measures", "Flagging measures", write=True)
     with progress.step("Numbering the groups", status.people) as advance:
         while done := connection.write("contacts/number_people")["done"]:
             advance(done)

@@ -1,7 +1,6 @@
 """Updating the stored data in place, so that its plans and whatever users have added to it survive."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,45 +10,27 @@ import pandas as pd
 import pyarrow as pa
 
 from graphopt.model import provenance
-from graphopt.model.node_revision import NodeRevision
 from graphopt.model.node_risks import node_risks
 from graphopt.model.plan import Plan
-from graphopt.model.plan_figures import measures_of
 from graphopt.model.problem import Flags, Floats
 from graphopt.model.provenance import TableRecords
 from graphopt.model.revision import Revision
-from graphopt.model.risk_model import REALISTIC, Model
 from graphopt.model.schema import CASE_DATE, FACILITIES, HOST_COLUMNS, MARK, PEOPLE, NodeTable
 from graphopt.model.tables import Data, positions
 from graphopt.model.updating import Update, Updated, updated
 from graphopt.runtime import progress
-from graphopt.store import changes, download, plans, revisions, risk, switch, upload
+from graphopt.store import changes, download, plans, revisions, switch, upload
 from graphopt.store.changes import Change, NodeIds
 from graphopt.store.connection import Connection
 from graphopt.store.download import Graph
 from graphopt.store.plans import PlanReader
 from graphopt.store.repository import Repository
-from graphopt.store.staging import Nodes
+from graphopt.store.staging import Nodes, stage_nodes
 from graphopt.store.status import Status
 from graphopt.store.upload import PROVENANCE, RECORDS
 
 _TABLES = (PEOPLE, FACILITIES)
-_Pairs = npt.NDArray[np.int64]  # A facility and a person, as one number.
-
-
-@dataclass(frozen=True)
-class _Visits:
-    """Visits as rows of the updated people and facilities, in order of facility.
-
-    Neo4j adds visits a fifth faster in that order than in order of person.
-    """
-
-    person: npt.NDArray[np.integer[Any]]
-    facility: npt.NDArray[np.integer[Any]]
-    time: Floats
-
-    def __len__(self) -> int:
-        return len(self.time)
+_VISIT_QUERIES = {"removed": "remove_visits", "changed": "retime_visits", "added": "add_visits"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +40,7 @@ class _Prepared:
     stored_nodes: dict[NodeTable, Nodes]
     result: Updated
     stored_records: dict[NodeTable, "pd.Series[Any]"]  # Each node's text, if the update needs the records.
-    visits: dict[str, _Visits]  # Those that are removed, changed and added.
+    visits: dict[str, pd.DataFrame]  # See ``_changed_visits``.
     is_stale: dict[int, bool]  # Of each intact plan afterwards.
     current: Plan | None
     revision: Revision
@@ -80,14 +61,12 @@ def update(repository: Repository, given: Update, *, dry_run: bool, force: bool)
             columns = {table.name: list(each.records) for table, each in prepared.result.nodes.items()}
             dataset[PROVENANCE] = json.dumps(columns)
         revisions.begin(connection)
-        score = _sender_of_risks(prepared, _stage(connection, prepared))
-        switch.commit(
-            connection,
-            "update/commit_update",
-            score=score and checks.guarded(score),
-            dataset=dataset,
-            revision=revisions.encode(revision),
-        )
+        nodes, plan = _stage(connection, prepared), prepared.current
+        # The flags on the nodes may differ from an edited plan, so Cypher then computes the risks from them.
+        is_altered = plan and (plan.edited or plan.damaged)
+        score = None if is_altered else checks.sender(nodes, node_risks(prepared.result.data, plan))
+        record = revisions.encode(revision)
+        switch.commit(connection, "update/commit_update", score=score, dataset=dataset, revision=record)
         checks.is_stale = prepared.is_stale
     return revision
 
@@ -160,52 +139,45 @@ def _of_users_nodes(stored: Data, hidden: dict[NodeTable, pd.DataFrame]) -> Flag
     return is_own
 
 
-def _changed_visits(graph: Graph, result: Updated) -> dict[str, _Visits]:
-    """Compare the stored VISITS with the new visits, pair by pair."""
+def _changed_visits(graph: Graph, result: Updated) -> dict[str, pd.DataFrame]:
+    """Return the visits that are removed, changed and added, with their rows in the updated nodes.
+
+    They are in order of facility, in which Neo4j adds them a fifth faster than in order of person.
+    """
     data, width = result.data, len(result.data.people)
     person, facility = (np.flatnonzero(~result.nodes[table].is_new) for table in _TABLES)
-    old, old_time = _by_pair(facility[graph.visits[1]] * width + person[graph.visits[0]], graph.visits[2])
-    new, time = _by_pair(
-        positions(data.visits["facility"], data.facilities).astype(np.int64) * width
-        + positions(data.visits["person"], data.people),
-        data.visits["time"].to_numpy(),
-    )
+    # Each pair becomes one number. Both the stored and the new ones are in rising order.
+    old, old_time = facility[graph.visits[1]] * width + person[graph.visits[0]], graph.visits[2]
+    new = positions(data.visits["facility"], data.facilities).astype(np.int64) * width
+    new += positions(data.visits["person"], data.people)
+    time = data.visits["time"].to_numpy()
+
+    is_first = np.append(True, old[1:] != old[:-1])
+    has_repeat = np.append(~is_first[1:], False)  # Such a pair changes whatever its time, to become one.
     place = np.searchsorted(old[:-1], new)
     stays = old[place] == new
-    is_removed = np.ones(len(old), bool)
+    is_changed = stays & ((old_time[place] != time) | has_repeat[place])
+    is_removed = is_first.copy()
     is_removed[place[stays]] = False
-    is_changed = stays & (old_time[place] != time)
 
-    def visits(pairs: _Pairs, times: Floats) -> _Visits:
-        return _Visits((pairs % width).astype(np.int32), (pairs // width).astype(np.int32), times)
+    def visits(pairs: npt.NDArray[Any], **values: Floats) -> pd.DataFrame:
+        rows = {"person": (pairs % width).astype(np.int32), "facility": (pairs // width).astype(np.int32)}
+        return pd.DataFrame(rows | values, copy=False)
 
     return {
-        "removed": visits(old[is_removed], old_time[is_removed]),
-        "changed": visits(new[is_changed], time[is_changed]),
-        "added": visits(new[~stays], time[~stays]),
+        "removed": visits(old[is_removed]),
+        "changed": visits(new[is_changed], time=time[is_changed]),
+        "added": visits(new[~stays], time=time[~stays]),
     }
 
 
-def _by_pair(pairs: _Pairs, time: Floats) -> tuple[_Pairs, Floats]:
-    """Return the distinct pairs in order, with their times. One that is repeated gets NaN, and so changes."""
-    if (pairs[1:] > pairs[:-1]).all():
-        return pairs, time
-    order = np.argsort(pairs)
-    pairs, time = pairs[order], time[order]
-    is_repeat = np.append(False, pairs[1:] == pairs[:-1])[: len(pairs)]
-    if not is_repeat.any():
-        return pairs, time
-    time[:-1][is_repeat[1:]] = np.nan
-    return pairs[~is_repeat], time[~is_repeat]
-
-
-def _summary(result: Updated, visits: dict[str, _Visits]) -> dict[str, Any]:
+def _summary(result: Updated, visits: dict[str, pd.DataFrame]) -> dict[str, Any]:
     """Return the counts that :attr:`Revision.changes` describes."""
     summary: dict[str, Any] = {}
     for table, nodes in result.nodes.items():
         cells, lost = nodes.changed_cells(), np.zeros(len(nodes.frame), bool)
         if visits:
-            lost[getattr(visits["removed"], table.noun)] = True
+            lost[visits["removed"][table.noun]] = True
             lost[positions(result.data.visits[table.noun], nodes.frame)] = False
         summary[table.name] = {
             "added": int(nodes.is_new.sum()),
@@ -227,34 +199,19 @@ def _stage(connection: Connection, prepared: _Prepared) -> dict[NodeTable, Nodes
         texts = provenance.packed(nodes.records) if prepared.stored_records else None
         if nodes.is_new.any():
             new = frame.assign(**{RECORDS: texts})[nodes.is_new]
-            internal[nodes.is_new] = upload.stage_nodes(connection, table, new)
+            internal[nodes.is_new] = stage_nodes(connection, table, new)
         ids[table] = NodeIds(table.label, internal, frame["id"].to_numpy(object))
         for name, rows in nodes.changed_cells().items():
             staged += changes.of_property(name, ids[table][rows], nodes.frame[name][rows])
         if texts is not None:
-            staged += _changed_records(nodes, ids[table], prepared.stored_records[table], texts)
-    for kind, query in (("removed", "remove_visits"), ("changed", "retime_visits"), ("added", "add_visits")):
-        if visits := prepared.visits.get(kind):
-            columns = ids[PEOPLE][visits.person].columns("person")
-            columns |= ids[FACILITIES][visits.facility].columns("facility")
-            staged.append(Change(query, columns if kind == "removed" else columns | {"time": visits.time}))
+            stored = np.flatnonzero(~nodes.is_new)
+            before = prepared.stored_records[table].astype("str").fillna("0").to_numpy()
+            rewritten = stored[before != texts.to_numpy()[stored]]
+            staged += changes.of_property(RECORDS, ids[table][rewritten], texts.iloc[rewritten])
+    for kind, visits in prepared.visits.items():
+        columns = {str(name): cells.to_numpy() for name, cells in visits.items()}
+        for table in _TABLES:
+            columns |= ids[table][columns[table.noun]].columns(table.noun)
+        staged.append(Change(_VISIT_QUERIES[kind], columns))
     changes.stage(connection, staged)
     return {table: each.internal for table, each in ids.items()}
-
-
-def _sender_of_risks(prepared: _Prepared, ids: dict[NodeTable, Nodes]) -> switch.Step | None:
-    """Return the step that stores the new risks, unless the flags on the nodes may differ from their plan."""
-    data, plan = prepared.result.data, prepared.current
-    if plan is None:
-        return risk.sender(ids, node_risks(data, REALISTIC, None))
-    if plan.edited or plan.damaged:
-        return None
-    return risk.sender(ids, node_risks(data, Model.from_plan(plan), measures_of(plan, data)))
-
-
-def _changed_records(
-    nodes: NodeRevision, ids: NodeIds, before: "pd.Series[Any]", after: "pd.Series[str]"
-) -> Iterator[Change]:
-    stored = np.flatnonzero(~nodes.is_new)
-    rows = stored[before.astype("str").fillna("0").to_numpy() != after.to_numpy()[stored]]
-    return changes.of_property(RECORDS, ids[rows], after.iloc[rows])

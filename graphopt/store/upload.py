@@ -3,10 +3,8 @@
 import dataclasses
 import json
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from graphopt.model import provenance
@@ -20,8 +18,8 @@ from graphopt.runtime.wording import counted, listed, quoted
 from graphopt.store import bulk, lock, node_figures, note_records, switch
 from graphopt.store.connection import Connection, Row
 from graphopt.store.local import lifecycle, stores
-from graphopt.store.properties import check_names, property_maps
-from graphopt.store.staging import created, refuse_foreign_measures, send_all, stage_contacts
+from graphopt.store.properties import check_names
+from graphopt.store.staging import refuse_foreign_measures, send_all, stage_contacts, stage_nodes
 from graphopt.store.status import FORMAT_VERSION, Status
 from graphopt.store.text import escaped
 
@@ -165,26 +163,7 @@ def _stage(connection: Connection, data: Data) -> None:
     facilities = stage_nodes(connection, FACILITIES, data.facilities)
     facility = facilities[positions(data.visits["facility"], data.facilities)]
     order = np.argsort(person, kind="stable")  # Each batch then rewrites few people's records.
-    columns = {
-        "person": person[order],
-        "facility": facility[order],
-        "time": data.visits["time"].to_numpy()[order],
-    }
-    send_all(connection, "store/stage_visits", "Writing visits", **columns)
+    person, facility, time = person[order], facility[order], data.visits["time"].to_numpy()[order]
+    send_all(connection, "store/stage_visits", "Writing visits", person=person, facility=facility, time=time)
     if isinstance(data, ContactData):
         stage_contacts(connection, data, people)
-
-
-def stage_nodes(connection: Connection, table: NodeTable, frame: pd.DataFrame) -> npt.NDArray[np.int64]:
-    """Create the nodes, and return their internal ids."""
-    extras = frame.drop(columns=list(table.columns))
-
-    def nodes(rows: slice) -> Row:
-        columns = {name: _values(frame[name].iloc[rows]) for name in table.columns}
-        return columns | {"extras": property_maps(extras.iloc[rows], table.name)}
-
-    return created(connection.send(f"store/stage_{table.name}", f"Writing {table.name}", len(frame), nodes))
-
-
-def _values(column: "pd.Series[Any]") -> list[Any]:
-    return column.astype(object).where(column.notna(), None).tolist() if column.hasnans else column.tolist()

@@ -16,6 +16,10 @@ CASES = np.random.default_rng(0).poisson(30 * np.exp(RATE * np.arange(21)))
 TABLE = pd.DataFrame({"date": DATES.strftime("%Y-%m-%d"), "cases": CASES})
 
 
+def label(counts, day):
+    return str(np.datetime64(day, "D")) if counts.dated else f"day {day}"
+
+
 def estimate(given):
     return GrowthEstimate.of(read_counts(given))
 
@@ -53,7 +57,7 @@ def test_a_file_as_people_save_it_gives_the_same_counts(tmp_path, spelling):
     counts = read_counts(tmp_path / "counts.csv")
 
     assert counts.cases.tolist() == CASES.tolist()
-    assert (counts.label(int(counts.day[0])), np.ptp(counts.day), counts.warnings) == ("2026-02-20", 20, ())
+    assert (label(counts, int(counts.day[0])), np.ptp(counts.day), counts.warnings) == ("2026-02-20", 20, ())
 
 
 def test_a_workbook_and_pythons_tables_give_the_same_counts(tmp_path):
@@ -74,7 +78,7 @@ def test_a_workbook_and_pythons_tables_give_the_same_counts(tmp_path):
 def test_dates_that_could_be_either_way_round_are_read_as_consecutive(form):
     counts = read_counts({"date": pd.date_range("2026-03-02", periods=8).strftime(form), "cases": CASES[:8]})
 
-    assert [counts.label(int(day)) for day in counts.day[[0, -1]]] == ["2026-03-02", "2026-03-09"]
+    assert [label(counts, int(day)) for day in counts.day[[0, -1]]] == ["2026-03-02", "2026-03-09"]
 
 
 @pytest.mark.parametrize(
