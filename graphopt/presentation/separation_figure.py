@@ -32,9 +32,8 @@ def draw(solved: SolvedSeparation, path: Path) -> None:
     figure.suptitle("".join(filter(str.isprintable, title)), parse_math=False, fontweight="bold")
     traits = [problem.people[name].to_numpy(float) for name in ("vulnerability", "infection_probability")]
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
-    for axes, name, partition in zip(
-        panels, ("Before", "After"), (solution.before, solution.after), strict=True
-    ):
+    stages = {"Before": solution.before, "After": solution.after}
+    for axes, (name, partition) in zip(panels, stages.items(), strict=True):
         group = _numbered_by_size(partition.roots)
         _draw_panel(axes, name, group, goal.violations(group, *traits), partition.contacts)
     panels[0].autoscale_view()
@@ -61,13 +60,9 @@ def _draw_panel(axes: Axes, name: str, group: Indices, violating: Flags, contact
     axes.set_axis_off()
     radii = np.sqrt(sizes[:_MAX_DISCS])
     centres, width = _shelf_packing(radii)
-    face_colours, edge_colours = zip(
-        *(_VIOLATING if breaks else _COMPLIANT for breaks in violating), strict=True
-    )
+    faces, edges = zip(*(_VIOLATING if breaks else _COMPLIANT for breaks in violating), strict=True)
     discs = [Circle((x, y), radius) for (x, y), radius in zip(centres, radii, strict=True)]
-    axes.add_collection(
-        PatchCollection(discs, facecolors=face_colours, edgecolors=edge_colours, linewidths=0.4)
-    )
+    axes.add_collection(PatchCollection(discs, facecolors=faces, edgecolors=edges, linewidths=0.4))
     if len(group) > _MAX_DOTS:
         for (x, y), radius, size in zip(centres, radii, sizes, strict=False):
             if radius > width / 30:
@@ -76,18 +71,10 @@ def _draw_panel(axes: Axes, name: str, group: Indices, violating: Flags, contact
     positions = centres[group] + _member_positions(group, contacts) * (radii[group] - 0.6)[:, np.newaxis]
     if len(contacts) <= _MAX_LINES:
         opacity = min(0.6, 12 / math.sqrt(len(contacts) + 1))
-        axes.add_collection(
-            LineCollection(list(positions[contacts]), colors="#555555", linewidths=0.5, alpha=opacity)
-        )
-    dot = min(60, 3000 / len(group))
-    axes.scatter(
-        positions[:, 0],
-        positions[:, 1],
-        s=dot,
-        c=[edge_colours[each] for each in group],
-        linewidths=0,
-        zorder=3,
-    )
+        lines = LineCollection(list(positions[contacts]), colors="#555555", linewidths=0.5, alpha=opacity)
+        axes.add_collection(lines)
+    dot, colours = min(60, 3000 / len(group)), [edges[each] for each in group]
+    axes.scatter(positions[:, 0], positions[:, 1], s=dot, c=colours, linewidths=0, zorder=3)
 
 
 def _shelf_packing(radii: Floats) -> tuple[Floats, float]:

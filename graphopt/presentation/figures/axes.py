@@ -3,19 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
+from graphopt.presentation.figures import style
 from graphopt.presentation.figures.canvas import MARGIN, WIDTH, Attribute, Canvas, Point, Symbol, path_through
-from graphopt.presentation.figures.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PINK,
-    QUIET,
-    RULE,
-    fitted,
-    text_width,
-)
+from graphopt.presentation.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, QUIET, RULE, text_width
 
 _TOP, _HEIGHT = 28, 190
 _RIGHT = WIDTH - 20
@@ -91,9 +81,8 @@ class Axes:
 
     def at(self, x: float, y: float) -> Point:
         low, high = self._y_range
-        return self._left + (_RIGHT - self._left) * x / self._x_most, _TOP + _HEIGHT * (high - y) / (
-            high - low
-        )
+        across = self._left + (_RIGHT - self._left) * x / self._x_most
+        return across, _TOP + _HEIGHT * (high - y) / (high - low)
 
     def line(self, policy: str, xs: Sequence[float], ys: Sequence[float]) -> None:
         self.canvas.line(map(self.at, xs, ys), stroke_linejoin="round", **line_of(policy).attributes)
@@ -118,4 +107,4 @@ class Axes:
             self.canvas.line([(x, base), (x, base + 6)], stroke=GREY)
             self.canvas.text(min(x, WIDTH - text_width(label) / 2), base + 19, label, "middle", fill=QUIET)
         width = _RIGHT - self._left
-        self.canvas.text(self._left + width / 2, base + 35, fitted(title, width), "middle")
+        self.canvas.text(self._left + width / 2, base + 35, style.fitted(title, width), "middle")

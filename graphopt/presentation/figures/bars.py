@@ -26,9 +26,8 @@ def categories(table: pd.DataFrame, quantity: str) -> Chart:
         canvas.text(MARGIN, y + 12, label)
         canvas.text(WIDTH - MARGIN, y + 12, figures, "end", fill=QUIET)
         for risk, symbol in ((before, _REMOVED), (after, _LEFT_OVER)):
-            canvas.add(
-                "rect", x=MARGIN, y=y + 17, width=width * risk / longest, height=_BAR, **symbol.attributes
-            )
+            length = width * risk / longest
+            canvas.add("rect", x=MARGIN, y=y + 17, width=length, height=_BAR, **symbol.attributes)
         spoken.append(f"{label} {shares[0]} before and {shares[1]} after")
     return canvas.chart(
         top + _ROW * len(table),
@@ -43,10 +42,7 @@ def burden(rows: pd.DataFrame, column: str, headings: tuple[str, str]) -> Chart:
     shown = rows[rows.index.isin(rows.nlargest(_MOST_GROUPS, "hours_each").index)]
     canvas, half = Canvas(), (WIDTH - 2 * MARGIN) / 2
     as_share = ("{:z.1%}" if shown["share_removed"].max() < 0.1 else "{:z.0%}").format
-    panels = (
-        (shown["hours_each"], "{:.2f}".format, ORANGE),
-        (shown["share_removed"], as_share, BLUE),
-    )
+    panels = ((shown["hours_each"], "{:.2f}".format, ORANGE), (shown["share_removed"], as_share, BLUE))
     for side, (values, written, colour) in enumerate(panels):
         x = MARGIN + side * half
         canvas.text(x, 14, fitted(headings[side], half - 8), font_weight="600")

@@ -32,13 +32,8 @@ def draw(points: Sequence[CurvePoint], plan: Plan | None = None) -> Chart:
     values = [value for line in (*lines.values(), *ranges, [y for _, y in marks]) for value in line]
     budgets, canvas = [point.budget for point in points], Canvas()
     title, label = (noun.capitalize(), tick_label) if noun else ("Risk left", percent_label)
-    axes = Axes(
-        canvas,
-        max([*budgets, *(x for x, _ in marks)]),
-        [*values, 0] if noun else values,
-        (f"Budget, in {points[0].unit}", title),
-        label,
-    )
+    most, titles = max([*budgets, *(x for x, _ in marks)]), (f"Budget, in {points[0].unit}", title)
+    axes = Axes(canvas, most, [*values, 0] if noun else values, titles, label)
     if ranges:
         axes.band("plan", budgets, ranges)
     for name in sorted(lines, key=lambda name: (name == "lower_bound", name == "plan")):

@@ -18,6 +18,7 @@ from graphopt.runtime.wording import counted
 
 _MOST_MARKS = {OPEN: 600, "other measure": 600, "capped": 1000, "closed": 1000}
 _SHADES = ("#eceef0", "#dcdfe3", "#c9ced3", "#b4bac1")  # Each has three times the homes of the one before.
+_HOMES = Symbol(square(6), {"fill": _SHADES[2]})
 _FAR = 10_000  # Pixels. A browser draws paths badly that stray much further from the frame.
 
 
@@ -48,17 +49,14 @@ def draw(places: pd.DataFrame, quantity: str, boundaries: Sequence[Floats] = ())
     canvas.add("rect", y=frame.height, width=WIDTH, height=100, fill="white")  # It hides what overhangs.
     canvas.add("rect", width=WIDTH, height=frame.height, fill="none", stroke=GREY)
     _scale_bar(canvas, frame, "km" if in_km else "units")
-    legend = (
-        marks.legend_of(drawn["status"]) + [("homes", Symbol(square(6), {"fill": _SHADES[2]}))] * is_shaded
-    )
+    legend = marks.legend_of(drawn["status"]) + [("homes", _HOMES)] * is_shaded
 
     caption = [f"North is up, and a larger mark has more {quantity} with no action."]
     caption += [f"Grey squares hold {SMALLEST_GROUP} homes or more."] * is_shaded
     if len(drawn) < len(drawable):
         caption.append(f"Only the {len(drawn):,} most important of {len(drawable):,} places are marked.")
-    caption += _left_off(places.drop(located.index), "no position") + _left_off(
-        located[~inside], "a position outside this area"
-    )
+    caption += _left_off(places.drop(located.index), "no position")
+    caption += _left_off(located[~inside], "a position outside this area")
     if boundaries and not is_outlined:
         caption.append("The boundaries lie outside the map: check that they use the same coordinates.")
     counts = ", ".join(f"{count:,} {status}" for status, count in drawn["status"].value_counts().items())
