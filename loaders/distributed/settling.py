@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Attempt:
+class PieceAttempt:
     """The inferences that one reading of a piece made, and the error that ended it, if any."""
 
     inferences: dict[Key, Inference]
@@ -27,18 +27,18 @@ class Attempt:
 
 def attempt(
     given: Mapping[Key, Any], function: Callable[..., Result], *arguments: Any
-) -> tuple[Attempt, Result | None]:
+) -> tuple[PieceAttempt, Result | None]:
     """Call ``function(formats, *arguments)``. An error is returned, as a wrong format may be its cause."""
     formats = Formats(given)
     try:
         result = function(formats, *arguments)
     except InputError as error:
         # The copy has no traceback, whose frames would keep the rows in memory.
-        return Attempt(formats.inferences, copy.copy(error)), None
-    return Attempt(formats.inferences), result
+        return PieceAttempt(formats.inferences, copy.copy(error)), None
+    return PieceAttempt(formats.inferences), result
 
 
-def settle(attempts: Sequence[Attempt]) -> tuple[Formats, list[int]]:
+def settle(attempts: Sequence[PieceAttempt]) -> tuple[Formats, list[int]]:
     """Return the formats that the attempts establish, and the pieces that must be read again with them.
 
     Later inferences depend on earlier ones, so this stops at the first value that contradicts a piece. An

@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 from distributed import Client, Future
 
-from graphopt.loaders.distributed.settling import Attempt, attempt, settle
+from graphopt.loaders.distributed.settling import PieceAttempt, attempt, settle
 from graphopt.loaders.inference import Formats, Key
 from graphopt.runtime.cluster import RETRIES, wait_for
 from graphopt.runtime.errors import InputError
@@ -53,7 +53,7 @@ def map_settled(client: Client, tables: Sequence[Sequence[Call]], label: str) ->
     """
     settled = [Formats() for _ in tables]
     tasks: list[dict[int, Task]] = [{} for _ in tables]
-    attempts: list[dict[int, Attempt]] = [{} for _ in tables]
+    attempts: list[dict[int, PieceAttempt]] = [{} for _ in tables]
     errors: dict[int, InputError] = {}
     due = [(table, piece) for table, calls in enumerate(tables) for piece in range(len(calls))]
     while due:
@@ -75,7 +75,7 @@ def map_settled(client: Client, tables: Sequence[Sequence[Call]], label: str) ->
     return [Mapped(formats, list(own.values())) for formats, own in zip(settled, tasks, strict=True)]
 
 
-def _run(given: Mapping[Key, Any], function: Callable[..., Any], *arguments: Any) -> tuple[Attempt, Any]:
+def _run(given: Mapping[Key, Any], function: Callable[..., Any], *arguments: Any) -> tuple[PieceAttempt, Any]:
     try:
         return attempt(given, function, *arguments)
     finally:
@@ -83,5 +83,5 @@ def _run(given: Mapping[Key, Any], function: Callable[..., Any], *arguments: Any
         pa.default_memory_pool().release_unused()
 
 
-def _output(run: tuple[Attempt, tuple[Any, ...]], index: int) -> Any:
+def _output(run: tuple[PieceAttempt, tuple[Any, ...]], index: int) -> Any:
     return run[1][index]
