@@ -33,6 +33,8 @@ def apply_co_presence(data: Data, overlap: pd.DataFrame | None, asked: bool | No
             f"{option('co_presence')} needs the clock times of stays, and {data.source} has none.",
             file=data.source,
         )
+    if name in facilities and not co_presence.is_stated(data.assumptions):  # An export holds estimates.
+        data._own_co_presence.extend(facilities["id"][facilities[name].notna()])
     if overlap is not None:
         factors = co_presence.estimated(overlap, facilities)
         facilities[name] = facilities[name].astype(float).fillna(factors) if name in facilities else factors

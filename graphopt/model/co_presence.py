@@ -53,6 +53,10 @@ def state(assumptions: list[str], choice: bool | None) -> None:
     assumptions[:] = [*notes.without(assumptions, *_NOTES.values()), _NOTES[choice]()]
 
 
+def is_stated(assumptions: list[str]) -> bool:
+    return bool(notes.among(assumptions, *_NOTES.values()))
+
+
 def choice_in(assumptions: list[str]) -> bool | None:
     """Return the choice that these assumptions state."""
     stated = (choice for choice, note in _NOTES.items() if note.first_in(assumptions))

@@ -18,7 +18,7 @@ from graphopt.model.co_presence import is_folded
 from graphopt.model.defaults import derived_cells, in_categories
 from graphopt.model.ids import as_series
 from graphopt.model.problem import Flags
-from graphopt.model.schema import FACILITIES, HOSPITALS, PEOPLE, RESIDENCES, NodeTable
+from graphopt.model.schema import CO_PRESENCE, FACILITIES, HOSPITALS, PEOPLE, RESIDENCES, NodeTable
 from graphopt.model.tables import Data, positions, sample_shares
 from graphopt.notes import data as notes
 from graphopt.notes.note import Note
@@ -35,6 +35,7 @@ DEFAULT_NOTES = {
 }
 
 _DEFAULT, _PRESENT = np.uint32(1), np.uint32(2)
+OWN = _DEFAULT  # The hash of no value, with which a cell counts as edited whatever it holds.
 _DIGITS = 8
 
 
@@ -63,16 +64,19 @@ def was_edited(records: Records, cells: "pd.Series[Any]") -> Flags:
 
 def overruled(records: Records, rows: Flags) -> Records:
     """Return the records with the defaults in these rows counting as edited, whatever the cells hold."""
-    return np.where(rows & was_default(records), _DEFAULT, records)  # This is the hash of no value.
+    return np.where(rows & was_default(records), OWN, records)
 
 
 def of_data(data: Data, table: NodeTable) -> TableRecords:
     """Return the records of a table that is about to be stored."""
     frame, derived = getattr(data, table.name), derived_cells(data, table)
-    return {
+    records = {
         str(name): record(frame[name], derived[name].to_numpy(bool) if name in derived else False)
         for name in frame.columns.drop("id")
     }
+    if table is FACILITIES and CO_PRESENCE.name in records:
+        records[CO_PRESENCE.name][frame["id"].isin(data._own_co_presence)] = OWN
+    return records
 
 
 def packed(records: TableRecords) -> "pd.Series[str]":

@@ -89,6 +89,8 @@ class Data:
     _defaults: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
     # By facility id, what a log with clock times measured. See ``co_presence.estimated``.
     _overlap: pd.DataFrame | None = field(default=None, kw_only=True)
+    # The ids of the facilities whose co-presence the user gave. No estimate may replace it.
+    _own_co_presence: list[str] = field(default_factory=list, kw_only=True)
 
     @property
     def hours_per_day(self) -> float:

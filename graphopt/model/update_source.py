@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from graphopt.model import co_presence
+from graphopt.model import co_presence, provenance
 from graphopt.model.defaults import derived_cells, in_categories
 from graphopt.model.node_revision import NodeRevision, Nodes
 from graphopt.model.notes import LoadNotes
@@ -70,7 +70,7 @@ def _take_co_presence(
     name, choice = CO_PRESENCE.name, co_presence.choice_in(source.assumptions)
     choice = co_presence.choice_in(stored.assumptions) if choice is None else choice
     if name in source.facilities:
-        places.take_source(places.aligned(_by_stored_categories(source, places)))
+        _take_factors(source, places)
     if co_presence.is_folded(source.assumptions) and name not in source.facilities:  # An earlier export.
         places.clear(name)
         return
@@ -95,17 +95,23 @@ def _take_co_presence(
         co_presence.state(assumptions, choice)
 
 
-def _by_stored_categories(source: Data, places: NodeRevision) -> pd.DataFrame:
-    """Return the ids and co-presence of a source's facilities, as if it had been read with their categories.
+def _take_factors(source: Data, places: NodeRevision) -> None:
+    """Take a source's co-presence, as if it had been read with the stored categories.
 
-    A value that the source's log did not yield was given by the user, and stays.
+    An estimate does not replace a value that the user has given, now or earlier, or has set in the database.
     """
-    frame, factors = source.facilities, source.facilities[CO_PRESENCE.name]
+    frame, name = source.facilities, CO_PRESENCE.name
+    factors = frame[name]
     if source._overlap is not None:
         known = frame.assign(category=places.column("category").array[positions(frame["id"], places.frame)])
         is_estimate = factors == co_presence.estimated(source._overlap, frame)
         factors = factors.mask(is_estimate, co_presence.estimated(source._overlap, known))
-    return frame[["id"]].join(factors)
+    is_given = places.frame["id"].isin(source._own_co_presence).to_numpy()
+    is_kept = provenance.was_edited(places.records_of(name), places.column(name)) & ~is_given
+    values = places.aligned(frame[["id"]].join(factors))
+    values.loc[is_kept, name] = np.nan
+    places.take_source(values)
+    places.records_of(name)[is_given] = provenance.OWN
 
 
 def _as_sampled_as_before(values: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:

@@ -167,6 +167,19 @@ def test_co_presence_is_drawn_towards_the_stored_categories():
     assert tables.values("co_presence") == loaded | {"shop": 0.5}
 
 
+def test_a_co_presence_that_the_user_gave_outlasts_later_logs():
+    def own(value):
+        return pd.DataFrame({"id": ["school"], "co_presence": [value]})
+
+    tables = Tables(graphopt.read(lessons(8), facilities=own(0.5)))
+    tables.update(lessons(6))
+    assert tables.values("co_presence")["school"] == 0.5
+
+    tables.update(lessons(4), facilities=own(0.25))
+    tables.update(lessons(6))
+    assert tables.values("co_presence")["school"] == 0.25
+
+
 def test_visits_without_clock_times_keep_the_co_presence_and_a_new_place_gets_the_mean():
     tables = Tables(graphopt.read(lessons(8)))
     tables.update(visits([(str(n), place, 0.25) for n in range(40) for place in ("school", "hall")]))
