@@ -6,7 +6,7 @@ An *item* is a person or a facility, and people come first.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -17,6 +17,8 @@ import numpy.typing as npt
 from graphopt.model.budget import left_of, spending_limit
 from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, Measures, TargetKind
 from graphopt.model.problem import Flags, Floats, RiskProblem
+from graphopt.model.schedule import Schedule
+from graphopt.model.schema import plain
 from graphopt.notes import plans as notes
 from graphopt.notes.note import Note
 from graphopt.runtime.errors import InputError, UnreachableError
@@ -63,13 +65,14 @@ class DecisionGroup:
         """Return the intervention on those targets that ``chosen`` flags."""
         return Measure(self.intervention, self.targets[chosen], self.mean_costs(days, hold)[chosen])
 
-    def given(self, measures: Measures) -> Flags:
-        """Return a flag for each target to which some measures give a table's intervention of this name."""
-        own = (
-            each.targets
-            for each in measures
-            if each.costs is not None and each.intervention.name == self.intervention.name
-        )
+    def offers(self, measure: Measure) -> bool:
+        """Return whether a measure is from this row of the table, or from an earlier table's of that name."""
+        own, its = self.intervention, measure.intervention
+        return measure.costs is not None and (its.on, plain(its.name)) == (own.on, plain(own.name))
+
+    def given(self, measures: Iterable[Measure]) -> Flags:
+        """Return a flag for each target to which some measures give this row's intervention."""
+        own = (each.targets for each in measures if self.offers(each))
         return np.isin(self.targets, np.concatenate([self.targets[:0], *own]))
 
 
@@ -286,9 +289,16 @@ class DecisionTable:
         """Return the plan that has the same measures on every day."""
         return dict.fromkeys(self.days, measures)
 
-    def left(self, budget: float, committed: float, span: str = "") -> float:
-        """Return what a budget leaves once the forced measures, which cost ``committed``, are paid for."""
+    @cached_property
+    def committed(self) -> float:
+        """The cost of the forced measures, if they never change."""
+        return self.forced.cost(self.problem)
+
+    def left(self, budget: float, forced: Schedule | None = None) -> float:
+        """Return what a budget leaves once the forced measures, which may have days, are paid for."""
+        committed = forced.cost(self.problem) if forced else self.committed
         if committed > spending_limit(budget):
+            span = " a day over the hold" if forced else ""
             causes = {
                 f"closures of {option('must_close')}": (self.forced.open_share == 0).any(),
                 f"isolations of {option('must_isolate')}": self.forced.isolated.any(),

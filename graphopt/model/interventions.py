@@ -52,10 +52,6 @@ class Effect:
     needs_open: bool = True
     advice: str = _FACTOR_LEFT
 
-    @property
-    def is_seen_by_risk(self) -> bool:
-        return self.acts_on == "visits"
-
     def in_words(self, value: float) -> str:
         return self.words.format(f"{100 * abs(value - self.default):.3g}%")
 

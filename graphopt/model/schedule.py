@@ -5,7 +5,7 @@ day over the hold, so a ten-day isolation in a 28-day plan costs 10/28 of its da
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +50,10 @@ class Schedule:
     def __iter__(self) -> Iterator[TimedMeasure]:
         return iter(self.timed)
 
+    @property
+    def on_any_day(self) -> Measures:
+        return Measures(self.people, self.facilities, tuple(each.measure for each in self))
+
     def ordered_on(self, day: int) -> Measures:
         """Return the measures that are ordered on a day, whether or not they work yet."""
         ordered = (each.measure for each in self if each.from_day <= day < each.to_day)
@@ -67,9 +71,7 @@ class Schedule:
 
     def period_edges(self, edges: Sequence[int]) -> list[int]:
         """Return some edges of periods, and the days between on which a table's measure starts or stops."""
-        from_table = (each for each in self if each.measure.costs is not None)
-        days = (day for each in from_table for day in (each.from_day, each.to_day))
-        return sorted({*edges, *(day for day in days if edges[0] < day < edges[-1])})
+        return edges_of((each for each in self if each.measure.costs is not None), edges)
 
     def cost(self, problem: RiskProblem) -> float:
         """Return the mean cost a day over the hold."""
@@ -79,3 +81,9 @@ class Schedule:
             for each in self
         ]
         return math.fsum(np.concatenate([np.zeros(0), *costs]))
+
+
+def edges_of(timed: Iterable[TimedMeasure], edges: Sequence[int]) -> list[int]:
+    """Return some days in rising order, and those between them on which a measure starts or stops."""
+    days = (day for each in timed for day in (each.from_day, each.to_day))
+    return sorted({*edges, *(day for day in days if edges[0] < day < edges[-1])})

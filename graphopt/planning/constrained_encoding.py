@@ -47,10 +47,6 @@ class _Block:
     decision: Rows
     costs: Floats
 
-    @property
-    def attendance_before(self) -> float:
-        return self.milder.attendance if self.milder else 1.0
-
 
 class ConstrainedEncoding:
     """A translation between measures and choices of decisions.
@@ -73,7 +69,7 @@ class ConstrainedEncoding:
             cost += np.bincount(block.decision, block.costs, self._count)
             emits[block.decision] = block.intervention.factor("emits")
             receives[block.decision] = block.intervention.factor("receives")
-            before[block.decision] = block.attendance_before
+            before[block.decision] = block.milder.attendance if block.milder else 1
             after[block.decision] = block.intervention.attendance
         people, facilities = self._targets("person"), self._targets("facility")
         return Decisions(
@@ -124,7 +120,7 @@ class ConstrainedEncoding:
     def money(self, budget: float) -> float:
         """Return what a budget leaves for the decisions. It must pay for the cheapest allowed plan."""
         table, cheapest = self._table, self.cheapest
-        money = table.left(budget, table.forced.cost(table.problem))
+        money = table.left(budget)
         if self.decisions.cost[cheapest].sum() > spending_limit(money) * ROUNDING:
             raise UnreachableError(
                 f"No plan within the budget {table.overdrawn.demand}. The cheapest that does costs "

@@ -14,14 +14,21 @@ from graphopt.model.fingerprint import fingerprint, is_made_from
 from graphopt.model.interventions import Intervention, Measure, Measures
 from graphopt.model.model_warnings import model_warnings
 from graphopt.model.plan import Plan, why_stale
-from graphopt.model.plan_figures import intervention_entries, interventions_of, measures_of
+from graphopt.model.plan_figures import (
+    ids_of,
+    intervention_entries,
+    interventions_of,
+    measures_of,
+    schedule_of,
+)
 from graphopt.model.problem import Flags, Floats, RiskProblem
 from graphopt.model.risk_model import Model, parts_of
-from graphopt.model.schedule import Schedule
+from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.model.tables import Data
 from graphopt.notes import plans as notes
-from graphopt.planning.candidates import eligible_targets
+from graphopt.planning.candidates import candidate, eligible_targets
 from graphopt.planning.compilation import RULES, Given, compiled, rules_set
+from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.item_encoding import ItemEncoding
 from graphopt.planning.known_cases import account_for_cases, day_zero
 from graphopt.planning.resolved_rules import ResolvedRules, with_known_groups
@@ -29,26 +36,16 @@ from graphopt.planning.rules import Rules
 from graphopt.runtime.errors import InputError
 
 
-@dataclass(frozen=True)
-class Score:
-    """An objective's value without a plan and with it, and the least that any plan can reach, if known."""
-
-    objective: str
-    before: float
-    after: float
-    bound: float | None
-
-
 @dataclass(eq=False)
 class PlanningContext:
     """The data, the model and the rules, with the arrays that follow from them, each computed once."""
 
-    data: Data = field(compare=False)  # In standard form.
+    data: Data  # In standard form.
     model: Model
     rules: Rules = field(default_factory=Rules)
-    facility_risk: Floats | None = field(default=None, compare=False)  # R(v), if the database computed it.
-    seconds: dict[str, float] = field(default_factory=dict, compare=False)  # The time of each step.
-    resolved: ResolvedRules | None = field(default=None, compare=False)  # See :meth:`resolve`.
+    facility_risk: Floats | None = None  # R(v), if the database computed it.
+    seconds: dict[str, float] = field(default_factory=dict)  # The time of each step.
+    resolved: ResolvedRules | None = None  # See :meth:`resolve`.
     interventions: tuple[Intervention, ...] = ()  # The table from which a plan may choose.
     hold: int | None = None  # The days over which costs are averaged, if the measures have an end.
     isolate_above: float = 0.0  # The least probability of infection at which somebody may be isolated.
@@ -132,10 +129,6 @@ class PlanningContext:
         """The keywords of the rules that are set for the sake of fairness or simplicity."""
         return [keyword for keyword in rules_set(self.rules) if RULES[keyword].has_a_price]
 
-    @property
-    def forced(self) -> Measures:
-        return self.decisions.forced
-
     @cached_property
     def encoding(self) -> ItemEncoding:
         """The closures, caps and isolations that are allowed, as a choice of items for the solver."""
@@ -145,6 +138,11 @@ class PlanningContext:
     def uncapped(self) -> ItemEncoding:
         """The same without caps: the closures and isolations from which a rule of thumb chooses."""
         return ItemEncoding.of(self.decisions)
+
+    @cached_property
+    def constrained(self) -> ConstrainedEncoding:
+        """All that is allowed, with the table of interventions and the limits, for the constrained search."""
+        return ConstrainedEncoding(self.decisions, self.hold)
 
     @cached_property
     def risk_before(self) -> float:
@@ -157,35 +155,42 @@ class PlanningContext:
     def measures_of(self, plan: Plan) -> Measures:
         return measures_of(plan, self.data)
 
-    def known_cases(
-        self, isolated: Flags, reasons: Mapping[str, Flags] | None = None, otherwise: str = "budget"
-    ) -> dict[str, Any] | None:
-        """Return :attr:`Plan.known_cases` for a plan that isolates these people.
+    def schedule_of(self, plan: Plan, days: int) -> Schedule:
+        """Return a plan's measures with their days. A plan that has no hold is held for ``days``.
 
-        A case who is left free counts under the first reason that flags them: protection, the rules, each of
-        ``reasons`` in turn, and ``otherwise``.
+        Once the data has changed, a measure from the table is priced anew, by today's visitors and hours.
         """
-        people, table = self.problem.people, self.decisions
-        barred = {
-            "protected": table.protected[:people],
-            "ruled out": table.ruled_out[:people],
-            "below isolate_above": table.barred[:people],
+        schedule = schedule_of(plan, self.data, days)
+
+        def repriced(timed: TimedMeasure) -> TimedMeasure:
+            if timed.measure.costs is None:
+                return timed
+            intervention = timed.measure.intervention
+            everybody = np.ones(len(ids_of(self.data, intervention.on)), dtype=bool)
+            group = candidate(replace(intervention, per=None), everybody, self.data, self.problem)
+            costs = group.mean_costs(timed.to_day - timed.from_day, schedule.hold)[timed.measure.targets]
+            return replace(timed, measure=replace(timed.measure, costs=costs))
+
+        return replace(schedule, timed=tuple(map(repriced, schedule))) if self.stale else schedule
+
+    def restricted_ids(self, measures: Measures) -> dict[str, Any]:
+        """Return what is ``closed``, ``capped`` and ``isolated``, as a plan and its periods list them."""
+        ids, share = self.data.facilities["id"], measures.open_share
+        capped = (share > 0) & (share < 1)
+        return {
+            "closed": ids[share == 0].tolist(),
+            "capped": dict(zip(ids[capped], share[capped].tolist(), strict=True)),
+            "isolated": self.data.people["id"][measures.isolated].tolist(),
         }
-        everybody = np.ones(people, dtype=bool)
-        return account_for_cases(
-            self.data, isolated, [*barred.items(), *(reasons or {}).items(), (otherwise, everybody)]
-        )
 
     def to_plan(
-        self, measures: Measures, budget: float, lower_bound: float | None, score: Score, **details: Any
+        self, schedule: Schedule, budget: float, why_free: Mapping[str, Flags | bool], **details: Any
     ) -> Plan:
-        """Return the plan that consists of these measures, held from day 0 to the end of the hold.
+        """Return the plan that consists of a schedule. ``details`` has the remaining attributes.
 
-        ``lower_bound`` is that of the total risk. ``details`` has the plan's remaining attributes, and may
-        override any other.
+        ``why_free`` has the optimiser's own reasons to leave a known case free, each with its people.
         """
-        data, problem, share = self.data, self.problem, measures.open_share
-        risk_after, capped = measures.risk(problem), (share > 0) & (share < 1)
+        data, problem, measures = self.data, self.problem, schedule.ordered_on(0)
         passed_over = [notes.PASSED_OVER(names=self.passed_over)] if self.passed_over else []
         attributes: dict[str, Any] = {
             "model": self.model.name,
@@ -193,32 +198,25 @@ class PlanningContext:
             "rules": self.rules.to_dict(),
             "_resolved_rules": self.resolve().packed(data),
             "budget": budget,
-            "cost": min(measures.cost(problem), budget),  # The sum may be one rounding above the budget.
+            "cost": min(schedule.cost(problem), budget),  # The sum may be one rounding above the budget.
             "hold": self.hold,
             "day_zero": day_zero(data),
             "isolate_above": self.isolate_above,
             "unit": data.unit,
             "risk_before": self.risk_before,
-            "risk_after": risk_after,
+            "risk_after": measures.risk(problem),
             "risk_after_displaced": homes.risk_with_displacement(data, problem, measures),
             "risk_floor": self.risk_floor,
-            "lower_bound": None if lower_bound is None else min(float(lower_bound), risk_after),
-            "objective": score.objective,
-            "objective_before": score.before,
-            "objective_value": score.after,
-            "objective_bound": None if score.bound is None else min(float(score.bound), score.after),
-            "closed": data.facilities["id"][share == 0].tolist(),
-            "capped": dict(zip(data.facilities["id"][capped], share[capped].tolist(), strict=True)),
-            "isolated": data.people["id"][measures.isolated].tolist(),
-            "interventions": intervention_entries(Schedule.constant(measures, self.hold or 1), data),
+            **self.restricted_ids(measures),
+            "interventions": intervention_entries(schedule, data),
             "intervention_table": [each.to_row() for each in self.interventions],
-            "known_cases": self.known_cases(measures.isolated),
+            "known_cases": account_for_cases(data, self.decisions, schedule.on_any_day.isolated, why_free),
             "isolated_by": homes.isolated_by(data, problem, measures.isolated),
             "warnings": passed_over + model_warnings(data, self.model, problem, measures),
             "seconds": self.seconds,
             "fingerprint": fingerprint(data),
         }
-        return Plan(**attributes | details)
+        return Plan(**attributes, **details)
 
     @cached_property
     def risk_floor(self) -> float:

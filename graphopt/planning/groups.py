@@ -55,7 +55,7 @@ def facility_groups(data: Data, properties: Sequence[str]) -> Rows:
         if (column := column_of(data, FACILITIES, name)) is None:
             raise unknown_property(data, [FACILITIES], name)
         columns.append(column)
-    return shared_values(columns, rows) if columns else rows
+    return shared_values(columns, rows)
 
 
 def hours_limit(data: Data, problem: RiskProblem, limits: Mapping[str, float]) -> HoursLimit:

@@ -60,15 +60,6 @@ class ItemEncoding:
         capacity = np.array([1, *(each.attendance for each in levels)])[level]
         return replace(self, problem=problem, facility=facility, capacity=capacity)
 
-    @property
-    def committed(self) -> float:
-        """The cost of the measures that the rules force."""
-        return self.table.forced.cost(self.table.problem)
-
-    def left(self, budget: float) -> float:
-        """Return what a budget leaves for the items, once the forced measures are paid for."""
-        return self.table.left(budget, self.committed)
-
     def measures(self, choice: Flags) -> Measures:
         """Return the measures that a choice of items stands for, the forced ones included."""
         people, forced = self.problem.people, self.table.forced

@@ -1,11 +1,12 @@
 """How many known cases a plan isolates, how many it leaves free, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from graphopt.model.decisions import DecisionTable
 from graphopt.model.problem import Flags
 from graphopt.model.schema import CASE_DATE, CASE_DAYS, KNOWN_CASE, PEOPLE
 from graphopt.model.tables import Data
@@ -38,7 +39,7 @@ def day_zero(data: Data) -> str | None:
 
 
 def account_for_cases(
-    data: Data, isolated: Flags, reasons: Sequence[tuple[str, Flags]]
+    data: Data, table: DecisionTable, isolated: Flags, why_free: Mapping[str, Flags | bool]
 ) -> dict[str, Any] | None:
     """Return :attr:`Plan.known_cases`. A case who is free counts under the first reason that flags them."""
     known, headcount = is_known_case(data), data.people["headcount"].to_numpy()
@@ -48,11 +49,18 @@ def account_for_cases(
     def count(people: Flags) -> int:
         return round(float(np.sum(headcount[people])))
 
-    unexplained, counts = known & ~isolated, dict[str, int]()
-    for reason, applies in reasons:
+    reasons = {
+        "protected": table.of_kind(table.protected, "person"),
+        "ruled out": table.of_kind(table.ruled_out, "person"),
+        "below isolate_above": table.of_kind(table.barred, "person"),
+        **why_free,
+        "budget": True,
+    }
+    unexplained, counts = known & ~isolated, {}
+    for reason, applies in reasons.items():
         if number := count(unexplained & applies):
-            counts[reason] = counts.get(reason, 0) + number
-        unexplained = unexplained & ~applies
+            counts[reason] = number
+        unexplained &= np.logical_not(applies)
     confined, free = count(known & isolated), sum(counts.values())
     known_count = confined + free
     summary = (

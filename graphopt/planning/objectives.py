@@ -5,11 +5,12 @@ No other module asks which kind an objective is. To add one, add an entry to ``O
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from graphopt.model.interventions import EFFECTS, Intervention
 from graphopt.notes import plans as notes
 from graphopt.notes.note import Note, NoteType
+from graphopt.notes.outbreak import RIVAL_DOES_BETTER, RIVAL_INFECTS_FEWER
 from graphopt.planning.isolation import LIKELY_CASE
 from graphopt.planning.scenario import HOLD, Scenario
 from graphopt.runtime.errors import InputError
@@ -21,7 +22,7 @@ from graphopt.solver import norms
 Feature = Literal["scenario", "bound", "stability", "paper", "programme"]
 
 # The columns of a table of interventions that one day's risk cannot see, each with its neutral value.
-_UNSEEN_COLUMNS = {name: each.default for name, each in EFFECTS.items() if not each.is_seen_by_risk}
+_UNSEEN_COLUMNS = {name: each.default for name, each in EFFECTS.items() if each.acts_on != "visits"}
 _UNSEEN_COLUMNS["delay_days"] = 0
 _ONLY_FOR_THE_TOTAL: dict[Feature, str] = {
     "paper": f"The paper's method knows no caps and no other objective. Use {option('method', 'best')}.",
@@ -39,7 +40,7 @@ class Objective:
     view_only: bool = False  # Whether the view-only token may ask for it.
     curve_percentages: tuple[float, ...] = (0, 2, 5, 10, 20, 35, 50)  # The budgets of a curve, by default.
 
-    optimiser: ClassVar[str]  # The path of its Optimiser, which is imported only when it is needed.
+    optimiser: ClassVar[str]  # The module that is its Optimiser, which is imported only when it is needed.
     least_isolated: ClassVar[float] = 0.0  # By default, nobody who is less likely a case is isolated.
     rule_cost_note: ClassVar[NoteType] = notes.RULE_HAS_A_PRICE
 
@@ -56,6 +57,11 @@ class Objective:
     @property
     def short_label(self) -> str:
         return notes.QUANTITY.phrases[self.quantity]
+
+    @property
+    def outcome(self) -> str:
+        """The outcome on which a simulation compares a plan with the rules of thumb."""
+        return self.name if self.noun else "infections"
 
     @property
     def refusals(self) -> Mapping[Feature, str]:
@@ -78,6 +84,24 @@ class Objective:
         """Return a warning for each column of a table that is set, and that the objective cannot see."""
         return []
 
+    def rival_warning(self, policy: str, margin: float, *, leaves_more_risk: bool, isolates: bool) -> Note:
+        """Return the warning that a simulated policy beats a plan on ``outcome``, by a margin."""
+        return RIVAL_DOES_BETTER(policy=policy, objective=self.name, margin=margin)
+
+    def rule_cost(self, rule: str, value: float, without: float) -> dict[str, Any]:
+        """Return an entry of :attr:`Plan.rule_costs`, given the best values with a rule and without it.
+
+        The plan itself is allowed without the rule too, so no loss is negative.
+        """
+        if without >= value * (1 - 1e-9):
+            without, summary = value, notes.RULE_IS_FREE(rule=rule, freer=rule)
+        else:
+            loss = value / without - 1 if without else 0
+            summary = self.rule_cost_note(
+                rule=rule, freer=rule, quantity=self.quantity, value=value, without=without, loss=loss
+            )
+        return {"rule": rule, "value_without": without, "loss": value - without, "summary": summary}
+
     def compile_in_background(self) -> None:
         """Begin to compile the kernels that its optimiser needs beyond those for risk."""
 
@@ -88,7 +112,7 @@ class RiskObjective(Objective):
 
     norm: type[norms.Norm]
 
-    optimiser = "graphopt.planning.risk.optimisation:RiskOptimiser"
+    optimiser = "graphopt.planning.risk.optimisation"
 
     @property
     def quantity(self) -> str:
@@ -113,12 +137,16 @@ class RiskObjective(Objective):
             if (names := [each.name for each in table if getattr(each, column) != neutral])
         ]
 
+    def rival_warning(self, policy: str, margin: float, *, leaves_more_risk: bool, isolates: bool) -> Note:
+        fix = "no_isolation" if isolates else "none"
+        return RIVAL_INFECTS_FEWER(policy=policy, fewer=margin, leaves_more_risk=leaves_more_risk, remedy=fix)
+
 
 @dataclass(frozen=True, kw_only=True)
 class OutbreakObjective(Objective):
     """The mean of one outcome of a simulated outbreak. Its name is the outcome's."""
 
-    optimiser = "graphopt.planning.outbreak.optimisation:OutbreakOptimiser"
+    optimiser = "graphopt.planning.outbreak.optimisation"
     least_isolated = LIKELY_CASE
     rule_cost_note = notes.RULE_HAS_A_PRICE_IN_OUTBREAK
 

@@ -36,13 +36,15 @@ def named_measures(context: PlanningContext, request: EvaluateRequest) -> tuple[
         open_share[_named(context, FACILITIES, names, (), warnings)] = share
     closed = _named(context, FACILITIES, request.close, request.close_where, warnings)
     open_share[(table.forced.open_share == 0) | closed] = 0
-    restrictions = Measures.from_flags(isolated | context.forced.isolated, open_share)
+    restrictions = Measures.from_flags(isolated | table.forced.isolated, open_share)
     return restrictions.plus(*_applied(context, request.apply, earlier, warnings)), warnings
 
 
 def with_own_caps(context: PlanningContext, request: EvaluateRequest) -> PlanningContext:
     """Offer the optimiser the user's own capacities too, so that its bound covers the user's plan."""
-    earlier = request.plan.capped.values() if isinstance(request.plan, Plan) else ()
+    if isinstance(request.plan, str):
+        raise InputError(f"{option('plan')} takes a Plan here. Only a database knows plans by name.")
+    earlier = request.plan.capped.values() if request.plan else ()
     return context.with_rules(caps=capacities([*context.rules.caps, *request.cap.values(), *earlier]))
 
 
@@ -55,11 +57,8 @@ def with_other_effects(plan: Plan, interventions: Sequence[Intervention] | None)
     if not interventions:
         return plan
     rows = {plain(row["name"]): row for row in plan.intervention_table}
-    if not (new := [each.name for each in interventions if plain(each.name) not in rows]):
-        warnings = []
-    elif len(new) < len(interventions):
-        warnings = [notes.MADE_WITHOUT(names=new)]
-    else:
+    new = [each.name for each in interventions if plain(each.name) not in rows]
+    if len(new) == len(interventions):
         own = listed(quoted(row["name"]) for row in plan.intervention_table)
         raise InputError(
             f"{option('interventions')} changes the effects of the plan's own interventions, and "
@@ -74,14 +73,13 @@ def with_other_effects(plan: Plan, interventions: Sequence[Intervention] | None)
                 f"and this row is on a {each.on}. Change the row, or optimise again."
             )
         rows[plain(each.name)] = each.to_row() | {"name": row["name"]}
-    return replace(plan, intervention_table=list(rows.values()), warnings=plan.warnings + warnings)
+    warnings = [*plan.warnings, notes.MADE_WITHOUT(names=new)] if new else plan.warnings
+    return replace(plan, intervention_table=list(rows.values()), warnings=warnings)
 
 
 def _earlier_measures(context: PlanningContext, request: EvaluateRequest, warnings: list[Note]) -> Measures:
-    if (plan := request.plan) is None:
+    if not isinstance(plan := request.plan, Plan):
         return Measures.none(context.problem)
-    if not isinstance(plan, Plan):
-        raise InputError(f"{option('plan')} takes a Plan here. Only a database knows plans by name.")
     measures = context.measures_of(plan)
     named = len(plan.closed) + len(plan.capped) + len(plan.isolated)
     named += sum(entry["from_day"] == 0 for entry in plan.interventions)
@@ -95,29 +93,20 @@ def _applied(
 ) -> Iterator[Measure]:
     """Yield the measures from the table that ``texts`` name, or that the earlier plan has."""
     candidates = {plain(candidate.intervention.name): candidate for candidate in context.decisions.candidates}
-    chosen = {name: np.zeros(len(candidate.targets), dtype=bool) for name, candidate in candidates.items()}
-    for measure in earlier:
-        if measure.costs is not None:
-            name, kept = plain(measure.intervention.name), 0
-            if name in candidates and candidates[name].intervention.on == measure.intervention.on:
-                chosen[name] |= np.isin(candidates[name].targets, measure.targets)
-                kept = int(chosen[name].sum())
-            if lost := len(measure.targets) - kept:
-                warnings.append(notes.NO_LONGER_OFFERED(name=measure.intervention.name, targets=lost))
-    for text in texts:
-        name, targets = _name_and_targets(text, candidates)
-        chosen[name] |= _named_targets(context, candidates[name], targets, warnings)
-    hold = context.hold or 1
+    for measure in (each for each in earlier if each.costs is not None):
+        if lost := len(measure.targets) - sum(each.given([measure]).sum() for each in candidates.values()):
+            warnings.append(notes.NO_LONGER_OFFERED(name=measure.intervention.name, targets=lost))
+    named, hold = [_name_and_targets(text, candidates) for text in texts], context.hold or 1
     for name, candidate in candidates.items():
-        if chosen[name].any():
-            yield candidate.measure(chosen[name], hold, hold)
-        own, count = candidate.intervention, float(candidate.counts[chosen[name]].sum())
-        is_named = any(_name_and_targets(text, candidates)[0] == name for text in texts)
-        if own.limit is not None and count > own.limit and is_named:
+        own = [_named_targets(context, candidate, targets, warnings) for its, targets in named if its == name]
+        chosen, row = np.logical_or.reduce([candidate.given(earlier), *own]), candidate.intervention
+        if own and row.limit is not None and (count := candidate.counts[chosen].sum()) > row.limit:
             raise InputError(
-                f"{option('apply')} gives {quoted(own.name)} to {amount(count)} targets, and its limit is "
-                f"{own.limit:,}. Name fewer, as {own.name}:CONDITION, or raise the limit."
+                f"{option('apply')} gives {quoted(row.name)} to {amount(count)} targets, and its limit is "
+                f"{row.limit:,}. Name fewer, as {row.name}:CONDITION, or raise the limit."
             )
+        if chosen.any():
+            yield candidate.measure(chosen, hold, hold)
 
 
 def _name_and_targets(text: str, candidates: Mapping[str, DecisionGroup]) -> tuple[str, str]:
@@ -165,7 +154,7 @@ def _named(
     barred = decisions.of_kind(decisions.ruled_out, "person" if table is PEOPLE else "facility")
     flags = selected(data, table, ids)
     if table is PEOPLE:
-        barred = barred & ~context.forced.isolated
+        barred = barred & ~decisions.forced.isolated
     if clash := getattr(data, table.name)["id"][flags & barred].tolist():
         raise InputError(f"No plan touches what is protected or ruled out: {listed(map(quoted, clash))}.")
     for condition in conditions:

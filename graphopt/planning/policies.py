@@ -6,7 +6,7 @@ from graphopt.model.interventions import ISOLATION
 from graphopt.model.plan import Plan
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.plans_today import schedule_today
+from graphopt.planning.objectives import objective_named
 from graphopt.planning.recorded_request import request_of
 from graphopt.planning.rules_of_thumb import RulesOfThumb
 from graphopt.planning.scenario import Scenario, Timing
@@ -19,7 +19,7 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
 
     The plan's own hold may outlast the days that are counted. One that the scenario gives may not.
     """
-    own = request_of(plan) if plan.outbreak else {}
+    own = request_of(plan) if objective_named(plan.objective).takes("scenario") else {}
     days = scenario.days or own.get("days")
     start = own.get("start_day", 0) if scenario.start_day is None else scenario.start_day
     is_moved = scenario.hold is not None or scenario.start_day is not None
@@ -39,13 +39,11 @@ def timing_for(plan: Plan, scenario: Scenario) -> Timing:
 def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, Schedule]:
     """Return the policies by name. The rules of thumb get the plan's days, its rules and what it costs."""
     own = timing_for(plan, Scenario(days=None if timing.until_over else timing.days))
-    schedule = schedule_today(context, plan, own.hold)
+    schedule = context.schedule_of(plan, own.hold)
     if timing != own:
-        schedule = _moved(
-            schedule, timing, plan.outbreak["scenario"].get("isolation_days") if plan.outbreak else None
-        )
+        schedule = _moved(schedule, timing, isolation_ends=plan.schedule is not None)
     cost = plan.cost if timing == own and not context.stale else schedule.cost(context.problem)
-    rules_of_thumb = RulesOfThumb(context.during(own.start_day, own.end_day) if plan.outbreak else context)
+    rules_of_thumb = RulesOfThumb(context.during(own.start_day, own.end_day))
     rivals = {"paper": rules_of_thumb.paper(cost), "largest_first": rules_of_thumb.largest_first(cost)}
     return {
         "none": replace(schedule, timed=()),
@@ -57,15 +55,13 @@ def policies(context: PlanningContext, plan: Plan, timing: Timing) -> dict[str, 
     }
 
 
-def _moved(schedule: Schedule, timing: Timing, isolation_days: int | None) -> Schedule:
-    """Return a constant schedule on other days. An isolation still lasts no more than ``isolation_days``."""
+def _moved(schedule: Schedule, timing: Timing, *, isolation_ends: bool) -> Schedule:
+    """Return a constant schedule on other days. An isolation that has an end of its own grows no longer."""
     timed = []
-    for measure in (each.measure for each in schedule):
-        days = (
-            min(isolation_days or timing.hold, timing.hold)
-            if measure.intervention is ISOLATION
-            else timing.hold
-        )
+    for each in schedule:
+        measure, days = each.measure, timing.hold
+        if isolation_ends and measure.intervention is ISOLATION:
+            days = min(each.to_day - each.from_day, days)
         costs = measure.costs
         if costs is not None and measure.intervention.once:
             costs = costs * (schedule.hold / timing.hold)

@@ -1,16 +1,15 @@
 """The entry to planning: each question takes a context and a request, and asks the objective's optimiser."""
 
-from contextlib import AbstractContextManager
 from dataclasses import replace
+from importlib import import_module
+from typing import Protocol, cast
 
 from graphopt.model.plan import Plan
 from graphopt.model.problem import Floats
 from graphopt.model.tables import Data
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.curves import budget_curve
-from graphopt.planning.objectives import objective_named
-from graphopt.planning.optimiser import Optimiser, optimiser_of
-from graphopt.planning.own_measures import with_other_effects
+from graphopt.planning.objectives import Objective, objective_named
+from graphopt.planning.own_measures import with_other_effects, with_own_caps
 from graphopt.planning.requests import (
     CurveRequest,
     EvaluateRequest,
@@ -20,7 +19,20 @@ from graphopt.planning.requests import (
 )
 from graphopt.planning.results import CurvePoint, Evaluation, Explanation
 from graphopt.planning.risk import explanation
-from graphopt.planning.targets import cheapest_plan
+
+
+class Optimiser(Protocol):
+    """The module that answers the questions under one kind of objective."""
+
+    def solve(self, context: PlanningContext, request: SolveRequest) -> Plan: ...
+
+    def curve(self, context: PlanningContext, request: CurveRequest) -> list[CurvePoint]: ...
+
+    def evaluate(self, context: PlanningContext, request: EvaluateRequest) -> tuple[Plan, Plan]:
+        """Return the user's own plan, even if it breaks a rule, and the best that is found at its cost."""
+
+    def explain(self, context: PlanningContext, plan: Plan, of_risk: Explanation) -> Explanation:
+        """Add the objective's own figures to an explanation in terms of the total risk."""
 
 
 def context_for(
@@ -44,24 +56,18 @@ def context_for(
 
 def solve(context: PlanningContext, request: SolveRequest) -> Plan:
     """Return the best plan for the request's budget, or the cheapest for its target or its beds."""
-    with _optimiser(context, request) as optimiser:
-        if request.budget is None:
-            plan = cheapest_plan(context, request, optimiser.target_search(request))
-        else:
-            plan = optimiser.best_plan(request, context.amount(request.budget))
-        return replace(optimiser.finished(request, plan), request=request.to_record())
+    return replace(_optimiser(request.objective).solve(context, request), request=request.to_record())
 
 
 def curve(context: PlanningContext, request: CurveRequest) -> list[CurvePoint]:
     """Return what each of the request's budgets buys."""
-    with _optimiser(context, request) as optimiser:
-        return budget_curve(optimiser.tracer(request), request.budgets)
+    return _optimiser(request.objective).curve(context, request)
 
 
 def evaluate(context: PlanningContext, request: EvaluateRequest) -> Evaluation:
     """Return the cost and effect of the user's own measures."""
-    with _optimiser(context, request) as optimiser:
-        return replace(optimiser.evaluate(request), request=request.to_record())
+    own, optimised = _optimiser(request.objective).evaluate(with_own_caps(context, request), request)
+    return Evaluation(**vars(replace(own, request=request.to_record())), optimised=optimised)
 
 
 def explain(
@@ -71,9 +77,10 @@ def explain(
     if request.interventions:
         plan = with_other_effects(plan, request.interventions)
         context = PlanningContext.from_plan(plan, context.data)
-    objective, of_risk = objective_named(plan.objective), explanation.explain(context, plan, name, kind)
-    return optimiser_of(objective).explained(context, objective, plan, of_risk)
+    of_risk = explanation.explain(context, plan, name, kind)
+    return _optimiser(objective_named(plan.objective)).explain(context, plan, of_risk)
 
 
-def _optimiser(context: PlanningContext, request: PlanningRequest) -> AbstractContextManager[Optimiser]:
-    return optimiser_of(request.objective).opened(context, request.objective, request)
+def _optimiser(objective: Objective) -> Optimiser:
+    """Import an objective's optimiser. That for outbreaks brings in numba and scipy, which is slow."""
+    return cast(Optimiser, import_module(objective.optimiser))

@@ -68,7 +68,8 @@ class RulesOfThumb:
         )
 
     def _money(self, budget: float) -> float:
-        return self._encoding.left(max(budget, self._encoding.committed))
+        table = self._encoding.table
+        return table.left(max(budget, table.committed))
 
     @cached_property
     def _closable(self) -> tuple[Floats, Floats, float]:
@@ -93,29 +94,28 @@ class RulesOfThumb:
     def _limited(self) -> "_LimitedPolicies | None":
         if not self._context.decisions.couples_restrictions:
             return None
-        return _LimitedPolicies(allowed_encoding(self._context)[1])
+        return _LimitedPolicies(attainable(self._context).constrained)
 
 
-def allowed_encoding(context: PlanningContext) -> tuple[PlanningContext, ConstrainedEncoding]:
-    """Return a context and its encoding. A stale plan's loses the limits that today's data cannot meet.
+def attainable(context: PlanningContext) -> PlanningContext:
+    """Return the context, which if it is a stale plan's loses the limits that today's data cannot meet.
 
     So does one that is like an earlier schedule, which no constant plan may be able to follow.
     """
     is_lenient = context.stale or len(context.decisions.days) > 1
     for limit in reversed(context.decisions.limits if is_lenient else ()):
-        encoding = ConstrainedEncoding(context.decisions, context.hold)
         with suppress(UnreachableError):
-            encoding.money(math.inf)
-            return context, encoding
+            context.constrained.money(math.inf)
+            break
         context = context.without(limit.rule)
-    return context, ConstrainedEncoding(context.decisions, context.hold)
+    return context
 
 
 def least_budget(context: PlanningContext) -> float:
     """Return the cost of the cheapest plan that the rules allow and that never changes."""
     if not context.decisions.couples_restrictions:
-        return context.uncapped.committed
-    return allowed_encoding(context.without("interventions"))[1].least_budget
+        return context.decisions.committed
+    return attainable(context.without("interventions")).constrained.least_budget
 
 
 class _LimitedPolicies:

@@ -18,11 +18,12 @@ from graphopt.notes import outbreak as notes
 from graphopt.notes.note import Note
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for
+from graphopt.planning.objectives import objective_named
 from graphopt.planning.own_measures import with_other_effects
 from graphopt.planning.policies import policies, timing_for
 from graphopt.planning.recorded_request import repeating
 from graphopt.planning.requests import SimulateRequest
-from graphopt.planning.scenario import SIMULATED_RUNS, SPEEDS, Scenario
+from graphopt.planning.scenario import SIMULATED_RUNS, Scenario
 from graphopt.runtime import progress
 
 _UNFINISHED = 0.01  # An epidemic is not over while this share of its cases is latent or infectious.
@@ -87,17 +88,14 @@ def simulate(context: PlanningContext, plan: Plan, request: SimulateRequest) -> 
         warnings=[],
         **outcomes,
     )
-    rivals = _rivals_on_objective(plan, runs) if plan.outbreak else _rivals_on_infections(plan, simulation)
-    return replace(
-        simulation, warnings=[*_warnings(simulation, epidemic), *plan.warnings[recorded_warnings:], *rivals]
-    )
+    of_table, rivals = plan.warnings[recorded_warnings:], _better_rivals(plan, simulation, runs)
+    return replace(simulation, warnings=[*_warnings(simulation, epidemic), *of_table, *rivals])
 
 
 def _outbreak_of(plan: Plan, scenario: Scenario) -> Scenario:
-    """Return the disease and its speed. They are the plan's own, with its β held, unless others are given."""
-    keywords = repeating(plan, scenario.changed)
-    kept = (*SPEEDS, *(() if scenario.disease else ("disease", *_PERIODS)))
-    return Scenario.from_arguments({name: keywords.get(name) for name in kept} | scenario.changed)
+    """Return the plan's own outbreak, overruled by the scenario. Another disease brings its own periods."""
+    periods = {name: getattr(scenario, name) for name in _PERIODS if scenario.disease}
+    return Scenario.from_arguments(repeating(plan, scenario.changed) | periods)
 
 
 def _excess(runs: Runs, other: Runs, endpoint: str = "infections") -> Floats:
@@ -131,21 +129,13 @@ def _warnings(simulation: Simulation, epidemic: Epidemic) -> Iterator[Note]:
         yield notes.NOT_OVER(days=simulation.days)
 
 
-def _rivals_on_infections(plan: Plan, simulation: Simulation) -> Iterator[Note]:
-    """Name the policies that give fewer infections than a plan for risk, beyond noise."""
+def _better_rivals(plan: Plan, simulation: Simulation, runs: Mapping[str, Runs]) -> Iterator[Note]:
+    """Name the policies that beat the plan beyond noise."""
+    objective = objective_named(plan.objective)
     for name, rival in simulation.outcomes.items():
-        if intervals.is_negative(rival.excess_interval):
-            yield notes.RIVAL_INFECTS_FEWER(
-                policy=name,
-                fewer=-rival.excess,
-                leaves_more_risk=rival.risk > simulation.plan.risk,
-                remedy="no_isolation" if plan.isolated else "none",
-            )
-
-
-def _rivals_on_objective(plan: Plan, runs: Mapping[str, Runs]) -> Iterator[Note]:
-    """Name the policies that beat a plan for an outbreak on its own objective, beyond noise."""
-    for name, rival in runs.items():
-        excess = _excess(rival, runs["plan"], plan.objective)
+        excess = _excess(runs[name], runs["plan"], objective.outcome)
+        more_risk = rival.risk > simulation.plan.risk
         if len(excess) > 1 and intervals.is_negative(intervals.of_mean(excess)):
-            yield notes.RIVAL_DOES_BETTER(policy=name, objective=plan.objective, margin=-excess.mean())
+            yield objective.rival_warning(
+                name, -excess.mean(), leaves_more_risk=more_risk, isolates=bool(plan.isolated)
+            )

@@ -232,3 +232,21 @@ def test_a_stale_plan_costs_what_evaluate_says(data, keywords):
     assert view.cost_today == pytest.approx(24 * out["time"].sum() + len(out) / 20)
     assert view.cost_today == pytest.approx(graphopt.evaluate(today, plan=plan, **keywords).cost)
     assert view.cost_today == pytest.approx(sum(each.cost for each in view.measures))
+
+
+@pytest.mark.parametrize(
+    ("people", "faults"),
+    [(["p000"], ["it gives an intervention to only a part of a group."]), (["p000", "p001", "p002"], [])],
+)
+def test_a_repeated_plan_that_isolates_part_of_a_quarantined_household_is_warned_of(data, people, faults):
+    # The first household is p000, p001 and p002.
+    earlier = own(data, *(row("isolate", person) for person in people), isolate_above=0)
+
+    again = graphopt.evaluate(data, plan=earlier, quarantine="household", time_limit=0)
+
+    assert (broken(earlier), again.isolated, broken(again)) == ([], people, faults)
+
+
+def test_a_plans_name_is_refused_without_a_database(data):
+    with pytest.raises(graphopt.InputError, match="Only a database knows plans by name"):
+        own(data, row("close", "place0"), plan="last week")

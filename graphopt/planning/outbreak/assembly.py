@@ -6,15 +6,13 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, cast
 
-import numpy as np
-
 from graphopt.model.fingerprint import outbreak_fingerprint
 from graphopt.model.interventions import ISOLATION
 from graphopt.model.outbreak_figures import OutbreakFigures, Rates, ScenarioFigures
 from graphopt.model.plan import Plan
-from graphopt.model.plan_figures import intervention_entries
+from graphopt.model.problem import Flags
 from graphopt.model.schedule import Schedule, TimedMeasure
-from graphopt.planning.context import PlanningContext, Score
+from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak.comparison import Comparison
 from graphopt.planning.outbreak.findings import findings
 
@@ -23,18 +21,17 @@ def plan_of(
     comparison: Comparison,
     edges: Sequence[int],
     budget: float,
+    why_free: Mapping[str, Flags | bool],
     *,
-    why_free: Mapping[str, Any],
     max_beds: float | None = None,
     going_rate: float | None = None,
     **details: Any,
 ) -> Plan:
     """Return the comparison's policy ``plan`` as a plan whose periods have these edges.
 
-    ``why_free`` has the keywords of :meth:`PlanningContext.known_cases`, and ``details`` further attributes.
+    ``why_free`` and ``details`` are as for :meth:`PlanningContext.to_plan`.
     """
     context, setting, schedule = comparison.context, comparison.setting, comparison.policies["plan"]
-    cost, is_cut_short = min(schedule.cost(context.problem), budget), bool(details.get("stopped"))
     outbreak: OutbreakFigures = {
         "scenario": _scenario(comparison, max_beds),
         **comparison.in_detail(),
@@ -42,31 +39,25 @@ def plan_of(
         "going_rate": going_rate,
         "findings": [],
     }
-    outbreak["findings"] = findings(
-        comparison, outbreak, 0 if is_cut_short else budget - cost, thorough=not is_cut_short
-    )
-
-    name, ever_isolated = setting.objective.name, np.zeros(schedule.people, dtype=bool)
-    for day in edges:
-        ever_isolated |= schedule.ordered_on(day).isolated
-    entries = intervention_entries(schedule, context.data)
+    outbreak["findings"] = findings(comparison, outbreak, budget, is_cut_short=bool(details.get("stopped")))
     plan = context.to_plan(
-        schedule.ordered_on(0),
+        schedule,
         budget,
-        None,
-        Score(name, comparison.mean("none"), comparison.mean("plan"), None),
-        cost=cost,
-        hold=schedule.hold,
-        interventions=entries,
-        schedule=[_period(context, schedule, entries, *days) for days in pairwise(edges)],
+        why_free,
+        objective=setting.objective.name,
+        objective_before=comparison.mean("none"),
+        objective_value=comparison.mean("plan"),
+        objective_bound=None,
+        lower_bound=None,
         outbreak=outbreak,
-        known_cases=context.known_cases(ever_isolated, **why_free),
         seed=setting.options.scenario.seed,
         _outbreak_fingerprint=outbreak_fingerprint(context.data),
         _node_figures=comparison.node_figures(),
         **details,
     )
-    return replace(plan, warnings=[*outbreak["findings"], *setting.epidemic.warnings, *plan.warnings])
+    periods = [_period(context, schedule, plan.interventions, *days) for days in pairwise(edges)]
+    warnings = [*outbreak["findings"], *setting.epidemic.warnings, *plan.warnings]
+    return replace(plan, schedule=periods, warnings=warnings)
 
 
 def _scenario(comparison: Comparison, max_beds: float | None) -> ScenarioFigures:
@@ -79,7 +70,7 @@ def _scenario(comparison: Comparison, max_beds: float | None) -> ScenarioFigures
         "start_day": timing.start_day,
         "until_over": timing.until_over,
         "period": setting.options.period,
-        "isolation_days": int(np.ptp(setting.isolation_window)),
+        "isolation_days": setting.isolation_days,
         "runs": len(comparison.worlds),
         "seed": setting.options.scenario.seed,
         "people": len(setting.sampler.people.band),
@@ -97,9 +88,6 @@ def _period(
     to_day: int,
 ) -> dict[str, Any]:
     """Return one entry of :attr:`Plan.schedule`. Within a period, the only change is an isolation's end."""
-    data, measures = context.data, schedule.ordered_on(from_day)
-    share = measures.open_share
-    capped = (share > 0) & (share < 1)
     in_force = [timed for timed in schedule if timed.from_day <= from_day < timed.to_day]
     isolation_ends = (timed.to_day for timed in in_force if timed.measure.intervention is ISOLATION)
     spent = math.fsum(_spent(context, schedule, timed, from_day, to_day) for timed in in_force)
@@ -107,9 +95,7 @@ def _period(
         "from_day": from_day,
         "to_day": to_day,
         "cost": spent / (to_day - from_day),
-        "closed": data.facilities["id"][share == 0].tolist(),
-        "capped": dict(zip(data.facilities["id"][capped], share[capped].tolist(), strict=True)),
-        "isolated": data.people["id"][measures.isolated].tolist(),
+        **context.restricted_ids(schedule.ordered_on(from_day)),
         "isolation_ends": min(max(isolation_ends, default=from_day), to_day),
         "interventions": [
             {"name": entry["name"], "target": entry["target"]}

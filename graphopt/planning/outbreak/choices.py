@@ -17,11 +17,6 @@ from graphopt.runtime.options import option
 from graphopt.solver.options import SolveOptions
 
 
-def money_left(space: DecisionSpace, budget: float) -> float:
-    """Return what a budget leaves once the forced measures are paid for."""
-    return space.table.left(budget, space.forced.cost(space.table.problem), " a day over the hold")
-
-
 def least_choice(space: DecisionSpace, money: float) -> Choice:
     """Return the choice of nothing or, if a limit demands some measures, a cheap one that has them."""
     if space.fits(space.nothing(), money):
@@ -61,7 +56,7 @@ def plan_for_risk(
     It too pays only for the days of an isolation. If no such plan is close enough to an earlier one that
     changes over time, the cheapest choice that is close enough stands in for it.
     """
-    problem, hold, money = context.problem, space.forced.hold, money_left(space, budget)
+    problem, hold, money = context.problem, space.forced.hold, space.table.left(budget, space.forced)
     cost = problem.cost.copy()
     cost[: problem.people] *= np.ptp(space.isolation_days) / hold
     variant = context.during(space.edges[0], space.edges[-1]).variant(seconds={})

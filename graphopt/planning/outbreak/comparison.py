@@ -3,23 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, cast
+from typing import Any, cast
 
 import numpy as np
 import numpy.typing as npt
 
 from graphopt.epidemic import intervals
 from graphopt.epidemic.ensemble import Purpose, Worlds
-from graphopt.epidemic.outcomes import Endpoint, Runs
 from graphopt.epidemic.search.cheapest import BEDS_CERTAINTY
-from graphopt.model.outbreak_figures import (
-    POLICIES,
-    BandFigures,
-    Interval,
-    Policies,
-    PolicyFigures,
-    Sensitivity,
-)
+from graphopt.model.outbreak_figures import POLICIES, Interval, Policies, PolicyFigures, Sensitivity
 from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.model.schema import FACILITY_FIGURES, PERSON_FIGURES
@@ -32,32 +24,23 @@ FEWEST_RUNS = 4  # For any figure that has an interval.
 _LOWER, _HIGHER = 0.7, 1.3  # The factors on R0 at which a plan is tried again.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Comparison:
-    """Some policies' runs in the same worlds. The first two policies are ``none`` and ``plan``."""
+    """Runs some policies in the same worlds. The first two policies are ``none`` and ``plan``."""
 
     context: PlanningContext
     setting: OutbreakSetting
     policies: Mapping[str, Schedule]
     worlds: Worlds
-    runs: Mapping[str, Runs]
+    mapped: int = 0  # So many of the first policies get figures for each person and facility.
 
-    @classmethod
-    def run(
-        cls,
-        context: PlanningContext,
-        setting: OutbreakSetting,
-        policies: Mapping[str, Schedule],
-        worlds: Worlds,
-        mapped: int = 0,
-    ) -> Self:
-        """Run some policies. The first ``mapped`` of them get figures for each person and facility."""
-        runs = setting.sampler.runs([*policies.values()], worlds, mapped)
-        return cls(context, setting, policies, worlds, dict(zip(policies, runs, strict=True)))
+    def __post_init__(self) -> None:
+        runs = self.setting.sampler.runs([*self.policies.values()], self.worlds, self.mapped)
+        self.runs = dict(zip(self.policies, runs, strict=True))
 
     def objective(self, policy: str) -> Floats:
         """Return the objective's value in each run of a policy."""
-        return self.runs[policy].totals[:, reported_column(self.setting.endpoint)]
+        return self.runs[policy].totals[:, self.setting.column]
 
     def mean(self, policy: str) -> float:
         return float(self.objective(policy).mean())
@@ -85,23 +68,17 @@ class Comparison:
         }
 
     def of_policies(self) -> Policies:
-        figures = self.figures
-        return {
-            "none": figures("none"),
-            "plan": figures("plan"),
-            "risk_plan": figures("risk_plan"),
-            "largest_first": figures("largest_first"),
-        }
+        return cast(Policies, {name: self.figures(name) for name in POLICIES})
 
     def in_detail(self) -> Policies:
         """Return the policies' figures by day and by age too, and what the plan averts in the end."""
         found = self.of_policies()
         for name in POLICIES:
             curve = self.runs[name].until(self.timing.days).curve()
-            found[name]["by_age"] = cast(dict[str, BandFigures], self.runs[name].by_age())
+            found[name]["by_age"] = cast(dict[str, Any], self.runs[name].by_age())
             found[name]["infectious"] = np.array(curve["infectious"]).round(3).tolist()
             found[name]["infectious_range"] = np.array(curve["infectious_range"]).round(3).tolist()
-        plan, at_last = found["plan"], self.averted_in_the_end[:, reported_column(self.setting.endpoint)]
+        plan, at_last = found["plan"], self.averted_in_the_end[:, self.setting.column]
         plan["averted_in_the_end"], plan["averted_in_the_end_interval"] = estimate(at_last)
         later = self.objective("none") - self.objective("plan") - at_last
         plan["averted_later"], plan["averted_later_interval"] = estimate(later)
@@ -125,7 +102,9 @@ class Comparison:
         entries: list[Sensitivity] = []
         for beta in (low, high):
             worlds = setting.source(Purpose.SENSITIVITY, [beta]).take(max(len(self.worlds) // 3, FEWEST_RUNS))
-            there = self.run(self.context, setting, {name: self.policies[name] for name in POLICIES}, worlds)
+            there = Comparison(
+                self.context, setting, {name: self.policies[name] for name in POLICIES}, worlds
+            )
             entries.append({"r0": transmission.curve.r0_at(beta), "beta": beta, **there.of_policies()})
         return entries
 
@@ -141,11 +120,6 @@ class Comparison:
     def averted_in_the_end(self) -> Floats:
         """The same in every run, once the outbreak is over."""
         return self.averted_by(self.setting.timing.days_to_the_end)
-
-
-def reported_column(endpoint: Endpoint) -> int:
-    """Return the total whose mean is reported. The peak of an expected curve is below the expected peak."""
-    return endpoint.drawn_column if endpoint.is_peak else endpoint.column
 
 
 def estimate(runs: Floats) -> tuple[float, Interval]:

@@ -1,29 +1,26 @@
 """What one facility's or person's measures avert, with the rest of a plan in place."""
 
-import operator
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from graphopt.epidemic.ensemble import Purpose
-from graphopt.model.interventions import CLOSURE, ISOLATION, Intervention, Measure, TargetKind
+from graphopt.model.interventions import CLOSURE, ISOLATION, Measure, TargetKind
 from graphopt.model.plan import Plan
 from graphopt.model.plan_figures import ids_of
 from graphopt.model.schedule import Schedule, TimedMeasure
 from graphopt.planning.context import PlanningContext
-from graphopt.planning.outbreak.comparison import estimate, reported_column
+from graphopt.planning.outbreak.comparison import estimate
 from graphopt.planning.outbreak.setting import OutbreakSetting
-from graphopt.planning.plans_today import schedule_today
 from graphopt.planning.results import Explanation
 from graphopt.runtime import progress
 
 _ROUNDS, _RUNS = 5, (30, 4000)
 
 
-def explain(
+def with_outbreak(
     context: PlanningContext, setting: OutbreakSetting, plan: Plan, of_risk: Explanation
 ) -> Explanation:
     """Add the outbreak's figures to the explanation in terms of risk.
@@ -32,11 +29,11 @@ def explain(
     """
     kind: TargetKind = "person" if of_risk.kind == "person" else "facility"
     row = int(np.flatnonzero(ids_of(context.data, kind) == of_risk.id)[0])
-    schedule, timing = schedule_today(context, plan, setting.timing.days), setting.timing
+    schedule, timing = context.schedule_of(plan, setting.timing.days), setting.timing
     whole_hold = (timing.start_day, timing.end_day)
 
-    def restricts(intervention: Intervention) -> bool:
-        return intervention.on == kind and intervention.attendance < 1
+    def restricts(measure: Measure) -> bool:
+        return measure.intervention.on == kind and measure.intervention.attendance < 1
 
     added = Measure(ISOLATION if kind == "person" else CLOSURE, np.array([row]))
     days = setting.isolation_window if kind == "person" else whole_hold
@@ -46,26 +43,18 @@ def explain(
     ]
     for each in candidates:
         measure = each.measure(each.targets == row, timing.hold, timing.hold)
-        is_it = partial(operator.eq, each.intervention)
-        splits.append(_split(schedule, row, is_it, TimedMeasure(measure, *whole_hold)))
+        splits.append(_split(schedule, row, each.offers, TimedMeasure(measure, *whole_hold)))
 
     runs = int(np.clip(_ROUNDS * setting.sampler.worlds_in_a_round, *_RUNS))
     plans = [each for rest, own, _ in splits for each in (rest, replace(rest, timed=rest.timed + own.timed))]
     with progress.step("Simulating the plan with and without this"):
         totals = setting.sampler.totals(plans, setting.worlds(runs, Purpose.EXPLANATION))
-    outcomes = totals[:, :, reported_column(setting.endpoint)]
+    outcomes = totals[:, :, setting.column]
     figures: list[dict[str, Any]] = []
     for number, (_, own, is_chosen) in enumerate(splits):
         averted, interval = estimate(outcomes[:, 2 * number] - outcomes[:, 2 * number + 1])
-        status = "chosen" if is_chosen else "not chosen"
-        figures.append(
-            {
-                "averted": averted,
-                "averted_interval": interval,
-                "cost": own.cost(context.problem),
-                "status": status,
-            }
-        )
+        cost, status = own.cost(context.problem), "chosen" if is_chosen else "not chosen"
+        figures.append({"averted": averted, "averted_interval": interval, "cost": cost, "status": status})
 
     main, (_, own, is_chosen) = figures[0], splits[0]
     status, open_share = of_risk.status, of_risk.open_share
@@ -98,14 +87,14 @@ def explain(
 
 
 def _split(
-    schedule: Schedule, row: int, concerns: Callable[[Intervention], bool], otherwise: TimedMeasure
+    schedule: Schedule, row: int, concerns: Callable[[Measure], bool], otherwise: TimedMeasure
 ) -> tuple[Schedule, Schedule, bool]:
     """Return a schedule without one target's measures, those measures, and whether it had any."""
     rest: list[TimedMeasure] = []
     own: list[TimedMeasure] = []
     for timed in schedule:
         measure = timed.measure
-        is_it = (measure.targets == row) & concerns(measure.intervention)
+        is_it = (measure.targets == row) & concerns(measure)
         for part, flags in ((rest, ~is_it), (own, is_it)):
             if flags.any():
                 part.append(replace(timed, measure=measure.on_some(flags)))

@@ -15,26 +15,24 @@ _NOTABLY_UNSPENT = 0.02  # Of the budget.
 
 
 def findings(
-    comparison: Comparison, outbreak: OutbreakFigures, unspent: float, *, thorough: bool
+    comparison: Comparison, outbreak: OutbreakFigures, budget: float, *, is_cut_short: bool
 ) -> list[Note]:
-    """Return the sentences that qualify a plan's figures. Only if ``thorough`` are further runs made."""
+    """Return the sentences that qualify a plan's figures. If its search was cut short, no runs are made."""
     if not outbreak["scenario"]["first_cases"]:
         return [notes.NO_FIRST_CASE()]
     outcome, plan = comparison.setting.objective.name, outbreak["plan"]
-    sentences = [
-        *_noise(plan, outcome, has_measures=bool(comparison.policies["plan"].timed)),
-        *_rivals(outbreak, outcome),
-    ]
-    if thorough and comparison.policies["plan"].timed:
+    has_measures = bool(comparison.policies["plan"].timed)
+    sentences = [*_noise(plan, outcome, has_measures=has_measures), *_rivals(outbreak, outcome)]
+    if has_measures and not is_cut_short:
         sentences += _delay(comparison)
-    if unspent > _NOTABLY_UNSPENT * (unspent + plan["cost"]):
+    if (unspent := budget - plan["cost"]) > _NOTABLY_UNSPENT * budget and not is_cut_short:
         sentences.append(notes.UNSPENT(unspent=unspent))
     return sentences
 
 
-def returns_stop(comparison: Comparison, core: str) -> dict[str, Any] | None:
-    """Return :attr:`Plan.returns_stop`, given the policy that is a cheaper part of the plan."""
-    whole, part = comparison.figures("plan"), comparison.figures(core)
+def returns_stop(comparison: Comparison) -> dict[str, Any] | None:
+    """Return :attr:`Plan.returns_stop`, from the policy ``core``, which is a cheaper part of the plan."""
+    whole, part = comparison.figures("plan"), comparison.figures("core")
     if whole["averted"] <= 0 or not whole["cost"]:
         return None
     outcome, share = comparison.setting.objective.name, min(max(part["averted"] / whole["averted"], 0), 1)

@@ -2,135 +2,102 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from functools import partial
 
 from graphopt.epidemic.outcomes import ENDPOINTS
-from graphopt.epidemic.search.cheapest import FEWEST_CONFIRMING_RUNS, BedsUnder, Requirement, ShareLeft
+from graphopt.epidemic.search.cheapest import FEWEST_CONFIRMING_RUNS, BedsUnder, ShareLeft
 from graphopt.epidemic.search.returns import Trimmed
 from graphopt.epidemic.search.space import Choice
 from graphopt.model.plan import Plan
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.curves import Traced, Tracer
-from graphopt.planning.objectives import OutbreakObjective
-from graphopt.planning.optimiser import Optimiser
+from graphopt.planning.objectives import objective_named
 from graphopt.planning.outbreak.assembly import plan_of
 from graphopt.planning.outbreak.choices import least_choice
-from graphopt.planning.outbreak.comparison import reported_column
-from graphopt.planning.outbreak.explanation import explain
+from graphopt.planning.outbreak.explanation import with_outbreak
 from graphopt.planning.outbreak.own_schedule import own_schedule
 from graphopt.planning.outbreak.searches import SIDE_EFFORT, OutbreakResult, Searches
 from graphopt.planning.outbreak.setting import OutbreakSetting, outbreak_setting
-from graphopt.planning.own_measures import with_own_caps
 from graphopt.planning.recorded_request import repeating
-from graphopt.planning.requests import (
-    CurveRequest,
-    EvaluateRequest,
-    OutbreakOptions,
-    PlanningRequest,
-    SolveRequest,
-)
-from graphopt.planning.results import Evaluation, Explanation
+from graphopt.planning.requests import CurveRequest, EvaluateRequest, OutbreakOptions, SolveRequest
+from graphopt.planning.results import CurvePoint, Explanation
 from graphopt.planning.rule_checks import broken_rules, stretches_of
-from graphopt.planning.targets import TargetSearch, Verdict
+from graphopt.planning.targets import Attempt, cheapest_plan
 from graphopt.runtime import cancellation, progress
 
 _MARGINS = (1.5, 3, 6)  # The standard errors by which a requirement must be met in the search, try by try.
 
 
-@dataclass(frozen=True, eq=False)
-class OutbreakOptimiser(Optimiser):
-    context: PlanningContext
-    setting: OutbreakSetting
-
-    @classmethod
-    @contextmanager
-    def opened(
-        cls, context: PlanningContext, objective: OutbreakObjective, request: PlanningRequest
-    ) -> Iterator[Self]:
-        beds = isinstance(request, SolveRequest) and request.max_beds is not None
-        with outbreak_setting(
-            context, objective, request.outbreak, request.cluster, needs_beds=beds
-        ) as setting:
-            yield cls(context, setting)
-
-    def best_plan(self, request: SolveRequest, budget: float) -> Plan:
-        with progress.timed(self.context.seconds, "solve"):
-            searches = Searches(self.context, self.setting, request.search.time_limit)
+def solve(context: PlanningContext, request: SolveRequest) -> Plan:
+    objective, beds = request.objective, request.max_beds is not None
+    with outbreak_setting(context, objective, request.outbreak, request.cluster, needs_beds=beds) as setting:
+        if request.budget is None:
+            return cheapest_plan(context, request, _attempts(context, setting, request))
+        with progress.timed(context.seconds, "solve"):
+            budget = context.amount(request.budget)
+            searches = Searches(context, setting, request.search.time_limit)
             return searches.plan(searches.within(budget), budget)
 
-    def target_search(self, request: SolveRequest) -> "_OutbreakTarget":
-        return _OutbreakTarget(self.context, self.setting, request)
 
-    def tracer(self, request: CurveRequest) -> "_OutbreakTracer":
-        return _OutbreakTracer(self.context, self.setting)
+def curve(context: PlanningContext, request: CurveRequest) -> list[CurvePoint]:
+    with outbreak_setting(context, request.objective, request.outbreak, request.cluster) as setting:
+        return _OutbreakTracer(context, setting).curve(request.budgets)
 
-    def evaluate(self, request: EvaluateRequest) -> Evaluation:
-        """Both plans are measured in the same worlds."""
-        schedule, edges, warnings = own_schedule(self.context, self.setting, request)
-        searches = Searches(with_own_caps(self.context, request), self.setting, request.search.time_limit)
-        table, cost = searches.space.table, schedule.cost(self.context.problem)
+
+def evaluate(context: PlanningContext, request: EvaluateRequest) -> tuple[Plan, Plan]:
+    """Both plans are measured in the same worlds."""
+    with outbreak_setting(context, request.objective, request.outbreak, request.cluster) as setting:
+        schedule, edges, warnings = own_schedule(context, setting, request)
+        searches = Searches(context, setting, request.search.time_limit)
+        table, cost = searches.space.table, schedule.cost(context.problem)
         warnings += broken_rules(table, stretches_of(table, schedule, edges[0]))
         found = searches.within(cost, [searches.space.nearest(schedule)])
         rival = searches.plan(found, cost)
         with searches.finishing():
             comparison = searches.compare(schedule, found.rivals)
-            plan = plan_of(comparison, edges, cost, why_free={"otherwise": "not chosen"}, method="manual")
-        return Evaluation(**vars(replace(plan, warnings=warnings + plan.warnings)), optimised=rival)
-
-    @classmethod
-    def explained(
-        cls, context: PlanningContext, objective: OutbreakObjective, plan: Plan, of_risk: Explanation
-    ) -> Explanation:
-        options = OutbreakOptions.from_arguments(repeating(plan, {}))
-        with outbreak_setting(context, objective, options) as setting:
-            return explain(context, setting, plan, of_risk)
+            plan = plan_of(comparison, edges, cost, {"not chosen": True}, method="manual")
+    return replace(plan, warnings=warnings + plan.warnings), rival
 
 
-class _OutbreakTarget(TargetSearch[Choice]):
+def explain(context: PlanningContext, plan: Plan, of_risk: Explanation) -> Explanation:
+    options = OutbreakOptions.from_arguments(repeating(plan, {}))
+    with outbreak_setting(context, objective_named(plan.objective), options) as setting:
+        return with_outbreak(context, setting, plan, of_risk)
+
+
+def _attempts(context: PlanningContext, setting: OutbreakSetting, request: SolveRequest) -> Iterator[Attempt]:
     """A plan must meet the requirement beyond doubt, and in its reported figures too."""
+    beds, runs = request.max_beds, max(setting.runs, setting.usual_runs, FEWEST_CONFIRMING_RUNS)
+    requirement = ShareLeft(setting.column, request.target or 0) if beds is None else BedsUnder(beds)
+    endpoint = None if beds is None else ENDPOINTS["beds"]
+    searches = Searches(context, setting, request.search.time_limit, SIDE_EFFORT, endpoint, runs)
 
-    def __init__(self, context: PlanningContext, setting: OutbreakSetting, request: SolveRequest) -> None:
-        self._beds = beds = request.max_beds
-        self._requirement: Requirement = (
-            ShareLeft(reported_column(setting.endpoint), request.target or 0)
-            if beds is None
-            else BedsUnder(beds)
-        )
-        options = replace(setting.options, scenario=replace(setting.options.scenario, runs=None))
-        runs = max(setting.runs, replace(setting, options=options).runs, FEWEST_CONFIRMING_RUNS)
-        endpoint = None if beds is None else ENDPOINTS["beds"]
-        self._searches = Searches(context, setting, request.search.time_limit, SIDE_EFFORT, endpoint, runs)
+    def plan(choice: Choice) -> Plan:
+        with progress.timed(context.seconds, "solve"):
+            cost = searches.space.schedule(choice).cost(context.problem)
+            result = OutbreakResult(Trimmed(choice, choice, None), searches.rivals(cost))
+            return replace(searches.plan(result, cost, max_beds=beds), returns_stop=None)
 
-    def attempts(self) -> Iterator[Choice]:
-        yield least_choice(self._searches.space, math.inf)
-        for margin in _MARGINS:
-            choice, seems_enough = self._searches.cheapest(self._requirement, margin)
-            yield choice
-            if not seems_enough:
-                return
-
-    def judge(self, found: Choice) -> Verdict:
-        is_certain = self._searches.confirms(self._requirement, found)
-        comparison = self._searches.compare(self._searches.space.schedule(found), {})
-        is_shown = self._requirement.is_met(
-            comparison.runs["plan"].totals, comparison.runs["none"].totals, margin=0
-        )
+    def judged(choice: Choice) -> Attempt:
+        is_certain = searches.confirms(requirement, choice)
+        shown = searches.compare(searches.space.schedule(choice), {})
+        is_shown = requirement.is_met(shown.runs["plan"].totals, shown.runs["none"].totals, margin=0)
         before, after = (
-            comparison.mean(policy) if self._beds is None else comparison.figures(policy)["beds_9_in_10"] or 0
+            shown.mean(policy) if beds is None else shown.figures(policy)["beds_9_in_10"] or 0
             for policy in ("none", "plan")
         )
         remark = "That is too close to the limit to be sure of it. " * is_shown
         remark += "Allow more measures, or hold them for longer."
-        return Verdict(is_certain and is_shown, self._searches.stopped, before, after, remark)
+        is_met = is_certain and is_shown
+        return Attempt(partial(plan, choice), is_met, searches.stopped, before, after, remark)
 
-    def plan(self, found: Choice) -> Plan:
-        searches = self._searches
-        with progress.timed(searches.context.seconds, "solve"):
-            cost = searches.space.schedule(found).cost(searches.context.problem)
-            result = OutbreakResult(Trimmed(found, found, None), searches.rivals(cost))
-            return replace(searches.plan(result, cost, max_beds=self._beds), returns_stop=None)
+    yield judged(least_choice(searches.space, math.inf))
+    for margin in _MARGINS:
+        choice, seems_enough = searches.cheapest(requirement, margin)
+        yield judged(choice)
+        if not seems_enough:
+            return
 
 
 class _OutbreakTracer(Tracer[Choice]):

@@ -1,20 +1,16 @@
 """The searches behind one plan for an outbreak, and then its figures from worlds that they never saw."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from graphopt.epidemic.ensemble import Purpose
 from graphopt.epidemic.outcomes import Endpoint
-from graphopt.epidemic.search.cheapest import (
-    CheapestSearch,
-    Requirement,
-    is_confirmed,
-)
+from graphopt.epidemic.search.cheapest import CheapestSearch, Requirement, is_confirmed
 from graphopt.epidemic.search.evaluator import PlanEvaluator
 from graphopt.epidemic.search.optimiser import OutbreakSearch
 from graphopt.epidemic.search.periods import choose_periods
@@ -27,19 +23,17 @@ from graphopt.notes.plans import WITHOUT_RULE
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.outbreak import choices
 from graphopt.planning.outbreak.assembly import plan_of
-from graphopt.planning.outbreak.comparison import FEWEST_RUNS, Comparison, reported_column
+from graphopt.planning.outbreak.comparison import FEWEST_RUNS, Comparison
 from graphopt.planning.outbreak.findings import returns_stop
 from graphopt.planning.outbreak.setting import OutbreakSetting
-from graphopt.planning.rule_costs import rule_cost
 from graphopt.runtime import cancellation, progress
 from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
 from graphopt.solver.options import SolveOptions, Stopped
 
+Result = TypeVar("Result")
+
 SIDE_EFFORT = 0.5  # For a search that is one of several.
-_HURRIED_WORK, _HURRIED_RUNS = (
-    2e6,
-    (FEWEST_RUNS, 200),
-)  # The runs behind the figures of a search that was cut short.
+_HURRIED_WORK, _HURRIED_RUNS = 2e6, (FEWEST_RUNS, 200)  # For the figures of a search that was cut short.
 _CONFIRMING_ROUNDS, _CONFIRMING_RUNS = 20, (400, 12_800)  # The most runs in which a requirement is checked.
 
 
@@ -77,15 +71,12 @@ class Searches:
 
     def within(self, budget: float, starts: Sequence[Choice] = ()) -> OutbreakResult:
         """Return the best plan found within a budget. Beyond noise, it is no worse than any of ``starts``."""
-        money = choices.money_left(self.space, budget)
+        money = self.space.table.left(budget, self.space.forced)
         search = OutbreakSearch(self._evaluator, choices.least_choice(self.space, money))
         rivals = self.rivals(budget)
         kept = [self.space.kept] if self.space.table.earlier else []
-        entrants = [
-            choice
-            for choice in (*starts, *kept, *rivals.values(), search.best)
-            if self.space.fits(choice, money)
-        ]
+        offered = (*starts, *kept, *rivals.values(), search.best)
+        entrants = [choice for choice in offered if self.space.fits(choice, money)]
         has_raced = False
         with self._until_stopped():
             self._evaluator.balance_rates(entrants)
@@ -112,26 +103,25 @@ class Searches:
         sampler, plan = self.setting.sampler, self.space.in_full(choice)
         most = int(np.clip(_CONFIRMING_ROUNDS * sampler.worlds_in_a_round, *_CONFIRMING_RUNS))
         worlds = self.setting.worlds(self._runs + most)[-most:]
-        with progress.step("Checking the plan in new runs"):
-            if not self.stopped:
-                with self._until_stopped():
-                    return is_confirmed(requirement, plan, self._evaluator.sampler, worlds)
-            with self.finishing():
+
+        def check() -> bool:
+            if self.stopped:
                 return is_confirmed(requirement, plan, sampler, worlds[: self._hurried_runs])
+            return is_confirmed(requirement, plan, self._evaluator.sampler, worlds)
+
+        with progress.step("Checking the plan in new runs"):
+            return self._to_the_end(check)
 
     def rivals(self, budget: float) -> dict[str, Choice]:
         """Return the rules of thumb at a budget."""
-        money = choices.money_left(self.space, budget)
-        largest_first, for_risk = choices.largest_first(self.space, money), None
-        options = SolveOptions(seed=self.setting.options.scenario.seed, time_limit=self._clock.seconds_left)
-        with self._until_stopped():
-            for_risk = choices.plan_for_risk(self.context, self.space, budget, options)
-        if for_risk is None:
-            with cancellation.watching(None):
-                for_risk = choices.plan_for_risk(
-                    self.context, self.space, budget, replace(options, time_limit=0)
-                )
-        return {"risk_plan": for_risk, "largest_first": largest_first}
+        space, seed = self.space, self.setting.options.scenario.seed
+
+        def for_risk() -> Choice:
+            options = SolveOptions(seed=seed, time_limit=0 if self.stopped else self._clock.seconds_left)
+            return choices.plan_for_risk(self.context, space, budget, options)
+
+        largest_first = choices.largest_first(space, space.table.left(budget, space.forced))
+        return {"risk_plan": self._to_the_end(for_risk), "largest_first": largest_first}
 
     def compare(self, plan: Schedule, rivals: dict[str, Choice]) -> Comparison:
         """Run a plan beside its rivals. After a search that was cut short, the runs are few."""
@@ -140,19 +130,23 @@ class Searches:
         }
         runs = min(self._runs, self._hurried_runs) if self.stopped else self._runs
         with progress.step("Testing the plan in new runs"), self.finishing():
-            return Comparison.run(self.context, self.setting, policies, self.setting.worlds(runs), mapped=2)
+            return Comparison(self.context, self.setting, policies, self.setting.worlds(runs), mapped=2)
 
     def plan(self, found: OutbreakResult, budget: float, **details: Any) -> Plan:
         """Return a search's result with all its figures. An interruption now only makes them rougher."""
-        if not self.stopped:
-            with self._until_stopped():
-                return self._plan(found, budget, **details)
-        with self.finishing():
-            return self._plan(found, budget, **details)
+        return self._to_the_end(lambda: self._plan(found, budget, **details))
 
     def finishing(self) -> AbstractContextManager[None]:
         """Shield the work that an interrupted search must still do from the same interruption."""
         return cancellation.watching(None) if self.stopped else nullcontext()
+
+    def _to_the_end(self, work: Callable[[], Result]) -> Result:
+        """Do work that cannot be left out. If it is cut short, it starts again and should then hurry."""
+        if not self.stopped:
+            with self._until_stopped():
+                return work()
+        with self.finishing():
+            return work()
 
     @property
     def _hurried_runs(self) -> int:
@@ -170,23 +164,20 @@ class Searches:
             if other.stopped == "interrupted":
                 cancellation.resume_interruption()
             totals = self.setting.sampler.totals([schedule], comparison.worlds)
-            return float(totals[:, 0, reported_column(self.setting.endpoint)].mean())
+            return float(totals[:, 0, self.setting.column].mean())
 
         if not self.stopped:
-            value = comparison.mean("plan")
-            details["rule_costs"] = [
-                rule_cost(rule, self.setting.objective, value, value_without(rule))
-                for rule in context.priced_rules
-            ]
-            details["returns_stop"] = returns_stop(comparison, "core")
+            value, price = comparison.mean("plan"), self.setting.objective.rule_cost
+            details["rule_costs"] = [price(rule, value, value_without(rule)) for rule in context.priced_rules]
+            details["returns_stop"] = returns_stop(comparison)
         spare = budget - comparison.policies["plan"].cost(context.problem)
-        share_of_hold = np.ptp(self.space.isolation_days) / self.setting.timing.hold
+        share_of_hold = self.setting.isolation_days / self.setting.timing.hold
         cost = context.problem.cost[: context.problem.people] * share_of_hold
         return plan_of(
             comparison,
             comparison.policies["plan"].period_edges(self.space.edges),
             budget,
-            why_free={"reasons": {"no gain": cost <= spare}},
+            {"no gain": cost <= spare},
             going_rate=trimmed.going_rate,
             method="best",
             stopped=self.stopped,

@@ -13,7 +13,7 @@ from graphopt.epidemic.ensemble import Ensemble, Purpose, Worlds, WorldSource
 from graphopt.epidemic.outcomes import ENDPOINTS, Endpoint
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.epidemic_setup import Epidemic, epidemic_for, require_chance
-from graphopt.planning.objectives import OutbreakObjective
+from graphopt.planning.objectives import Objective
 from graphopt.planning.requests import ISOLATION_DAYS, OutbreakOptions
 from graphopt.planning.scenario import Timing
 from graphopt.runtime.errors import InputError
@@ -27,7 +27,7 @@ _REPORTED_ROUNDS, _FEWEST_RUNS, _MOST_RUNS = 2.2, 30, 1000
 class OutbreakSetting:
     """The outbreak and the days that a question is about. The rules are in a separate PlanningContext."""
 
-    objective: OutbreakObjective
+    objective: Objective
     options: OutbreakOptions
     epidemic: Epidemic
     sampler: Sampler
@@ -41,15 +41,26 @@ class OutbreakSetting:
         return ENDPOINTS[self.objective.name]
 
     @property
+    def column(self) -> int:
+        """The total whose mean is reported. The peak of an expected curve is below the expected peak."""
+        return self.endpoint.drawn_column if self.endpoint.is_peak else self.endpoint.column
+
+    @property
+    def isolation_days(self) -> int:
+        return min(self.options.isolation_days or ISOLATION_DAYS, self.timing.hold)
+
+    @property
     def isolation_window(self) -> tuple[int, int]:
-        days = min(self.options.isolation_days or ISOLATION_DAYS, self.timing.hold)
-        return self.timing.start_day, self.timing.start_day + days
+        return self.timing.start_day, self.timing.start_day + self.isolation_days
+
+    @property
+    def usual_runs(self) -> int:
+        return int(np.clip(_REPORTED_ROUNDS * self.sampler.worlds_in_a_round, _FEWEST_RUNS, _MOST_RUNS))
 
     @property
     def runs(self) -> int:
         """The number of runs behind the figures that are reported."""
-        usual = np.clip(_REPORTED_ROUNDS * self.sampler.worlds_in_a_round, _FEWEST_RUNS, _MOST_RUNS)
-        return self.options.scenario.runs or int(usual)
+        return self.options.scenario.runs or self.usual_runs
 
     def worlds(self, runs: int, purpose: Purpose = Purpose.REPORT) -> Worlds:
         """Return worlds from which figures are reported. Over a range of R0, they are spread evenly."""
@@ -64,7 +75,7 @@ class OutbreakSetting:
 @contextmanager
 def outbreak_setting(
     context: PlanningContext,
-    objective: OutbreakObjective,
+    objective: Objective,
     options: OutbreakOptions,
     cluster: str | None = None,
     *,

@@ -58,8 +58,7 @@ def explain(context: PlanningContext, plan: Plan, name: str, kind: str | None) -
         others = problem.cost_of(together & ~alone)
         turning_cost = turning_cost - others if turning_cost is not None and turning_cost >= others else None
     else:
-        encoding = context.encoding
-        turning_cost = _turning_cost(encoding.problem, encoding.left(plan.budget), item, plan.seed)
+        turning_cost = _turning_cost(context.encoding.problem, table.left(plan.budget), item, plan.seed)
     if status == "chosen" and plan.method != "manual" and turning_cost is not None:
         turning_cost = max(turning_cost, cost)  # Where two plans tie, it was chosen without being better.
     return Explanation(
@@ -140,10 +139,8 @@ def _decided_with(table: DecisionTable, item: int) -> Flags:
 def _risk_removed(problem: RiskProblem, measures: Measures, items: Flags) -> float:
     """Return what isolating some people, or closing some facilities from fully open, takes off the risk."""
     people, places = items[: problem.people], items[problem.people :]
-    table = [measure for measure in measures if measure.costs is not None]
-    rest = Measures.from_flags(measures.isolated & ~people, np.where(places, 1, measures.open_share)).plus(
-        *table
-    )
+    rest = Measures.from_flags(measures.isolated & ~people, np.where(places, 1, measures.open_share))
+    rest = rest.plus(*(measure for measure in measures if measure.costs is not None))
     thinned = rest.thinned(problem)
     if items.sum() == 1:  # This loses no digits to subtraction.
         return float(thinned.gains(rest.choice)[items][0])
@@ -157,21 +154,15 @@ def _interventions(context: PlanningContext, measures: Measures, item: int) -> I
     for candidate in context.decisions.candidates:
         if candidate.intervention.on != on or not (own := candidate.targets == target).any():
             continue
-        given = candidate.given(measures)
-        others = [
-            each
-            for each in measures
-            if each.costs is None or each.intervention.name != candidate.intervention.name
-        ]
-        rest = replace(measures, applied=tuple(others)).plus(candidate.measure(given & ~own, hold, hold))
-        measure = candidate.measure(own, hold, hold)
+        given, measure = candidate.given(measures), candidate.measure(own, hold, hold)
+        others = tuple(each for each in measures if not candidate.offers(each))
+        rest = replace(measures, applied=others).plus(candidate.measure(given & ~own, hold, hold))
+        removed = np.sum(rest.exposures(problem) - rest.plus(measure).exposures(problem))
         yield {
             "name": candidate.intervention.name,
             "status": "chosen" if given[own].any() else "not chosen",
             "cost": float(measure.target_costs(problem)[0]),
-            "risk_removed": max(
-                float(np.sum(rest.exposures(problem) - rest.plus(measure).exposures(problem))), 0.0
-            ),
+            "risk_removed": max(float(removed), 0.0),
         }
 
 

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 from graphopt.model.interventions import Measures
 from graphopt.model.problem import Flags
-from graphopt.planning.constrained_encoding import ConstrainedEncoding
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.objectives import RiskObjective
 from graphopt.planning.rules_of_thumb import RulesOfThumb
@@ -93,7 +92,7 @@ class Cheapest(NamedTuple):
 
     measures: Measures
     stopped: Stopped | None = None
-    shortfall: str | None = None  # Why there are none stronger, if these fall short.
+    shortfall: str = ""  # Why there are none stronger, if these fall short.
     is_strongest: bool = True  # That is proved.
 
 
@@ -132,31 +131,26 @@ class ItemSearch(RiskSearch):
     """The search for closures, caps and isolations under a budget alone."""
 
     def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
-        encoding = self.context.encoding
-        for_total, found = self._search(
-            encoding.left(budget), list(map(encoding.choice, starts)), quick=quick
-        )
+        encoding, money = self.context.encoding, self.context.decisions.left(budget)
+        for_total, found = self._search(money, list(map(encoding.choice, starts)), quick=quick)
         return Found(encoding.measures(found.choice), for_total.lower_bound, found.lower_bound, found.stopped)
 
     def cheapest(self, goal: float) -> Cheapest:
-        problem, given = self.context.encoding.problem, self.clock.given
-        if not target.reaches(self._value_of(~problem.protected), goal):
-            return Cheapest(
-                self.context.encoding.measures(~problem.protected), None, "that much is protected."
-            )
+        encoding, given = self.context.encoding, self.clock.given
+        problem, everything = encoding.problem, ~encoding.problem.protected
+        if not target.reaches(self._value_of(everything), goal):
+            return Cheapest(encoding.measures(everything), None, "that much is protected.")
 
         def careful(money: float) -> Solution:
             return self._search(money, [])[1]
 
         rough: target.Solve = careful
         if self.norm.is_additive and given.method != "paper":
-            rough = BudgetSweep(
-                problem, problem.cost_of(~problem.protected), given.seed, self.clock.start()
-            ).solve
+            rough = BudgetSweep(problem, problem.cost_of(everything), given.seed, self.clock.start()).solve
         with progress.step("Searching for the cheapest plan"):
             choice, stopped = target.cheapest(problem, self._value_of, goal, rough, careful)
         self.clock.noted(Solution(choice, None, stopped))
-        return Cheapest(self.context.encoding.measures(choice), stopped)
+        return Cheapest(encoding.measures(choice), stopped)
 
     def write_model(self, budget: float, path: Path) -> None:
         from graphopt.solver.mip.export import write_mps  # HiGHS is slow to import.
@@ -167,7 +161,7 @@ class ItemSearch(RiskSearch):
             f"{name}@{share:g}" if context.rules.caps else name
             for name, share in zip(layers, encoding.capacity, strict=True)
         ]
-        write_mps(encoding.problem, encoding.left(budget), path, [*context.data.people["id"], *names])
+        write_mps(encoding.problem, encoding.table.left(budget), path, [*context.data.people["id"], *names])
 
     def _value_of(self, choice: Flags) -> float:
         return self.norm.under(self.context.encoding.problem, choice)
@@ -193,14 +187,10 @@ class ItemSearch(RiskSearch):
 class ConstrainedSearch(RiskSearch):
     """The search with a table of interventions, decisions for groups, or limits beside the budget."""
 
-    def __init__(self, context: PlanningContext, objective: RiskObjective, clock: SearchClock) -> None:
-        super().__init__(context, objective, clock)
-        self.encoding = ConstrainedEncoding(context.decisions, context.hold)
-
     def within(self, budget: float, starts: Sequence[Measures] = (), *, quick: bool = False) -> Found:
         from graphopt.solver.constrained.search import is_tiny  # HiGHS is slow to import.
 
-        encoding = self.encoding
+        encoding = self.context.constrained
         money, offered = encoding.money(budget), list(map(encoding.choice, starts))
         is_done = quick
         if quick or is_tiny(encoding.decisions):
@@ -213,7 +203,8 @@ class ConstrainedSearch(RiskSearch):
         return Found(encoding.measures(found.choice), for_total.lower_bound, found.lower_bound, found.stopped)
 
     def cheapest(self, goal: float) -> Cheapest:
-        problem, least = self.encoding.problem, self.encoding.cheapest
+        encoding = self.context.constrained
+        problem, least = encoding.problem, encoding.cheapest
         decisions, known = problem.decisions, [least]
         unavoidable = float(decisions.cost[least].sum())
 
@@ -229,12 +220,11 @@ class ConstrainedSearch(RiskSearch):
                     _refuse_unfinished(most.stopped)
                 is_proved = target.reaches(value, most.lower_bound or 0)
                 why = "the rules allow no more." if is_proved else "The search found no more that is allowed."
-                return Cheapest(self.encoding.measures(most.choice), None, why, is_proved)
+                return Cheapest(encoding.measures(most.choice), None, why, is_proved)
 
             def trim(choice: Flags) -> Flags:
-                order = by_efficiency(decisions, choice, marginal_gains(decisions, choice), decisions.cost)[
-                    ::-1
-                ]
+                gains = marginal_gains(decisions, choice)
+                order = by_efficiency(decisions, choice, gains, decisions.cost)[::-1]
                 return target.without_first(
                     choice,
                     order[~problem.saves[order]],
@@ -251,17 +241,18 @@ class ConstrainedSearch(RiskSearch):
                 bracket, solve, lambda extra: solve(extra, quick=not is_requested)
             )
         self.clock.noted(Solution(choice, None, stopped))
-        return Cheapest(self.encoding.measures(choice), stopped)
+        return Cheapest(encoding.measures(choice), stopped)
 
     def write_model(self, budget: float, path: Path) -> None:
         from graphopt.solver.constrained.programme import formulate  # HiGHS is slow to import.
         from graphopt.solver.mip.export import write_decisions
 
-        problem = self.encoding.problem.with_money(self.encoding.money(budget))
-        write_decisions(formulate(problem).matrix, path, self.encoding.names(self.context.data))
+        encoding = self.context.constrained
+        problem = encoding.problem.with_money(encoding.money(budget))
+        write_decisions(formulate(problem).matrix, path, encoding.names(self.context.data))
 
     def _value_of(self, choice: Flags) -> float:
-        return self.norm.of(self.encoding.decisions.exposures(choice))
+        return self.norm.of(self.context.constrained.decisions.exposures(choice))
 
     def _simpler_plans(self, budget: float) -> list[Measures]:
         """Return the best plan without the table, or else without caps, and the rules of thumb."""
@@ -279,15 +270,15 @@ class ConstrainedSearch(RiskSearch):
         """Return the best for the total risk and for the objective. Neither is worse than ``starts``."""
         from graphopt.solver.constrained.search import search as constrained_search
 
-        clock, problem = self.clock, self.encoding.problem.with_money(money)
-        total, starts = norms.L1Norm(self.context.headcount), [self.encoding.cheapest, *starts]
-        for_total = clock.noted(constrained_search(problem, total, clock.options(), starts, quick=quick))
+        encoding, clock = self.context.constrained, self.clock
+        problem, offered = encoding.problem.with_money(money), [encoding.cheapest, *starts]
+        total = norms.L1Norm(self.context.headcount)
+        for_total = clock.noted(constrained_search(problem, total, clock.options(), offered, quick=quick))
         if self.norm.is_additive:
             return for_total, for_total
-        starts.append(for_total.choice)
-        return for_total, clock.noted(
-            constrained_search(problem, self.norm, clock.options(), starts, quick=quick)
-        )
+        offered.append(for_total.choice)
+        found = constrained_search(problem, self.norm, clock.options(), offered, quick=quick)
+        return for_total, clock.noted(found)
 
 
 def _refuse_unfinished(stopped: Stopped) -> None:

@@ -54,7 +54,7 @@ def stability(
 
 def perturbed(context: PlanningContext, rng: np.random.Generator) -> dict[str, Any]:
     """Return the data and the table, with each cost and probability times a log-normal factor of mean 1."""
-    people, facilities, forced = context.data.people, context.data.facilities, context.forced
+    people, facilities, forced = context.data.people, context.data.facilities, context.decisions.forced
 
     def factors(count: int) -> Floats:
         return rng.lognormal(-(SPREAD**2) / 2, SPREAD, count)
