@@ -1,6 +1,5 @@
 """The root command: the flags that may precede a command's name, and the first page of help."""
 
-from collections import defaultdict
 from typing import Annotated, Any, cast
 
 import typer
@@ -9,9 +8,9 @@ from typer.main import get_group
 
 from graphopt import __version__
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, RootFlags, Uri
+from graphopt.cli.options import DatabaseFlags, HomeFolder, Uri
 from graphopt.cli.parameters import standardise
-from graphopt.cli.registry import COMMANDS, CONTEXT_SETTINGS, LazyCommands
+from graphopt.cli.registry import COMMANDS, CONTEXT_SETTINGS, SECTIONS, LazyCommands
 
 
 class RootGroup(TyperGroup):
@@ -31,14 +30,12 @@ class RootGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self.format_usage(ctx, formatter)
         self.format_help_text(ctx, formatter)
-        sections: dict[str, list[tuple[str, str]]] = defaultdict(list)
         width = max(map(len, COMMANDS))
-        for name, entry in COMMANDS.items():
-            sections[entry.section].append((name.ljust(width), entry.summary))
-        sections["Options"] = list(filter(None, (each.get_help_record(ctx) for each in self.get_params(ctx))))
-        for heading, rows in sections.items():
+        for heading, commands in SECTIONS.items():
             with formatter.section(heading):
-                formatter.write_dl(rows)
+                formatter.write_dl([(name.ljust(width), summary) for name, summary in commands.items()])
+        with formatter.section("Options"):
+            formatter.write_dl([each.get_help_record(ctx) for each in self.get_params(ctx)])
 
 
 app = typer.Typer(
@@ -69,7 +66,7 @@ def _root(
 
     For a command's flags, run: graphopt COMMAND --help
     """
-    RootFlags.uri, RootFlags.home = uri, home
+    DatabaseFlags.uri, DatabaseFlags.home = uri, home
 
 
 def root_command() -> TyperGroup:

@@ -3,16 +3,16 @@
 from typing import Any
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect
 from graphopt.cli.request_flags import request_flags
 from graphopt.planning.requests import CurveRequest
 from graphopt.presentation import curve_text
 
 
 @request_flags(CurveRequest)
-def curve(json: Json = False, uri: Uri = None, home: HomeFolder = None, **options: Any) -> None:
+def curve(json: Json = False, **options: Any) -> None:
     request = CurveRequest.from_keywords(**options)
-    with connect(uri, home) as db:
+    with connect() as db:
         points = db.curve(**options)
     if json:
         terminal.print_json([point.to_dict() for point in points])

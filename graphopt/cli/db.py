@@ -8,7 +8,7 @@ import typer
 
 from graphopt.api import local_server
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, RootFlags, connect
+from graphopt.cli.options import DatabaseFlags, HomeFolder, Json, connect
 from graphopt.runtime.errors import worded
 from graphopt.runtime.options import as_flag
 
@@ -38,19 +38,19 @@ def status(home: HomeFolder = None, json: Json = False) -> None:
 
 @app.command()
 def backup(
-    file: Annotated[Path, typer.Argument(help="The file to write, such as town.dump.", show_default=False)],
+    file: Annotated[Path, typer.Argument(help="The file to write, such as town.dump.")],
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite the file.")] = False,
     home: HomeFolder = None,
 ) -> None:
     """Save the local database, with its plans and your own nodes, as one file."""
-    with connect(None, _local_home(home)) as db:
+    with connect(_local_home(home)) as db:
         db.backup(file, replace=replace)
     terminal.say(f"Wrote {file}. It holds your mobility data, and is not encrypted.")
 
 
 @app.command()
 def restore(
-    file: Annotated[Path, typer.Argument(help="A file from db backup.", show_default=False)],
+    file: Annotated[Path, typer.Argument(help="A file from db backup.")],
     replace: Annotated[
         bool,
         typer.Option("--replace", help="Delete all that the database holds now, or set it aside if damaged."),
@@ -58,7 +58,7 @@ def restore(
     home: HomeFolder = None,
 ) -> None:
     """Make a backup the local database."""
-    with connect(None, _local_home(home)) as db:
+    with connect(_local_home(home)) as db:
         aside = db.restore(file, replace=replace)
     terminal.say(f"Restored {file}.")
     if aside:
@@ -69,9 +69,10 @@ def restore(
 
 def _local_home(home: Path | None) -> Path:
     """Return the local database's folder, with a warning if the user seems to mean another server."""
-    if RootFlags.uri or (os.environ.get("NEO4J_URI") and not (home or RootFlags.home)):
+    home = home or DatabaseFlags.home
+    if DatabaseFlags.uri or (os.environ.get("NEO4J_URI") and not home):
         terminal.warn("This is about the local database, not the server that NEO4J_URI or --uri names.")
-    return local_server.find_home(home or RootFlags.home)
+    return local_server.find_home(home)
 
 
 def _show_status(home: Path, *, json: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from graphopt.api.demo import OUTBREAK, TOWN_SOURCE, demo_town
 from graphopt.cli import terminal
 from graphopt.cli.load import show_summary
-from graphopt.cli.options import HomeFolder, RootFlags, Uri, connect
+from graphopt.cli.options import DatabaseFlags, connect
 from graphopt.cli.plan_output import show_plan
 from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.presentation import plan_text
@@ -31,27 +31,24 @@ _PLANS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
 }
 _REPORT = "graphopt-demo.html"
-_NEXT = (
-    ("serve", "a page on which to try budgets and ideas"),
-    (
-        "optimise --budget 5% --objective deaths --disease covid19 --interventions example",
-        "the fewest deaths",
-    ),
-    (f"explain bar-5 --plan {_LEADING_PLAN}", "what closing one place would avert"),
-    ("risk --top 5", "the riskiest facilities"),
-    ("curve", "what more money would buy"),
-    ("evaluate --close-where category=bar", "an idea of your own"),
-    ("query risk_by_category", "a ready query; --list names them all"),
-    ('query "MATCH (f:Facility {closed: true}) RETURN f.name, f.risk"', "your own Cypher"),
-    ("load YOUR_FILE --replace", "your own data in place of the town"),
-)
+_NEXT = {  # Each command by its purpose.
+    "a page on which to try budgets and ideas": "serve",
+    "the fewest deaths": "optimise --budget 5% --objective deaths --disease covid19 --interventions example",
+    "what closing one place would avert": f"explain bar-5 --plan {_LEADING_PLAN}",
+    "the riskiest facilities": "risk --top 5",
+    "what more money would buy": "curve",
+    "an idea of your own": "evaluate --close-where category=bar",
+    "a ready query; --list names them all": "query risk_by_category",
+    "your own Cypher": 'query "MATCH (f:Facility {closed: true}) RETURN f.name, f.risk"',
+    "your own data in place of the town": "load YOUR_FILE --replace",
+}
 
 
-def demo(uri: Uri = None, home: HomeFolder = None) -> None:
+def demo() -> None:
     OPTIMISER.compile_in_background()
     SIMULATOR.compile_in_background()
     data = demo_town()
-    with connect(uri, home) as db:
+    with connect() as db:
         stored = db.query("MATCH (d:Dataset {_graphopt: true}) RETURN d.source AS source")["source"].tolist()
         if stored and stored != [TOWN_SOURCE]:
             raise InputError(
@@ -74,9 +71,9 @@ def demo(uri: Uri = None, home: HomeFolder = None) -> None:
         db.report(_REPORT, plan=_LEADING_PLAN)
     terminal.say_verbatim(f"\nA report on the plan for the outbreak: {Path(_REPORT).resolve().as_uri()}")
 
-    folder, server = home or RootFlags.home, uri or RootFlags.uri
+    folder, server = DatabaseFlags.home, DatabaseFlags.uri
     where = f" --uri {terminal.argument(server)}" if server else ""
     where += f" --home {terminal.argument(str(folder))}" if folder else ""
     terminal.say("\nWhat to try next", "bold cyan")
-    for command, purpose in _NEXT:
+    for purpose, command in _NEXT.items():
         terminal.say_verbatim(f"  graphopt {command}{where}   # {purpose}")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect
 from graphopt.cli.plan_output import show_plan
 from graphopt.cli.request_flags import request_flags
 from graphopt.planning.requests import EvaluateRequest, SearchRequest
@@ -29,8 +29,6 @@ def evaluate(
     ] = None,
     name: Annotated[str | None, Option(help="Store your plan under this name, and make it current.")] = None,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
     if not (close_file or isolate_file or options.keys() & {*_MEASURES, "must_close", "must_isolate"}):
@@ -45,7 +43,7 @@ def evaluate(
                 *options.get(keyword, ()),
                 *(each for file in files for each in read_ids(file, kind)),
             ]
-    with connect(uri, home) as db:
+    with connect() as db:
         earlier = db.plan(options["plan"]) if "plan" in options and not json else None
         plan = db.evaluate(name=name, **options)
         show_plan(db, plan, json=json)

@@ -19,9 +19,7 @@ _SPECS = ExperimentRequest.option_specs()
 @request_flags(ExperimentRequest)
 def experiment(
     out: Annotated[Path, Option(metavar="DIR", help=_SPECS["out"].description)],
-    name: Annotated[
-        str | None, Argument(metavar="NAME", help=_SPECS["name"].description, show_default=False)
-    ] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help=_SPECS["name"].description)] = None,
     json: Json = False,
     **options: Any,
 ) -> None:

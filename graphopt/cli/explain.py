@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, PlanName, Uri, connect
+from graphopt.cli.options import Json, PlanName, connect
 from graphopt.cli.request_flags import request_flags
 from graphopt.planning.requests import ExplainRequest
 from graphopt.presentation import explanation_text
@@ -13,17 +13,15 @@ from graphopt.presentation import explanation_text
 
 @request_flags(ExplainRequest)
 def explain(
-    id: Annotated[str, typer.Argument(metavar="ID", help="A facility or a person.", show_default=False)],
+    id: Annotated[str, typer.Argument(metavar="ID", help="A facility or a person.")],
     kind: Annotated[
         str | None, typer.Option(metavar="person|facility", help="Needed only if both have this id.")
     ] = None,
     plan: PlanName = None,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
-    with connect(uri, home) as db:
+    with connect() as db:
         why = db.explain(id, kind=kind, plan=plan, **options)
     if json:
         terminal.print_json(why.to_dict())

@@ -4,7 +4,7 @@ from typing import Any
 
 from graphopt.api import generation
 from graphopt.cli import terminal
-from graphopt.cli.export import Folder, Format, Replace, TableFormat
+from graphopt.cli.export import Folder, Format, Replace
 from graphopt.cli.options import Json
 from graphopt.cli.request_flags import request_flags
 from graphopt.loaders.writing import write_tables
@@ -14,14 +14,10 @@ from graphopt.synthetic.request import GenerationRequest
 
 @request_flags(GenerationRequest)
 def generate(
-    folder: Folder,
-    format: Format = TableFormat.csv,
-    replace: Replace = False,
-    json: Json = False,
-    **options: Any,
+    folder: Folder, format: Format = "csv", replace: Replace = False, json: Json = False, **options: Any
 ) -> None:
     data = generation.generate(**options)
-    write_tables(data, folder, format=format.value, replace=replace)
+    write_tables(data, folder, format=format, replace=replace)
     if json:
         terminal.print_json(data.summary())
         return

@@ -1,6 +1,5 @@
 """``graphopt load``."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -8,7 +7,7 @@ from typer import Argument, Option
 from graphopt.api.reading import preview as preview_source
 from graphopt.api.reading import read
 from graphopt.cli import terminal
-from graphopt.cli.options import DATABASE_SECTION, HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect, database_option
 from graphopt.cli.request_flags import request_flags
 from graphopt.loaders.files.sources import rejects_name
 from graphopt.loaders.options import LoadOptions
@@ -26,19 +25,13 @@ def load(
     ],
     replace: Annotated[
         bool,
-        Option(
+        database_option(
             "--replace",
             help="Replace the stored data, and delete its plans. To keep the plans, use graphopt update.",
-            rich_help_panel=DATABASE_SECTION,
         ),
     ] = False,
     force: Annotated[
-        bool,
-        Option(
-            "--force",
-            help="With --replace: delete your own relationships to it too.",
-            rich_help_panel=DATABASE_SECTION,
-        ),
+        bool, database_option("--force", help="With --replace: delete your own relationships to it too.")
     ] = False,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Read, check and summarise, but touch no database.")
@@ -52,8 +45,6 @@ def load(
         ),
     ] = False,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
     """The content shows the format: the three tables, a log of stays or of
@@ -70,55 +61,47 @@ def load(
         options.setdefault("rejects", rejects_name(path))
     try:
         data = read(path, **options)
-        deleted = None if dry_run else _store(data, uri, home, replace=replace, force=force)
+        deleted = 0
+        if not dry_run:
+            OPTIMISER.compile_in_background()  # This runs while the server is fetched and started.
+            with connect() as db:
+                deleted = db.load(data, replace=replace, force=force)
     except InputError as error:
         raise in_context(error, after="\nNothing was loaded.") from None
 
-    if not json:
-        following = "separate size --budget 10%" if data.visits.empty else "optimise --budget 5%"
+    following = "separate size --budget 10%" if data.visits.empty else "optimise --budget 5%"
+    if json:
+        terminal.print_json(data.summary())
+    else:
         show_summary(data)
-        terminal.say()
-        terminal.say(
-            "This was a dry run: nothing was loaded." if dry_run else f"Loaded. Next: graphopt {following}"
-        )
+        done = "This was a dry run: nothing was loaded." if dry_run else f"Loaded. Next: graphopt {following}"
+        terminal.say(f"\n{done}")
     terminal.warn(*data.warnings)
     if deleted:
         terminal.warn(f"Deleted {counted(deleted, 'stored plan')} with the old data.")
-    if json:
-        terminal.print_json(data.summary())
 
 
 def show_summary(data: Data) -> None:
     """Print the counts, how the files were read, every assumption, and what was left out."""
     terminal.say(data_text.headline(data), "bold")
-    for heading, lines in data_text.sections(data).items():
-        terminal.show_list(heading, lines)
+    terminal.show_lists(data_text.sections(data))
 
 
 def _show_preview(path: str, options: dict[str, Any], *, json: bool) -> None:
     """Print how the source is read. If it is refused, its columns are printed before the error."""
     preview = preview_source(path, **options)
-    if json and preview.data is not None:
-        terminal.print_json(preview.to_dict())
-    elif not json:
+    if not json:
         for heading, table in preview_text.parts(preview):
             terminal.say(heading, "bold")
             terminal.show_table(table)
             terminal.say()
     if preview.error is not None:
         raise preview.error
-    if preview.data is not None:
-        if not json:
-            show_summary(preview.data)
-            terminal.say()
-            terminal.say(
-                "This was a preview: nothing was loaded. To correct a role, pass --column ROLE=NAME."
-            )
-        terminal.warn(*preview.data.warnings)
-
-
-def _store(data: Data, uri: str | None, home: Path | None, *, replace: bool, force: bool) -> int:
-    """Store the data, and return the number of plans that were deleted with the old data."""
-    OPTIMISER.compile_in_background()  # This runs while the server is fetched and started.
-    with connect(uri, home) as db:
-        return db.load(data, replace=replace, force=force)
+    if preview.data is None:
+        return
+    if json:
+        terminal.print_json(preview.to_dict())
+    else:
+        show_summary(preview.data)
+        terminal.say("\nThis was a preview: nothing was loaded. To correct a role, pass --column ROLE=NAME.")
+    terminal.warn(*preview.data.warnings)

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from graphopt.cli import terminal
 from graphopt.cli.app import app
-from graphopt.cli.progress_display import ProgressDisplay
+from graphopt.cli.progress_display import progress_display
 from graphopt.runtime import progress
 from graphopt.runtime.errors import GraphoptError, InputError, worded
 from graphopt.runtime.options import as_flag
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # Escape what the terminal cannot show.
     try:
-        with warnings.catch_warnings(), progress.monitored(ProgressDisplay(), None):
+        with warnings.catch_warnings(), progress.monitored(progress_display(), None):
             warnings.showwarning = _show_warning
             app(arguments, prog_name="graphopt")
     except GraphoptError as error:

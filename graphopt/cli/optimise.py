@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect
 from graphopt.cli.plan_output import show_plan
 from graphopt.cli.request_flags import request_flags
 from graphopt.planning.requests import SolveRequest
@@ -16,11 +16,9 @@ def optimise(
     name: Annotated[str | None, Option(help="The plan's name. Default: plan-1, plan-2, ...")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the plan, and store nothing.")] = False,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
-    with connect(uri, home) as db:
+    with connect() as db:
         show_plan(db, db.optimise(name=name, dry_run=dry_run, **options), json=json)
     if "write_model" in options:
         terminal.note(f"Wrote the integer programme to {options['write_model']}.")

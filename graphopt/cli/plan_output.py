@@ -6,6 +6,7 @@ from typing import Any
 
 from graphopt.cli import terminal
 from graphopt.database import Database, describe_facilities
+from graphopt.model.outbreak_figures import OutbreakFigures
 from graphopt.model.plan import Plan
 from graphopt.presentation import measure_tables, outbreak_text, plan_text, rule_text, timeline
 
@@ -24,11 +25,10 @@ def show_plan(db: Database, plan: Plan, *, json: bool = False, **more: Any) -> N
                 "To score it on today's data: graphopt evaluate --plan "
                 f"{terminal.argument(plan.name or '')}\n"
             )
-        show_decision(db, plan)
+        _show_decision(db, plan)
         if plan.outbreak and not plan.edited:
             _show_outbreak(plan, plan.outbreak)
-        else:
-            terminal.say(plan_text.proof(plan))
+        terminal.say(plan_text.proof(plan))
         _show_assumptions(plan)
         terminal.say(plan_text.storage(plan))
         terminal.say(plan_text.assumptions(plan), "dim")
@@ -37,18 +37,16 @@ def show_plan(db: Database, plan: Plan, *, json: bool = False, **more: Any) -> N
     terminal.warn(*plan_text.warnings(plan))
 
 
-def show_decision(db: Database, plan: Plan) -> None:
+def _show_decision(db: Database, plan: Plan) -> None:
     """Print a plan's measures, and what they achieve."""
     orders = timeline.orders(plan)
     terminal.say(plan_text.decision(plan), "bold")
     if ids := measure_tables.restricted(orders):
         _show_closures(db, plan, orders, ids)
     if plan.interventions:
-        terminal.say()
-        terminal.show_table(measure_tables.interventions(plan, orders))
+        terminal.show_next_table(measure_tables.interventions(plan, orders))
     if len(plan.schedule or ()) > 1 and not plan.edited:
-        terminal.say()
-        terminal.show_table(measure_tables.periods(plan))
+        terminal.show_next_table(measure_tables.periods(plan))
     terminal.say()
     terminal.say_each(
         [*plan_text.hold(plan), *measure_tables.isolation_days(orders), *plan_text.isolation(plan)]
@@ -60,8 +58,7 @@ def show_decision(db: Database, plan: Plan) -> None:
 
 def _show_closures(db: Database, plan: Plan, orders: list[timeline.Order], ids: list[str]) -> None:
     largest = describe_facilities(db, ids, _MOST_CLOSURES)
-    terminal.say()
-    terminal.show_table(measure_tables.closures(plan, orders, largest))
+    terminal.show_next_table(measure_tables.closures(plan, orders, largest))
     if (more := len(ids) - len(largest)) > 0:
         is_flagged = plan.current and len(plan.closed) == len(ids)
         which = "smaller" if len(largest) == _MOST_CLOSURES else "that the data no longer has"
@@ -69,38 +66,29 @@ def _show_closures(db: Database, plan: Plan, orders: list[timeline.Order], ids: 
         terminal.say(f"... and {more:,} {which}: see {where}")
 
 
-def _show_outbreak(plan: Plan, outbreak: Mapping[str, Any]) -> None:
-    tables = {
-        "Other ways to spend the budget": outbreak_text.comparison_table(plan, outbreak),
-        "By age, with no action → with the plan": outbreak_text.age_table(outbreak),
-        outbreak_text.sensitivity_heading(plan): outbreak_text.sensitivity_table(plan, outbreak),
-    }
-    for heading, table in tables.items():
-        if table:
-            terminal.say(f"\n{heading}", "bold")
-            terminal.show_table(table)
-    terminal.say()
-    terminal.say_each([outbreak_text.spread_of_runs(plan, outbreak), plan_text.proof(plan)])
+def _show_outbreak(plan: Plan, outbreak: OutbreakFigures) -> None:
+    terminal.show_next_table(outbreak_text.comparison_table(plan, outbreak), "Other ways to spend the budget")
+    terminal.show_next_table(outbreak_text.age_table(outbreak), "By age, with no action → with the plan")
+    speeds = outbreak_text.sensitivity_table(plan, outbreak)
+    terminal.show_next_table(speeds, outbreak_text.sensitivity_heading(plan))
+    terminal.say(f"\n{outbreak_text.spread_of_runs(plan, outbreak)}")
 
 
 def _show_assumptions(plan: Plan) -> None:
-    assumed = rule_text.interventions_in_words(rule_text.interventions_table(plan.intervention_table))
-    assumed += rule_text.placeholder_note(plan.intervention_table)
-    if plan.outbreak:
-        assumed = [
-            *outbreak_text.scenario(plan.outbreak),
-            *plan.outbreak["scenario"].get("assumptions", ()),
-            *assumed,
-        ]
+    assumed = [
+        *outbreak_text.scenario(plan),
+        *outbreak_text.recorded_assumptions(plan),
+        *rule_text.interventions_in_words(rule_text.interventions_table(plan.intervention_table)),
+        *rule_text.placeholder_note(plan.intervention_table),
+    ]
     if assumed:
-        terminal.show_list("Assumed", assumed)
+        terminal.show_lists({"Assumed": assumed})
         terminal.say()
 
 
 def _show_stability(plan: Plan, stability: Mapping[str, Any]) -> None:
     table = plan_text.stability_table(plan, stability)
-    terminal.say()
-    terminal.say(plan_text.stability_heading(stability), "bold")
-    terminal.show_table(replace(table, rows=table.rows[:_MOST_STABILITY_ROWS]))
+    first = replace(table, rows=table.rows[:_MOST_STABILITY_ROWS])
+    terminal.show_next_table(first, plan_text.stability_heading(stability))
     if (more := len(table.rows) - _MOST_STABILITY_ROWS) > 0:
         terminal.say(f"... and {more:,} chosen less often: see --json")

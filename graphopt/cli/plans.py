@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect
 from graphopt.cli.plan_output import show_plan
 from graphopt.database import Database, describe_facilities
 from graphopt.model.plan import Plan, damage_message
@@ -14,13 +14,13 @@ from graphopt.runtime.wording import quoted
 
 app = typer.Typer(no_args_is_help=True)
 
-Name = Annotated[str, typer.Argument(help="The plan's name.", show_default=False)]
+Name = Annotated[str, typer.Argument(help="The plan's name.")]
 
 
 @app.command("list")
-def list_plans(json: Json = False, uri: Uri = None, home: HomeFolder = None) -> None:
+def list_plans(json: Json = False) -> None:
     """List the stored plans."""
-    with connect(uri, home) as db:
+    with connect() as db:
         plans = db.plans()
     if json:
         terminal.print_json([plan.to_dict() for plan in plans])
@@ -28,9 +28,7 @@ def list_plans(json: Json = False, uri: Uri = None, home: HomeFolder = None) -> 
         _show_plans(plans)
     else:
         terminal.say("No plan is stored. Make one with: graphopt optimise --budget 5%")
-    for plan in plans:
-        if plan.damaged:
-            terminal.warn(damage_message(plan))
+    terminal.warn(*(damage_message(plan) for plan in plans if plan.damaged))
 
 
 @app.command()
@@ -40,19 +38,16 @@ def show(
         str | None, typer.Option(metavar="COLUMN", help="Add who gains and who pays, by age, district, ...")
     ] = None,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     """Show one plan."""
-    with connect(uri, home) as db:
+    with connect() as db:
         if by is None:
             show_plan(db, db.plan(name), json=json)
             return
         groups, plan = db.burden(by, plan=name), db.plan(name)
         show_plan(db, plan, json=json, groups=groups.to_dict("records"))
     if not json:
-        terminal.say(f"\n{plan_text.burden_heading(plan)}", "bold")
-        terminal.show_table(plan_text.burden_table(by, groups))
+        terminal.show_next_table(plan_text.burden_table(by, groups), plan_text.burden_heading(plan))
 
 
 @app.command()
@@ -60,11 +55,9 @@ def use(
     name: Name,
     force: Annotated[bool, typer.Option("--force", help="Use it even if it is stale.")] = False,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     """Make a plan current, so that the flags and risks show it."""
-    with connect(uri, home) as db:
+    with connect() as db:
         plan = db.use_plan(name, force=force)
     if json:
         terminal.print_json(plan.to_dict())
@@ -77,11 +70,9 @@ def compare(
     first: Name,
     second: Annotated[str | None, typer.Argument(help="Another plan. Default: the current one.")] = None,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     """Say what reopens, what closes and what stays, if the second plan follows the first."""
-    with connect(uri, home) as db:
+    with connect() as db:
         one, other = db.plan(first), db.plan(second)
         labels = {} if json else _names_of_facilities(db, [one, other])
     if json:
@@ -98,11 +89,9 @@ def compare(
 def delete(
     name: Name,
     force: Annotated[bool, typer.Option("--force", help="Delete your own relationships to it too.")] = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     """Delete a plan. If it is current, its flags are cleared."""
-    with connect(uri, home) as db:
+    with connect() as db:
         db.delete_plan(name, force=force)
     terminal.say(f"Deleted {quoted(name)}.")
 

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 from threading import Timer
 from typing import Any
 
@@ -11,14 +12,9 @@ from graphopt.runtime.progress import Progress
 _QUIET_SECONDS = 2
 
 
-class ProgressDisplay:
-    """A progress callback. It shows each step as a bar in a terminal, and elsewhere names the slow steps."""
-
-    def __init__(self) -> None:
-        self._show = _Bars() if sys.stderr.isatty() else _Announcements()
-
-    def __call__(self, event: Progress) -> None:
-        self._show(event)
+def progress_display() -> Callable[[Progress], None]:
+    """Return a callback that shows each step as a bar in a terminal, and elsewhere names the slow steps."""
+    return _Bars() if sys.stderr.isatty() else _Announcements()
 
 
 class _Bars:

@@ -2,29 +2,23 @@
 
 import contextlib
 import json
-from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from graphopt.api.ready_queries import is_ready_query, ready_queries
 from graphopt.cli import rows, terminal
-from graphopt.cli.options import HomeFolder, Uri, connect
+from graphopt.cli.options import connect
 from graphopt.presentation.table import TextTable
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.wording import quoted
 
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
+_FORMATS = {"table": rows.as_table, "csv": rows.as_csv, "json": rows.as_json}
 
 
 def query(
     text: Annotated[
-        str | None,
-        typer.Argument(metavar="CYPHER_OR_NAME", help="Cypher, or a ready query's name.", show_default=False),
+        str | None, typer.Argument(metavar="CYPHER_OR_NAME", help="Cypher, or a ready query's name.")
     ] = None,
     param: Annotated[
         list[str] | None,
@@ -35,14 +29,12 @@ def query(
         ),
     ] = None,
     format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="How to print the rows.")
-    ] = Format.table,
+        Literal["table", "csv", "json"], typer.Option(case_sensitive=False, help="How to print the rows.")
+    ] = "table",
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     write: Annotated[bool, typer.Option("--write", help="Allow the query to change the database.")] = False,
     timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop it after S seconds.")] = None,
     show_list: Annotated[bool, typer.Option("--list", help="List the ready queries.")] = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     if text is None or show_list:
         _list_ready()
@@ -53,9 +45,8 @@ def query(
     # A ready query knows its parameters' types. For other Cypher they go by how they are written.
     is_ready = is_ready_query(text)
     parameters = given if is_ready else {name: _typed(value) for name, value in given.items()}
-    show = {Format.table: rows.as_table, Format.csv: rows.as_csv, Format.json: rows.as_json}
-    with connect(uri, home) as db, stream_query(db, text, parameters, write=write, timeout=timeout) as answer:
-        count = show[Format.json if as_json else format](answer.columns, answer.rows)
+    with connect() as db, stream_query(db, text, parameters, write=write, timeout=timeout) as answer:
+        count = _FORMATS["json" if as_json else format](answer.columns, answer.rows)
     if not is_ready:  # Ready queries name optional properties, of which Neo4j would warn.
         terminal.warn(*answer.warnings)
     if write:

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
+from graphopt.cli import parameters
+from graphopt.cli.parameters import Command
 from graphopt.model.risk_model import Model
 from graphopt.runtime.option_types import OptionType
 from graphopt.runtime.options import as_flag
 from graphopt.runtime.requests import OptionSpec, Request
-
-Command = Callable[..., None]
 
 _MAIN_OPTIONS = ("budget", "target", "objective")
 
@@ -51,9 +51,7 @@ def request_flags(
     """
 
     def decorate(command: Command) -> Command:
-        own = [
-            each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD
-        ]
+        own = parameters.own_parameters(command)
         skipped = {*omit, *(each.name for each in own)}
         specs = {name: spec for name, spec in request.option_specs().items() if name not in skipped}
         specs = {name: specs[name] for name in first if name in specs} | specs
@@ -66,12 +64,7 @@ def request_flags(
             given = {name: value for name, value in values.items() if _was_given(value, specs[name])}
             command(**arguments, **(_with_model(request, given) if "model" in specs else given))
 
-        # typer reads a function's signature and annotations to find its flags.
-        parameters = [_parameter(name, spec) for name, spec in specs.items()]
-        parameters += [each.replace(kind=each.KEYWORD_ONLY) for each in own]
-        vars(run)["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {each.name: each.annotation for each in parameters}
-        return run
+        return parameters.declare(run, [*(_parameter(name, spec) for name, spec in specs.items()), *own])
 
     return decorate
 
@@ -88,8 +81,7 @@ def _parameter(keyword: str, spec: OptionSpec) -> inspect.Parameter:
         show_default=False,
         rich_help_panel=spec.section,
     )
-    annotation: Any = Annotated[spec.accepts.flag_type | None, declaration]
-    return inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    return parameters.keyword(keyword, Annotated[spec.accepts.flag_type | None, declaration])
 
 
 def _help(keyword: str, spec: OptionSpec) -> str:
@@ -115,12 +107,8 @@ def _with_model(request: type[Request], given: dict[str, Any]) -> dict[str, Any]
     """Merge --model and the flags for its parts into the keyword ``model``, if any of them was given."""
     parts = {name: value for name, value in given.items() if name in _MODEL_PARTS}
     keywords = {name: value for name, value in given.items() if name not in parts}
-    if parts or "model" in keywords:
-        base = keywords["model"] if "model" in keywords else _default_model(request, keywords)
-        keywords["model"] = Model.of(base, **parts)
+    if parts and "model" not in keywords:  # The request's default depends on its other options.
+        keywords["model"] = vars(request.from_keywords(**keywords))["model"]
+    if "model" in keywords:
+        keywords["model"] = Model.of(keywords["model"], **parts)
     return keywords
-
-
-def _default_model(request: type[Request], keywords: dict[str, Any]) -> Model:
-    """Return the model that the request chooses for these options when it is given none."""
-    return Model.of(vars(request.from_keywords(**keywords))["model"])

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect
 from graphopt.cli.request_flags import request_flags
 from graphopt.contacts.request import SeparationRequest
 from graphopt.model.separation import Separation
@@ -16,18 +16,16 @@ _GOAL = SeparationRequest.option_specs()["goal"]
 
 @request_flags(SeparationRequest)
 def separate(
-    goal: Annotated[str, Argument(metavar=_GOAL.accepts.metavar, help=_GOAL.description, show_default=False)],
+    goal: Annotated[str, Argument(metavar=_GOAL.accepts.metavar, help=_GOAL.description)],
     dry_run: Annotated[bool, Option("--dry-run", help="Show the result, and store nothing.")] = False,
     force: Annotated[
         bool, Option("--force", help="Delete your own relationships to the last separation with it.")
     ] = False,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
     """It uses the stored contacts, or else those that the stored visits imply."""
-    with connect(uri, home) as db:
+    with connect() as db:
         separation = db.separate(goal, dry_run=dry_run, force=force, **options)
     if json:
         terminal.print_json(separation.to_dict())
@@ -44,12 +42,11 @@ def _show(result: Separation, *, stored: bool) -> None:
         terminal.say(separation_text.applied(result))
     if len(result.applied) > separation_text.MOST_LISTED:
         terminal.say(f"All of them: {'graphopt query separation_measures' if stored else '--json'}", "dim")
-    terminal.say()
-    terminal.show_table(separation_text.table(result))
+    terminal.show_next_table(separation_text.table(result))
     terminal.say()
     terminal.say_each(separation_text.outcome(result))
     if stored:
         terminal.say_verbatim("Stored. See who is in which group: graphopt query separation_members")
     else:
         terminal.say("Nothing was stored.")
-    terminal.show_list("Assumed", separation_text.assumptions(result))
+    terminal.show_lists({"Assumed": separation_text.assumptions(result)})

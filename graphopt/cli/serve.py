@@ -1,21 +1,21 @@
 """``graphopt serve``."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from graphopt.cli import terminal
-from graphopt.cli.options import HomeFolder, Uri, connect
+from graphopt.cli.options import connect
 from graphopt.epidemic.engine.compilation import KERNELS as SIMULATOR
 from graphopt.service.tokens import FULL_VARIABLE, VIEW_VARIABLE, Role, Tokens
 from graphopt.solver.compilation import KERNELS as OPTIMISER
 
 if TYPE_CHECKING:
-    from graphopt.database import Database
     from graphopt.service.server import WebServer
 
-_NETWORK = "Beyond this machine"
+_network_option = partial(Option, rich_help_panel="Beyond this machine")
 _LINKS = {
     Role.FULL: ("The page", FULL_VARIABLE),
     Role.VIEW: ("View only, with no person named", VIEW_VARIABLE),
@@ -26,24 +26,17 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="The port. 0 takes a free one.")] = 8765,
     demo: Annotated[bool, Option("--demo", help="Load the demo town if the database is empty.")] = False,
     host: Annotated[
-        str,
-        Option(
-            metavar="ADDRESS", help="Where to listen. 0.0.0.0 is every network.", rich_help_panel=_NETWORK
-        ),
+        str, _network_option(metavar="ADDRESS", help="Where to listen. 0.0.0.0 is every network.")
     ] = "127.0.0.1",
     allow_host: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="A further name of this server. Repeatable.", rich_help_panel=_NETWORK),
+        list[str] | None, _network_option(metavar="NAME", help="A further name of this server. Repeatable.")
     ] = None,
     tls_cert: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Serve HTTPS with this certificate.", rich_help_panel=_NETWORK),
+        Path | None, _network_option(metavar="FILE", help="Serve HTTPS with this certificate.")
     ] = None,
     tls_key: Annotated[
-        Path | None, Option(metavar="FILE", help="The certificate's private key.", rich_help_panel=_NETWORK)
+        Path | None, _network_option(metavar="FILE", help="The certificate's private key.")
     ] = None,
-    uri: Uri = None,
-    home: HomeFolder = None,
 ) -> None:
     """Requests need a token. Set GRAPHOPT_TOKEN, and GRAPHOPT_VIEW_TOKEN for
     those who may see no person, or else open the links that it prints.
@@ -52,29 +45,19 @@ def serve(
 
     tokens = Tokens.from_environment()
     server = WebServer(
-        lambda: connect(uri, home),
-        tokens,
-        host=host,
-        port=port,
-        allow_host=allow_host or (),
-        tls_cert=tls_cert,
-        tls_key=tls_key,
+        connect, tokens, host=host, port=port, allow_host=allow_host or (), tls_cert=tls_cert, tls_key=tls_key
     )
     OPTIMISER.compile_in_background()
     SIMULATOR.compile_in_background()
-    with connect(uri, home) as db:
+    with connect() as db:
         is_empty = db.query("MATCH (p:Person) RETURN p.id LIMIT 1").empty  # This starts the local database.
         if demo and is_empty:
-            _load_demo(db)
+            from graphopt.api.demo import demo_town
+
+            db.load(demo_town())
+            terminal.note("The database was empty, so the demo town was loaded.")
     _announce(server, tokens)
     server.run()
-
-
-def _load_demo(db: "Database") -> None:
-    from graphopt.api.demo import demo_town
-
-    db.load(demo_town())
-    terminal.note("The database was empty, so the demo town was loaded.")
 
 
 def _announce(server: "WebServer", tokens: Tokens) -> None:

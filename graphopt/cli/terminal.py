@@ -8,7 +8,7 @@ import re
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:  # rich is imported on first use, which keeps it out of the first page of help.
@@ -61,11 +61,11 @@ def say_each(lines: Iterable[str]) -> None:
         say(line)
 
 
-def show_list(heading: str, items: Iterable[str]) -> None:
-    """Print an empty line, a heading, and a bulleted list."""
-    say()
-    say(heading, "bold")
-    say_each(f"- {item}" for item in items)
+def show_lists(by_heading: Mapping[str, Iterable[str]]) -> None:
+    """Print each bulleted list, after an empty line and its heading."""
+    for heading, items in by_heading.items():
+        say(f"\n{heading}", "bold")
+        say_each(f"- {item}" for item in items)
 
 
 def say_verbatim(text: str) -> None:
@@ -133,6 +133,13 @@ def show_table(content: "TextTable") -> None:
         if part:
             output.print()
         output.print(table)
+
+
+def show_next_table(content: "TextTable | None", heading: str = "") -> None:
+    """Print a table, if there is one, after an empty line and any heading."""
+    if content:
+        say(heading and f"\n{heading}", "bold")
+        show_table(content)
 
 
 def _least_width(heading: str, cells: "list[Text]", *, is_number: bool) -> int:

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from graphopt.cli import terminal
-from graphopt.cli.history import show_sections
-from graphopt.cli.options import DATABASE_SECTION, HomeFolder, Json, Uri, connect
+from graphopt.cli.options import Json, connect, database_option
 from graphopt.cli.request_flags import request_flags
 from graphopt.loaders.files.sources import rejects_name
 from graphopt.loaders.options import LoadOptions
@@ -17,21 +16,13 @@ from graphopt.runtime.errors import InputError, in_context
 @request_flags(LoadOptions)
 def update(
     path: Annotated[
-        str | None,
-        Argument(metavar="[PATH]", help="New visits, in any form that load reads.", show_default=False),
+        str | None, Argument(metavar="[PATH]", help="New visits, in any form that load reads.")
     ] = None,
     force: Annotated[
-        bool,
-        Option(
-            "--force",
-            help="Accept a file that shares almost no id with the stored data.",
-            rich_help_panel=DATABASE_SECTION,
-        ),
+        bool, database_option("--force", help="Accept a file that shares almost no id with the stored data.")
     ] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")] = False,
     json: Json = False,
-    uri: Uri = None,
-    home: HomeFolder = None,
     **options: Any,
 ) -> None:
     """The visits in PATH replace the stored ones, and defaults are derived
@@ -42,7 +33,7 @@ def update(
     if path is not None and (options.get("skip_bad_rows") or "recipe" in options):
         options.setdefault("rejects", rejects_name(path))
     try:
-        with connect(uri, home) as db:
+        with connect() as db:
             revision = db.update(path, dry_run=dry_run, force=force, **options)
     except InputError as error:
         raise in_context(error, after="\nNothing was changed.") from None
@@ -51,7 +42,7 @@ def update(
         terminal.print_json(revision.to_dict())
     else:
         terminal.say(revision_text.headline(revision), "bold")
-        show_sections(revision)
+        terminal.show_lists(revision_text.sections(revision))
         terminal.say()
         terminal.say_each(revision_text.next_steps(revision))
     terminal.warn(*revision.warnings)

@@ -215,13 +215,11 @@ def _what_it_buys(plan: Plan) -> Iterator[str]:
 
 def _what_it_costs(plan: Plan) -> Iterator[str]:
     budget = f", from a budget of {amount(plan.budget)}" if plan_text.has_budget(plan) else ""
-    if plan.hold is None:
-        yield f"It costs {amount(plan.cost)} {plan.unit}{budget}."
-    else:
-        yield (
-            f"It costs {amount(plan.cost)} {plan.unit}{budget}. That is the daily mean over "
-            f"{counted(plan.hold, 'day')}, which come to {amount(plan.cost * plan.hold)} in all."
-        )
+    costs = f"It costs {amount(plan.cost)} {plan.unit}{budget}."
+    if plan.hold is not None:
+        days, total = counted(plan.hold, "day"), amount(plan.cost * plan.hold)
+        costs += f" That is the daily mean over {days}, which come to {total} in all."
+    yield costs
     yield from rule_text.placeholder_note(plan.intervention_table)
     if (stop := plan.returns_stop) and stop["cost"] < 0.9 * plan.cost:
         share = percent(stop["share"])
@@ -286,18 +284,16 @@ def _who_bears_it(burden: Burden) -> Iterator[str]:
         yield f"{cause} no hours from anybody's day."
         return
     yield f"{cause} {_duration(mean)} a day from the average person's usual activities."
-    for table in tables:
-        if len(table.rows) > 1:
-            rows = table.rows.sort_values("hours_each")
-            most, least = rows.iloc[-1], rows.iloc[0]
-            if _duration(most["hours_each"]) == _duration(least["hours_each"]):
-                yield f"By {table.column}, every group loses about the same."
-            else:
-                yield (
-                    f"By {table.column}, the group {most['group']} loses the most "
-                    f"({_duration(most['hours_each'])} each), and {least['group']} the least "
-                    f"({_duration(least['hours_each'])})."
-                )
+    for table in (each for each in tables if len(each.rows) > 1):
+        rows = table.rows.sort_values("hours_each")
+        most, least = (_duration(rows["hours_each"].iloc[end]) for end in (-1, 0))
+        if most == least:
+            yield f"By {table.column}, every group loses about the same."
+        else:
+            yield (
+                f"By {table.column}, the group {rows['group'].iloc[-1]} loses the most ({most} each), "
+                f"and {rows['group'].iloc[0]} the least ({least})."
+            )
 
 
 def _duration(hours: float) -> str:

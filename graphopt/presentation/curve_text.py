@@ -50,18 +50,14 @@ def _risk_left(points: Sequence[CurvePoint]) -> dict[str, list[str]]:
 
 def _averted(points: Sequence[CurvePoint]) -> dict[str, list[str]]:
     before = points[0].objective_before or 0
-    return {
-        "spent": [amount(point.cost) for point in points],
-        "graphopt": [
-            outbreak_text.estimate(before - (point.objective_value or 0), point.averted_interval)
-            for point in points
-        ],
-    } | {
-        outbreak_text.POLICIES.get(name, name): [
-            mean_count(before - point.objective_baselines[name]) for point in points
-        ]
-        for name in points[0].objective_baselines
-    }
+    columns: dict[str, list[str]] = {"spent": [amount(point.cost) for point in points]}
+    columns["graphopt"] = [
+        outbreak_text.estimate(before - (each.objective_value or 0), each.averted_interval) for each in points
+    ]
+    for name in points[0].objective_baselines:
+        label = outbreak_text.POLICIES.get(name, name)
+        columns[label] = [mean_count(before - point.objective_baselines[name]) for point in points]
+    return columns
 
 
 def notes(points: Sequence[CurvePoint], request: CurveRequest) -> list[str]:

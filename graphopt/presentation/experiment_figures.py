@@ -1,7 +1,8 @@
 """The experiments' figures. A line shows the mean of the runs, and a band their middle 80%."""
 
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,9 +11,16 @@ from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatte
 
 from graphopt.experiments import activities, alpha2, exposure, readings, scale, sizes
 from graphopt.experiments.claims import HEADLINE
-from graphopt.presentation.drawing import styled
 from graphopt.presentation.figures.style import BLUE, GREY, ORANGE
 
+_STYLE: dict[Any, Any] = {
+    "axes.edgecolor": GREY,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+    "text.parse_math": False,
+}
 _METHODS = {"paper": ("Algorithm 1", ORANGE), "graphopt": ("graphopt", BLUE)}
 _QUANTILES = (0.1, 0.9)
 _SCALE_LABELS = {
@@ -23,7 +31,9 @@ _SCALE_LABELS = {
 
 def save_png(name: str, table: pd.DataFrame, file: BinaryIO, software: str) -> None:
     """Draw the named experiment from its table. ``software`` goes into the PNG file's metadata."""
-    with styled():
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
         _FIGURES[name](table).savefig(file, format="png", dpi=110, metadata={"Software": software})
 
 
@@ -42,12 +52,8 @@ def _draw_activities(table: pd.DataFrame) -> Figure:
     _band(axes, table, "activities", "people", "generated", BLUE, "o")
     expected = table.groupby("activities")["poisson"].mean()
     axes.plot(expected.index, expected, "k+", ms=9, label=f"Poisson with mean {activities.MEAN_ACTIVITIES}")
-    axes.set(
-        xlabel="Activities a day",
-        ylabel="People",
-        xticks=range(0, activities.LAST_COUNT + 1, 2),
-        ylim=(0, None),
-    )
+    axes.set(xlabel="Activities a day", ylabel="People", ylim=(0, None))
+    axes.set_xticks(range(0, activities.LAST_COUNT + 1, 2))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     return _with_legend(figure, table)
 
@@ -107,11 +113,8 @@ def _draw_alpha2(table: pd.DataFrame) -> Figure:
 def _draw_readings(table: pd.DataFrame) -> Figure:
     """Draw the risk left under each reading of the paper, beside the share that it claims."""
     figure = Figure((7.5, 4))
-    axes, rows, runs = (
-        figure.subplots(),
-        np.arange(len(readings.READINGS)),
-        table.groupby("reading", sort=False),
-    )
+    axes = figure.subplots()
+    rows, runs = np.arange(len(readings.READINGS)), table.groupby("reading", sort=False)
     for shift, (method, (label, colour)) in zip((-0.14, 0.14), _METHODS.items(), strict=True):
         low, high = (runs[method].quantile(end) for end in _QUANTILES)
         axes.hlines(rows + shift, low, high, color=colour, alpha=0.35, lw=5)
@@ -170,7 +173,7 @@ def _risks_left(axes: Axes, table: pd.DataFrame, x: str, marker: str = "o") -> N
 
 
 def _logarithmic(axes: Axes, ticks: list[int]) -> None:
-    """Make the horizontal axis _logarithmic, with plain numbers."""
+    """Make the horizontal axis logarithmic, with plain numbers."""
     axes.set_xscale("log")
     axes.set_xticks(ticks)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -1,16 +1,14 @@
 """The tables of a plan's measures for the terminal, which need only the largest facilities' details."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from graphopt.model.plan import Plan
 from graphopt.presentation import timeline
 from graphopt.presentation.table import TextTable, facility_labels
 from graphopt.presentation.timeline import CAP, CLOSE, INTERVENE, ISOLATE, Order
 from graphopt.runtime.wording import amount, listed
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_TARGETS = 3
 
@@ -20,7 +18,7 @@ def restricted(orders: Sequence[Order]) -> list[str]:
     return sorted(timeline.targets_of(orders, CLOSE) | timeline.targets_of(orders, CAP))
 
 
-def closures(plan: Plan, orders: Sequence[Order], facilities: "pd.DataFrame") -> TextTable:
+def closures(plan: Plan, orders: Sequence[Order], facilities: pd.DataFrame) -> TextTable:
     """Tabulate closed and capped facilities, given as ``database.describe_facilities`` returns them."""
     restrictions = [(order, set(order.targets)) for order in orders if order.measure.kind in (CLOSE, CAP)]
     pairs = [
@@ -64,19 +62,14 @@ def interventions(plan: Plan, orders: Sequence[Order]) -> TextTable:
 
 def periods(plan: Plan) -> TextTable:
     """Tabulate what is in force in each period of a plan's schedule, and what that costs a day."""
-    kinds = {
-        "closed": "closed",
-        "capped": "capped",
-        "isolated": "isolated",
-        "interventions": "other measures",
-    }
     schedule = plan.schedule or []
     numbers = {
         "from day": [str(period["from_day"]) for period in schedule],
         "until day": [str(period["to_day"]) for period in schedule],
     }
-    for kind, heading in kinds.items():
+    for kind in ("closed", "capped", "isolated", "interventions"):
         if any(period.get(kind) for period in schedule):
+            heading = "other measures" if kind == "interventions" else kind
             numbers[heading] = [f"{len(period[kind]):,}" for period in schedule]
     return TextTable.from_columns({}, numbers | {"cost a day": [amount(each["cost"]) for each in schedule]})
 

@@ -1,13 +1,16 @@
 """What a plan does to a simulated outbreak, in the objective's own units and with intervals."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from operator import itemgetter
+from typing import Any, Literal
 
+from graphopt.model.outbreak_figures import RIVALS, OutbreakFigures, Policies, Policy, PolicyFigures
 from graphopt.model.plan import Plan
+from graphopt.notes.note import Note
 from graphopt.notes.plans import RIVAL
 from graphopt.planning.objectives import OBJECTIVES
 from graphopt.planning.scenario import SPEEDS, WHOLE_COURSE, Scenario
-from graphopt.presentation.table import TextTable
+from graphopt.presentation.table import BLANK, NumberCell, TextTable
 from graphopt.runtime.wording import amount, counted, mean_count, percent, quoted
 
 POLICIES = {
@@ -17,7 +20,8 @@ POLICIES = {
     "paper": "simple ranking",
     "largest_first": "largest first",
 }
-OUTCOMES = {
+Outcome = Literal["infections", "admissions", "deaths", "peak", "beds", "beds_9_in_10"]
+OUTCOMES: dict[Outcome, str] = {
     "infections": "infections",
     "admissions": "admissions",
     "deaths": "deaths",
@@ -27,20 +31,9 @@ OUTCOMES = {
 CAVEAT = "Simulated counts are a scenario, not a forecast."
 INTERVALS = "Brackets hold the 95% confidence interval of a mean."
 
-_BY_AGE = ("infections", "admissions", "deaths")
-_DESCRIBED = {
-    *SPEEDS,
-    "disease",
-    "latent_days",
-    "infectious_days",
-    "days",
-    "hold",
-    "start_day",
-    "runs",
-    "seed",
-}
-
-Outbreak = Mapping[str, Any]  # The value of Plan.outbreak.
+_BY_AGE: tuple[Literal["infections", "admissions", "deaths"], ...] = ("infections", "admissions", "deaths")
+_DAYS = ("latent_days", "infectious_days", "days", "hold", "start_day")
+_DESCRIBED = {*SPEEDS, *_DAYS, "disease", "runs", "seed"}
 
 
 def noun_of(objective: str) -> str | None:
@@ -48,15 +41,15 @@ def noun_of(objective: str) -> str | None:
     return OBJECTIVES[objective].noun if objective in OBJECTIVES else None
 
 
-def estimate(mean: float, interval: Sequence[float] | None, noun: str = "") -> str:
+def estimate(mean: float, interval: Sequence[float] | None = None, noun: str = "") -> NumberCell:
     """Return a mean with its interval.
 
     >>> estimate(210.2, (180.4, 240), "infections"), estimate(0, (0, 0))
     ('210 infections (180 to 240)', '0')
     """
     ends = [mean_count(end) for end in interval or ()]
-    spread = f" ({ends[0]} to {ends[1]})" if len(set(ends)) > 1 else ""
-    return f"{mean_count(mean)}{' ' if noun else ''}{noun}{spread}"
+    spread = f"({ends[0]} to {ends[1]})" if len(set(ends)) > 1 else ""
+    return NumberCell.of(mean, f"{mean_count(mean)} {noun}".strip(), spread)
 
 
 def effect(averted: float, interval: Sequence[float] | None, noun: str) -> str:
@@ -70,7 +63,7 @@ def effect(averted: float, interval: Sequence[float] | None, noun: str) -> str:
     return f"averts {estimate(averted, interval, noun)}"
 
 
-def effect_of(plan: Plan, outcomes: Outbreak, policy: str = "plan") -> str:
+def effect_of(plan: Plan, outcomes: Policies, policy: Policy = "plan") -> str:
     """Return what a policy does to the plan's objective, under the outbreak or one of its variants."""
     outcome = outcomes[policy]
     return effect(outcome["averted"], outcome["averted_interval"], noun_of(plan.objective) or "")
@@ -104,7 +97,7 @@ def come_later(averted: float, later: float, days: int, noun: str) -> str:
     )
 
 
-def headline(plan: Plan, outbreak: Outbreak) -> str:
+def headline(plan: Plan, outbreak: OutbreakFigures) -> str:
     """Say what the plan averts and, if the days that count were given, how much of that comes later."""
     noun, given, own = noun_of(plan.objective) or "", outbreak["scenario"], outbreak["plan"]
     until_over, before, after = given.get("until_over", False), plan.objective_before, plan.objective_value
@@ -119,37 +112,33 @@ def headline(plan: Plan, outbreak: Outbreak) -> str:
     ) + ("" if later is None else come_later(own["averted"], later, given["days"], noun))
 
 
-def other_outcomes(plan: Plan, outbreak: Outbreak) -> list[str]:
+def other_outcomes(plan: Plan, outbreak: OutbreakFigures) -> list[str]:
     """Say what becomes of the outcomes that the plan does not aim at, and of any limit on beds."""
     none, own, most_beds = outbreak["none"], outbreak["plan"], outbreak["scenario"].get("max_beds")
-    names = {name: name for name in _BY_AGE} | {"peak": "the most who are infectious at once"}
     changes = [
-        f"{label} from {mean_count(none[name])} to {mean_count(own[name])}"
-        for name, label in names.items()
-        if name != plan.objective and own.get(name) is not None
+        f"{'the most who are infectious at once' if name == 'peak' else name} "
+        f"from {_mean(none, name)} to {_mean(own, name)}"
+        for name in OUTCOMES
+        if name not in (plan.objective, "beds") and own.get(name) is not None
     ]
     sentences = [f"The plan takes {joined(changes)}."]
     if most_beds is not None:
         sentences.append(
-            f"In 9 runs of 10, at most {mean_count(own['beds_9_in_10'])} hospital beds are in use at once, "
-            f"against {mean_count(none['beds_9_in_10'])} with no action. The limit is {amount(most_beds)}."
+            f"In 9 runs of 10, at most {_mean(own, 'beds_9_in_10')} hospital beds are in use at once, "
+            f"against {_mean(none, 'beds_9_in_10')} with no action. The limit is {amount(most_beds)}."
         )
     return sentences
 
 
-def against_rivals(plan: Plan, outbreak: Outbreak) -> str:
+def against_rivals(plan: Plan, outbreak: OutbreakFigures) -> str:
     """Say what the simpler ways of spending the same budget avert."""
-    effects = [
-        f"{label} {effect_of(plan, outbreak, name)}"
-        for name, label in RIVAL.phrases.items()
-        if outbreak.get(name)
-    ]
+    effects = [f"{RIVAL.phrases[name]} {effect_of(plan, outbreak, name)}" for name in _rivals(outbreak)]
     return f"With the same budget, {', and '.join(effects)}." if effects else ""
 
 
-def spread_of_runs(plan: Plan, outbreak: Outbreak) -> str:
+def spread_of_runs(plan: Plan, outbreak: OutbreakFigures) -> str:
     """Say how far a single outbreak may be from the mean."""
-    low, high = outbreak["plan"][f"{plan.objective}_range"]
+    low, high = _of_objective(plan, outbreak["plan"], "_range")
     return (
         f"The figures are means of {counted(outbreak['scenario']['runs'], 'simulated outbreak')}, and "
         f"brackets hold their 95% confidence intervals. A single outbreak varies more: under the plan, 95% "
@@ -157,7 +146,7 @@ def spread_of_runs(plan: Plan, outbreak: Outbreak) -> str:
     )
 
 
-def at_other_speeds(plan: Plan, outbreak: Outbreak) -> list[str]:
+def at_other_speeds(plan: Plan, outbreak: OutbreakFigures) -> list[str]:
     """Say what the plan averts if the disease spreads more slowly or faster."""
     if len(cases := outbreak.get("sensitivity") or []) != 2:
         return []
@@ -168,18 +157,18 @@ def at_other_speeds(plan: Plan, outbreak: Outbreak) -> list[str]:
     ]
 
 
-def comparison_table(plan: Plan, outbreak: Outbreak) -> TextTable:
+def comparison_table(plan: Plan, outbreak: OutbreakFigures) -> TextTable:
     """Tabulate the cost and the outcomes of each policy, and what it averts."""
-    policies = {label: outbreak[name] for name, label in POLICIES.items() if outbreak.get(name)}
-    rows = policies.values()
-    numbers = {"cost": [amount(row["cost"]) for row in rows]}
-    numbers[f"{noun_of(plan.objective)} averted"] = [
-        "" if row is outbreak["none"] else _averted(row) for row in rows
-    ]
-    for name, heading in OUTCOMES.items():
-        if outbreak["plan"].get(name) is not None:
-            numbers[heading] = [mean_count(row[name]) for row in rows]
-    return TextTable.from_columns({"policy": policies}, numbers)
+    names: list[Policy] = ["none", "plan", *_rivals(outbreak)]
+    rows = [outbreak[name] for name in names]
+    numbers = {
+        "cost": [NumberCell.of(row["cost"], amount(row["cost"])) for row in rows],
+        f"{noun_of(plan.objective)} averted": [BLANK, *map(_averted, rows[1:])],
+    }
+    for outcome, heading in OUTCOMES.items():
+        if outbreak["plan"].get(outcome) is not None:
+            numbers[heading] = [_mean(row, outcome) for row in rows]
+    return TextTable.from_columns({"policy": [POLICIES[name] for name in names]}, numbers)
 
 
 def sensitivity_heading(plan: Plan) -> str:
@@ -188,47 +177,52 @@ def sensitivity_heading(plan: Plan) -> str:
     )
 
 
-def sensitivity_table(plan: Plan, outbreak: Outbreak) -> TextTable | None:
+def sensitivity_table(plan: Plan, outbreak: OutbreakFigures) -> TextTable | None:
     """Tabulate what each policy averts at a lower R0, at the plan's own, and at a higher one."""
     if not (others := outbreak.get("sensitivity")):
         return None
-    cases = sorted([*others, {**outbreak, "r0": outbreak["scenario"]["r0"]}], key=lambda case: case["r0"])
-    numbers = {"total with no action": [mean_count(c["none"][plan.objective]) for c in cases]}
-    for name in ("plan", *RIVAL.phrases):
+    by_r0: list[tuple[float, Policies]] = [(case["r0"], case) for case in others]
+    by_r0.append((outbreak["scenario"]["r0"], outbreak))
+    speeds, cases = zip(*sorted(by_r0, key=itemgetter(0)), strict=True)
+    numbers = {"total with no action": [estimate(_of_objective(plan, case["none"])) for case in cases]}
+    for name in ("plan", *RIVALS):
         if all(case.get(name) for case in cases):
             numbers[POLICIES[name]] = [_averted(case[name]) for case in cases]
-    return TextTable.from_columns({"R0": [f"{case['r0']:.3g}" for case in cases]}, numbers)
+    return TextTable.from_columns({"R0": [f"{r0:.3g}" for r0 in speeds]}, numbers)
 
 
-def age_table(outbreak: Outbreak, rows: Mapping[str, Sequence[str]] | None = None) -> TextTable | None:
+def age_table(outbreak: OutbreakFigures, rows: Mapping[str, Sequence[str]] | None = None) -> TextTable | None:
     """Tabulate the outcomes by age, with no action and with the plan.
 
     ``rows`` gives each row's label and the bands that it sums. By default each band has a row, with its size.
     """
     none, own = outbreak["none"].get("by_age") or {}, outbreak["plan"].get("by_age") or {}
-    numbers = {} if rows is not None else {"people": [mean_count(band["people"]) for band in own.values()]}
+    numbers = {} if rows is not None else {"people": [estimate(band["people"]) for band in own.values()]}
     rows = {band: [band] for band in own} if rows is None else rows
     if not (own and rows):
         return None
     for name in _BY_AGE:
         if all(band.get(name) is not None for band in own.values()):
-            numbers[name] = [
-                " → ".join(mean_count(sum(policy[band][name] for band in bands)) for policy in (none, own))
+            totals = (
+                [sum(policy[band][name] or 0 for band in bands) for policy in (none, own)]
                 for bands in rows.values()
-            ]
+            )
+            numbers[name] = [NumberCell.of(pair[0], " → ".join(map(mean_count, pair))) for pair in totals]
     return TextTable.from_columns({"age": rows}, numbers)
 
 
-def scenario(outbreak: Outbreak) -> list[str]:
-    """Describe the runs, the speed of the disease and the days that count."""
-    given = outbreak["scenario"]
+def scenario(plan: Plan) -> list[str]:
+    """Describe the runs, the speed of the disease and the days that count, if the plan has an outbreak."""
+    if not plan.outbreak:
+        return []
+    given = plan.outbreak["scenario"]
     spread = f"a case infects {given['r0']:.3g} others (R0)"
-    if given.get("r0_range"):
-        spread += f", within a range of {given['r0_range'][0]:.3g} to {given['r0_range'][1]:.3g}"
+    if ends := given.get("r0_range"):
+        spread += f", within a range of {ends[0]:.3g} to {ends[1]:.3g}"
     if given.get("doubling_days"):
         spread += f", and new infections double in {given['doubling_days']:.3g} days"
     days = span(given["days"], until_over=given.get("until_over", False), noun="the outbreak")
-    changes = f", and may change every {counted(given['period'], 'day')}" if given.get("period") else ""
+    changes = f", and may change every {counted(period, 'day')}" if (period := given.get("period")) else ""
     return [
         f"The figures are means of {counted(given['runs'], 'run')} that the search never saw, among "
         f"{mean_count(given['people'])} people with {mean_count(given['first_cases'])} first cases.",
@@ -239,6 +233,10 @@ def scenario(outbreak: Outbreak) -> list[str]:
         "data.",
         f"An isolation lasts {counted(given['isolation_days'], 'day')}.",
     ]
+
+
+def recorded_assumptions(plan: Plan) -> list[Note]:
+    return plan.outbreak["scenario"].get("assumptions", []) if plan.outbreak else []
 
 
 def further_options(request: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -272,5 +270,18 @@ def joined(parts: Sequence[str]) -> str:
     return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
 
 
-def _averted(outcome: Mapping[str, Any]) -> str:
-    return estimate(outcome["averted"], outcome["averted_interval"])
+def _rivals(outbreak: OutbreakFigures) -> list[Policy]:
+    return [name for name in RIVALS if outbreak.get(name)]
+
+
+def _mean(figures: PolicyFigures, name: Outcome) -> NumberCell:
+    return estimate(figures[name] or 0)
+
+
+def _averted(figures: PolicyFigures) -> NumberCell:
+    return estimate(figures["averted"], figures["averted_interval"])
+
+
+def _of_objective(plan: Plan, figures: Mapping[str, Any], suffix: str = "") -> Any:
+    """Return a figure of the plan's objective, whose key is known only at run time."""
+    return figures[plan.objective + suffix]

@@ -22,12 +22,8 @@ def table(plans: Sequence[Plan]) -> TextTable:
         (plan.name or "", _state(plan), plan.objective, plan.method, plan.model, *_numbers(plan))
         for plan in plans
     ]
-    usual = ["best" if heading == "method" else "" for heading in columns]
-    used = [
-        column
-        for column in range(len(columns))
-        if any(row[column] not in ("", usual[column]) for row in rows)
-    ]
+    usual = [("", "best") if heading == "method" else ("",) for heading in columns]
+    used = [n for n in range(len(columns)) if any(row[n] not in usual[n] for row in rows)]
     return TextTable([columns[n] for n in used], [[row[n] for n in used] for row in rows], _NUMBERS)
 
 
@@ -39,18 +35,12 @@ def unit_note(plans: Sequence[Plan]) -> str | None:
 
 def overlap(one: Plan, other: Plan) -> dict[str, dict[str, list[str]]]:
     """Return, for each kind of measure, the ids that are in both plans and those that are in only one."""
-    return {
-        kind: {
-            "both": sorted(set(mine) & set(theirs)),
-            "only_first": sorted(set(mine) - set(theirs)),
-            "only_second": sorted(set(theirs) - set(mine)),
-        }
-        for kind, mine, theirs in (
-            ("closed", one.closed, other.closed),
-            ("capped", one.capped, other.capped),
-            ("isolated", one.isolated, other.isolated),
-        )
-    }
+    overlaps = {}
+    for kind in ("closed", "capped", "isolated"):
+        first, second = set(getattr(one, kind)), set(getattr(other, kind))
+        parts = {"both": first & second, "only_first": first - second, "only_second": second - first}
+        overlaps[kind] = {name: sorted(ids) for name, ids in parts.items()}
+    return overlaps
 
 
 def notice(one: Plan, other: Plan, labels: Mapping[str, str]) -> list[str]:
@@ -82,11 +72,8 @@ def notice(one: Plan, other: Plan, labels: Mapping[str, str]) -> list[str]:
     for kind, name, on in sorted(others):
         before, after = (timeline.targets_of(orders, kind, name) for orders in (earlier, later))
         subject = "Isolation" if kind == ISOLATE else f"The measure {quoted(name)}"
-        for verb, targets in (
-            ("ends", before - after),
-            ("begins", after - before),
-            ("goes on", before & after),
-        ):
+        changes = {"ends": before - after, "begins": after - before, "goes on": before & after}
+        for verb, targets in changes.items():
             if targets:
                 lines.append(line(f"{subject} {verb}", on, dict.fromkeys(sorted(targets), "")))
     return lines or ["Neither plan has a measure."]
@@ -128,21 +115,18 @@ def _restrictions(orders: Sequence[timeline.Order]) -> dict[str, list[timeline.O
 
 def warnings(one: Plan, other: Plan) -> list[str]:
     """Return the reasons why the figures of two plans cannot be compared directly."""
-    differences = (
-        (one.budget != other.budget, "The budgets differ."),
-        (one.model != other.model, "The models differ, so the risks are not on one scale."),
-        (one.rules != other.rules, "The rules differ."),
-        (one.objective != other.objective, "The objectives differ."),
-        (
-            _scenario(one) != _scenario(other) and bool(one.outbreak and other.outbreak),
-            "The outbreaks differ.",
-        ),
-        (one.fingerprint != other.fingerprint, "The plans were made from different data."),
-    )
+    differences = {
+        "The budgets differ.": one.budget != other.budget,
+        "The models differ, so the risks are not on one scale.": one.model != other.model,
+        "The rules differ.": one.rules != other.rules,
+        "The objectives differ.": one.objective != other.objective,
+        "The outbreaks differ.": one.outbreak and other.outbreak and _scenario(one) != _scenario(other),
+        "The plans were made from different data.": one.fingerprint != other.fingerprint,
+    }
     stale = [
         f"The plan {quoted(plan.name)} is stale: {why_stale(plan)}." for plan in (one, other) if plan.stale
     ]
-    return [warning for differs, warning in differences if differs] + stale
+    return [warning for warning, differs in differences.items() if differs] + stale
 
 
 def _scenario(plan: Plan) -> list[object]:

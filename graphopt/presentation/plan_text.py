@@ -1,7 +1,7 @@
 """One plan in sentences and tables: what it decides, what it achieves, and what is proved about it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
@@ -149,32 +149,22 @@ def comparison(own: Plan, optimised: Plan) -> str:
     """Compare the user's own plan with the optimiser's plan of the same cost."""
     if optimised.objective_value >= own.objective_value * (1 - _PROVED):
         return "The optimiser finds nothing better for the same cost."
+    instead = f"For the same cost, the optimiser would {measures(optimised)}"
     if own.outbreak and optimised.outbreak:
-        theirs, yours = (outbreak_text.effect_of(plan, plan.outbreak or {}) for plan in (optimised, own))
-        return (
-            f"For the same cost, the optimiser would {measures(optimised)}. That {theirs}, and yours {yours}."
-        )
+        theirs = outbreak_text.effect_of(optimised, optimised.outbreak)
+        return f"{instead}. That {theirs}, and yours {outbreak_text.effect_of(own, own.outbreak)}."
     if not is_for_total_risk(own):
-        return (
-            f"For the same cost, the optimiser would {measures(optimised)}. "
-            f"{OBJECTIVES[own.objective].label} is then {amount(optimised.objective_value)}, "
-            f"where yours leaves {amount(own.objective_value)}."
-        )
-    return (
-        f"For the same cost, the optimiser would {measures(optimised)}, and leave "
-        f"{percent(optimised.risk_after / own.risk_before)} of the risk "
-        f"where yours leaves {percent(own.risk_after / own.risk_before)}."
-    )
+        theirs, yours = amount(optimised.objective_value), amount(own.objective_value)
+        return f"{instead}. {OBJECTIVES[own.objective].label} is then {theirs}, where yours leaves {yours}."
+    theirs, yours = (percent(plan.risk_after / own.risk_before) for plan in (optimised, own))
+    return f"{instead}, and leave {theirs} of the risk where yours leaves {yours}."
 
 
 def as_recorded(earlier: Plan) -> str:
     """Say what a plan cost and achieved when it was made, beside its figures on today's data."""
-    if earlier.edited:
-        return f"The figures above are of today's data. {outcome(earlier)[0]}"
-    return (
-        f"The figures above are of today's data. As recorded on {(earlier.created or '')[:10]}, "
-        f"{quoted(earlier.name)} cost {amount(earlier.cost)}. {outcome(earlier)[0]}"
-    )
+    made = (earlier.created or "")[:10]
+    cost = f"As recorded on {made}, {quoted(earlier.name)} cost {amount(earlier.cost)}. "
+    return f"The figures above are of today's data. {'' if earlier.edited else cost}{outcome(earlier)[0]}"
 
 
 def then_and_now(plan: Plan) -> str:
@@ -240,23 +230,14 @@ def stability_heading(stability: Mapping[str, Any]) -> str:
 def stability_table(plan: Plan, stability: Mapping[str, Any]) -> TextTable:
     """Tabulate the facilities that are in the plan, or that at least half of the perturbed runs chose."""
     in_plan = {*plan.closed, *plan.capped}
-    by_mixing = {name: set(ids) for name, ids in stability["by_mixing"].items()}
-    columns = ("id", "in this plan", "of the runs", *(f"{name} mixing" for name in by_mixing))
-    rows = [
-        (
-            name,
-            _yes_or_no(name in in_plan),
-            percent(share),
-            *(_yes_or_no(name in ids) for ids in by_mixing.values()),
-        )
-        for name, share in stability["chosen"].items()
-        if name in in_plan or share >= 0.5
-    ]
-    return TextTable(columns, rows, columns[1:])
+    shares = {name: share for name, share in stability["chosen"].items() if name in in_plan or share >= 0.5}
 
+    def among(ids: Collection[str]) -> list[str]:
+        return ["yes" if name in ids else "no" for name in shares]
 
-def _yes_or_no(is_so: bool) -> str:
-    return "yes" if is_so else "no"
+    numbers = {"in this plan": among(in_plan), "of the runs": list(map(percent, shares.values()))}
+    numbers |= {f"{name} mixing": among(set(ids)) for name, ids in stability["by_mixing"].items()}
+    return TextTable.from_columns({"id": shares}, numbers)
 
 
 def burden_heading(plan: Plan) -> str:

@@ -18,7 +18,6 @@ from graphopt.model.schema import plain
 from graphopt.notes.fields import OMITTED, Style
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.known_cases import day_zero
-from graphopt.planning.plans_today import schedule_today
 from graphopt.presentation import option_text, outbreak_text, plan_text, rule_text, timeline
 from graphopt.presentation.brief import Brief, BriefFacts, write_brief
 from graphopt.presentation.disclosure import ages, facts, names, notes
@@ -54,9 +53,8 @@ class PlanView:
     @cached_property
     def brief(self) -> Brief:
         style = Style(option_text.as_label, anonymous=not self.name_people, advice=False)
-        findings = notes.printable(
-            self.plan.outbreak.get("findings", ()) if self.plan.outbreak else (), style
-        )
+        outbreak = self.plan.outbreak
+        findings = notes.printable(outbreak.get("findings", ()) if outbreak else (), style)
         known = BriefFacts(
             orders=self._orders,
             conditions={
@@ -116,13 +114,10 @@ class PlanView:
             return None
         if self.name_people:
             return outbreak_text.age_table(outbreak)
-        tables = (
-            table for table in self.burden.tables if plain(table.column) == "age" and not table.rows.empty
-        )
-        safe = [group for table in tables for group in table.rows["group"]]
-        return outbreak_text.age_table(
-            outbreak, ages.published_bands(outbreak["plan"].get("by_age") or {}, safe)
-        )
+        by_age = (table.rows for table in self.burden.tables if plain(table.column) == "age")
+        safe = [group for rows in by_age if not rows.empty for group in rows["group"]]
+        bands = ages.published_bands(outbreak["plan"].get("by_age") or {}, safe)
+        return outbreak_text.age_table(outbreak, bands)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -131,13 +126,9 @@ class PlanView:
     @cached_property
     def assumptions(self) -> list[str]:
         """The assumptions of the outbreak, if there is one, and of today's data."""
-        outbreak = self.plan.outbreak
-        stored = [
-            *(outbreak["scenario"].get("assumptions", ()) if outbreak else ()),
-            *self.context.data.assumptions,
-        ]
+        stored = [*outbreak_text.recorded_assumptions(self.plan), *self.context.data.assumptions]
         return [
-            *(outbreak_text.scenario(outbreak) if outbreak else ()),
+            *outbreak_text.scenario(self.plan),
             *self.further_options(self.plan.request),
             *plan_text.open_to_isolation(self.plan),
             *self.printable(stored, "assumption"),
@@ -187,7 +178,7 @@ class PlanView:
 
     @cached_property
     def _schedule(self) -> Schedule:
-        return schedule_today(self.context, self.plan, 1)
+        return self.context.schedule_of(self.plan, 1)
 
     @cached_property
     def _renamed(self) -> Plan:
@@ -231,9 +222,6 @@ class PlanView:
 
     def _day_zero(self) -> date | None:
         """Return the date of the plan's list of cases if that is known, and else the day it was made."""
-        day = (
-            self.plan.day_zero
-            or (None if self.is_stale else day_zero(self.context.data))
-            or self.plan.created
-        )
+        of_cases = self.plan.day_zero or (None if self.is_stale else day_zero(self.context.data))
+        day = of_cases or self.plan.created
         return date.fromisoformat(day[:10]) if day else None

@@ -16,15 +16,10 @@ def parts(preview: Preview) -> Iterator[tuple[str, TextTable]]:
     for table in preview.tables:
         yield f"Columns of {table['name']}", _columns(table["columns"])
     for person in preview.sample_people:
-        yield (
-            f"Person {person['id']}, who has {person['chosen_for']}: {_hours(person['hours_per_day'])} a day",
-            _days(person),
-        )
-    if spread := preview.hours_per_person:
-        yield (
-            "Hours a person a day",
-            TextTable.from_columns({}, {name: [_hours(h)] for name, h in spread.items()}),
-        )
+        hours = _hours(person["hours_per_day"])
+        yield f"Person {person['id']}, who has {person['chosen_for']}: {hours} a day", _days(person)
+    if spread := {name: [_hours(hours)] for name, hours in (preview.hours_per_person or {}).items()}:
+        yield "Hours a person a day", TextTable.from_columns({}, spread)
     if preview.busiest_places:
         yield "Busiest places", _places(preview.busiest_places)
     if preview.hours_by_weekday:
@@ -75,15 +70,10 @@ def _places(places: list[dict[str, Any]]) -> TextTable:
 
 def _weekdays(weekdays: list[dict[str, Any]]) -> TextTable:
     means = [day["hours"] / max(day["days"], 1) for day in weekdays]
+    bars = ["#" * round(_BAR_WIDTH * mean / max(means)) for mean in means]
     rows = [
-        (
-            day["weekday"],
-            f"{day['days']:,}",
-            _hours(day["hours"]),
-            _hours(mean),
-            "#" * round(_BAR_WIDTH * mean / max(means)),
-        )
-        for day, mean in zip(weekdays, means, strict=True)
+        (day["weekday"], f"{day['days']:,}", _hours(day["hours"]), _hours(mean), bar)
+        for day, mean, bar in zip(weekdays, means, bars, strict=True)
     ]
     numeric = ("days", "hours", "hours a day")
     return TextTable(("weekday", *numeric, ""), rows, numeric)

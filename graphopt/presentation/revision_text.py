@@ -24,23 +24,21 @@ def headline(revision: Revision) -> str:
 
 def sections(revision: Revision) -> dict[str, list[str]]:
     """Return, by heading, what changed, how the files were read, what is assumed and what was skipped."""
-    return ({"Changes": _changes(revision.changes)} if revision.changes else {}) | data_text.sections(
-        revision
-    )
+    changes = {"Changes": _changes(revision.changes)} if revision.changes else {}
+    return changes | data_text.sections(revision)
 
 
 def next_steps(revision: Revision) -> list[str]:
     """Say what an update means for the stored plans."""
     stale = revision.changes["stale_plans"] if revision.changes else []
+    names = listed(map(quoted, stale))
     if revision.number is None:
-        would = (
-            [f"{counted(len(stale), 'plan')} would be stale: {listed(map(quoted, stale))}."] if stale else []
-        )
+        would = [f"{counted(len(stale), 'plan')} would be stale: {names}."] if stale else []
         return [*would, "This was a dry run: nothing was changed."]
     if not stale:
         return ["Updated. Next: graphopt optimise --budget 5%"]
     return [
-        f"Updated. Kept, but stale, since the data has changed: {listed(map(quoted, stale))}.",
+        f"Updated. Kept, but stale, since the data has changed: {names}.",
         "To score a plan on today's data: graphopt evaluate --plan NAME",
         "To make a new one that differs little: graphopt optimise --budget 5% --like NAME --max-changes 5",
     ]
@@ -93,11 +91,7 @@ def _of_nodes(table: NodeTable, counts: Mapping[str, Any]) -> str | None:
 
 
 def _in_short(changes: Mapping[str, Any]) -> str:
-    counts = [
-        (sum(changes["visits"].values()), "visit", "visits"),
-        *(
-            (changes[table.name]["added"] + changes[table.name]["changed"], table.noun, table.name)
-            for table in (PEOPLE, FACILITIES)
-        ),
-    ]
+    counts = [(sum(changes["visits"].values()), "visit", "visits")]
+    for table in (PEOPLE, FACILITIES):
+        counts.append((changes[table.name]["added"] + changes[table.name]["changed"], table.noun, table.name))
     return ", ".join(counted(*each) for each in counts if each[0]) or "none"

@@ -1,13 +1,12 @@
 """What a simulation means, in the sentences and the table that the command and the report share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from graphopt.epidemic.intervals import Interval
-from graphopt.epidemic.results import Outcome, Simulation
+from graphopt.epidemic.results import Simulation
 from graphopt.notes.outbreak import POLICY_LABELS
 from graphopt.planning.disease_files import DEFAULT
-from graphopt.presentation.outbreak_text import come_later, span
-from graphopt.presentation.table import TextTable
+from graphopt.presentation.outbreak_text import POLICIES, come_later, span
+from graphopt.presentation.table import BLANK, Columns, NumberCell, TextTable
 from graphopt.runtime.wording import counted, mean_count, percent
 
 CAVEAT = (
@@ -42,29 +41,31 @@ def headline(simulation: Simulation) -> str:
 
 def table(simulation: Simulation) -> TextTable:
     """Tabulate the risk, infections, peak and excess infections under each policy."""
-    columns = ("policy", "risk", "infections", "peak", "excess")
-    rows = [
-        (
-            POLICY_LABELS[name],
-            percent(min(outcome.risk / (simulation.none.risk or 1), 1)),
-            with_range(outcome.infections, outcome.infections_range),
-            with_range(outcome.peak, outcome.peak_range),
-            "" if name == "plan" else excess(outcome),
-        )
-        for name, outcome in simulation.outcomes.items()
-    ]
-    return TextTable(columns, rows, columns[1:])
+    whole = simulation.none.risk or 1
+    numbers: Columns = {
+        "risk": [percent(min(each.risk / whole, 1)) for each in simulation.outcomes.values()],
+        "infections": _with_ranges(simulation, "infections"),
+        "peak": _with_ranges(simulation, "peak"),
+        "excess": _excesses(simulation),
+    }
+    return _by_policy(simulation, POLICY_LABELS, numbers)
+
+
+def report_table(simulation: Simulation) -> TextTable:
+    """Tabulate the same without the risk, in words that need no key."""
+    numbers = {
+        "infections": _with_ranges(simulation, "infections"),
+        "most infectious": _with_ranges(simulation, "peak"),
+        "beyond the plan's": _excesses(simulation),
+    }
+    return _by_policy(simulation, POLICIES, numbers)
 
 
 def severity_table(simulation: Simulation, labels: Mapping[str, str] = POLICY_LABELS) -> TextTable | None:
     """Tabulate the admissions, deaths and beds under each policy. None if none of them is known."""
-    outcomes = simulation.outcomes
-    figures = {
-        name: [with_range(getattr(each, name), getattr(each, f"{name}_range")) for each in outcomes.values()]
-        for name in ("admissions", "deaths", "beds")
-        if getattr(simulation.none, name) is not None
-    }
-    return TextTable.from_columns({"policy": map(labels.__getitem__, outcomes)}, figures) if figures else None
+    known = [name for name in ("admissions", "deaths", "beds") if getattr(simulation.none, name) is not None]
+    numbers = {name: _with_ranges(simulation, name) for name in known}
+    return _by_policy(simulation, labels, numbers) if numbers else None
 
 
 def assumptions(simulation: Simulation) -> str:
@@ -105,14 +106,20 @@ def _disease(simulation: Simulation) -> str:
     )
 
 
-def with_range(mean: float, runs: Interval) -> str:
-    """Format a mean, followed by the range of the runs in brackets."""
-    return f"{mean_count(mean)} [{runs[0]:,.0f}–{runs[1]:,.0f}]"
+def _by_policy(simulation: Simulation, labels: Mapping[str, str], numbers: Columns) -> TextTable:
+    return TextTable.from_columns({"policy": [labels[name] for name in simulation.outcomes]}, numbers)
 
 
-def excess(outcome: Outcome) -> str:
-    """Format a policy's infections beyond the plan's, with the margin of their confidence interval."""
-    margin = (
-        f" ± {mean_count(outcome.excess_interval[1] - outcome.excess)}" if outcome.excess_interval else ""
-    )
-    return f"{'+' if outcome.excess > 0 else ''}{mean_count(outcome.excess)}{margin}"
+def _with_ranges(simulation: Simulation, name: str) -> Iterator[NumberCell]:
+    """Yield each policy's mean of one outcome, with the range of the runs in brackets."""
+    for outcome in simulation.outcomes.values():
+        mean, (low, high) = getattr(outcome, name), getattr(outcome, f"{name}_range")
+        yield NumberCell.of(mean, mean_count(mean), f"[{low:,.0f}–{high:,.0f}]")
+
+
+def _excesses(simulation: Simulation) -> Iterator[NumberCell]:
+    """Yield each policy's infections beyond the plan's, with the margin of their confidence interval."""
+    for name, each in simulation.outcomes.items():
+        excess = f"{'+' if each.excess > 0 else ''}{mean_count(each.excess)}"
+        margin = f"± {mean_count(each.excess_interval[1] - each.excess)}" if each.excess_interval else ""
+        yield BLANK if name == "plan" else NumberCell.of(each.excess, excess, margin)

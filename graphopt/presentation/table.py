@@ -7,6 +7,25 @@ from typing import TYPE_CHECKING, Self
 if TYPE_CHECKING:
     import pandas as pd
 
+Columns = Mapping[str, Iterable[str]]  # The cells under each heading.
+
+
+class NumberCell(str):
+    """A cell that keeps the number by which it is sorted, and its ``main`` text apart from its interval."""
+
+    value: float
+    main: str
+    interval: str
+
+    @classmethod
+    def of(cls, value: float, main: str, interval: str = "") -> Self:
+        cell = cls(f"{main} {interval}".strip())
+        cell.value, cell.main, cell.interval = value, main, interval
+        return cell
+
+
+BLANK = NumberCell.of(0, "")
+
 
 @dataclass(frozen=True)
 class TextTable:
@@ -17,7 +36,7 @@ class TextTable:
     numeric: Collection[str] = ()
 
     @classmethod
-    def from_columns(cls, texts: Mapping[str, Iterable[str]], numbers: Mapping[str, Iterable[str]]) -> Self:
+    def from_columns(cls, texts: Columns, numbers: Columns) -> Self:
         """Build a table from its columns of text, followed by its columns of formatted numbers.
 
         >>> TextTable.from_columns({"id": ["gym", "bar"]}, {"cost": ["3", "1"]})
@@ -27,7 +46,7 @@ class TextTable:
         return cls((*texts, *numbers), rows, tuple(numbers))
 
 
-def facility_labels(facilities: "pd.DataFrame") -> dict[str, Iterable[str]]:
+def facility_labels(facilities: "pd.DataFrame") -> Columns:
     """Return those of the columns ``id``, ``name`` and ``category`` in which some facility has a value."""
     columns = ("id", "name", "category")
     return {name: facilities[name].fillna("") for name in columns if facilities[name].notna().any()}

@@ -1,14 +1,14 @@
 """The bands of age by which an outbreak's outcomes may be published."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 
+from graphopt.model.outbreak_figures import BandFigures
 from graphopt.presentation.disclosure import privacy
 
 
-def published_bands(by_age: Mapping[str, Mapping[str, Any]], safe: Collection[str]) -> dict[str, list[str]]:
+def published_bands(by_age: Mapping[str, BandFigures], safe: Collection[str]) -> dict[str, list[str]]:
     """Return each row's label, with the recorded bands that it sums.
 
     A band has a row if it held enough people when the plan was made, and if it is among the ``safe`` rows of

@@ -43,14 +43,12 @@ def with_safe_names(plan: Plan, data: Data) -> Plan:
     def renamed(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
         return [row | {"name": shown.get(row["name"], "another measure")} for row in rows]
 
+    periods = [one | {"interventions": renamed(one.get("interventions", ()))} for one in plan.schedule or ()]
     return replace(
         plan,
         intervention_table=renamed(plan.intervention_table),
         interventions=renamed(plan.interventions),
-        schedule=plan.schedule
-        and [
-            period | {"interventions": renamed(period.get("interventions", ()))} for period in plan.schedule
-        ],
+        schedule=plan.schedule and periods,
     )
 
 

@@ -33,10 +33,10 @@ class Residents:
         alone = np.bincount(codes[~known], self.headcount[~known], groups)
         return np.asarray(np.bincount(pairs["group"], minlength=groups) + alone, np.float64)
 
-    def are_enough(self, members: Flags, smallest: float = SMALLEST_GROUP) -> bool:
+    def are_enough(self, members: Flags) -> bool:
         """Return whether a group has enough people, from enough homes, to be published."""
         homes = self.homes_in(members.astype(np.intp), 2)[1]
-        return bool(self.headcount[members].sum() >= smallest and homes >= FEWEST_HOMES)
+        return bool(self.headcount[members].sum() >= SMALLEST_GROUP and homes >= FEWEST_HOMES)
 
     def weights(self) -> Floats:
         """Return headcounts, scaled down in large homes so that no home alone counts as a safe group."""

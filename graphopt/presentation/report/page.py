@@ -1,6 +1,5 @@
 """Assembling a report from its tables, figures and sentences, and writing it."""
 
-import re
 from collections import Counter
 from dataclasses import replace
 from datetime import date
@@ -15,8 +14,9 @@ from graphopt import __version__
 from graphopt.model.budget import Budget
 from graphopt.model.plan import Plan
 from graphopt.planning.context import PlanningContext
+from graphopt.planning.objectives import TOTAL_RISK
 from graphopt.planning.requests import SimulateRequest
-from graphopt.planning.risk.curve import default_budgets, risk_curve
+from graphopt.planning.risk.curve import RiskTracer
 from graphopt.planning.simulation import simulate
 from graphopt.presentation import brief, outbreak_text, plan_text, rule_text, simulation_text
 from graphopt.presentation.disclosure import facts, privacy
@@ -24,7 +24,6 @@ from graphopt.presentation.disclosure.measures import MeasureRow
 from graphopt.presentation.figures import budget_curve, epidemic_curves, network
 from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.report.request import ReportRequest
-from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import INTERVENE
 from graphopt.runtime import progress, user_files, wording
 
@@ -60,47 +59,36 @@ def render(context: PlanningContext, plan: Plan, request: ReportRequest) -> str:
     with progress.step("Drawing the report"):
         return _template().render(
             title=(request.title or "").strip() or f"A plan for {Path(data.source).name}",
-            name_people=request.name_people,
-            plan={name: getattr(plan, name) for name in _PLAN_FIELDS}
-            | {"caps": bool(plan.rules.get("caps"))},
+            view=view,
+            plan={name: getattr(plan, name) for name in _PLAN_FIELDS},
+            may_cap=bool(plan.rules.get("caps")),
             made=brief.in_full(date.fromisoformat(plan.created[:10])) if plan.created else None,
-            stale=view.is_stale,
             counts={
                 "people": context.headcount.sum(),
                 "facilities": len(data.facilities),
                 "visits": len(data.visits),
                 "days": data.days,
-                "measures": len(view.measures),
                 "isolated": (view.effects.people["isolated"] > 0).sum(),
             },
-            brief=view.brief,
             measures=_listed(view.measures),
             total_risk=context.risk_before,
             chosen=_chosen(view),
             isolated=facts.isolated(context, view.effects) if request.name_people else None,
             isolated_by=plan_text.isolation(plan) if request.name_people else [],
             budgets=budgets,
-            outbreak=_outbreak(view),
+            outbreak=_outbreak(plan),
             simulation=simulation,
-            quantity=view.effects.quantity,
-            categories=view.category_table,
             groups=groups,
-            group_headings=view.burden_headings,
             figures={
                 "schedule": view.schedule(),
                 "map": view.map(request.boundaries or ()),
-                "categories": view.categories(),
-                "groups": [view.burden_chart(table) for table in groups.tables],
                 "network": network.draw(
                     facts.shared_visitors(context, view.places, name_people=view.name_people)
                 ),
             },
             model=plan_text.model_in_words(plan),
             proof=plan_text.proof(plan),
-            rules=view.rules,
             interventions=rule_text.interventions_in_words(view.interventions),
-            assumptions=view.assumptions,
-            warnings=view.warnings,
         )
 
 
@@ -129,15 +117,15 @@ def _other_budgets(view: PlanView) -> dict[str, Any]:
     context, plan = view.context, view.plan
     measures = context.measures_of(plan)
     if view.is_stale:
-        budget = max(plan.budget, view.cost_today, context.forced.cost(context.problem))
+        budget = max(plan.budget, view.cost_today, context.decisions.committed)
         plan = replace(
             plan, budget=budget, risk_before=context.risk_before, risk_after=measures.risk(context.problem)
         )
     is_large = len(context.data.visits) > _MOST_VISITS_FOR_A_FULL_CURVE
-    budgets = default_budgets(context, _FEW_PERCENTAGES) if is_large else default_budgets(context)
-    budgets.append(Budget(plan.budget, is_percentage=False))
-    known = None if view.is_stale else measures
-    points = risk_curve(context, budgets, plan.seed, known, roughly=is_large and not view.is_stale)
+    known = [] if view.is_stale else [measures]
+    tracer = RiskTracer(context, TOTAL_RISK, plan.seed, known, roughly=is_large and not view.is_stale)
+    budgets = tracer.default_budgets(_FEW_PERCENTAGES if is_large else ())
+    points = tracer.curve([*budgets, Budget(plan.budget, is_percentage=False)])
     same = next(point for point in points if point.budget == plan.budget)
     risks = {"This plan": plan.risk_after}
     risks |= {"A new plan, made on today's data": same.risk_after} if view.is_stale else {}
@@ -150,37 +138,24 @@ def _other_budgets(view: PlanView) -> dict[str, Any]:
     }
 
 
-def _outbreak(view: PlanView) -> dict[str, Any] | None:
+def _outbreak(plan: Plan) -> dict[str, Any] | None:
     """Return what a plan recorded of its outbreak. Nothing is simulated again."""
-    if not (outbreak := view.plan.outbreak):
+    if not plan.outbreak:
         return None
     return {
-        "chart": view.epidemic(),
-        "policies": outbreak_text.comparison_table(view.plan, outbreak),
-        "speeds": outbreak_text.sensitivity_table(view.plan, outbreak),
-        "speeds_heading": outbreak_text.sensitivity_heading(view.plan),
-        "ages": view.age_outcomes,
+        "policies": outbreak_text.comparison_table(plan, plan.outbreak),
+        "speeds": outbreak_text.sensitivity_table(plan, plan.outbreak),
+        "speeds_heading": outbreak_text.sensitivity_heading(plan),
     }
 
 
 def _simulation(view: PlanView, request: ReportRequest) -> dict[str, Any]:
     found = simulate(view.context, view.plan, SimulateRequest(scenario=request.scenario))
-    outcomes = found.outcomes.values()
-    numbers = {
-        "infections": [
-            simulation_text.with_range(each.infections, each.infections_range) for each in outcomes
-        ],
-        "most infectious": [simulation_text.with_range(each.peak, each.peak_range) for each in outcomes],
-        "beyond the plan's": [
-            "" if each is found.plan else simulation_text.excess(each) for each in outcomes
-        ],
-    }
     severity = simulation_text.severity_table(found, outbreak_text.POLICIES)
-    policies = [outbreak_text.POLICIES.get(name, name) for name in found.outcomes]
     return {
         "headline": simulation_text.headline(found),
         "chart": epidemic_curves.of_simulation(found),
-        "table": TextTable.from_columns({"policy": policies}, numbers),
+        "table": simulation_text.report_table(found),
         "severity": severity,
         "warnings": view.printable(found.warnings, "warning"),
         "method": [
@@ -201,9 +176,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"amount": wording.amount, "share": _share}
-    environment.filters["count"] = "{:,.0f}".format
-    environment.filters["leading_number"] = _leading_number
+    environment.filters |= {"amount": wording.amount, "share": _share, "count": "{:,.0f}".format}
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "version": __version__,
@@ -216,8 +189,3 @@ def _template() -> jinja2.Template:
 
 def _share(part: float, whole: float = 1) -> str:
     return wording.percent(round(part / whole, 12) if whole else 0)
-
-
-def _leading_number(cell: str) -> str:
-    """Return the number by which a cell of text is sorted."""
-    return found[0] if (found := re.match(r"[+-]?\d+\.?\d*", cell.replace(",", ""))) else "0"
