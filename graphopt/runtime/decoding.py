@@ -14,9 +14,9 @@ _CANDIDATES = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"
 _SELF_DECLARED = ("utf-8-sig", "utf-16", "utf-32")
 _BLOCK = 2**16  # Bytes.
 _SAMPLE_BLOCKS = 16
-_SHORTEST_SAMPLE = 2_000  # Bytes.
-# Barcode scanners and terminals may put these control characters into every id.
-_SEPARATORS_AS_SPACES = bytes.maketrans(b"\x1b\x1c\x1d\x1e\x1f", b"     ")
+# Scanners, terminals and DOS leave these in text. To chardet, one of them would make a short file binary.
+_STRAY_CONTROLS = bytes([1, 7, 8, *range(0x0E, 0x20)])
+_AS_SPACES = bytes.maketrans(_STRAY_CONTROLS, b" " * len(_STRAY_CONTROLS))
 
 
 def encoding_of(content: Content, given: str | None = None) -> str | None:
@@ -27,10 +27,11 @@ def encoding_of(content: Content, given: str | None = None) -> str | None:
     >>> encoding_of("Zoë".encode()), encoding_of("Zoë".encode("cp1252")), encoding_of(bytes(range(256)))
     ('utf-8', 'cp1252', None)
     """
-    sample = _sample(content)
-    # chardet takes over 1% of control bytes for binary, which in a short file is a single stray one.
-    found = _detected(sample) or _detected(sample.translate(_SEPARATORS_AS_SPACES).ljust(_SHORTEST_SAMPLE))
-    return given if given and found not in _SELF_DECLARED else found
+    sample = _sample(content).translate(_AS_SPACES)
+    found = chardet.detect(
+        sample, max_bytes=len(sample) + 1, include_encodings=_CANDIDATES, compat_names=False
+    )
+    return given if given and found["encoding"] not in _SELF_DECLARED else found["encoding"]
 
 
 def decoded(
@@ -50,12 +51,6 @@ def preview(content: Content, given: str | None = None) -> str:
     """Return as much text as can be read, as from the start of a file. What is no text gives none."""
     encoding = encoding_of(content, given)
     return str(content, encoding, "replace").removeprefix("\ufeff") if encoding else ""
-
-
-def _detected(sample: bytes) -> str | None:
-    whole = len(sample) + 1
-    found = chardet.detect(sample, max_bytes=whole, include_encodings=_CANDIDATES, compat_names=False)
-    return found["encoding"]
 
 
 def _sample(content: Content) -> bytes:

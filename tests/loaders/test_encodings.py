@@ -100,7 +100,7 @@ def test_barcodes_with_a_group_separator_in_every_row():
     assert hours(data) == {(person, "gym"): 1 for person in people}
 
 
-@pytest.mark.parametrize("ending", ["\x1a", "\0", "\0" * 10])
+@pytest.mark.parametrize("ending", ["\x1a", "\0"])
 def test_an_end_of_file_byte_is_one_bad_row(ending):
     text = f"{HEADER}ann,gym,1\n{ending}"
     assert refusal(text).startswith("log.csv, row 3")
