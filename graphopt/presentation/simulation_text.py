@@ -73,11 +73,6 @@ def assumptions(simulation: Simulation) -> str:
     return f"Plan: {simulation.plan_name}. Model: {simulation.model}. {CAVEAT}"
 
 
-def scenario(simulation: Simulation) -> list[str]:
-    """Describe the setting, and all that was assumed."""
-    return [*setting(simulation), *simulation.assumptions]
-
-
 def setting(simulation: Simulation) -> list[str]:
     """Describe the runs, the disease, the days of the measures, and what the rate of transmission implies."""
     sentences = [

@@ -16,7 +16,7 @@ _BLOCK = 2**16  # Bytes.
 _SAMPLE_BLOCKS = 16
 # Scanners, terminals and DOS leave these in text. To chardet, one of them would make a short file binary.
 _STRAY_CONTROLS = bytes([1, 7, 8, *range(0x0E, 0x20)])
-_AS_SPACES = bytes.maketrans(_STRAY_CONTROLS, b" " * len(_STRAY_CONTROLS))
+_AS_TABS = bytes.maketrans(_STRAY_CONTROLS, b"\t" * len(_STRAY_CONTROLS))
 
 
 def encoding_of(content: Content, given: str | None = None) -> str | None:
@@ -27,7 +27,7 @@ def encoding_of(content: Content, given: str | None = None) -> str | None:
     >>> encoding_of("Zoë".encode()), encoding_of("Zoë".encode("cp1252")), encoding_of(bytes(range(256)))
     ('utf-8', 'cp1252', None)
     """
-    sample = _sample(content).translate(_AS_SPACES)
+    sample = _sample(content).translate(_AS_TABS)
     found = chardet.detect(
         sample, max_bytes=len(sample) + 1, include_encodings=_CANDIDATES, compat_names=False
     )

@@ -87,7 +87,7 @@ def test_a_plans_disease_beta_days_and_schedule_are_used(hall, closure):
     assert simulation.none.deaths == pytest.approx(0.01 * simulation.none.infections)
     assert simulation.none.beds == max(simulation.none.in_hospital) > 0
     assert json.loads(json.dumps(simulation.to_dict(), allow_nan=False))["none"]["admissions"] > 0
-    assert "held for 2 days from day 1" in " ".join(simulation_text.scenario(simulation))
+    assert "held for 2 days from day 1" in " ".join(simulation_text.setting(simulation))
     assert simulation_text.severity_table(simulation).columns == ("policy", "admissions", "deaths", "beds")
 
 
