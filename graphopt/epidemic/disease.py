@@ -9,6 +9,7 @@ from graphopt.model.problem import Floats
 
 MOST_R0 = 100
 LONGEST_PERIOD = 365  # In days.
+_LEVELS = 256  # Of infectiousness.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,15 +64,15 @@ class Disease:
         still_infectious = np.cumsum(self.infectious[:0:-1])[::-1]
         return np.convolve((0.0, *self.latent), still_infectious).astype(np.float64)
 
-    def infectiousness_levels(self, count: int = 256) -> Floats:
+    def infectiousness_levels(self) -> Floats:
         """Return equally likely values of a person's infectiousness, whose mean is 1."""
         if self.dispersion is None:
             return np.ones(1)
         from scipy import special  # scipy is slow to import.
 
         # Each value is the mean of one slice of the distribution, so that the long tail keeps its weight.
-        edges = special.gammaincinv(self.dispersion, np.linspace(0, 1, count + 1))
-        return np.asarray(np.diff(special.gammainc(self.dispersion + 1, edges)) * count)
+        edges = special.gammaincinv(self.dispersion, np.linspace(0, 1, _LEVELS + 1))
+        return np.asarray(np.diff(special.gammainc(self.dispersion + 1, edges)) * _LEVELS)
 
 
 def exactly(days: int) -> tuple[float, ...]:

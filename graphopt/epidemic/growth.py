@@ -112,9 +112,8 @@ class GrowthCurve:
     def _measure(self, r0: float, *, roughly: bool = False) -> _Measurement:
         if (r0, roughly) not in self._measured:
             if roughly:  # This many would be infected if everybody mixed in one large hall.
-                expected = sum(
-                    (r0 * self._share_left_by_immunity) ** each for each in range(_GENERATIONS + 1)
-                )
+                r = r0 * self._share_left_by_immunity
+                expected = sum(r**generation for generation in range(_GENERATIONS + 1))
             else:
                 expected = self._measure(r0, roughly=True).for_each_first_case
             self._measured[r0, roughly] = self._run(r0, expected, _PILOT if roughly else 1)

@@ -63,9 +63,8 @@ class GrowthEstimate:
         kept = np.bincount(groups, cases)[groups] > 0
         levels = groups[kept, None] == np.unique(groups[kept])
         middle = day - (days - 1) / 2
-        rate, margin = _slope(
-            np.column_stack([(middle - middle.mean())[kept], levels]), days[kept], cases[kept]
-        )
+        design = np.column_stack([(middle - middle.mean())[kept], levels])
+        rate, margin = _slope(design, days[kept], cases[kept])
 
         low, high = rate - margin, rate + margin
         first, last = (str(np.datetime64(end, "D")) if counts.dated else end for end in day[[0, -1]].tolist())
@@ -120,8 +119,6 @@ def _overdispersion(cases: Floats, mean: Floats, freedom: int) -> float:
 
     if surplus(0) <= 0:
         return 0.0
-    return (
-        _MOST_OVERDISPERSION
-        if surplus(_MOST_OVERDISPERSION) > 0
-        else float(optimize.brentq(surplus, 0, _MOST_OVERDISPERSION))
-    )
+    if surplus(_MOST_OVERDISPERSION) > 0:
+        return _MOST_OVERDISPERSION
+    return float(optimize.brentq(surplus, 0, _MOST_OVERDISPERSION))

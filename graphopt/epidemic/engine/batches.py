@@ -8,44 +8,43 @@ import numpy.typing as npt
 
 from graphopt.epidemic.ensemble import Worlds
 from graphopt.epidemic.worlds import arrays, kernels
-from graphopt.epidemic.worlds.arrays import TOTALS, Details, Edits, Goal, Population, Regime
+from graphopt.epidemic.worlds.arrays import TOTALS, Details, Edits, Goal, Population, Regime, Run
 from graphopt.epidemic.worlds.spread import EMPTY
 from graphopt.model.problem import Floats
 
 _SPARE_ROOM = 1.1
 
 
-class _Workspace:
-    """The arrays that one thread works in. Memory that is never written to is never really used."""
+def _workspace(population: Population, regime: Regime, contacts: int) -> Run:
+    """Return the arrays that one thread works in. Memory that is never written to is never really used."""
+    people = len(population.band)
 
-    def __init__(self, population: Population, contacts: int) -> None:
-        people = len(population.band)
+    def whole(*shape: int) -> npt.NDArray[np.int32]:
+        return np.zeros(shape, dtype=np.int32)
 
-        def whole(*shape: int) -> npt.NDArray[np.int32]:
-            return np.zeros(shape, dtype=np.int32)
-
-        self.world = arrays.World(
-            seed=np.zeros(1, dtype=np.uint64),
-            is_first_case=np.zeros(people, dtype=bool),
-            lag=whole(people),
-            duration=whole(people),
-            first_out=whole(people + 1),
-            outgoing=whole(contacts, 4),
-            first_in=whole(people + 1),
-            incoming=whole(contacts, 4),
-        )
-        self.run = arrays.Infections(whole(people), whole(people), whole(people))
-        # A repair queues a contact's target once at its start, and at most three times as the source moves.
-        self.nodes = whole(4 * contacts + 2 * people, 2)
-        self.log = arrays.UndoLog(
-            size=whole(1),
-            person=whole(people),
-            is_logged=np.zeros(people, dtype=bool),
-            old_day=whole(people),
-            old_found=whole(people),
-            old_weight=np.zeros(people),
-            is_edited=np.zeros(len(population.is_home), dtype=bool),
-        )
+    world = arrays.World(
+        seed=np.zeros(1, dtype=np.uint64),
+        is_first_case=np.zeros(people, dtype=bool),
+        lag=whole(people),
+        duration=whole(people),
+        first_out=whole(people + 1),
+        outgoing=whole(contacts, 4),
+        first_in=whole(people + 1),
+        incoming=whole(contacts, 4),
+    )
+    # A repair queues a contact's target once at its start, and at most three times as the source moves.
+    queue = arrays.Queue(head=whole(0), nodes=whole(4 * contacts + 2 * people, 2), used=whole(1))
+    log = arrays.UndoLog(
+        size=whole(1),
+        person=whole(people),
+        is_logged=np.zeros(people, dtype=bool),
+        old_day=whole(people),
+        old_found=whole(people),
+        old_weight=np.zeros(people),
+        is_edited=np.zeros(len(population.is_home), dtype=bool),
+    )
+    day, found, place = whole(3, people)
+    return Run(population, world, regime, regime.factors, day, found, place, queue, log, np.zeros((3, 0)))
 
 
 class BatchRunner:
@@ -54,7 +53,7 @@ class BatchRunner:
     def __init__(self, people: Population, bands: int, contacts: float) -> None:
         self.people, self._bands = people, bands
         self._contacts = int(_SPARE_ROOM * contacts) + 1000
-        self._idle: list[_Workspace] = []
+        self._idle: list[Run] = []
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_idle": []}
@@ -69,40 +68,32 @@ class BatchRunner:
         plans, detailed = len(edits.first_entry) - 1, 0 if mapped is None else len(worlds)
         maps = mapped or 0, len(self.people.band), len(self.people.is_home)
         while True:
-            space, totals = self._space(), np.zeros((len(worlds), plans, TOTALS))
+            totals = np.zeros((len(worlds), plans, TOTALS))
             details = Details.zeros(detailed, plans, regime.days, self._bands, maps)
-            if self._has_run(kernels.run_plans, space, worlds, regime, edits, totals, details):
+            if self._has_run(kernels.run_plans, worlds, regime, edits, totals, details):
                 return totals, details
 
     def try_edits(self, worlds: Worlds, regime: Regime, edits: Edits, goal: Goal) -> Floats:
         """Return, for each edit, the sum over the worlds of what it takes off the goal, and of its square."""
         while True:
-            space, moments = self._space(), np.zeros((2, len(edits.first_entry) - 1))
-            last = space.log, goal, worlds.importance, moments
-            if self._has_run(kernels.try_edits, space, worlds, regime, edits, *last):
+            moments = np.zeros((2, len(edits.first_entry) - 1))
+            if self._has_run(kernels.try_edits, worlds, regime, edits, goal, moments):
                 return moments
 
-    def _space(self) -> _Workspace:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return _Workspace(self.people, self._contacts)
-
-    def _has_run(
-        self,
-        kernel: Callable[..., int],
-        space: _Workspace,
-        worlds: Worlds,
-        regime: Regime,
-        edits: Edits,
-        *last: Any,
-    ) -> bool:
+    def _has_run(self, kernel: Callable[..., int], worlds: Worlds, regime: Regime, *arguments: Any) -> bool:
         """Call a kernel. If a world does not fit, drop the workspace, and make the next new one larger."""
+        try:
+            space = self._idle.pop()
+        except IndexError:
+            space = _workspace(self.people, regime, self._contacts)
         heads = np.full(regime.days + 1, EMPTY, dtype=np.int32)
-        queue = arrays.Queue(heads, space.nodes, used=np.zeros(1, dtype=np.int32))
-        own, curves = regime._replace(factors=regime.factors.copy()), np.zeros((3, regime.days + 1))
-        inputs = own, regime.factors, edits, worlds.seeds, worlds.betas, worlds.states
-        needed = kernel(self.people, space.world, space.run, queue, *inputs, curves, *last)
+        run = space._replace(
+            regime=regime._replace(factors=regime.factors.copy()),
+            unedited=regime.factors,
+            queue=arrays.Queue(heads, space.queue.nodes, used=np.zeros(1, dtype=np.int32)),
+            curves=np.zeros((3, regime.days + 1)),
+        )
+        needed = kernel(run, arrays.Batch(**vars(worlds)), *arguments)
         self._contacts = max(self._contacts, int(_SPARE_ROOM * needed))
         if not needed:
             self._idle.append(space)

@@ -5,8 +5,8 @@ import numpy.typing as npt
 
 from graphopt.epidemic.ensemble import Ensemble
 from graphopt.epidemic.worlds.arrays import Population
-from graphopt.epidemic.worlds.kernels import fill_alias_tables
-from graphopt.model.problem import Floats, Indices, sums
+from graphopt.epidemic.worlds.sampling import fill_alias_tables
+from graphopt.model.problem import Floats, Indices, group_and_position, sums
 
 MOST_PEOPLE = 3_000_000
 MOST_VISITS = 20_000_000
@@ -50,7 +50,7 @@ def population_of(ensemble: Ensemble, size: Size) -> Population:
     first_member, row = starts_of(size.members), np.repeat(np.arange(problem.people), size.members)
 
     # The problem's visits are sorted by facility, and so are their copies.
-    visit, member = laid_end_to_end(size.copies.astype(np.int64))
+    visit, member = group_and_position(size.copies.astype(np.int64))
     place, visitor = problem.facility[visit], first_member[problem.person[visit]] + member
     by_person = np.argsort(visitor, kind="stable")
     is_home = np.zeros(problem.facilities, dtype=bool)
@@ -88,16 +88,6 @@ def population_of(ensemble: Ensemble, size: Size) -> Population:
 def starts_of(counts: npt.NDArray[np.integer]) -> Indices:
     """Return where each group starts when groups of these sizes are laid end to end, and then their end."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
-
-
-def laid_end_to_end(counts: npt.NDArray[np.integer]) -> tuple[Indices, Indices]:
-    """Return, for each place in groups of these sizes, its group and its position in the group.
-
-    >>> [part.tolist() for part in laid_end_to_end(np.array([2, 0, 1]))]
-    [[0, 0, 2], [0, 1, 0]]
-    """
-    group = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-    return group, np.arange(len(group), dtype=np.int32) - starts_of(counts)[group]
 
 
 def _cumulative(chances: tuple[float, ...]) -> Floats:

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 
 from graphopt.epidemic.engine.batches import BatchRunner
 from graphopt.epidemic.engine.edits import Flips, flips_as_edits, plans_as_edits
-from graphopt.epidemic.engine.executors import Executor, Job, executor
+from graphopt.epidemic.engine.executors import Executor, Job, Result, executor
 from graphopt.epidemic.engine.population import MOST_CONTACTS, Size, population_of
 from graphopt.epidemic.ensemble import Ensemble, Worlds
 from graphopt.epidemic.outcomes import Runs
@@ -24,8 +24,6 @@ from graphopt.model.problem import Floats
 from graphopt.model.schedule import Schedule
 from graphopt.runtime import cancellation
 from graphopt.runtime.progress import Advance
-
-Result = TypeVar("Result")
 
 _BATCH_WORK = 4e6  # In people and contacts, times runs. That is under a tenth of a second.
 _FEWEST_BATCHES = 8

@@ -126,9 +126,8 @@ class CheapestSearch:
         low, high = 0.0, self._space.cost(self._search.best if self.best is None else self.best)
         amounts = [share * high for share in shares]
         for _ in range(1 + _NARROWINGS):
-            first = self._first_that_meets(
-                [self._search.filled(estimates, money, self._search.best, 1.2) for money in amounts]
-            )
+            filled = [self._search.filled(estimates, money, self._search.best, 1.2) for money in amounts]
+            first = self._first_that_meets(filled)
             position = len(amounts) if first is None else first
             low, high = [low, *amounts][position], [*amounts, high][position]
             amounts = np.linspace(low, high, _POINTS + 2)[1:-1].tolist()
@@ -147,6 +146,5 @@ class CheapestSearch:
         worlds = evaluator.source.take(max(len(evaluator.worlds(rounds)), _FEWEST_WORLDS))
         no_action = replace(space.forced, timed=())
         totals = evaluator.sampler.totals([*map(space.in_full, choices), no_action], worlds)
-        return [
-            self._requirement.is_met(totals[:, each], totals[:, -1], margin) for each in range(len(choices))
-        ]
+        *of_choices, without = totals.swapaxes(0, 1)
+        return [self._requirement.is_met(own, without, margin) for own in of_choices]

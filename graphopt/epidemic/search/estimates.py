@@ -41,11 +41,7 @@ class Estimates:
 
     def update(self, choice: Choice, rounds: float, memory: float, wanted: Flags | None = None) -> None:
         """Measure the options beside a choice. What was measured before keeps ``memory`` of its weight."""
-        wanted = (
-            np.ones(len(self.options), dtype=bool)
-            if wanted is None
-            else wanted | self.options.taken_in(choice)
-        )
+        wanted = self.options.taken_in(choice) | (True if wanted is None else wanted)
         if not wanted.any():
             return
         mean, variance, worlds = self._evaluator.values(choice, self.options, wanted, rounds)

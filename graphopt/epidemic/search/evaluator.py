@@ -40,13 +40,11 @@ class PlanEvaluator:
         """Return as many new worlds as this many rounds have."""
         return self.source.take(max(round(rounds * self.effort * self.sampler.worlds_in_a_round), fewest))
 
-    def totals(self, choices: Sequence[Choice], worlds: Worlds) -> Floats:
-        return self.sampler.totals([self.space.in_full(choice) for choice in choices], worlds)
-
     def scores(self, choices: Sequence[Choice], rounds: float) -> Floats:
         """Return the outcome of each choice in each of some new worlds."""
         worlds = self.worlds(rounds)
-        return self.totals(choices, worlds)[:, :, self.endpoint.column] * worlds.importance[:, None]
+        totals = self.sampler.totals([self.space.in_full(choice) for choice in choices], worlds)
+        return totals[:, :, self.endpoint.column] * worlds.importance[:, None]
 
     def balance_rates(self, choices: Sequence[Choice]) -> None:
         """Weigh each transmission rate by the inverse of what these choices avert at it.
@@ -55,11 +53,8 @@ class PlanEvaluator:
         """
         rates = len(self.source.betas)
         if rates > 1:
-            scores = (
-                self.scores([self.space.nothing(), *choices], 1)
-                .reshape(-1, rates, 1 + len(choices))
-                .mean(axis=0)
-            )
+            scores = self.scores([self.space.nothing(), *choices], 1)
+            scores = scores.reshape(-1, rates, 1 + len(choices)).mean(axis=0)
             averted = scores[:, 0] - scores.min(axis=1)
             if averted.any():
                 weights = 1 / np.maximum(averted, averted.max() / 5)
@@ -104,12 +99,8 @@ class PlanEvaluator:
         decisions = np.concatenate([decision[is_new], emptied])
         after = np.concatenate([pattern[is_new], np.full(len(emptied), NOTHING, dtype=np.int32)])
         worlds = self.worlds(rounds, fewest=2)
-        gain, variance = self.sampler.gains(
-            self.space.in_full(choice),
-            self.space.flips(decisions, choice[decisions], after),
-            self.goal,
-            worlds,
-        )
+        plan, flips = self.space.in_full(choice), self.space.flips(decisions, choice[decisions], after)
+        gain, variance = self.sampler.gains(plan, flips, self.goal, worlds)
         own = np.zeros((2, len(choice)))
         own[:, emptied] = -gain[is_new.sum() :], variance[is_new.sum() :]
         figures = own[:, decision]

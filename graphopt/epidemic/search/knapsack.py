@@ -20,12 +20,8 @@ _LARGE = 0.02  # Of the budget.
 _LARGE_OPTIONS_TRIED = 3  # Of those taken, and of those left.
 _REPRICINGS = 2
 _MOST_CHOICES = 3
-_MULTIPLIERS = (
-    *(2.0 ** np.arange(-6, 3)),
-    16,
-    256,
-    1e6,
-)  # In value for a whole limit, beside the plan's value.
+# In value for a whole limit, beside the plan's value.
+_MULTIPLIERS = (*(2.0 ** np.arange(-6, 3)), 16, 256, 1e6)
 
 
 def pack(
@@ -35,25 +31,24 @@ def pack(
 
     With ``quickly``, fewer ways to fill the budget are tried.
     """
-    knapsack = _Knapsack(space, options, money)
-    found = latest = knapsack.fillings(value, quickly=quickly)
+    found = latest = _Knapsack(space, options, money).fillings(value, quickly=quickly)
     for _ in range(1 if quickly else _REPRICINGS):
         guide = max(latest, key=lambda taken: value[taken].sum())
-        priced, is_void = space.beside(options, knapsack.choice(guide))
+        priced, is_void = space.beside(options, space.choice_of(options, guide))
         if priced is options:
             break
-        left = money + priced.cost[guide].sum() - space.cost(knapsack.choice(guide))
+        left = money + priced.cost[guide].sum() - space.cost(space.choice_of(options, guide))
         latest = _Knapsack(space, priced, left).fillings(value * ~is_void, quickly=quickly)
         found = latest + found
     distinct = {taken.tobytes(): taken for taken in found}.values()
-    choices = (knapsack.choice(taken) for taken in sorted(distinct, key=lambda taken: -value[taken].sum()))
+    by_value = sorted(distinct, key=lambda taken: -value[taken].sum())
+    choices = (space.choice_of(options, taken) for taken in by_value)
     return list(islice((choice for choice in choices if space.fits(choice, money)), _MOST_CHOICES))
 
 
 def in_order(space: DecisionSpace, options: Options, order: Indices, money: float) -> Choice:
     """Return the choice that takes each of these options in turn, if it still fits."""
-    knapsack = _Knapsack(space, options, money)
-    return knapsack.choice(knapsack.fill(np.ones(len(options)), order))
+    return space.choice_of(options, _Knapsack(space, options, money).fill(np.ones(len(options)), order))
 
 
 def ranked(options: Options, value: Floats) -> Indices:
@@ -63,17 +58,13 @@ def ranked(options: Options, value: Floats) -> Indices:
     base_cost, base_value = np.zeros((2, decision.max(initial=0) + 1))
     left = np.flatnonzero(value > 0)
     while len(left):
-        steepness = (value[left] - base_value[decision[left]]) / np.maximum(
-            cost[left] - base_cost[decision[left]], 1e-200
-        )
+        added_cost = np.maximum(cost[left] - base_cost[decision[left]], 1e-200)
+        steepness = (value[left] - base_value[decision[left]]) / added_cost
         by_decision = np.lexsort((-steepness, decision[left]))
         steepest = by_decision[np.diff(decision[left][by_decision], prepend=-1) != 0]
         step = left[steepest]
-        slope[step], base_cost[decision[step]], base_value[decision[step]] = (
-            steepness[steepest],
-            cost[step],
-            value[step],
-        )
+        slope[step] = steepness[steepest]
+        base_cost[decision[step]], base_value[decision[step]] = cost[step], value[step]
         left = left[value[left] > base_value[decision[left]]]
     order = np.lexsort((-value / np.maximum(cost, 1e-200), -slope))
     return order[value[order] > 0].astype(np.int32)
@@ -84,17 +75,15 @@ class _Knapsack:
         self._space, self._options, self._money = space, options, money
         self._room = np.concatenate([[money], space.capacity])
         self._room += np.abs(self._room) * (ROUNDING - 1) / 2
-        self._use = (
-            options.use.indptr.astype(np.int32),
-            options.use.indices.astype(np.int32),
-            options.use.data,
-        )
+        use = options.use
+        self._use = use.indptr.astype(np.int32), use.indices.astype(np.int32), use.data
         self.is_binding = np.zeros(len(self._room), dtype=bool)
 
     def fillings(self, value: Floats, *, quickly: bool) -> list[Flags]:
         """Return the options that are taken in each of several ways to fill the budget."""
-        found = [self.fill(value, ranked(self._options, value))]
-        if self.is_binding[1:].any() or not self._space.fits(self.choice(found[0]), math.inf):
+        space, options = self._space, self._options
+        found = [self.fill(value, ranked(options, value))]
+        if self.is_binding[1:].any() or not space.fits(space.choice_of(options, found[0]), math.inf):
             found += self.with_multipliers(value, found[0], _MULTIPLIERS[2::3] if quickly else _MULTIPLIERS)
         elif not quickly:
             found += self.with_large_options_changed(value, found[0])
@@ -103,19 +92,11 @@ class _Knapsack:
     def fill(self, value: Floats, order: Indices) -> Flags:
         """Return the options that are taken when they are tried in this order."""
         decision, taken = self._options.decision, np.full(len(self._space.group_of), -1, dtype=np.int32)
-        if (self._room < 0).any() or (
-            self._use[2] < 0
-        ).any():  # Later options can make room for earlier ones.
-            order = np.tile(order, 2)
-        take_in_order(
-            order.astype(np.int32), decision, value, *self._use, self._room.copy(), taken, self.is_binding
-        )
+        order = order.astype(np.int32)
+        if (self._room < 0).any() or (self._options.use.data < 0).any():
+            order = np.tile(order, 2)  # Later options can make room for earlier ones.
+        take_in_order(order, decision, value, *self._use, self._room.copy(), taken, self.is_binding)
         return np.asarray(taken[decision] == np.arange(len(decision)))
-
-    def choice(self, taken: Flags) -> Choice:
-        choice = self._space.nothing()
-        choice[self._options.decision[taken]] = self._options.pattern[taken]
-        return choice
 
     def with_large_options_changed(self, value: Floats, taken: Flags) -> Iterator[Flags]:
         order, cost = ranked(self._options, value), self._options.cost
@@ -126,15 +107,11 @@ class _Knapsack:
             yield self.fill(value, order[order != option])
 
     def with_multipliers(self, value: Floats, taken: Flags, multipliers: Sequence[float]) -> Iterator[Flags]:
-        binding = self.is_binding | (self._room < 0)
+        options, binding = self._options, self.is_binding | (self._room < 0)
         binding[0] = False
-        share_of_limits = (
-            self._options.use @ (binding / np.maximum(np.abs(self._room), 1)) / max(binding.sum(), 1)
-        )
+        share_of_limits = options.use @ (binding / np.maximum(np.abs(self._room), 1)) / max(binding.sum(), 1)
         scale = max(value[taken].sum(), value.max(initial=0)) or 1
         for multiplier in multipliers:
             penalised = value - multiplier * scale * share_of_limits
-            order = np.concatenate(
-                [ranked(self._options, penalised), ranked(self._options, value * (penalised <= 0))]
-            )
+            order = np.concatenate([ranked(options, penalised), ranked(options, value * (penalised <= 0))])
             yield self.fill(np.where(penalised > 0, np.maximum(penalised, value), value), order)

@@ -147,11 +147,9 @@ class OutbreakSearch:
             estimates.update(choice, _TRIAL_STEP, memory=0.2, wanted=wanted)
         return self.filled(estimates, money, choice, _BONUSES[0])
 
-    def filled(
-        self, estimates: Estimates, money: float, favoured: Choice | None = None, bonus: float = 1
-    ) -> Choice:
+    def filled(self, estimates: Estimates, money: float, favoured: Choice, bonus: float) -> Choice:
         """Return the most valuable choice that was found to fit, or else the best plan so far."""
-        value = estimates.value if favoured is None else estimates.favouring(favoured, bonus)
+        value = estimates.favouring(favoured, bonus)
         return next(iter(pack(self.space, estimates.options, value, money)), self.best)
 
     def keep_best(self, choices: Sequence[Choice], money: float, rounds: float, tolerance: float = 0) -> None:
@@ -162,16 +160,14 @@ class OutbreakSearch:
 
 def every_choice(space: DecisionSpace, money: float, most: int) -> list[Choice]:
     """Return every allowed choice, simplest and cheapest first, or none if there are over ``most``."""
-    decisions, patterns = [np.zeros(0, int)], [np.zeros(0, int)]
+    patterns = []
     for group, first, end in space.numbered():
-        its_patterns = (
-            list(islice(space.every_pattern(group), _MOST_PATTERNS + 1)) if end - first <= most else None
-        )
-        if its_patterns is None or len(its_patterns) > _MOST_PATTERNS:
+        if end - first > most:
             return []
-        decisions.append(np.repeat(np.arange(first, end), len(its_patterns)))
-        patterns.append(np.tile(its_patterns, end - first))
-    options = space.options(np.concatenate(decisions), np.concatenate(patterns))
+        patterns.append(list(islice(space.every_pattern(group), _MOST_PATTERNS + 1)))
+        if len(patterns[-1]) > _MOST_PATTERNS:
+            return []
+    options = space.offering(patterns, space.nothing())
 
     def extended(plans: list[_Partial], offered: Flags, cost: Floats) -> list[_Partial]:
         for decision in np.unique(options.decision[offered]):
@@ -185,11 +181,6 @@ def every_choice(space: DecisionSpace, money: float, most: int) -> list[Choice]:
                 break
         return plans
 
-    def as_choice(taken: Sequence[int]) -> Choice:
-        choice = space.nothing()
-        choice[options.decision[list(taken)]] = options.pattern[list(taken)]
-        return choice
-
     def reopenings(choice: Choice) -> int:
         return sum(len(space.patterns[number]) - 1 for number in choice if number)
 
@@ -199,9 +190,9 @@ def every_choice(space: DecisionSpace, money: float, most: int) -> list[Choice]:
     for number, (spent, taken) in enumerate(restrictions):
         if len(affordable) + len(restrictions) - number > most:
             return []
-        priced, is_void = space.beside(options, as_choice(taken))
+        priced, is_void = space.beside(options, space.choice_of(options, list(taken)))
         affordable += extended([(spent, taken)], is_from_table & ~is_void, priced.cost)
     if len(affordable) > most:
         return []
-    choices = [as_choice(taken) for _, taken in sorted(affordable)]
+    choices = [space.choice_of(options, list(taken)) for _, taken in sorted(affordable)]
     return sorted((choice for choice in choices if space.fits(choice, money)), key=reopenings)

@@ -28,9 +28,8 @@ def choose_periods(search: OutbreakSearch, constant: Estimates, money: float) ->
     """Improve a search's best plan, which is mostly constant, by choosing the periods of its measures."""
     space, finalists = search.space, [search.best]
     with progress.step("Choosing when to act"):
-        edges = np.unique(
-            np.linspace(0, space.periods, _MOST_SCANNED_PERIODS + 1).round().astype(int)
-        ).tolist()
+        spaced = np.linspace(0, space.periods, _MOST_SCANNED_PERIODS + 1)
+        edges = np.unique(spaced.round().astype(int)).tolist()
         moved = {window: _moved(search, constant, window, money) for window in combinations(edges, 2)}
         window_of = {choice.tobytes(): window for window, choice in moved.items()}
         ranking = search.evaluator.race(list(moved.values()), 2 * len(moved))
@@ -88,6 +87,4 @@ def _shifted(space: DecisionSpace, number: int) -> Iterator[int]:
     first, end = space.edges.index(action.from_day), space.edges.index(action.to_day)
     for new_first, new_end in ((first - 1, end), (first + 1, end), (first, end - 1), (first, end + 1)):
         if 0 <= new_first < new_end <= space.periods:
-            yield space.number(
-                (action._replace(from_day=space.edges[new_first], to_day=space.edges[new_end]),)
-            )
+            yield space.held(action.intervention, (new_first, new_end))

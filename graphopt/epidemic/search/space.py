@@ -10,7 +10,7 @@ import numpy.typing as npt
 from scipy import sparse
 
 from graphopt.epidemic.engine.edits import Action, Flips, Pattern
-from graphopt.epidemic.engine.population import laid_end_to_end, starts_of
+from graphopt.epidemic.engine.population import starts_of
 from graphopt.model.decisions import DecisionGroup, DecisionTable, Limit, Rows
 from graphopt.model.interventions import ISOLATION, Intervention, Measure, Measures
 from graphopt.model.problem import Flags, Floats, Indices, sums
@@ -92,14 +92,13 @@ class DecisionSpace:
     @cached_property
     def group_of(self) -> Indices:
         """For each decision."""
-        return laid_end_to_end(np.diff(self.first_decision))[0]
+        return np.repeat(np.arange(len(self.groups), dtype=np.int32), np.diff(self.first_decision))
 
     @cached_property
     def is_flexible(self) -> Flags:
         """For each decision, whether its days can be chosen."""
-        return np.array([not self.fixed_days(group.intervention) for group in self.groups], dtype=bool)[
-            self.group_of
-        ]
+        of_groups = [not self.fixed_days(group.intervention) for group in self.groups]
+        return np.array(of_groups, dtype=bool)[self.group_of]
 
     @cached_property
     def is_from_table(self) -> Flags:
@@ -147,9 +146,8 @@ class DecisionSpace:
     def held(self, level: Intervention, window: Window | None = None) -> int:
         """Return the pattern that holds one level in a window of periods, or else for the whole hold."""
         first, end = window or (0, self.periods)
-        return self.number(
-            (Action(level, *(self.fixed_days(level) or (self.edges[first], self.edges[end]))),)
-        )
+        days = self.fixed_days(level) or (self.edges[first], self.edges[end])
+        return self.number((Action(level, *days),))
 
     def every_pattern(self, group: DecisionGroup) -> Iterator[int]:
         """Yield every pattern that a decision of a group can have: any level, or none, in each period."""
@@ -165,13 +163,25 @@ class DecisionSpace:
 
         If ``plain``, there are only closures and isolations. An earlier plan's own patterns are added.
         """
-        own = np.flatnonzero(self.kept) if self.periods > 1 else np.zeros(0, int)
-        decisions, patterns = [own], [self.kept[own].astype(int)]
-        for group, first, end in self.numbered():
-            held = [self.held(level, window) for level in group.levels if not (plain and level.attendance)]
-            decisions.append(np.repeat(np.arange(first, end), len(held)))
-            patterns.append(np.tile(np.array(held, dtype=int), end - first))
+        own = self.kept if self.periods > 1 else self.nothing()
+        held = [
+            [self.held(level, window) for level in group.levels if not (plain and level.attendance)]
+            for group in self.groups
+        ]
+        return self.offering(held, own)
+
+    def offering(self, by_group: Sequence[Sequence[int]], own: Choice) -> Options:
+        """Return the options of a choice, and for each decision all the patterns given for its group."""
+        decisions, patterns = [np.flatnonzero(own)], [own[own != NOTHING].astype(int)]
+        for (_, first, end), offered in zip(self.numbered(), by_group, strict=True):
+            decisions.append(np.repeat(np.arange(first, end), len(offered)))
+            patterns.append(np.tile(np.array(offered, dtype=int), end - first))
         return self.options(np.concatenate(decisions), np.concatenate(patterns))
+
+    def choice_of(self, options: Options, taken: Flags | list[int]) -> Choice:
+        choice = self.nothing()
+        choice[options.decision[taken]] = options.pattern[taken]
+        return choice
 
     def options_of(self, choice: Choice) -> Options:
         return self.options(np.flatnonzero(choice), choice[choice != NOTHING])
@@ -188,38 +198,28 @@ class DecisionSpace:
             for first_limit, use in self._uses(self.patterns[number], decision[rows]):
                 entries.append((use.data, rows[use.row], 1 + first_limit + use.col))
         values, *where = map(np.concatenate, zip(*entries, strict=True))
-        return Options(
-            decision,
-            pattern,
-            cost,
-            sparse.csr_array((values, tuple(where)), shape=(len(decision), 1 + len(self.capacity))),
-        )
+        shape = (len(decision), 1 + len(self.capacity))
+        return Options(decision, pattern, cost, sparse.csr_array((values, tuple(where)), shape=shape))
 
     def cost(self, choice: Choice) -> float:
         """Return what a choice costs, which is nothing for a measure while another makes it void."""
         cost = float(self._prices @ self._cost_factors()[choice])
-        if self._overlaps.nnz:
-            decisions = np.flatnonzero(self.is_from_table & (choice != NOTHING))
-            cost = max(cost - float(self._refunds(decisions, choice[decisions], choice).sum()), 0)
-        return cost
+        decisions = np.flatnonzero(self.is_from_table & (choice != NOTHING))
+        return max(cost - float(self._refunds(decisions, choice[decisions], choice).sum()), 0.0)
 
     def beside(self, options: Options, choice: Choice) -> tuple[Options, Flags]:
         """Return options at what each adds to the cost of a choice's others, and those that are void.
 
         If none of them costs less there than alone, the options are returned as they are.
         """
-        is_void = np.zeros(len(options), dtype=bool)
-        if (
-            not self._overlaps.nnz
-            or not (refunds := self._refunds(options.decision, options.pattern, choice)).any()
-        ):
-            return options, is_void
+        refunds = self._refunds(options.decision, options.pattern, choice)
+        if not refunds.any():
+            return options, refunds > 0
         is_free = refunds * ROUNDING >= options.cost
         cost = np.where(is_free, 0, options.cost - refunds)
         use = sparse.hstack([sparse.csr_array(cost[:, None]), options.use[:, 1:]], format="csr")
-        return replace(options, cost=cost, use=use), is_free & (refunds > 0) & self.is_from_table[
-            options.decision
-        ]
+        is_void = is_free & (refunds > 0) & self.is_from_table[options.decision]
+        return replace(options, cost=cost, use=use), is_void
 
     def fits(self, choice: Choice, money: float) -> bool:
         """Return whether a choice is affordable, and meets the side constraints."""
@@ -249,9 +249,8 @@ class DecisionSpace:
                 chosen = of_target == number
                 for action in self.patterns[number]:
                     costs = group.prices[chosen] * self._cost_factor(action) if group.is_from_table else None
-                    timed.append(
-                        TimedMeasure(Measure(action.intervention, group.targets[chosen], costs), *action[1:])
-                    )
+                    measure = Measure(action.intervention, group.targets[chosen], costs)
+                    timed.append(TimedMeasure(measure, action.from_day, action.to_day))
         return Schedule(self.forced.people, self.forced.facilities, self.forced.hold, tuple(timed))
 
     def nearest(self, schedule: Schedule) -> Choice:
@@ -288,9 +287,8 @@ class DecisionSpace:
 
     def flips(self, decision: Indices, before: Indices, after: Indices) -> Flips:
         members = self.members[decision]
-        return Flips(
-            members.indptr.astype(np.int32), members.indices.astype(np.int32), before, after, self.patterns
-        )
+        first_unit, units = members.indptr.astype(np.int32), members.indices.astype(np.int32)
+        return Flips(first_unit, units, before, after, self.patterns)
 
     @cached_property
     def _prices(self) -> Floats:
@@ -298,10 +296,8 @@ class DecisionSpace:
 
     @cached_property
     def _is_daily_limit(self) -> Flags:
-        limits = self.table.limits
-        return np.repeat(
-            [each.is_daily for each in limits], [len(each.most) * self._copies(each) for each in limits]
-        )
+        sizes = [len(limit.most) * self._copies(limit) for limit in self.table.limits]
+        return np.repeat([limit.is_daily for limit in self.table.limits], sizes)
 
     def _in_periods(self, levels: Iterable[Intervention | None]) -> int:
         """Return the pattern that has these levels, or none, in the periods in turn."""
@@ -338,12 +334,13 @@ class DecisionSpace:
 
     def _refunds(self, decision: npt.NDArray[np.integer], pattern: Indices, choice: Choice) -> Floats:
         """Return, for some options, the cost that is void between each and the rest of a choice."""
+        if not self._overlaps.nnz:
+            return np.zeros(len(decision))
         forced = [self.number((Action(t.measure.intervention, t.from_day, t.to_day),)) for t in self.forced]
         overlaps = self._overlaps[decision].tocoo()
         own, other = pattern[overlaps.row], np.concatenate([choice, np.array(forced, int)])[overlaps.col]
-        measure, restriction = np.where(
-            self.is_from_table[decision[overlaps.row]], [own, other], [other, own]
-        )
+        is_measure = self.is_from_table[decision[overlaps.row]]
+        measure, restriction = np.where(is_measure, [own, other], [other, own])
         count = len(self.patterns)
         pairs, pair = np.unique(measure * count + restriction, return_inverse=True)
         factors = np.array([self._void_factor(*divmod(each, count)) for each in pairs.tolist()])

@@ -104,14 +104,6 @@ class Edits(NamedTuple):
     effects: Factors  # Effects × segments × channels: what an entry multiplies its unit's factors by.
 
 
-class Infections(NamedTuple):
-    """The state of one run."""
-
-    day: Indices  # For each person, the day of infection.
-    found: Indices  # For each infected person, the day on which they are detected.
-    place: Indices  # For each infected person, the facility at which it happened.
-
-
 class Queue(NamedTuple):
     """A bucket queue of people, with a linked list for each day."""
 
@@ -130,6 +122,30 @@ class UndoLog(NamedTuple):
     old_found: Indices
     old_weight: Floats
     is_edited: Flags  # For each facility.
+
+
+class Run(NamedTuple):
+    """The outbreak in one world under one regime, with all the arrays that one thread works in."""
+
+    people: Population
+    world: World
+    regime: Regime
+    unedited: Factors  # The regime's factors without the edit that is being tried.
+    day: Indices  # For each person, the day of infection.
+    found: Indices  # For each infected person, the day on which they are detected.
+    place: Indices  # For each infected person, the facility at which it happened.
+    queue: Queue
+    log: UndoLog
+    curves: Floats  # Room for three curves, each with an entry for each day and one more.
+
+
+class Batch(NamedTuple):
+    """The arrays of some ``ensemble.Worlds``."""
+
+    seeds: Seeds
+    betas: Floats
+    states: Indices
+    importance: Floats
 
 
 class Goal(NamedTuple):

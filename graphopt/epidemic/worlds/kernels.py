@@ -4,28 +4,12 @@ Each kernel that samples worlds returns 0, or else the number of contacts of a w
 caller then makes more room and calls it again.
 """
 
-import numpy as np
-import numpy.typing as npt
-
-from graphopt.epidemic.worlds.arrays import (
-    CHANNELS,
-    Details,
-    Edits,
-    Factors,
-    Goal,
-    Infections,
-    Population,
-    Queue,
-    Regime,
-    Seeds,
-    UndoLog,
-    World,
-)
+from graphopt.epidemic.worlds.arrays import CHANNELS, Batch, Details, Edits, Factors, Goal, Run
 from graphopt.epidemic.worlds.outcomes import add_spell, count_outcomes, weight_of
 from graphopt.epidemic.worlds.repair import queue_affected, repair, undo
-from graphopt.epidemic.worlds.sampling import fill_alias_table, index_by_target, sample_world
+from graphopt.epidemic.worlds.sampling import index_by_target, sample_world
 from graphopt.epidemic.worlds.spread import run_world
-from graphopt.model.problem import Floats, Indices
+from graphopt.model.problem import Flags, Floats, Indices
 from graphopt.runtime.jit import inlined, inner, kernel
 
 # A small edit moves a peak by a case or none, by the luck of the day. A moving mean shows its true effect.
@@ -64,88 +48,52 @@ def _smoothed_peak(steps: Floats, changes: Floats, curve: Floats) -> float:
 
 
 @kernel
-def fill_alias_tables(people: Population, scaled: Floats, stack: Indices) -> None:
-    for place in range(len(people.is_home)):
-        fill_alias_table(people, place, scaled, stack)
-
-
-@kernel
-def run_plans(
-    people: Population,
-    world: World,
-    run: Infections,
-    queue: Queue,
-    regime: Regime,
-    original: Factors,
-    plans: Edits,
-    seeds: Seeds,
-    betas: Floats,
-    states: Indices,
-    curves: Floats,
-    totals: Floats,
-    details: Details,
-) -> int:
+def run_plans(run: Run, batch: Batch, plans: Edits, totals: Floats, details: Details) -> int:
     """Run every plan in every world, and fill ``totals``, which is worlds × plans × totals."""
-    for number in range(len(betas)):
-        contacts = sample_world(people, world, seeds[number], betas[number], states[number])
-        if contacts >= len(world.outgoing):
+    for number in range(len(batch.seeds)):
+        contacts = sample_world(run.people, run.world, batch, number)
+        if contacts >= len(run.world.outgoing):
             return contacts
         for plan in range(len(plans.first_entry) - 1):
-            _apply(regime.factors, plans, plan)
-            run_world(people, world, regime, run, queue)
-            count_outcomes(people, world, regime, run, curves, totals[number, plan], details, number, plan)
-            _restore(regime.factors, original, plans, plan)
+            _apply(run.regime.factors, plans, plan)
+            run_world(run)
+            count_outcomes(run, totals[number, plan], details, number, plan)
+            _restore(run.regime.factors, run.unedited, plans, plan)
     return 0
 
 
 @kernel
-def try_edits(
-    people: Population,
-    world: World,
-    run: Infections,
-    queue: Queue,
-    regime: Regime,
-    original: Factors,
-    edits: Edits,
-    seeds: Seeds,
-    betas: Floats,
-    states: Indices,
-    curves: Floats,
-    log: UndoLog,
-    goal: Goal,
-    importance: Floats,
-    moments: Floats,
-) -> int:
+def try_edits(run: Run, batch: Batch, edits: Edits, goal: Goal, moments: Floats) -> int:
     """Try each edit alone in every world. Add what it takes off the goal, and its square, to ``moments``.
 
     Each world's figures are multiplied by its ``importance``.
     """
-    steps, changes, scratch = curves[0], curves[1], curves[2]
-    for number in range(len(betas)):
-        contacts = sample_world(people, world, seeds[number], betas[number], states[number])
-        if contacts >= len(world.outgoing):
+    log, steps, changes, scratch = run.log, run.curves[0], run.curves[1], run.curves[2]
+    for number in range(len(batch.seeds)):
+        contacts = sample_world(run.people, run.world, batch, number)
+        if contacts >= len(run.world.outgoing):
             return contacts
-        index_by_target(world)
-        run_world(people, world, regime, run, queue)
+        index_by_target(run.world)
+        run_world(run)
         for day in range(len(steps)):
             steps[day] = changes[day] = 0
         for person in range(len(run.day)):
-            log.old_weight[person] = weight_of(people, regime, goal, person, run.day[person])
+            log.old_weight[person] = weight_of(run, goal, person, run.day[person])
             if goal.is_peak:
-                add_spell(people, world, steps, person, run.day[person], log.old_weight[person], goal.total)
+                add_spell(run, steps, person, run.day[person], log.old_weight[person], goal.total)
         peak = _smoothed_peak(steps, changes, scratch)
 
         for edit in range(len(edits.first_entry) - 1):
-            _apply(regime.factors, edits, edit)
-            queue_affected(people, world, regime, run, queue, log, edits, edit)
+            _apply(run.regime.factors, edits, edit)
+            queue_affected(run, edits, edit)
             if log.size[0]:
-                repair(people, world, regime, run, queue, log)
-                gain = -undo(people, world, regime, run, log, goal, changes)
+                repair(run)
+                gain = -undo(run, goal, changes)
                 if goal.is_peak:
                     gain = peak - _smoothed_peak(steps, changes, scratch)
-                moments[0, edit] += gain * importance[number]
-                moments[1, edit] += (gain * importance[number]) ** 2
-            _restore(regime.factors, original, edits, edit)
+                moments[0, edit] += gain * batch.importance[number]
+                moments[1, edit] += (gain * batch.importance[number]) ** 2
+            _restore(run.regime.factors, run.unedited, edits, edit)
     return 0
 
 
@@ -159,7 +107,7 @@ def take_in_order(
     use: Floats,
     room: Floats,
     taken: Indices,
-    is_binding: npt.NDArray[np.bool_],
+    is_binding: Flags,
 ) -> None:
     """Go through the options of a knapsack, and take each one that beats its group's and fits in its place.
 

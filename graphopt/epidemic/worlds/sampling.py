@@ -13,13 +13,11 @@ Only a visit that passes from one way of sampling to the other has its contacts 
 
 import math
 
-import numpy as np
-
 from graphopt.epidemic.worlds import draws
-from graphopt.epidemic.worlds.arrays import DELAY, DRAW, DRAWS, OTHER, PLACE, Population, World
+from graphopt.epidemic.worlds.arrays import DELAY, DRAW, DRAWS, OTHER, PLACE, Batch, Population, World
 from graphopt.epidemic.worlds.draws import nth, stream, uniform
 from graphopt.model.problem import Floats, Indices
-from graphopt.runtime.jit import inlined, inner
+from graphopt.runtime.jit import inlined, inner, kernel
 
 
 @inlined
@@ -47,17 +45,17 @@ def _record(
 
 
 @inner
-def sample_world(people: Population, world: World, seed: np.uint64, beta: float, state: int) -> int:
-    """Fill a world, and return its number of contacts. It is of no use unless a row is left over."""
-    count, world.seed[0], levels = 0, seed, people.infectiousness
+def sample_world(people: Population, world: World, batch: Batch, number: int) -> int:
+    """Draw one of a batch's worlds, and count its contacts. It is of no use unless a row is left over."""
+    seed, beta, state = batch.seeds[number], batch.betas[number], batch.states[number]
+    count, world.seed[0], levels, contacts = 0, seed, people.infectiousness, world.outgoing
     for person in range(len(world.lag)):
         lag = 1 + _whole_days(people.latent_cdf, uniform(seed, person, draws.LATENT_DAYS))
         duration = _whole_days(people.infectious_cdf, uniform(seed, person, draws.INFECTIOUS_DAYS))
         strength = beta * levels[int(uniform(seed, person, draws.INFECTIOUSNESS) * len(levels))]
-        world.is_first_case[person] = (
-            uniform(seed, person, draws.FIRST_CASE) < people.case_chance[state, person]
-        )
-        if world.is_first_case[person]:
+        is_first_case = uniform(seed, person, draws.FIRST_CASE) < people.case_chance[state, person]
+        world.is_first_case[person] = is_first_case
+        if is_first_case:
             lag = 1 - people.days_behind[state, person]
         world.lag[person], world.duration[person], world.first_out[person] = lag, duration, count
 
@@ -71,9 +69,7 @@ def sample_world(people: Population, world: World, seed: np.uint64, beta: float,
                     for day in range(duration):
                         least_draw = -math.log(uniform(series, target, day)) / hazard
                         if least_draw < 1:
-                            count = _record(
-                                world.outgoing, count, person, target, place, lag + day, least_draw
-                            )
+                            count = _record(contacts, count, person, target, place, lag + day, least_draw)
                 continue
             expected, point, used = rate * duration, -math.log(nth(series, 0)), 0
             while point < expected:
@@ -83,7 +79,7 @@ def sample_world(people: Population, world: World, seed: np.uint64, beta: float,
                 own, alias = people.visitor[other], people.alias[other]
                 target = own if position - int(position) < people.keep_chance[other] else alias
                 delay = lag + int(nth(series, used + 2) * duration)
-                count = _record(world.outgoing, count, person, target, place, delay, point / expected)
+                count = _record(contacts, count, person, target, place, delay, point / expected)
                 point, used = point + gap, used + 3
     world.first_out[len(world.lag)] = count
     return count
@@ -109,8 +105,14 @@ def index_by_target(world: World) -> None:
                 world.incoming[row, column] = world.outgoing[contact, column]
 
 
+@kernel
+def fill_alias_tables(people: Population, scaled: Floats, stack: Indices) -> None:
+    for place in range(len(people.is_home)):
+        _fill_alias_table(people, place, scaled, stack)
+
+
 @inner
-def fill_alias_table(people: Population, place: int, scaled: Floats, stack: Indices) -> None:
+def _fill_alias_table(people: Population, place: int, scaled: Floats, stack: Indices) -> None:
     """Build one facility's table by Vose's method. The last two arguments are scratch space."""
     first, end = people.first_visitor[place], people.first_visitor[place + 1]
     # Those below their fair share are stacked from the front, and the rest from the back.

@@ -13,10 +13,10 @@ from graphopt.epidemic.worlds.arrays import (
     PLACE,
     RECEIVES,
     ZERO,
-    Infections,
     Population,
     Queue,
     Regime,
+    Run,
     World,
 )
 from graphopt.epidemic.worlds.draws import DETECTION, uniform
@@ -48,22 +48,11 @@ def pop(queue: Queue, day: int) -> int:
 
 
 @inlined
-def happens(
-    people: Population,
-    regime: Regime,
-    run: Infections,
-    source: int,
-    target: int,
-    place: int,
-    day: int,
-    draw: int,
-) -> bool:
+def happens(run: Run, source: int, target: int, place: int, day: int, draw: int) -> bool:
     """Return whether a contact gets past the measures of its day."""
-    place_slot, source_slot, target_slot = (
-        regime.place_slot[place],
-        regime.person_slot[source],
-        regime.person_slot[target],
-    )
+    people, regime = run.people, run.regime
+    place_slot = regime.place_slot[place]
+    source_slot, target_slot = regime.person_slot[source], regime.person_slot[target]
     if regime.is_used[MISSED] and day >= run.found[source] and not people.is_home[place]:
         return False
     if place_slot | source_slot | target_slot == 0:
@@ -102,8 +91,9 @@ def detection_day(people: Population, world: World, regime: Regime, person: int,
 
 
 @inner
-def run_world(people: Population, world: World, regime: Regime, run: Infections, queue: Queue) -> None:
+def run_world(run: Run) -> None:
     """Find the day on which each person is infected. This takes O(people + contacts + days) time."""
+    people, world, regime, queue = run.people, run.world, run.regime, run.queue
     for person in range(len(run.day)):
         run.day[person] = NEVER
         if world.is_first_case[person]:
@@ -120,8 +110,6 @@ def run_world(people: Population, world: World, regime: Regime, run: Infections,
             for contact in range(world.first_out[source], world.first_out[source + 1]):
                 target, place = world.outgoing[contact, OTHER], world.outgoing[contact, PLACE]
                 day, draw = infected_on + world.outgoing[contact, DELAY], world.outgoing[contact, DRAW]
-                if day < min(run.day[target], regime.days) and happens(
-                    people, regime, run, source, target, place, day, draw
-                ):
+                if day < min(run.day[target], regime.days) and happens(run, source, target, place, day, draw):
                     run.day[target], run.place[target] = day, place
                     push(queue, target, day)
