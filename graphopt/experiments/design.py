@@ -44,11 +44,3 @@ class Design:
     def replications(self, seeds: range, *, quick: bool) -> list[Replication]:
         """Return all runs. Every setting gets the same seeds, so that settings can be compared in pairs."""
         return [Replication(setting, seed, quick) for setting in self.settings for seed in seeds]
-
-    def table(self, replications: Sequence[Replication], outcomes: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        """Join the replications' rows in one table, each with its setting and seed."""
-        parts = [
-            rows.assign(**run.setting, seed=run.seed)
-            for run, rows in zip(replications, outcomes, strict=True)
-        ]
-        return pd.concat(parts, ignore_index=True)[self.columns]

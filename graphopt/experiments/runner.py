@@ -1,5 +1,7 @@
 """The list of experiments, and the running of one."""
 
+import pandas as pd
+
 from graphopt.experiments import activities, alpha2, exposure, readings, scale, sizes, split
 from graphopt.experiments.request import ExperimentRequest
 from graphopt.experiments.result import Experiment
@@ -19,13 +21,13 @@ DESIGNS = {
 
 def run(name: str, request: ExperimentRequest, map_runs: Map) -> Experiment:
     """Perform an experiment's replications through ``map_runs``, and judge its claims. Nothing is written."""
-    design = DESIGNS[name]
-    replications, outcomes = design.replications(request.seeds, quick=request.quick), []
-    with progress.step(design.title, len(replications)) as advance:
-        for outcome in map_runs(design.measure, replications):
-            outcomes.append(outcome)
+    design, parts = DESIGNS[name], []
+    runs = design.replications(request.seeds, quick=request.quick)
+    with progress.step(design.title, len(runs)) as advance:
+        for each, rows in zip(runs, map_runs(design.measure, runs), strict=True):
+            parts.append(rows.assign(**each.setting, seed=each.seed))
             advance(1)
-    table = design.table(replications, outcomes)
+    table = pd.concat(parts, ignore_index=True)[design.columns]
     return Experiment(
         name=name,
         title=design.title,

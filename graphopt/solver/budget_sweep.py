@@ -1,6 +1,7 @@
 """Choices and lower bounds for many budgets, each in a fraction of the time of a full search."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from graphopt.model.problem import Flags, RiskProblem
@@ -28,7 +29,6 @@ class BudgetSweep:
         self._seed = seed
         self._work_limit = work_limit or WorkLimit()
         self._least_possible_risk, self._previous_choice = problem.risk(~problem.protected), problem.nothing()
-        self._search: QuickSearch | None = None
 
     def solve(self, budget: float, starts: Sequence[Flags] = (), *, roughly: bool = False) -> Solution:
         """Return a solution for one budget that is no worse than any affordable choice in ``starts``.
@@ -45,18 +45,16 @@ class BudgetSweep:
         incumbent.raise_bound(self._least_possible_risk)
         try:
             if not incumbent.is_within(0):
-                self._quick_search().improve(incumbent, roughly=roughly)
+                self._search.improve(incumbent, roughly=roughly)
         except OutOfTimeError:
             return incumbent.solution("time limit")
         self._previous_choice = incumbent.choice
         return incumbent.solution(None)
 
-    def _quick_search(self) -> "QuickSearch":
-        """Return the search, loading the kernels on first use."""
-        if self._search is None:
-            with self._work_limit.paused():
-                load_kernels()
-            from graphopt.solver.strategies import QuickSearch
+    @cached_property
+    def _search(self) -> "QuickSearch":
+        with self._work_limit.paused():
+            load_kernels()
+        from graphopt.solver.strategies import QuickSearch
 
-            self._search = QuickSearch(self._problem, self._max_budget, self._seed, self._work_limit)
-        return self._search
+        return QuickSearch(self._problem, self._max_budget, self._seed, self._work_limit)

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,21 +27,11 @@ def until_stopped(search: Callable[[], None]) -> Stopped | None:
     return None
 
 
-class _ScoredChoice(NamedTuple):
-    choice: Flags
-    risk: float
-
-
 class BestSoFar(ABC):
-    """The best choice of a search so far, and the highest lower bound."""
+    """The best choice of a search so far, the objective's value under it, and the highest lower bound."""
 
-    def __init__(self) -> None:
-        self.bound = 0.0
-
-    @property
-    @abstractmethod
-    def risk(self) -> float:
-        """The objective's value under the best choice."""
+    def __init__(self, nothing: Flags) -> None:
+        self.choice, self.risk, self.bound = nothing, math.inf, 0.0
 
     @abstractmethod
     def offer(self, choice: Flags) -> None:
@@ -65,17 +54,8 @@ class Incumbent(BestSoFar):
     """The affordable choice with the least risk so far, and the highest lower bound so far."""
 
     def __init__(self, problem: RiskProblem, budget: float) -> None:
-        super().__init__()
+        super().__init__(problem.nothing())
         self.problem, self.budget = problem, budget
-        self._best = _ScoredChoice(problem.nothing(), math.inf)
-
-    @property
-    def choice(self) -> Flags:
-        return self._best.choice
-
-    @property
-    def risk(self) -> float:
-        return self._best.risk
 
     def offer(self, choice: Flags) -> None:
         """Keep a choice if it is allowed, affordable and better, as judged by the model's own arithmetic."""
@@ -83,7 +63,7 @@ class Incumbent(BestSoFar):
         if (choice & problem.protected).any() or problem.cost_of(choice) > spending_limit(self.budget):
             return
         if (risk := problem.risk(choice)) < self.risk:
-            self._best = _ScoredChoice(choice, risk)
+            self.choice, self.risk = choice, risk
 
     def solution(self, stopped: Stopped | None) -> Solution:
         """Return the search's result, without the items that remove no risk."""

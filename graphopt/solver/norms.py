@@ -166,18 +166,15 @@ class _NormSearch:
     ) -> None:
         self._norm, self._problem, self._budget, self._work_limit = norm, problem, budget, work_limit
         self._limit = spending_limit(budget)
-        self.useful = (
-            ~problem.protected & (problem.cost <= self._limit) & (problem.gains(problem.nothing()) > 0)
-        )
+        affordable = ~problem.protected & (problem.cost <= self._limit)
+        self.useful = affordable & (problem.gains(problem.nothing()) > 0)
         self._bound = norm.of(problem.exposures(self.useful))
-        ranked = [(self._rank(problem.exposures(start)), number) for number, start in enumerate(starts)]
-        self._best_rank, number = min(ranked)
-        self._choice = starts[number]
+        self._choice = min(starts, key=lambda start: self._rank(problem.exposures(start)))
+        self._best_rank = self._rank(problem.exposures(self._choice))
 
     def solution(self, stopped: Stopped | None) -> Solution:
-        return Solution(
-            without_waste(self._problem, self._choice), min(self._bound, self._best_rank[0]), stopped
-        )
+        bound = min(self._bound, self._best_rank[0])
+        return Solution(without_waste(self._problem, self._choice), bound, stopped)
 
     def offer(self, choice: Flags) -> bool:
         """Keep a choice if it is affordable and better, and return whether it was kept."""
@@ -195,10 +192,8 @@ class _NormSearch:
         problem, choice = self._problem, choice.copy()
         while (per_head := self._norm.per_head(self._exposures(choice))).any():
             left = self._limit - problem.cost_of(choice)
-            weighted = problem.scaled(
-                receiving=((per_head / per_head.max()) ** (power - 1) + 1e-12)[problem.person]
-            )
-            gains = weighted.gains(choice)
+            weights = (per_head / per_head.max()) ** (power - 1) + 1e-12
+            gains = problem.scaled(receiving=weights[problem.person]).gains(choice)
             fits = self.useful & problem.next_in_order(choice) & (problem.cost <= left) & (gains > 0)
             if not len(items := np.setdiff1d(np.flatnonzero(fits), forbidden)):
                 break

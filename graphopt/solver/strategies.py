@@ -107,7 +107,7 @@ class QuickSearch:
     def improve(self, incumbent: Incumbent, *, roughly: bool = False) -> None:
         """Improve the incumbent's choice for its own budget and, unless ``roughly``, its bound."""
         whole, work_limit = replace(self._whole, remaining=whole_budget(incumbent.budget)), self._work_limit
-        root = whole.restricted(whole.excluding_unaffordable(whole.undecided()))
+        root = whole.affordable_after(whole.undecided())
         _try_choosing_everything(root, incumbent)
         if incumbent.is_within(0):
             return

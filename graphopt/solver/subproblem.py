@@ -148,9 +148,7 @@ class Subproblem:
         items = np.insert(np.arange(len(problem.cost), dtype=np.int32), dummy, -1)
         origins = _Origins(items, np.arange(len(own_risk), dtype=np.int32))
         whole = cls(graph, origins, np.empty(0, np.int32), whole_budget(budget), 0.0)
-        return whole.restricted(
-            whole.excluding_unaffordable(np.where(cost == 0, CHOSEN, UNDECIDED).astype(np.int8))
-        )
+        return whole.affordable_after(np.where(cost == 0, CHOSEN, UNDECIDED).astype(np.int8))
 
     @property
     def size(self) -> int:
@@ -166,23 +164,19 @@ class Subproblem:
         """Return decisions that leave every item undecided."""
         return np.zeros(len(self.graph.cost), dtype=np.int8)
 
-    def excluding_unaffordable(self, decisions: Decisions) -> Decisions:
-        """Return the decisions with every item excluded that the budget cannot buy beside those chosen."""
-        remaining = RemainingBudget(*_pay_for_chosen(self.graph.cost, decisions, self.remaining))
-        return np.where(
-            (decisions == UNDECIDED) & (self.graph.cost > remaining.amount), np.int8(EXCLUDED), decisions
-        )
+    def affordable_after(self, decisions: Decisions) -> "Subproblem":
+        """Return what remains after ``decisions``, without the items that the budget then cannot buy."""
+        left, _ = _pay_for_chosen(self.graph.cost, decisions, self.remaining)
+        too_dear = (decisions == UNDECIDED) & (self.graph.cost > left)
+        return self.restricted(np.where(too_dear, np.int8(EXCLUDED), decisions))
 
     def restricted(self, decisions: Decisions) -> "Subproblem":
         """Return the subproblem that remains after ``decisions``, in O(size) time."""
-        old, like = self.graph, np.empty_like
-        new = VisitGraph(
-            0, like(old.cost), like(old.base), like(old.first), like(old.person), like(old.visits)
-        )
-        origins = _Origins(like(self.origins.items), like(self.origins.visits))
-        number = np.zeros(len(old.cost), dtype=np.int32)
-        facilities, constant_risk = _copy_visits(old, decisions, new, self.origins, origins, number)
-        people = _copy_items(old, decisions, new, self.origins, origins, number, facilities)
+        old, before = self.graph, self.origins
+        new = VisitGraph._make([0, *map(np.empty_like, old[1:])])
+        origins, number = _Origins(*map(np.empty_like, before)), np.zeros(len(old.cost), dtype=np.int32)
+        facilities, constant_risk = _copy_visits(old, decisions, new, before, origins, number)
+        people = _copy_items(old, decisions, new, before, origins, number, facilities)
         items, visits = people + facilities, new.first[facilities]
         return Subproblem(
             VisitGraph(
@@ -194,7 +188,7 @@ class Subproblem:
                 new.visits[:visits],
             ),
             _Origins(origins.items[:items], origins.visits[:visits]),
-            np.concatenate([self.chosen, self.origins.items[decisions == CHOSEN]]),
+            np.concatenate([self.chosen, before.items[decisions == CHOSEN]]),
             RemainingBudget(*_pay_for_chosen(old.cost, decisions, self.remaining)),
             self.constant_risk + constant_risk,
         )

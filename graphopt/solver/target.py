@@ -7,7 +7,6 @@ optimal, no cheaper choice reaches the goal.
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -38,8 +37,15 @@ def cheapest(
     The choice of every unprotected item must reach the goal. ``rough`` and ``careful`` each solve the problem
     for one budget: the first narrows the bracket quickly, and the second finishes the search.
     """
+
+    def trim(choice: Flags) -> Flags:
+        """Return the choice without as many of its least cost-effective items as the goal allows."""
+        choice = without_waste(problem, choice)
+        items = np.flatnonzero(choice & (problem.cost > 0))
+        items = items[np.argsort(problem.gains(choice)[items] / problem.cost[items], kind="stable")]
+        return without_first(choice, items, problem.in_order, lambda fewer: reaches(value_of(fewer), goal))
+
     free = ~problem.protected & (problem.cost == 0)
-    trim = partial(_trimmed, problem, value_of, goal)
     return narrow(Bracket(free, ~problem.protected, problem.cost_of, value_of, goal, trim), rough, careful)
 
 
@@ -114,14 +120,6 @@ class Bracket:
             self._residuals[not reached] /= 2
         self._last_reached = reached
         return reached
-
-
-def _trimmed(problem: RiskProblem, value_of: Callable[[Flags], float], goal: float, choice: Flags) -> Flags:
-    """Return the choice without as many of its least cost-effective items as the goal allows."""
-    choice = without_waste(problem, choice)
-    items = np.flatnonzero(choice & (problem.cost > 0))
-    items = items[np.argsort(problem.gains(choice)[items] / problem.cost[items], kind="stable")]
-    return without_first(choice, items, problem.in_order, lambda fewer: reaches(value_of(fewer), goal))
 
 
 def without_first(

@@ -15,7 +15,7 @@ from graphopt.runtime.work_limit import OutOfTimeError, WorkLimit
 from graphopt.solver.incumbent import Incumbent
 from graphopt.solver.mip import exact, highs
 from graphopt.solver.mip.export import write_mps
-from graphopt.solver.mip.programme import Programme
+from graphopt.solver.mip.programme import formulate, point
 from graphopt.solver.options import SolveOptions
 from graphopt.solver.search import search
 from support import SCALE
@@ -37,10 +37,10 @@ def reports_from_this_process(job, _work_limit):
 def test_the_objective_of_any_choice_is_its_risk():
     rng = np.random.default_rng(0)
     for case in random_cases(0, 500):
-        programme = Programme.of(case.problem, case.budget)
-        choice = (rng.random(len(programme.allowed)) < 0.3) & programme.allowed
+        programme = formulate(case.problem, case.budget)
+        choice = (rng.random(programme.binaries) < 0.3) & (programme.at_most[: programme.binaries] == 1)
 
-        objective = programme.objective @ programme.point(choice)
+        objective = programme.objective @ point(programme, choice, case.problem.facilities)
 
         assert case.at_most(objective, case.risk(choice)), case
         assert objective >= case.risk(choice) - 1e-7 * programme.objective.sum(), case

@@ -47,7 +47,7 @@ class BranchAndBound:
         self._root, self._dual, self._round_solution = root, dual, round_solution
         self._incumbent, self._work_limit = incumbent, work_limit
         self._open_nodes: list[_Node] = []
-        self._add_node((), root, relaxation)
+        self._add_node((), root, relaxation, relaxation.bound)
 
     def grow(self, gap: float, max_work: float = math.inf) -> None:
         """Branch until the incumbent is proved within ``gap``, or the work count reaches ``max_work``."""
@@ -56,9 +56,8 @@ class BranchAndBound:
             parent = heapq.heappop(self._open_nodes)
             for decision in (CHOSEN, EXCLUDED):
                 self._explore((*parent.fixed, (parent.branching_item, decision)), parent)
-            incumbent.raise_bound(
-                min(self._open_nodes[0].bound, incumbent.risk) if self._open_nodes else incumbent.risk
-            )
+            lowest = self._open_nodes[0].bound if self._open_nodes else math.inf
+            incumbent.raise_bound(min(lowest, incumbent.risk))
 
     def _explore(self, fixed: _Fixed, parent: _Node) -> None:
         """Bound the node with these items fixed, and keep it open unless it can be pruned."""
@@ -66,24 +65,20 @@ class BranchAndBound:
         decisions = self._root.undecided()
         for item, decision in fixed:
             decisions[item] = decision
-        subproblem = self._root.restricted(self._root.excluding_unaffordable(decisions))
+        subproblem = self._root.affordable_after(decisions)
         if not subproblem.selectable.any():
             self._incumbent.offer(subproblem.full_choice(subproblem.selectable, len(self._incumbent.choice)))
             return
         relaxation = self._dual.relax(subproblem, parent.multiplier, WARM_START, self._incumbent.cutoff(0))
         if relaxation.bound < self._incumbent.cutoff(0):
             self._round_solution(relaxation)
-            self._add_node(fixed, subproblem, relaxation, parent.bound)
+            self._add_node(fixed, subproblem, relaxation, max(relaxation.bound, parent.bound))
 
-    def _add_node(
-        self, fixed: _Fixed, subproblem: Subproblem, relaxation: Relaxation, inherited: float = 0.0
-    ) -> None:
+    def _add_node(self, fixed: _Fixed, subproblem: Subproblem, relaxation: Relaxation, bound: float) -> None:
         """Pick a node's branching item, and add the node to the open ones."""
         items = subproblem.origins.items[subproblem.selectable]
         cost = subproblem.graph.cost[subproblem.selectable]
         fractional = relaxation.fractional[items]
         score = (np.minimum(fractional, 1 - fractional) + 1e-9) * cost
         item = int(np.searchsorted(self._root.origins.items, items[np.argmax(score)]))
-        heapq.heappush(
-            self._open_nodes, _Node(max(relaxation.bound, inherited), fixed, relaxation.multiplier, item)
-        )
+        heapq.heappush(self._open_nodes, _Node(bound, fixed, relaxation.multiplier, item))

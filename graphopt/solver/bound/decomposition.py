@@ -21,13 +21,7 @@ import numpy.typing as npt
 from graphopt.model.problem import Floats
 from graphopt.runtime.jit import ThreadPool, inner, kernel
 from graphopt.runtime.work_limit import WorkLimit
-from graphopt.solver.bound.single_facility import (
-    BranchingStack,
-    FacilityWorkspace,
-    bound_with_branching,
-    stack_for,
-    workspace_for,
-)
+from graphopt.solver.bound.single_facility import FacilityWorkspace, bound_with_branching, workspace_for
 from graphopt.solver.subproblem import VisitGraph, sums_at
 
 _MIN_SHARE = 1e-6  # A share that is no smaller than this can grow back in a few steps.
@@ -60,7 +54,7 @@ class FacilityDecomposition:
     def __init__(self, graph: VisitGraph, weight: Floats, pool: ThreadPool, work_limit: WorkLimit) -> None:
         self._graph, self._pool, self._work_limit = graph, pool, work_limit
         self._max_visitors = int(np.diff(graph.first).max(initial=0))
-        self._workspaces: dict[int, tuple[FacilityWorkspace, BranchingStack]] = {}
+        self._workspaces: dict[int, FacilityWorkspace] = {}
         self._state = _DualState(
             weight=weight,
             total=np.zeros(graph.people),
@@ -90,8 +84,8 @@ class FacilityDecomposition:
 
         def solve_range(start: int, stop: int) -> None:
             if start not in self._workspaces:
-                self._workspaces[start] = workspace_for(self._max_visitors), stack_for(self._max_visitors)
-            _solve_facilities(self._graph, start, stop, step, self._state, *self._workspaces[start])
+                self._workspaces[start] = workspace_for(self._max_visitors)
+            _solve_facilities(self._graph, start, stop, step, self._state, self._workspaces[start])
 
         self._pool.map_ranges(solve_range, self._graph.first)
         bound, cost, work = _aggregate(self._graph, self._state)
@@ -107,7 +101,6 @@ def _solve_facilities(
     step: SubgradientStep,
     state: _DualState,
     workspace: FacilityWorkspace,
-    stack: BranchingStack,
 ) -> None:
     """Solve the problems of the facilities from ``start`` to ``stop``, and update their visits' weights."""
     for facility in range(start, stop):
@@ -116,16 +109,14 @@ def _solve_facilities(
             person = graph.person[visit]
             state.weight[visit] /= state.total[person]
             workspace.penalty[visit - first] = step.multiplier * graph.cost[person] * state.weight[visit]
-        base = sums_at(graph.base, facility)
+        base, visits = sums_at(graph.base, facility), graph.visits[first:last]
         closure_penalty = step.multiplier * graph.cost[graph.people + facility]
-        value, count = bound_with_branching(
-            base, graph.visits[first:last], closure_penalty, step.precision, workspace, stack
-        )
+        value, count = bound_with_branching(base, visits, closure_penalty, step.precision, workspace)
         closes = value >= closure_penalty
         state.value[facility], state.work[facility] = value, count * (last - first + 1)
         state.fractional[graph.people + facility] = closes
         for visit in range(first, last):
-            _update_share(state, visit, 0.0 if closes else stack.removed[visit - first], step.rate)
+            _update_share(state, visit, 0.0 if closes else workspace.best_removed[visit - first], step.rate)
 
 
 @inner

@@ -89,11 +89,8 @@ class LagrangianDual:
         self._items, self._pool, self._work_limit = items, pool, work_limit
         graph = root.graph
         visitors, (emits, receives, own_risk) = np.diff(graph.first), graph.visits.T
-        added = (
-            emits * facility_sums[:, 1].repeat(visitors)
-            + receives * facility_sums[:, 0].repeat(visitors)
-            + own_risk
-        )
+        emitted, received = (facility_sums[:, column].repeat(visitors) for column in (0, 1))
+        added = emits * received + receives * emitted + own_risk
         added += emits * receives + 1e-300
         self._shares = np.zeros(root.origins.visits.max(initial=0) + 1)
         self._shares[root.origins.visits] = added / np.bincount(graph.person, added)[graph.person] + 1e-6
@@ -142,9 +139,8 @@ class LagrangianDual:
         self, core: Subproblem, window: MultiplierRange, stage: DualStage, cutoff: float
     ) -> _StageResult:
         """Take one stage's subgradient steps on ``core``, whose variables were fixed for ``window``."""
-        decomposition = FacilityDecomposition(
-            core.graph, self._shares[core.origins.visits], self._pool, self._work_limit
-        )
+        shares = self._shares[core.origins.visits]
+        decomposition = FacilityDecomposition(core.graph, shares, self._pool, self._work_limit)
         search, mean = _MultiplierSearch(window), _BalancedMean(len(core.graph.cost))
         budget, best = core.remaining.amount, -math.inf
         for number in range(stage.steps):

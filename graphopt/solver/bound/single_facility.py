@@ -30,27 +30,31 @@ _NOBODY = -1
 
 
 class FacilityWorkspace(NamedTuple):
-    """One thread's working arrays. ``penalty`` and ``removed`` have an entry for each visitor."""
+    """One thread's working arrays. The first three have an entry for each visitor."""
 
     penalty: Floats
-    removed: Floats  # Output: how far each visitor is removed, from 0 to 1.
+    removed: Floats  # How far each visitor is removed at the current node, from 0 to 1.
+    best_removed: Floats  # The same at the node with the lowest bound.
     undecided: npt.NDArray[np.uint32]
     columns: Floats
     cones: Floats
     subsets: Floats
+    path: Indices  # The visitors who are fixed on the way to the current node, from the root down.
+    path_penalty: Floats  # Their original penalties.
 
 
 def workspace_for(visitors: int) -> FacilityWorkspace:
     """Allocate a workspace for facilities with up to this many visitors."""
-    penalty, removed = np.empty((2, visitors))
-    undecided = np.empty(visitors, dtype=np.uint32)
     return FacilityWorkspace(
-        penalty,
-        removed,
-        undecided,
-        np.empty((3, visitors)),
-        np.empty((MAX_CONES, 4)),
-        np.empty((2**_MAX_ENUMERATED, 3)),
+        penalty=np.empty(visitors),
+        removed=np.empty(visitors),
+        best_removed=np.empty(visitors),
+        undecided=np.empty(visitors, dtype=np.uint32),
+        columns=np.empty((3, visitors)),
+        cones=np.empty((MAX_CONES, 4)),
+        subsets=np.empty((2**_MAX_ENUMERATED, 3)),
+        path=np.empty(_MAX_NODES, dtype=np.int32),
+        path_penalty=np.empty(_MAX_NODES),
     )
 
 
@@ -116,21 +120,18 @@ def _enumerate_subsets(
 
     In row i of the table, the visitors whose bits are set in i stay. Its risk includes the others' penalties.
     """
-    store_sums(workspace.subsets, 0, ExposureSums(base.emits, base.receives, 0.0))
+    table = workspace.subsets
+    store_sums(table, 0, ExposureSums(base.emits, base.receives, 0.0))
     for index in range(undecided):
         visit = workspace.undecided[index]
         for subset in range(1 << index):
-            sums = sums_at(workspace.subsets, subset)
-            store_sums(workspace.subsets, subset + (1 << index), combined(sums, sums_at(visits, visit)))
-            store_sums(
-                workspace.subsets,
-                subset,
-                ExposureSums(sums.emits, sums.receives, sums.risk + workspace.penalty[visit]),
-            )
+            sums, penalty = sums_at(table, subset), workspace.penalty[visit]
+            store_sums(table, subset + (1 << index), combined(sums, sums_at(visits, visit)))
+            store_sums(table, subset, ExposureSums(sums.emits, sums.receives, sums.risk + penalty))
     best, least = 0, np.inf
     for subset in range(1 << undecided):
-        if sums_at(workspace.subsets, subset).risk < least:
-            best, least = subset, sums_at(workspace.subsets, subset).risk
+        if sums_at(table, subset).risk < least:
+            best, least = subset, sums_at(table, subset).risk
     for index in range(undecided):
         workspace.removed[workspace.undecided[index]] = 1 - (best >> index & 1)
     return least
@@ -156,37 +157,17 @@ def _bound_relaxation(
         emits[index], receives[index] = visitor.emits, visitor.receives
         reward[index] = penalty - added_risk(base, visitor) + visitor.emits * visitor.receives
         penalties += penalty
-    scale = base.risk + 0.01 * penalties
-    bound, point = bound_bilinear(
-        BilinearTerms(emits, receives, reward), cutoff - penalties, scale, precision, workspace.cones
-    )
+    terms, scale = BilinearTerms(emits, receives, reward), base.risk + 0.01 * penalties
+    bound, point = bound_bilinear(terms, cutoff - penalties, scale, precision, workspace.cones)
     for index in range(undecided):
         stays = presence(point, emits[index], receives[index], reward[index])
         workspace.removed[workspace.undecided[index]] = 1 - stays
     return max(penalties + bound, 0.0)
 
 
-class BranchingStack(NamedTuple):
-    """One thread's working arrays for branching on visitors."""
-
-    visit: Indices  # The visitors who are fixed on the path to the current node, from the root down.
-    penalty: Floats  # Their original penalties.
-    removed: Floats  # Output: how far each visitor is removed at the node with the lowest bound.
-
-
-def stack_for(visitors: int) -> BranchingStack:
-    """Allocate a stack for facilities with up to this many visitors."""
-    return BranchingStack(np.empty(_MAX_NODES, dtype=np.int32), np.empty(_MAX_NODES), np.empty(visitors))
-
-
 @inner
 def bound_with_branching(
-    base: ExposureSums,
-    visits: Floats,
-    cutoff: float,
-    precision: float,
-    workspace: FacilityWorkspace,
-    stack: BranchingStack,
+    base: ExposureSums, visits: Floats, cutoff: float, precision: float, workspace: FacilityWorkspace
 ) -> tuple[float, int]:
     """Return a lower bound on risk plus penalties, capped at ``cutoff``, and the number of nodes visited.
 
@@ -197,31 +178,31 @@ def bound_with_branching(
     lowest, depth, count = cutoff, 0, 0
     while count == 0 or depth > 0:
         count += 1
-        paid = _prepaid_penalties(workspace, stack, depth)
+        paid = _prepaid_penalties(workspace, depth)
         bound = paid + bound_if_open(base, visits, lowest - paid, precision, workspace)
         if bound < lowest:
             min_loss = _MIN_BRANCHING_LOSS * bound
             visit = _branching_visit(visits, workspace, min_loss) if count < _MAX_NODES else _NOBODY
             if visit != _NOBODY:
-                stack.visit[depth] = visit
-                stack.penalty[depth] = workspace.penalty[visit]
+                workspace.path[depth] = visit
+                workspace.path_penalty[depth] = workspace.penalty[visit]
                 workspace.penalty[visit] = np.inf
                 depth += 1
                 continue
             lowest = bound
             for visit in range(len(visits)):
-                stack.removed[visit] = workspace.removed[visit]
-        depth = _backtrack(workspace, stack, depth)
+                workspace.best_removed[visit] = workspace.removed[visit]
+        depth = _backtrack(workspace, depth)
     return lowest, count
 
 
 @inner
-def _prepaid_penalties(workspace: FacilityWorkspace, stack: BranchingStack, depth: int) -> float:
+def _prepaid_penalties(workspace: FacilityWorkspace, depth: int) -> float:
     """Return the original penalties of the visitors whose removal is forced at the current node."""
     paid = 0.0
     for level in range(depth):
-        if workspace.penalty[stack.visit[level]] == 0:
-            paid += stack.penalty[level]
+        if workspace.penalty[workspace.path[level]] == 0:
+            paid += workspace.path_penalty[level]
     return paid
 
 
@@ -238,14 +219,14 @@ def _branching_visit(visits: Floats, workspace: FacilityWorkspace, min_loss: flo
 
 
 @inner
-def _backtrack(workspace: FacilityWorkspace, stack: BranchingStack, depth: int) -> int:
+def _backtrack(workspace: FacilityWorkspace, depth: int) -> int:
     """Move to the next node in depth-first order, and return its depth.
 
     Visitors for whom both branches are done are freed, and the deepest of the others is forced to be removed.
     """
-    while depth > 0 and workspace.penalty[stack.visit[depth - 1]] == 0:
+    while depth > 0 and workspace.penalty[workspace.path[depth - 1]] == 0:
         depth -= 1
-        workspace.penalty[stack.visit[depth]] = stack.penalty[depth]
+        workspace.penalty[workspace.path[depth]] = workspace.path_penalty[depth]
     if depth > 0:
-        workspace.penalty[stack.visit[depth - 1]] = 0.0
+        workspace.penalty[workspace.path[depth - 1]] = 0.0
     return depth

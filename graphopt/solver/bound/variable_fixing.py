@@ -74,9 +74,8 @@ def _one_round(subproblem: Subproblem, window: MultiplierRange, gain: Floats, po
     pool.map_ranges(partial(_find_max_gains, graph, round_), graph.first)
     shortfall = window.low * cost
     _subtract_by_person(graph, gain, shortfall)
-    round_.decisions[: graph.people] = np.where(
-        round_.margin < 0, CHOSEN, np.where(shortfall > 0, EXCLUDED, UNDECIDED)
-    )
+    unless_chosen = np.where(shortfall > 0, EXCLUDED, UNDECIDED)
+    round_.decisions[: graph.people] = np.where(round_.margin < 0, CHOSEN, unless_chosen)
     return round_.decisions
 
 
@@ -153,9 +152,8 @@ def _extreme_sums(
     The possible sums lie in the box between ``base`` and ``all_visitors``, and under a hyperbola. A gain is
     linear in the sums, so it is greatest at one of the two corners of that region.
     """
-    product = closure_penalty + max(
-        all_visitors.emits * all_visitors.receives * (1 + 1e-13) - all_visitors.risk, 0.0
-    )
+    own = max(all_visitors.emits * all_visitors.receives * (1 + 1e-13) - all_visitors.risk, 0.0)
+    product = closure_penalty + own
     emits = _capped(all_visitors.emits, base.receives, product)
     receives = _capped(all_visitors.receives, base.emits, product)
     most_emitting = ExposureSums(emits, _capped(receives, emits, product), 0.0)

@@ -18,15 +18,9 @@ class BestChoice(BestSoFar):
     """The allowed choice with the lowest norm so far. Of two that tie, it has less total risk."""
 
     def __init__(self, problem: ConstrainedProblem, norm: Norm) -> None:
-        super().__init__()
+        super().__init__(problem.decisions.nothing())
         self.problem, self.norm = problem, norm
-        self.choice = problem.decisions.nothing()
-        self.total = self._value = math.inf
-        self.has_bound = False
-
-    @property
-    def risk(self) -> float:
-        return self._value
+        self.total, self.has_bound = math.inf, False
 
     def offer(self, choice: Flags) -> None:
         """Keep a choice if it is allowed and better, as judged by the model's own arithmetic."""
@@ -34,8 +28,8 @@ class BestChoice(BestSoFar):
         if self.problem.allows(choice):
             exposures = self.problem.decisions.exposures(choice)
             value, total = self.norm.of(exposures), float(exposures.sum())
-            if value * ROUNDING < self._value or (value <= self._value * ROUNDING and total < self.total):
-                self.choice, self._value, self.total = choice, value, total
+            if value * ROUNDING < self.risk or (value <= self.risk * ROUNDING and total < self.total):
+                self.choice, self.risk, self.total = choice, value, total
 
     def raise_bound(self, bound: float) -> None:
         super().raise_bound(bound)
@@ -43,7 +37,7 @@ class BestChoice(BestSoFar):
 
     def solution(self, stopped: Stopped | None) -> Solution:
         """Return the search's result, without the decisions that remove no risk and that no rule needs."""
-        bound = self._value if self.is_within(0) else self.bound if self.has_bound else None
+        bound = self.risk if self.is_within(0) else self.bound if self.has_bound else None
         choice = self.choice
         while (fewer := self._without_waste(choice)) is not None:
             choice = fewer

@@ -46,15 +46,13 @@ def enumerate_choices(best: BestChoice, work_limit: WorkLimit, work: float) -> b
         work_limit.spend(size * choices.shape[1])
         later = order[settled:]
         least_used = usage @ choices + np.minimum(usage[:, later], 0).sum(axis=1, keepdims=True)
-        least_used[0] -= refund @ (
-            choices[measure] & (choices[restriction] | (turn[restriction] >= settled)[:, None])
-        )
+        may_restrict = choices[restriction] | (turn[restriction] >= settled)[:, None]
+        least_used[0] -= refund @ (choices[measure] & may_restrict)
         viable = (least_used <= capacity).all(axis=0)
         viable &= (problem.hours_lost(choices) <= most_hours).all(axis=0)
         choices, hoped_for = choices[:, viable], choices[:, viable]
-        hoped_for[later] = (
-            np.maximum(least_usage[:, later, None], 0) <= (capacity - least_used[:, viable])[:, None]
-        ).all(0)
+        room = capacity - least_used[:, viable]
+        hoped_for[later] = (np.maximum(least_usage[:, later, None], 0) <= room[:, None]).all(axis=0)
         values, totals = ranks(hoped_for)
         ties = (values <= best.risk * ROUNDING) & (totals * ROUNDING < best.total)
         promising = (values * ROUNDING < best.risk) | ties
@@ -93,7 +91,7 @@ class _Evaluator:
         ]
         self._layers, self._factors = (
             by_target(decisions.on_facilities, population.facilities, values)
-            for values in (decisions.layer, logarithms(decisions.emits * decisions.receives))
+            for values in (decisions.layer, logarithms(decisions.factor))
         )
         ones = np.ones(len(visits))
         self._by_facility = matrix(ones, population.facility, visits, (population.facilities, len(visits)))
@@ -107,9 +105,8 @@ class _Evaluator:
         kept = np.maximum(attends, population.fixed[:, None])
         a, b = population.emits[:, None] * emits * kept, population.receives[:, None] * receives * kept
         alone = np.maximum(population.emits * population.receives - population.own, 0)[:, None]
-        by_visit = (
-            b * (product(self._by_facility, a)[population.facility] - a) + alone * emits * receives * kept
-        )
+        from_others = product(self._by_facility, a)[population.facility] - a
+        by_visit = b * from_others + alone * emits * receives * kept
         of_stack = 1 - product(self._layers, taken)
         left = np.where(of_stack < 1e-14, 0, of_stack) * np.exp(product(self._factors, taken))
         return product(self._by_person, by_visit * left[population.facility])

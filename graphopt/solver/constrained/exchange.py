@@ -99,9 +99,8 @@ class Exchange:
                 found = self._step(decisions, best.choice | first, first=first)
             if found is not None:
                 best.offer(found)
-                if decisions.exposures(found).sum() <= best.total + _PROMISING * (
-                    self._risk_before - best.total
-                ):
+                promising = best.total + _PROMISING * (self._risk_before - best.total)
+                if decisions.exposures(found).sum() <= promising:
                     self.descend(found, steps=2)
 
     def lower_norm(self) -> Floats:

@@ -41,9 +41,6 @@ def pareto_fronts(
     slots = int(slot.max(initial=-1)) + 1
     none_taken = np.zeros((count, slots), dtype=bool)
     points = Points(np.arange(count, dtype=np.int32), np.zeros(count), np.ones(count), none_taken)
-    factor = (
-        decisions.emits * decisions.receives * (decisions.attendance_after / decisions.attendance_before) ** 2
-    )
     for number in range(slots):
         entry_of = np.full(count, -1)
         entry_of[facility[slot == number]] = np.flatnonzero(slot == number)
@@ -54,7 +51,7 @@ def pareto_fronts(
         more = points.where(may_take)
         more.taken[:, number] = True
         added = costs[entry[may_take]] - refunds[entry[may_take]] * (more.left == 0)
-        more = more._replace(cost=more.cost + added, left=more.left * factor[its[may_take]])
+        more = more._replace(cost=more.cost + added, left=more.left * decisions.risk_left[its[may_take]])
         without = points.where((entry < 0) | ~required[its])
         points = Points._make(np.concatenate([without[field], more[field]]) for field in range(len(more)))
         # A point that is beaten now may still be needed as the way to a deeper level of its stack.

@@ -49,7 +49,7 @@ def marginal_gains(decisions: Decisions, choice: Flags) -> Floats:
 def entry_gains(decisions: Decisions, choice: Flags, burdens: Floats) -> Floats:
     """Return the marginal gain of each entry on a facility, given each facility's risk with no measure."""
     (decision, place), (of_stack, of_others) = decisions.on_facilities, decisions.facility_factors(choice)
-    factor = (decisions.emits * decisions.receives)[decision]
+    factor = decisions.factor[decision]
     others = np.exp(of_others[place] - logarithms(factor) * choice[decision])
     return burdens[place] * others * (decisions.layer[decision] + of_stack[place] * (1 - factor))
 
@@ -98,7 +98,7 @@ def gains_in_turn(decisions: Decisions, order: Positions) -> Floats:
         total[place] - sums_before(place, change) for total, change in zip(totals, (a, b, own), strict=True)
     )
     layer = np.where(is_whole, decisions.layer[decision], 0)
-    factor = np.where(is_whole, (decisions.emits * decisions.receives)[decision], 1)
+    factor = np.where(is_whole, decisions.factor[decision], 1)
     of_stack = 1 - sums_before(place, layer)
     of_stack[of_stack < _NEARLY_CLOSED] = 0
     by_visit = of_stack * (a * received + b * emitted - a * b - own)

@@ -94,6 +94,16 @@ class Decisions:
         return self.attendance_before**2 - self.attendance_after**2
 
     @cached_property
+    def factor(self) -> Floats:
+        """What a decision on facilities multiplies their risk by, apart from attendance."""
+        return self.emits * self.receives
+
+    @cached_property
+    def risk_left(self) -> Floats:
+        """The share of a facility's risk that a decision leaves, of what those above it have left."""
+        return self.factor * (self.attendance_after / self.attendance_before) ** 2
+
+    @cached_property
     def followers(self) -> Positions:
         """The decisions that may be chosen only with the one before them."""
         return np.flatnonzero(self.attendance_before < 1)
@@ -126,8 +136,8 @@ class Decisions:
     def visits_of(self, entries: Targets) -> tuple[Positions, Positions]:
         """Return each pair of an entry on a person and a visit of that person, as two arrays."""
         person, people = self.population.person, self.population.people
-        visits = np.flatnonzero((np.bincount(entries.target, minlength=people) > 0)[person])
         counts = np.bincount(entries.target, minlength=people)
+        visits = np.flatnonzero((counts > 0)[person])
         visit, position = group_and_position(counts[person[visits]])
         return (np.cumsum(counts) - counts)[person[visits[visit]]] + position, visits[visit]
 
@@ -146,8 +156,7 @@ class Decisions:
         count = self.population.facilities
         open_share = np.ones(count)
         np.minimum.at(open_share, chosen.target, self.attendance_after[chosen.decision])
-        factors = (self.emits * self.receives)[chosen.decision]
-        return open_share**2, sums(chosen.target, logarithms(factors), count)
+        return open_share**2, sums(chosen.target, logarithms(self.factor[chosen.decision]), count)
 
     def with_person_measures(self, choice: Flags) -> RiskProblem:
         """Return the population under the choice's decisions on people."""

@@ -15,12 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphopt.model.decisions import matrix
-from graphopt.model.problem import Floats, Indices, sums
-from graphopt.solver.constrained.problem import ConstrainedProblem, Decisions, Targets
+from graphopt.model.problem import Floats, sums
+from graphopt.solver.constrained.problem import ConstrainedProblem, Targets
 from graphopt.solver.constrained.segments import first_of_run
 from graphopt.solver.mip.highs import SparseProgramme
-from graphopt.solver.mip.programme import Terms, by_column, ratio, without_tiny
+from graphopt.solver.mip.rows import Rows, ratio
 from graphopt.solver.ranking import Positions
 
 
@@ -31,24 +30,22 @@ class Formulation(NamedTuple):
 
 def formulate(problem: ConstrainedProblem) -> Formulation:
     """Return the programme of a problem."""
-    decisions, rows = problem.decisions, _Rows(len(problem.decisions))
+    decisions, rows = problem.decisions, _ChainedRows(len(problem.decisions))
     population = decisions.population
     usage, scale = problem.usage.tocoo(), np.where(problem.capacity == 0, 1, np.abs(problem.capacity))
     refunds = decisions.refunds
-    earned, each = rows.columns(len(refunds.amount)), np.arange(len(refunds.amount))
+    earned = rows.columns(len(refunds.amount))
     rows.add(
         -problem.capacity / scale,
         (usage.row, usage.col, -usage.data / scale[usage.row]),
-        (np.zeros_like(each), earned, refunds.amount / scale[0]),
+        (np.zeros_like(earned), earned, refunds.amount / scale[0]),
     )
-    for decision in (refunds.measure, refunds.restriction):
-        rows.add(np.zeros(len(each)), (each, decision, 1.0), (each, earned, -1.0))
-    followers, each = decisions.followers, np.arange(len(decisions.followers))
-    rows.add(np.zeros(len(each)), (each, followers - 1, 1.0), (each, followers, -1.0))
+    rows.implies(earned, refunds.measure)
+    rows.implies(earned, refunds.restriction)
+    rows.implies(decisions.followers, decisions.followers - 1)
     _limit_hours(problem, rows)
 
-    one = rows.columns(1)
-    rows.add(np.ones(1), (np.zeros(1, np.intp), one, 1.0))
+    one = rows.bounded(np.ones(1))
     entry, visit = decisions.visits_of(decisions.on_people)
     visits, number = np.unique(visit, return_inverse=True)
     events = Targets(decisions.on_people.decision[entry], number.astype(np.int32))
@@ -62,16 +59,10 @@ def formulate(problem: ConstrainedProblem) -> Formulation:
     base_risk = constant.burdens(constant.nothing())
     load = sums(place, a, population.facilities)
     loaded, position = np.unique(place, return_inverse=True)
-    rho = rows.columns(len(loaded))
-    rows.add(
-        np.zeros(len(loaded)),
-        (np.arange(len(loaded)), rho, 1.0),
-        (position, emitting, -ratio(a, load[place])),
-    )
-    most, each, receiving = b * (base_emits + load)[place], np.arange(len(visits)), rows.columns(len(visits))
-    rows.add(
+    rho = rows.bounded(np.zeros(len(loaded)), (position, emitting, -ratio(a, load[place])))
+    most, each = b * (base_emits + load)[place], np.arange(len(visits))
+    receiving = rows.bounded(
         ratio(b * base_emits[place], most),
-        (each, receiving, 1.0),
         (each, rho[position], -ratio(b * load[place], most)),
         (each, emitting, ratio(population.own[visits], most)),
     )
@@ -79,36 +70,25 @@ def formulate(problem: ConstrainedProblem) -> Formulation:
 
     risk = base_risk + base_receives * load + sums(place, most, population.facilities)
     share = np.repeat(one, population.facilities)
-    share[loaded] = rows.columns(len(loaded))
-    rows.add(
+    share[loaded] = rows.bounded(
         ratio(base_risk, risk)[loaded],
-        (np.arange(len(loaded)), share[loaded], 1.0),
         (np.arange(len(loaded)), rho, -ratio(base_receives * load, risk)[loaded]),
         (position, receiving, -ratio(most, risk[place])),
     )
-    share = _through_facility_measures(decisions, rows, share)
-    objective = sums(share.astype(np.int32), risk, rows.width)
-    return Formulation(
-        rows.programme(objective, len(decisions)), float(risk.sum()) * (rows.longest_chain + 1)
-    )
-
-
-def _through_facility_measures(decisions: Decisions, rows: "_Rows", share: Positions) -> Positions:
     decision = decisions.on_facilities.decision
-    before, after = decisions.attendance_before[decision], decisions.attendance_after[decision]
-    factor = (decisions.emits * decisions.receives)[decision] * (after / before) ** 2
-    return rows.chain(share, decisions.on_facilities, factor, before**2)
+    before = decisions.attendance_before[decision]
+    share = rows.chain(share, decisions.on_facilities, decisions.risk_left[decision], before**2)
+    objective = sums(share.astype(np.int32), risk, rows.width)
+    return Formulation(rows.programme(objective), float(risk.sum()) * (rows.longest_chain + 1))
 
 
-def _limit_hours(problem: ConstrainedProblem, rows: "_Rows") -> None:
+def _limit_hours(problem: ConstrainedProblem, rows: Rows) -> None:
     if not len(problem.most_hours):
         return
     isolations, stacks = problem.prevented
     visits = np.flatnonzero(isolations.sum(axis=1) > 0)
-    further, beyond = rows.columns(len(visits)), (stacks - isolations)[visits].tocoo()
-    rows.add(
-        np.zeros(len(visits)), (np.arange(len(visits)), further, 1.0), (beyond.row, beyond.col, beyond.data)
-    )
+    beyond = (stacks - isolations)[visits].tocoo()
+    further = rows.bounded(np.zeros(len(visits)), (beyond.row, beyond.col, beyond.data))
     scale = np.where(problem.most_hours > 0, problem.most_hours, 1)
     by_stack, by_visit = (problem.hours @ stacks).tocoo(), problem.hours[:, visits].tocoo()
     rows.add(
@@ -118,28 +98,8 @@ def _limit_hours(problem: ConstrainedProblem, rows: "_Rows") -> None:
     )
 
 
-class _Rows:
-    """The rows of a programme as it is built, each of the form terms ≥ a number."""
-
-    def __init__(self, width: int) -> None:
-        self.width, self.longest_chain = width, 0
-        self._at_least: list[Floats] = []
-        self._terms: list[Terms] = []
-
-    def columns(self, count: int) -> Positions:
-        """Return so many new columns."""
-        self.width += count
-        return np.arange(self.width - count, self.width)
-
-    def add(
-        self, at_least: Floats, *blocks: tuple[Positions | Indices, Positions | Indices, Floats | float]
-    ) -> None:
-        """Add rows. A block has the rows, counted from the first new one, the columns and the values."""
-        first = sum(map(len, self._at_least))
-        self._at_least.append(at_least)
-        for row, column, value in blocks:
-            values = np.broadcast_to(value, len(row))
-            self._terms.append(Terms(first + row.astype(np.intp), column.astype(np.intp), values))
+class _ChainedRows(Rows):
+    longest_chain = 0
 
     def chain(
         self, share: Positions, events: Targets, factor: Floats, most: Floats | None = None
@@ -152,16 +112,9 @@ class _Rows:
         for number in range(turn.max(initial=-1) + 1):
             now = turn == number
             (decision, target), each = events.where(now), np.arange(now.sum())
-            before, after, zeros = share[target], self.columns(len(each)), np.zeros(len(each))
-            self.add(zeros, (each, after, 1.0), (each, before, -factor[now]))
+            before, zeros = share[target], np.zeros(len(each))
+            after = self.bounded(zeros, (each, before, -factor[now]))
             self.add(zeros, (each, after, 1.0), (each, before, -1.0), (each, decision, removes[now]))
             share[target] = after
             self.longest_chain += 1
         return share
-
-    def programme(self, objective: Floats, binaries: int) -> SparseProgramme:
-        row, column, value = map(np.concatenate, zip(*self._terms, strict=True))
-        at_least = np.concatenate(self._at_least)
-        summed = matrix(value, row, column, (len(at_least), self.width)).tocoo()  # HiGHS takes no repeats.
-        terms = without_tiny(Terms(summed.row.astype(np.intp), summed.col.astype(np.intp), summed.data))
-        return by_column(objective, np.ones(self.width), binaries, terms, at_least)

@@ -58,7 +58,7 @@ class SurrogateRelaxation:
         held = self.guide & decisions.is_person_measure
         guided = decisions.with_person_measures(self.guide)
         burdens, refunded = guided.burdens(guided.nothing()), self._refunded_shares()
-        shares, whole = self._shares(guided, refunded), self.cost[entries.decision]
+        shares, whole = self._shares(burdens, refunded), self.cost[entries.decision]
         most = int(np.clip(_MOST_LAYERED_VISITS / (len(guided.person) + 1), _LEAST_POINTS, _MOST_POINTS))
         points = pareto_fronts(decisions, shares * whole, refunded * whole, required, barred, most)
         hull, cheapest = convex_hull(points), is_first(points.facility)
@@ -102,14 +102,13 @@ class SurrogateRelaxation:
         shares[entry] = self.price_of_money * amount[here] / self.cost[measure[here]]
         return shares
 
-    def _shares(self, guided: RiskProblem, refunded: Floats) -> Floats:
+    def _shares(self, guided_burdens: Floats, refunded: Floats) -> Floats:
         """Return each entry's share of the cost of its decision. Where the guide closes, it is the refund."""
         decisions, decision = self.decisions, self.decisions.on_facilities.decision
         population = decisions.population
-        weights = entry_gains(decisions, self.guide, guided.burdens(guided.nothing()))
-        weights += 1e-3 * entry_gains(
-            decisions, decisions.nothing(), population.burdens(population.nothing())
-        )
+        weights = entry_gains(decisions, self.guide, guided_burdens)
+        burdens = population.burdens(population.nothing())
+        weights += 1e-3 * entry_gains(decisions, decisions.nothing(), burdens)
         refunded = refunded * (decisions.facility_factors(self.guide)[0] == 0)[decisions.on_facilities.target]
         weights[refunded > 0] = 0
         totals, rest = (sums(decision, each, len(decisions))[decision] for each in (weights, refunded))

@@ -116,10 +116,8 @@ class _Search:
         size = len(decisions) + len(decisions.visits_of(decisions.on_people)[0])
         if self._is_requested and self._has_bound and size > _HIGHS_ALWAYS_SIZE:
             self._branch(_MOST_REQUESTED_BRANCHES)
-        is_worthwhile = (
-            self._visits <= plain.MAX_EXACT_VISITS if self._is_requested else size <= _HIGHS_ALWAYS_SIZE
-        )
-        if is_worthwhile and not best.is_within(gap):
+        is_solvable, is_quick = self._visits <= plain.MAX_EXACT_VISITS, size <= _HIGHS_ALWAYS_SIZE
+        if (is_solvable if self._is_requested else is_quick) and not best.is_within(gap):
             programme, error = formulate(self._problem)
             start = 0.0 * programme.objective
             start[: len(decisions)] = best.choice
@@ -143,9 +141,8 @@ class _Search:
         if not (problem.has_side_constraints and prices.any()):
             return SurrogateRelaxation(decisions, decisions.cost, problem.money, guide)
         usage, capacity = problem.relaxed_limits(guide)
-        return SurrogateRelaxation(
-            decisions, product(usage.T, prices), float(prices @ capacity), guide, prices[0]
-        )
+        cost, budget = product(usage.T, prices), float(prices @ capacity)
+        return SurrogateRelaxation(decisions, cost, budget, guide, prices[0])
 
     def _improve(self, choice: Flags) -> None:
         choice = self._decisions.in_order(choice)

@@ -99,16 +99,14 @@ def _nearest(distance: Floats, count: int) -> Positions:
 
 def _draw_trials(selectable: Positions, people: int, temperature: float, rng: np.random.Generator) -> _Trials:
     """Draw a batch of random trials that favour the items at the front of ``selectable``."""
-    kinds = [
-        kind for kind in (selectable[selectable < people], selectable[selectable >= people]) if len(kind)
-    ]
+    is_person = selectable < people
+    kinds = [kind for kind in (selectable[is_person], selectable[~is_person]) if len(kind)]
     place = rng.random((_BATCH, 3)) ** 2
     picks = [kind[(place * len(kind)).astype(np.intp)] for kind in kinds]
     flips = np.where(rng.random((_BATCH, 3)) < _FACILITY_PROBABILITY, picks[-1], picks[0])
     flips[np.arange(3) > rng.integers(3, size=(_BATCH, 1))] = -1
-    return _Trials(
-        flips, rng.random(_BATCH) < _RESPONSE_PROBABILITY, rng.exponential(max(temperature, 0), _BATCH)
-    )
+    responds = rng.random(_BATCH) < _RESPONSE_PROBABILITY
+    return _Trials(flips, responds, rng.exponential(max(temperature, 0), _BATCH))
 
 
 @kernel

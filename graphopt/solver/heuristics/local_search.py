@@ -87,8 +87,7 @@ def reset(graph: VisitGraph, state: LocalSearchState, remaining: RemainingBudget
         if state.chosen[item]:
             remaining = pay(remaining, graph.cost[item])
     state.totals[_RISK] = risk
-    state.totals[_BUDGET] = remaining.amount
-    state.totals[_RESIDUE] = remaining.residue
+    state.totals[_BUDGET], state.totals[_RESIDUE] = remaining
 
 
 @inner
@@ -126,10 +125,8 @@ def flip(by_person: VisitsByPerson, state: LocalSearchState, item: int) -> None:
     was_chosen = state.chosen[item]
     sign = 1.0 if was_chosen else -1.0
     state.totals[_RISK] += sign * gain(by_person, state, item)
-    remaining = pay(
-        RemainingBudget(state.totals[_BUDGET], state.totals[_RESIDUE]), -sign * by_person.cost[item]
-    )
-    state.totals[_BUDGET], state.totals[_RESIDUE] = remaining
+    remaining = RemainingBudget(state.totals[_BUDGET], state.totals[_RESIDUE])
+    state.totals[_BUDGET], state.totals[_RESIDUE] = pay(remaining, -sign * by_person.cost[item])
     state.chosen[item] = not was_chosen
     if item < by_person.people:
         for visit in range(by_person.first[item], by_person.first[item + 1]):

@@ -19,7 +19,7 @@ from graphopt.model.problem import Flags, Floats
 from graphopt.runtime.work_limit import WorkLimit
 from graphopt.solver.incumbent import BestSoFar, Incumbent
 from graphopt.solver.mip import highs
-from graphopt.solver.mip.programme import Programme
+from graphopt.solver.mip.programme import formulate, point
 
 # The objective is scaled so that the incumbent's risk is this. HiGHS ignores objective terms below 1e-7, so
 # with the risk scaled to 1 it would prove wrong bounds.
@@ -50,9 +50,9 @@ def prove_with_highs(
 
     ``settings`` are HiGHS options. The time limit, Ctrl-C and cancellation all end HiGHS's process.
     """
-    programme = Programme.of(incumbent.problem, incumbent.budget)
-    start, sensitivity = programme.point(incumbent.choice), float(programme.objective.sum())
-    improve_with_highs(incumbent, programme.matrix(), start, sensitivity, gap, work_limit, settings)
+    programme = formulate(incumbent.problem, incumbent.budget)
+    start = point(programme, incumbent.choice, incumbent.problem.facilities)
+    improve_with_highs(incumbent, programme, start, programme.objective.sum(), gap, work_limit, settings)
 
 
 def improve_with_highs(

@@ -12,14 +12,14 @@ from graphopt.model.problem import RiskProblem
 from graphopt.runtime import user_files
 from graphopt.runtime.errors import InputError
 from graphopt.solver.mip import highs
-from graphopt.solver.mip.programme import Programme
+from graphopt.solver.mip.programme import formulate
 
 _LONGEST_NAME = 255  # Most readers of MPS take no more.
 
 
 def write_mps(problem: RiskProblem, budget: float, path: Path, ids: Sequence[str]) -> None:
     """Write the programme of closures and isolations, given an id for each item."""
-    matrix = Programme.of(problem, budget).matrix()
+    matrix = formulate(problem, budget)
     names = [
         _name("isolate" if item < problem.people else "close", id_, item) for item, id_ in enumerate(ids)
     ]

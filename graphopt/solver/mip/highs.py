@@ -44,9 +44,8 @@ def loaded(matrix: SparseProgramme, column_names: list[str] | None = None) -> hi
     model.a_matrix_.start_ = matrix.first
     model.a_matrix_.index_ = matrix.row
     model.a_matrix_.value_ = matrix.value
-    model.integrality_ = [kinds.kInteger] * matrix.binaries + [kinds.kContinuous] * (
-        columns - matrix.binaries
-    )
+    continuous = columns - matrix.binaries
+    model.integrality_ = [kinds.kInteger] * matrix.binaries + [kinds.kContinuous] * continuous
     if column_names:
         model.model_name_, model.col_names_ = "graphopt", column_names
         model.row_names_ = ["budget", *(f"r{row}" for row in range(1, rows))]
@@ -78,10 +77,8 @@ def solve(matrix: SparseProgramme, start: Floats, settings: dict[str, Any], repo
     solver.cbMipInterrupt.subscribe(on_progress)
     solver.cbMipImprovingSolution.subscribe(on_solution)
     solver.run()
-    if solver.getSolution().value_valid:
-        report(
-            solver.getInfo().mip_dual_bound, np.array(solver.getSolution().col_value[: matrix.binaries]) > 0.5
-        )
+    if (final := solver.getSolution()).value_valid:
+        report(solver.getInfo().mip_dual_bound, np.array(final.col_value[: matrix.binaries]) > 0.5)
 
 
 def _serve() -> None:
