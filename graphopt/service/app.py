@@ -2,8 +2,8 @@
 
 import asyncio
 import mimetypes
-from collections.abc import AsyncIterator, Callable, Collection, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Callable, Collection
+from contextlib import ExitStack, asynccontextmanager, closing
 from pathlib import Path
 from threading import Semaphore
 from typing import Any
@@ -50,21 +50,18 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
 
 
 def create_app(
-    connect: Callable[[], Database],
-    tokens: Tokens,
-    limits: Limits,
-    *,
-    hosts: Collection[str] = (),
-    any_address: bool = False,
+    connect: Callable[[], Database], tokens: Tokens, limits: Limits, hosts: Collection[str], any_address: bool
 ) -> FastAPI:
     """Return the application. See :class:`Guard` for ``hosts`` and ``any_address``."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with _service(connect, limits) as service:
-            app.state.service = service
-            await run_in_threadpool(service.memory.prefetch)
-            tidying = asyncio.create_task(_keep_tidy(service.uploads))
+        with private_folder() as folder, closing(Memory(connect)) as memory, ExitStack() as stack:
+            queues = {role: stack.enter_context(closing(JobQueue(folder, limits))) for role in Role}
+            uploads = Uploads(folder, limits)
+            app.state.service = Service(limits, memory, uploads, queues, Semaphore(limits.running_queries))
+            await run_in_threadpool(memory.prefetch)
+            tidying = asyncio.create_task(_keep_tidy(uploads))
             yield
             tidying.cancel()
 
@@ -85,17 +82,6 @@ def create_app(
         app.add_exception_handler(error, _answer_error)
     _add_routes(app)
     return app
-
-
-@contextmanager
-def _service(connect: Callable[[], Database], limits: Limits) -> Iterator[Service]:
-    with private_folder() as folder, ExitStack() as stack:
-        memory = Memory(connect)
-        stack.callback(memory.close)
-        queues = {role: JobQueue(folder, limits) for role in Role}
-        for queue in queues.values():
-            stack.callback(queue.close)
-        yield Service(limits, memory, Uploads(folder, limits), queues, Semaphore(limits.running_queries))
 
 
 async def _keep_tidy(uploads: Uploads) -> None:
@@ -119,13 +105,14 @@ def _add_routes(app: FastAPI) -> None:
     # The guard has checked the token by now. HTTPBearer only declares it in the API's description.
     either = [Depends(HTTPBearer(auto_error=False)), Depends(_refuse_unknown_parameters)]
     full = [Depends(_require_full_token), *either]
-    for routers, page, checks in (
-        (_FOR_FULL_TOKEN, page_routes.router, full),
-        (_FOR_BOTH_TOKENS, page_routes.for_viewers, either),
+    for routers, of_page, checks in (
+        (_FOR_FULL_TOKEN, page_routes.FOR_FULL_TOKEN, full),
+        (_FOR_BOTH_TOKENS, page_routes.FOR_BOTH_TOKENS, either),
     ):
         for router in routers:
             app.include_router(router, prefix=API, dependencies=checks, responses=_PROBLEMS)
-        app.include_router(page, prefix=f"{API}/page", dependencies=checks, include_in_schema=False)
+        for router in of_page:
+            app.include_router(router, prefix=f"{API}/page", dependencies=checks, include_in_schema=False)
 
     mimetypes.add_type("text/javascript", ".js")  # Windows may say text/plain, which browsers will not run.
     files = StaticFiles(directory=_STATIC)

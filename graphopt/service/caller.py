@@ -22,7 +22,7 @@ from graphopt.service.bodies import Body, ModelParts, UploadedFile, takes
 from graphopt.service.jobs import JOB_ID, Job, JobQueue, Work
 from graphopt.service.limits import Limits
 from graphopt.service.memory import Memory, StoredState
-from graphopt.service.problems import Problem, RefusedError, problem_of
+from graphopt.service.problems import Problem, RefusedError, not_found, problem_of
 from graphopt.service.responses import json_response
 from graphopt.service.tokens import Role
 from graphopt.service.uploads import Uploads
@@ -34,6 +34,7 @@ from graphopt.service.view_only.state import PublishedState
 from graphopt.service.wording import as_label, for_page
 
 T = TypeVar("T")
+Keywords = Mapping[str, Any]
 
 PAGE_HEADER = "Graphopt-Page"  # With this header, an error names options by the page's labels.
 
@@ -93,7 +94,7 @@ class Caller:
         ``field`` is the part of the request that names it, or None if the path does.
         """
         if name is not None and JOB_ID.fullmatch(name):
-            return self._plan_of_job(name, field)
+            return self.plan_of_job(name, field)
         plans = self.stored.plans()
         for plan in plans:
             if plan.current if name is None else plan.name == name:
@@ -104,18 +105,24 @@ class Caller:
         fault = "No plan is current." if name is None else f"There is no plan {quoted(name)}."
         known = f"The plans are: {listed(names)}." if names else "Make one with POST /plans."
         remedy = suggestion(name or "", names).strip() or known
-        raise RefusedError("invalid" if field else "not found", fault, remedy, field=field)
+        raise not_found(fault, remedy, field)
 
-    def plan_to_ask_about(self, name: str | None, field: str = "plan") -> Plan:
-        """Return a plan for a further question. The view-only token asks only about its public places."""
-        plan = self.plan(name, field)
+    def plan_of_job(self, key: str, field: str | None) -> Plan:
+        plan, stored = self.jobs.value_of(key, Plan, "POST /plans or POST /evaluate", field), self.stored
+        return stored.remembered(key, lambda: replace(plan, stale=not is_made_from(plan, stored.tables())))
+
+    def on_visible(self, plan: Plan) -> Plan:
+        """Return the part of a plan to ask about. For the view-only token, that is its public places."""
         return plan if self.sees_people else published_plans.on_places(plan, self.options.public_ids)
 
-    def shown(self, plan: Plan) -> dict[str, Any]:
-        """Return a plan as this caller may see it."""
-        if self.sees_people:
-            return plan.to_dict()
-        return dict(anonymous(published_plans.to_dict(plan, self.options.public_ids)))
+    def shown(self, result: Any) -> Any:
+        """Return a result, or a list of results, in JSON's types and as this caller may see it."""
+        if isinstance(result, list):
+            return list(map(self.shown, result))
+        if isinstance(result, Plan) and not self.sees_people:
+            result = published_plans.to_dict(result, self.options.public_ids)
+        plain = result if isinstance(result, dict) else result.to_dict()
+        return plain if self.sees_people else anonymous(plain)
 
     def page_response(self, content: Any) -> fastapi.Response:
         """Return an answer for the page, whose notes name options by their labels."""
@@ -130,19 +137,12 @@ class Caller:
 
     def keywords(self, body: Body) -> dict[str, Any]:
         """Return the Python keywords that a body stands for, if this caller may give them."""
-        self.given = body.given()
-        fields = self.given
+        fields = self.given = body.given()
         if not self.sees_people:
             fields = self.checked(partial(self.options.chosen, body.specs), fields)
         return {name: self._value(name, body.specs[name], value) for name, value in fields.items()}
 
-    def checked(
-        self,
-        build: Callable[[Mapping[str, Any]], T],
-        keywords: Mapping[str, Any],
-        *,
-        reads_data: bool = False,
-    ) -> T:
+    def checked(self, build: Callable[[Keywords], T], keywords: Keywords, *, reads_data: bool = False) -> T:
         """Build a request, or refuse it by the field at fault. If it reads no data, any token learns why."""
         try:
             return build(keywords)
@@ -161,14 +161,18 @@ class Caller:
             raise RefusedError.of(replace(problem, field=problem.field or field)) from None
 
     def start(self, kind: str, work: Work) -> fastapi.Response:
-        """Queue a job, and return the answer that announces it."""
+        """Queue a job, and return the answer that announces it. Any result but a dict becomes its value."""
         vars(self).pop("stored", None)  # The job looks at the database again when its turn comes.
 
-        def published(job: Job) -> Any:
+        def run(job: Job) -> Any:
             result = work(job)
-            return result if isinstance(job.value, Plan) else anonymous(result)  # A plan has passed `shown`.
+            if isinstance(result, Plan) and not self.sees_people:
+                result = published_plans.without_breakdowns(result)
+            if not isinstance(result, dict):
+                job.value = result
+            return self.shown(result)
 
-        job = self.jobs.submit(kind, work if self.sees_people else published, self.describe)
+        job = self.jobs.submit(kind, run, self.describe)
         return json_response(job.to_json(for_page=self.is_page), 202)
 
     @contextmanager
@@ -182,14 +186,6 @@ class Caller:
     def describe(self, error: Exception) -> Problem:
         return problem_of(error, self.given, with_details=self.sees_people)
 
-    def _plan_of_job(self, key: str, field: str | None) -> Plan:
-        job = self.jobs.get(key, field)
-        if job.state != "done" or not isinstance(plan := job.value, Plan):
-            remedy = "Name a job of POST /plans or POST /evaluate that is done."
-            raise RefusedError("invalid", f"The job {key} has no plan.", remedy, field=field)
-        stored = self.stored
-        return stored.remembered(key, lambda: replace(plan, stale=not is_made_from(plan, stored.tables())))
-
     def _value(self, name: str, spec: OptionSpec, value: Any) -> Any:
         if isinstance(value, UploadedFile):
             return self.service.uploads.path(value.upload, value.file, name)
@@ -197,15 +193,13 @@ class Caller:
             with self.blaming(name):
                 return Model.of(**dict(value))
         if isinstance(value, str) and takes(spec, Plan):
-            return self.plan_to_ask_about(value, name)
+            return self.on_visible(self.plan(value, name))
         if isinstance(value, list) and any(isinstance(item, UploadedFile | list) for item in value):
             return [self._value(name, spec, item) for item in value]
         return value
 
 
-def _cause_of(
-    error: InputError, build: Callable[[Mapping[str, Any]], object], keywords: Mapping[str, Any]
-) -> str | None:
+def _cause_of(error: InputError, build: Callable[[Keywords], object], keywords: Keywords) -> str | None:
     """Return the field without which no error arises, or else the first without which another does."""
     suspects = []
     for name in keywords:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from graphopt.model.plan import Plan
 from graphopt.runtime.cancellation import CancellationToken
@@ -18,9 +18,10 @@ from graphopt.runtime.progress import Progress, monitored
 from graphopt.runtime.wording import quoted
 from graphopt.service.guard import API
 from graphopt.service.limits import Limits
-from graphopt.service.problems import Problem, RefusedError
+from graphopt.service.problems import Problem, RefusedError, not_found
 from graphopt.service.responses import encoded
 
+T = TypeVar("T")
 JobState = Literal["queued", "running", "done", "failed", "cancelled"]
 
 JOB_ID = re.compile(r"job-[0-9a-f]{32}")
@@ -115,15 +116,18 @@ class JobQueue:
     def get(self, key: str, field: str | None = None) -> Job:
         """Return a job. ``field`` is the part of the request that names it, unless the path does."""
         if (job := self._jobs.get(key)) is None:
-            raise RefusedError(
-                "invalid" if field else "not found",
-                f"There is no job {quoted(key)}.",
-                "Send its request again: only recent jobs are kept, and none when the server stops.",
-                field=field,
-                value=key,
-            )
+            remedy = "Send its request again: only recent jobs are kept, and none when the server stops."
+            raise not_found(f"There is no job {quoted(key)}.", remedy, field, key)
         job.last_used = time.monotonic()
         return job
+
+    def value_of(self, key: str, kind: type[T], route: str, field: str | None = "job") -> T:
+        """Return the value of a job that is done. ``route`` starts the jobs that have this kind of value."""
+        job = self.get(key, field)
+        if job.state != "done" or not isinstance(job.value, kind):
+            remedy = f"Name a job of {route} that is done."
+            raise RefusedError("invalid", f"The job {key} has no such result.", remedy, field=field)
+        return job.value
 
     def cancel(self, job: Job) -> None:
         """Ask a job to stop. One that has begun to commit a change finishes, and is then ``done``."""

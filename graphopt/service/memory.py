@@ -9,9 +9,9 @@ import dataclasses
 import itertools
 import threading
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent import futures
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -34,6 +34,7 @@ from graphopt.store import queries
 T = TypeVar("T")
 
 _CONTEXTS = 4  # Of requests, and as many of plans. Each has a few arrays as long as the visits.
+_DERIVED = ("data", "facility_risk", "seconds", "resolved")  # The fields of a context that are no options.
 _VALUES = 32
 _NEVER_FORGOTTEN = ("contents", "tables", "plans", "published", "options")
 _READERS = 4
@@ -105,7 +106,7 @@ class StoredState:
     def __init__(self, memory: Memory, token: str) -> None:
         self.token, self._memory = token, memory
         self._values: dict[Hashable, futures.Future[Any]] = {}
-        self._request_contexts: deque[PlanningContext] = deque(maxlen=_CONTEXTS)
+        self._request_contexts: list[PlanningContext] = []
         self._plan_contexts: deque[tuple[Plan, PlanningContext]] = deque(maxlen=_CONTEXTS)
         self._lock = threading.Lock()
 
@@ -137,35 +138,30 @@ class StoredState:
 
     def whole(self, listed: Plan) -> Plan:
         """Return one of :meth:`plans` with its figures for each node, which the list leaves out."""
-        return (
-            self.fetched(("plan", listed.name), lambda db: db.plan(listed.name))
-            if listed.outbreak
-            else listed
-        )
+        name = listed.name
+        return self.fetched(("plan", name), lambda db: db.plan(name)) if listed.outbreak else listed
 
     def ranking(self, model: Model) -> pd.DataFrame:
         """Return the facilities with their risks as Cypher computes them, riskiest first."""
         return self._ranking(model)[0]
 
-    def context_for(self, request: PlanningRequest) -> PlanningContext:
-        """Return a request's context, with whatever arrays an earlier request like it has computed.
-
-        Pass it to :meth:`keep` after use.
-        """
+    @contextmanager
+    def context_for(self, request: PlanningRequest) -> Iterator[PlanningContext]:
+        """Lend a request's context, with whatever arrays an earlier request like it has computed."""
         self.require_data()
         context = questions.context_for(self.tables(), request)
-        for earlier in list(self._request_contexts):
-            if _options_of(earlier) == _options_of(context):
-                context = copy.copy(earlier)
-                context.seconds = {}
-                return context
-        context.facility_risk = self._facility_risk(request.model)
-        return context
-
-    def keep(self, context: PlanningContext) -> None:
-        with self._lock:
-            others = [each for each in self._request_contexts if _options_of(each) != _options_of(context)]
-            self._request_contexts = deque([*others, context], _CONTEXTS)
+        options = _options_of(context)
+        if earlier := [each for each in self._request_contexts if _options_of(each) == options]:
+            context = copy.copy(earlier[0])
+            context.seconds = {}
+        else:
+            context.facility_risk = self._facility_risk(request.model)
+        try:
+            yield context
+        finally:
+            with self._lock:
+                others = [each for each in self._request_contexts if _options_of(each) != options]
+                self._request_contexts = [*others, context][-_CONTEXTS:]
 
     def context_of(self, plan: Plan) -> PlanningContext:
         """Return the context in which to explain, simulate or draw a plan."""
@@ -201,9 +197,8 @@ class StoredState:
         """Return the future under a key, which is started unless it is pending or has succeeded."""
         with self._lock:
             future = self._values.pop(key, None)  # Putting it back makes it the most recently used.
-            self._values[key] = (
-                start() if future is None or (future.done() and future.exception()) else future
-            )
+            is_needed = future is None or (future.done() and future.exception())
+            self._values[key] = start() if is_needed else future
             if len(self._values) > _VALUES:
                 del self._values[next(each for each in self._values if each not in _NEVER_FORGOTTEN)]
             return self._values[key]
@@ -222,4 +217,4 @@ class StoredState:
 
 def _options_of(context: PlanningContext) -> list[Any]:
     """Return all that a context was given, apart from the data. Its arrays follow from these."""
-    return [getattr(context, each.name) for each in dataclasses.fields(context) if each.compare]
+    return [getattr(context, each.name) for each in dataclasses.fields(context) if each.name not in _DERIVED]

@@ -94,6 +94,11 @@ class RefusedError(Exception):
         return error
 
 
+def not_found(fault: str, remedy: str, field: str | None, value: str | None = None) -> RefusedError:
+    """Return the error for something unknown, which a field names, or else the path."""
+    return RefusedError("invalid" if field else "not found", fault, remedy, field=field, value=value)
+
+
 def problem_of(error: Exception, given: Collection[str], *, with_details: bool) -> Problem:
     """Describe any error. ``given`` has the request's fields, among which the one at fault is looked for."""
     if isinstance(error, RefusedError):

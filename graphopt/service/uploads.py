@@ -13,7 +13,7 @@ from typing import IO
 
 from graphopt.runtime.wording import listed, quoted
 from graphopt.service.limits import Limits
-from graphopt.service.problems import RefusedError
+from graphopt.service.problems import RefusedError, not_found
 
 _LONGEST_NAME = 1000
 _UNSAFE = re.compile(r'[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]')  # Windows gives a meaning to the first few.
@@ -110,12 +110,8 @@ class Uploads:
 
     def _find(self, key: str, field: str | None) -> Upload:
         if key not in self._uploads:
-            raise RefusedError(
-                "invalid" if field else "not found",
-                f"There is no upload {quoted(key)}.",
-                "Upload the file again: uploads are deleted when they go unused, and when the server stops.",
-                field=field,
-            )
+            remedy = "Upload the file again: uploads are deleted when unused, and when the server stops."
+            raise not_found(f"There is no upload {quoted(key)}.", remedy, field)
         return self._uploads[key]
 
     def _discard(self, upload: Upload) -> None:

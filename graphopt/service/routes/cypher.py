@@ -15,7 +15,7 @@ from graphopt.runtime.errors import GraphoptError, template_of
 from graphopt.runtime.spreadsheet import escaped_text
 from graphopt.service import answers, cypher_guard
 from graphopt.service.bodies import Body, Number
-from graphopt.service.caller import AnyCaller, Caller
+from graphopt.service.caller import AnyCaller, Service
 from graphopt.service.limits import Limits
 from graphopt.service.problems import RefusedError
 from graphopt.service.responses import encoded, json_response
@@ -55,37 +55,33 @@ def run_query(caller: AnyCaller, body: QueryBody) -> Response:
     with caller.blaming("cypher"):
         if not is_ready_query(body.cypher):
             cypher_guard.check(body.cypher)
-    slots, limits = caller.service.query_slots, caller.service.limits
-    if not slots.acquire(timeout=_WAIT_FOR_SLOT_SECONDS):
+        return _answer(caller.service, body)
+
+
+def _answer(service: Service, body: QueryBody) -> Response:
+    limits = service.limits
+    seconds = min(body.timeout or limits.query_seconds, limits.query_seconds)
+    if not service.query_slots.acquire(timeout=_WAIT_FOR_SLOT_SECONDS):
         fault = f"{limits.running_queries} queries are running already, which is the limit."
         raise RefusedError("busy", fault, "Wait for one to end.")
-    try:
-        with caller.blaming("cypher"):
-            return _answer(caller, body, min(body.timeout or limits.query_seconds, limits.query_seconds))
-    finally:
-        slots.release()
-
-
-def _answer(caller: Caller, body: QueryBody, seconds: float) -> Response:
-    service = caller.service
     try:
         with (
             service.memory.connections.borrowed() as db,
             stream_query(db, body.cypher, body.parameters or {}, write=False, timeout=seconds) as result,
         ):
             if body.format == "csv":
-                lines = _within(service.limits, map(_csv_line, result.rows))
+                lines = _within(limits, map(_csv_line, result.rows))
                 return Response(b"".join([_csv_line(result.columns), *lines]), media_type="text/csv")
-            objects = (
-                encoded(dict(zip(result.columns, json_value(row), strict=True))) for row in result.rows
-            )
-            return json_response(b"[%b]" % b",".join(_within(service.limits, objects)))
+            rows = (dict(zip(result.columns, json_value(row), strict=True)) for row in result.rows)
+            return json_response(b"[%b]" % b",".join(_within(limits, map(encoded, rows))))
     except GraphoptError as error:
         if error.option == "timeout":
             raise RefusedError("invalid", template_of(error), _ASK_FOR_LESS, field="cypher") from None
         if error.option == "write":
             raise cypher_guard.read_only() from None
         raise
+    finally:
+        service.query_slots.release()
 
 
 def _within(limits: Limits, rows: Iterator[bytes]) -> Iterator[bytes]:

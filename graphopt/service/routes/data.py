@@ -37,7 +37,6 @@ _FORM = {"type": "object", "properties": {"files": _FILES}, "required": ["files"
 
 router = APIRouter(tags=["data"])
 
-
 _SOURCE = own_field(TABLE, "The visits or contacts: a file, a zip archive, files that go together, or rows.")
 
 PreviewBody: TypeAlias = body_of("PreviewBody", LoadOptions, ["source"], source=_SOURCE)  # type: ignore[valid-type]
@@ -99,7 +98,7 @@ def preview_data(caller: AnyCaller, body: PreviewBody) -> Response:
     def work(job: Job) -> Any:
         shown = preview(**keywords)
         error = shown.error and caller.describe(shown.error).to_dict(for_page=caller.is_page)["message"]
-        job.value = shown.to_dict() | {"error": error}
+        job.value = shown.to_dict() | {"error": error}  # The page words it further.
         return job.value
 
     return caller.start("preview", work)
@@ -135,8 +134,7 @@ def update_data(caller: AnyCaller, body: UpdateBody) -> Response:
 
     def work(job: Job) -> Any:
         with caller.writing() as db:
-            job.value = db.update(**keywords, **_rejects(job, keywords))
-        return job.value.to_dict()
+            return db.update(**keywords, **_rejects(job, keywords))
 
     return caller.start("update", work)
 

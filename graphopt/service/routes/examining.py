@@ -47,10 +47,9 @@ def explain_choice(caller: AnyCaller, body: ExplainBody) -> Response:
     with caller.blaming("id" if kind in (None, "facility", "person") else "kind"):
         item_named(caller.stored.tables(), name, kind)  # An unknown id is refused at once.
 
-    def work(job: Job) -> Any:
+    def work(_job: Job) -> Any:
         changed = with_other_effects(plan, request.interventions)
-        job.value = questions.explain(caller.stored.context_of(changed), changed, name, kind, request)
-        return job.value.to_dict()
+        return questions.explain(caller.stored.context_of(changed), changed, name, kind, request)
 
     return caller.start("explain", work)
 
@@ -60,10 +59,9 @@ def simulate_plan(caller: AnyCaller, body: SimulateBody) -> Response:
     """Run an epidemic under a plan, under no action, and under plain policies at the same cost."""
     request, plan = _request_and_plan(caller, SimulateRequest, body)
 
-    def work(job: Job) -> Any:
+    def work(_job: Job) -> Any:
         changed = with_other_effects(plan, request.interventions)
-        job.value = simulate(caller.stored.context_of(changed), changed, request)
-        return job.value.to_dict()
+        return simulate(caller.stored.context_of(changed), changed, request)
 
     return caller.start("simulate", work)
 
@@ -106,5 +104,5 @@ def show_burden(
 def _request_and_plan(caller: Caller, kind: type[AnyRequest], body: Body) -> tuple[AnyRequest, Plan]:
     keywords = caller.keywords(body)
     caller.stored.require_data()
-    plan = keywords.get("plan") or caller.plan_to_ask_about(None)
+    plan = keywords.get("plan") or caller.on_visible(caller.plan(None))
     return caller.checked(kind.from_arguments, keywords), plan

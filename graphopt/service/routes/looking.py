@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import asdict
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import pandas as pd
 from fastapi import APIRouter, Query, Response
@@ -17,6 +17,7 @@ from graphopt.service.bodies import PLACE_ID
 from graphopt.service.caller import AnyCaller
 from graphopt.service.neighbourhood import Neighbourhoods
 from graphopt.service.responses import encoded, json_response, records
+from graphopt.service.wording import Json
 
 _MOST_FACILITIES = 10_000
 _MOST_NEIGHBOURS = 200
@@ -29,11 +30,7 @@ router, for_viewers = APIRouter(tags=["data"]), APIRouter(tags=["data"])
 @for_viewers.get("/status", response_model=answers.StatusAnswer)
 def show_status(caller: AnyCaller) -> Response:
     """Show the token's role, whether the database answers, what it holds, and the limits."""
-    status: dict[str, Any] = {
-        "version": __version__,
-        "role": caller.role,
-        "limits": asdict(caller.service.limits),
-    }
+    status: Json = {"version": __version__, "role": caller.role, "limits": asdict(caller.service.limits)}
     status |= dict.fromkeys(("error", "revision", *_CONTENTS))
     try:
         stored = caller.stored

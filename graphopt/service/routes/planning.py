@@ -27,7 +27,6 @@ from graphopt.service.bodies import Body, body_of, own_field
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.jobs import JOB_ID, Job
 from graphopt.service.problems import RefusedError
-from graphopt.service.view_only.plans import without_breakdowns
 from graphopt.store.plans import LONGEST_NAME
 
 T = TypeVar("T")
@@ -68,9 +67,9 @@ def make_plan(caller: AnyCaller, body: PlanBody) -> Response:
         _check_name(caller, given.get("name"))
     request = _request(caller, SolveRequest, body)
 
-    def work(job: Job) -> Any:
+    def work(_job: Job) -> Plan:
         plan = _answer(caller, questions.solve, request)
-        return _kept(caller, job, _stored(caller, plan, given.get("name")) if is_stored else plan)
+        return _stored(caller, plan, given.get("name")) if is_stored else plan
 
     return caller.start("plan", work)
 
@@ -79,12 +78,7 @@ def make_plan(caller: AnyCaller, body: PlanBody) -> Response:
 def trace_curve(caller: AnyCaller, body: CurveBody) -> Response:
     """Find what each of several budgets buys."""
     request = _request(caller, CurveRequest, body)
-
-    def work(job: Job) -> Any:
-        job.value = _answer(caller, questions.curve, request)
-        return [point.to_dict() for point in job.value]
-
-    return caller.start("curve", work)
+    return caller.start("curve", lambda _: _answer(caller, questions.curve, request))
 
 
 @for_viewers.post("/evaluate", **job_route(answers.EvaluationAnswer))
@@ -93,9 +87,9 @@ def evaluate_plan(caller: AnyCaller, body: EvaluateBody) -> Response:
     request, name = _request(caller, EvaluateRequest, body), body.given().get("name")
     _check_name(caller, name)
 
-    def work(job: Job) -> Any:
+    def work(_job: Job) -> Plan:
         plan = _answer(caller, questions.evaluate, request)
-        return _kept(caller, job, plan if name is None else _stored(caller, plan, name))
+        return plan if name is None else _stored(caller, plan, name)
 
     return caller.start("evaluate", work)
 
@@ -104,11 +98,11 @@ def evaluate_plan(caller: AnyCaller, body: EvaluateBody) -> Response:
 def save_plan(caller: AnyCaller, id: str, body: SaveBody) -> Response:
     """Store the plan that a job made, without searching again, and make it current."""
     caller.given = body.given()
-    plan = caller.plan(caller.jobs.get(id).id, None)
+    plan = caller.plan_of_job(id, None)
     if plan.stale:
         raise RefusedError("invalid", "The data has changed since this plan was made.", "Optimise again.")
     _check_name(caller, body.name)
-    return caller.start("save", lambda job: _kept(caller, job, _stored(caller, plan, body.name)))
+    return caller.start("save", lambda _: _stored(caller, plan, body.name))
 
 
 @router.post("/separate", **job_route(answers.SeparationAnswer))
@@ -141,26 +135,20 @@ def _request(caller: Caller, kind: type[AnyRequest], body: Body) -> AnyRequest:
     caller.stored.require_data()
 
     def match(given: Mapping[str, Any]) -> None:
-        _match(request if given is keywords else kind.from_arguments(given), caller.stored.tables())
+        asked, data = request if given is keywords else kind.from_arguments(given), caller.stored.tables()
+        questions.context_for(data, asked).resolve()
+        if isinstance(asked, EvaluateRequest):
+            selected(data, FACILITIES, [*asked.close, *asked.cap, *asked.close_where])
+            selected(data, PEOPLE, [*asked.isolate, *asked.isolate_where])
 
     if any(body.specs[name].default == () for name in keywords):  # Only lists hold ids and conditions.
         caller.checked(match, keywords, reads_data=True)
     return request
 
 
-def _match(request: PlanningRequest, data: Data) -> None:
-    questions.context_for(data, request).resolve()
-    if isinstance(request, EvaluateRequest):
-        selected(data, FACILITIES, [*request.close, *request.cap, *request.close_where])
-        selected(data, PEOPLE, [*request.isolate, *request.isolate_where])
-
-
 def _answer(caller: Caller, question: Callable[[PlanningContext, AnyRequest], T], request: AnyRequest) -> T:
-    context = caller.stored.context_for(request)
-    try:
+    with caller.stored.context_for(request) as context:
         return _unless_cancelled(question(context, request))
-    finally:
-        caller.stored.keep(context)
 
 
 def _unless_cancelled(result: T) -> T:
@@ -172,11 +160,6 @@ def _unless_cancelled(result: T) -> T:
 def _stored(caller: Caller, plan: Plan, name: str | None) -> Plan:
     with caller.writing() as db:
         return database.store_plan(db, plan, name)
-
-
-def _kept(caller: Caller, job: Job, plan: Plan) -> dict[str, Any]:
-    job.value = plan if caller.sees_people else without_breakdowns(plan)
-    return caller.shown(job.value)
 
 
 def _check_name(caller: Caller, name: str | None) -> None:

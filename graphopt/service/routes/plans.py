@@ -1,11 +1,10 @@
 """The stored plans: listing, showing, comparing, switching and deleting them."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from graphopt.model.plan import Plan
 from graphopt.presentation import plan_comparison
 from graphopt.runtime.wording import quoted
 from graphopt.service import answers
@@ -30,9 +29,7 @@ class CurrentPlanBody(Body):
 def list_plans(caller: AnyCaller) -> Response:
     """List the stored plans, oldest first."""
     stored = caller.stored
-    return json_response(
-        stored.remembered("all plans", lambda: encoded(list(map(caller.shown, stored.plans()))))
-    )
+    return json_response(stored.remembered("all plans", lambda: encoded(caller.shown(stored.plans()))))
 
 
 @for_viewers.get("/plans/{name:path}", response_model=answers.PlanAnswer)
@@ -79,18 +76,8 @@ def compare_plans(
     """Set two plans side by side, with what only one of them closes, caps or isolates."""
     one, other = caller.plan(first, "first"), caller.plan(second, "second")
     both = {"first": caller.shown(one), "second": caller.shown(other)}
-    return json_response(both | _overlap(caller, one, other))
-
-
-def _overlap(caller: Caller, one: Plan, other: Plan) -> dict[str, Any]:
-    overlap = plan_comparison.overlap(one, other)
-    if caller.sees_people:
-        return overlap
-    public = caller.options.public_ids
-    return {
-        kind: {part: [each for each in ids if each in public] for part, ids in overlap[kind].items()}
-        for kind in ("closed", "capped")
-    } | {"isolated": None}
+    overlap = plan_comparison.overlap(caller.on_visible(one), caller.on_visible(other))
+    return json_response(both | overlap | ({} if caller.sees_people else {"isolated": None}))
 
 
 def _require_stored(caller: Caller, name: str, field: str | None) -> None:

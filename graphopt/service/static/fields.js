@@ -1,5 +1,5 @@
 // Labelled controls. Each stands for one setting of the address: `show(params)` makes it agree with that.
-// The server describes them, as in page_content/forms.py, so the page has no list of the options.
+// The server describes them, as in page_routes/forms.py, so the page has no list of the options.
 
 import { address } from "./address.js";
 import { upload } from "./api.js";

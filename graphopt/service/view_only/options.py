@@ -5,7 +5,6 @@ they do to whole public places. The refusal is the same whether or not what was 
 """
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 from graphopt.model.tables import Data
@@ -39,24 +38,29 @@ def is_example(row: Mapping[str, Any]) -> bool:
 
 
 class PublishedOptions:
-    """The options in one published population."""
+    """The options in one published population. Its interventions are the examples that act on places."""
 
     def __init__(self, published: Data) -> None:
         places = published.facilities[published.facilities["category"].ne(HOME)]
         self.public_ids = frozenset(places["id"].tolist())
         self.categories: list[str] = sorted(places["category"].dropna().unique())
-
-    @cached_property
-    def interventions(self) -> list[dict[str, Any]]:
-        """The rows of the example table that act on places."""
-        return [each.to_row() for each in intervention_table("example") if each.on == "facility"]
+        self._examples = [each for each in intervention_table("example") if each.on == "facility"]
+        self.interventions = [each.to_row() for each in self._examples]
+        conditions = [f"category={name}" for name in self.categories]
+        conditions += [f"facility.id={each}" for each in self.public_ids]
+        self._texts = {
+            Published.PLACES: self.public_ids,
+            Published.CONDITIONS: frozenset(conditions),
+            Published.PLACES_OR_CONDITIONS: self.public_ids.union(conditions),
+            Published.INTERVENTION_NAMES: frozenset(each.name for each in self._examples),
+        }
 
     def chosen(self, specs: Mapping[str, OptionSpec], given: Mapping[str, Any]) -> dict[str, Any]:
         """Return a request's fields if each is a published option, with the published table for "example"."""
         fields = dict(given)
         for name, value in given.items():
             if specs[name].view_only is Published.INTERVENTIONS and value == "example":
-                fields[name] = [each for each in intervention_table(value) if each.on == "facility"]
+                fields[name] = self._examples
             else:
                 self.check(name, specs[name], value)
         return fields
@@ -98,14 +102,3 @@ class PublishedOptions:
             if value != [] and self.allows(spec, value):
                 kept[name] = value
         return kept
-
-    @cached_property
-    def _texts(self) -> dict[Published, frozenset[str]]:
-        conditions = [f"category={name}" for name in self.categories]
-        conditions += [f"facility.id={each}" for each in self.public_ids]
-        return {
-            Published.PLACES: self.public_ids,
-            Published.CONDITIONS: frozenset(conditions),
-            Published.PLACES_OR_CONDITIONS: self.public_ids.union(conditions),
-            Published.INTERVENTION_NAMES: frozenset(row["name"] for row in self.interventions),
-        }

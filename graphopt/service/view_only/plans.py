@@ -25,12 +25,14 @@ from graphopt.presentation.disclosure import columns, names
 from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
 from graphopt.presentation.effects import PlanEffects
 from graphopt.service.view_only.options import PublishedOptions, is_example, menus
+from graphopt.service.wording import Json
 
 _RECORDED = (
     *("name", "method", "model", "self_exposure", "isolate_at_home", "mixing", "target", "budget", "cost"),
     *("hold", "unit", "risk_before", "risk_after", "lower_bound", "seed", "stopped", "created", "day_zero"),
     *("objective", "objective_before", "objective_value", "objective_bound", "isolate_above"),
     *("revision", "current", "stale", "edited"),
+    *("closed", "capped", "isolated", "interventions", "schedule"),  # These get stand-ins first.
 )
 # What a recorded outbreak says of its own runs. Of its other keys, only the published options are shown.
 _OF_THE_RUNS = (
@@ -38,8 +40,6 @@ _OF_THE_RUNS = (
     *("r0_range", "beta", "beta_range", "doubling_days"),
 )
 _OF_A_PERIOD = ("from_day", "to_day", "cost", "isolation_ends")
-
-Json = dict[str, Any]
 
 
 def publish(saved: Sequence[Plan], data: Data, published: Data, options: PublishedOptions) -> Iterator[Plan]:
@@ -144,11 +144,6 @@ def _recorded(plan: Plan, options: PublishedOptions) -> Plan:
     return without_breakdowns(
         Plan(
             **{name: getattr(plan, name) for name in _RECORDED},
-            closed=plan.closed,
-            capped=plan.capped,
-            isolated=plan.isolated,
-            interventions=plan.interventions,
-            schedule=plan.schedule,
             rules=options.published(plan.rules),
             request=request if is_whole else None,
             intervention_table=[row if is_example(row) else _effects(row) for row in plan.intervention_table],

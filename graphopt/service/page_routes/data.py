@@ -1,35 +1,55 @@
 """The stored data with its history, the preview of a load, and the outcome of an update."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any
 
+from fastapi import APIRouter, Response
+
+from graphopt.database import Database
 from graphopt.loaders.preview import Preview
 from graphopt.model.revision import Revision
-from graphopt.model.tables import Data
 from graphopt.presentation import data_text, preview_text, revision_text
 from graphopt.presentation.table import TextTable
+from graphopt.service.caller import AnyCaller
 from graphopt.service.wording import Json
 
+router = APIRouter()
 
-def of_stored(data: Data, revisions: Sequence[Revision]) -> Json:
-    return {
+
+@router.get("/data")
+def show_data(caller: AnyCaller) -> Response:
+    data, history = caller.stored.tables(), caller.stored.fetched("history", Database.history)
+    content = {
         "headline": f"{data_text.headline(data)}.",
         "sections": data_text.sections(data),
         "warnings": data.warnings,
-        "history": revision_text.table(revisions) if revisions else None,
+        "history": revision_text.table(history) if history else None,
     }
+    return caller.page_response(content)
 
 
-def of_preview(result: Mapping[str, Any]) -> Json:
-    """Return the result of a preview, with the tables by which to check the load as ``checks``."""
+@router.get("/preview")
+def show_preview(caller: AnyCaller, job: str) -> Response:
+    """Show the result of a preview, with the tables by which to check the load as ``checks``."""
+    result = caller.jobs.value_of(job, dict, "POST /preview")
     known = {each.name: result.get(each.name) for each in fields(Preview)}
     parts = preview_text.parts(Preview(**known | {"tables": []}))  # type: ignore[arg-type]
     checks = [{"heading": heading, "table": _without_bars(each)} for heading, each in parts]
-    return {**result, "checks": checks}
+    return caller.page_response(result | {"checks": checks})
 
 
-def of_revision(revision: Revision) -> Json:
+@router.get("/update")
+def show_update(caller: AnyCaller, job: str) -> Response:
+    return caller.page_response(_changes(caller.jobs.value_of(job, Revision, "POST /update")))
+
+
+@router.get("/changes")
+def show_changes(caller: AnyCaller, after: int) -> Response:
+    """Say what the updates changed that came after a revision."""
+    history = caller.stored.fetched("history", Database.history)
+    return caller.page_response([_changes(each) for each in history if (each.number or 0) > after])
+
+
+def _changes(revision: Revision) -> Json:
     return {
         "headline": revision_text.headline(revision),
         "changes": revision_text.sections(revision).get("Changes", []),

@@ -1,9 +1,12 @@
 """The page's forms. Each control follows from an option, and keeps its value under a name in the address."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, Literal
+
+from fastapi import APIRouter, Response
 
 from graphopt.loaders.options import LoadOptions
 from graphopt.model.plan import Plan
@@ -12,6 +15,7 @@ from graphopt.model.tables import Data
 from graphopt.planning.candidates import eligible_targets
 from graphopt.planning.context import PlanningContext
 from graphopt.planning.objectives import OBJECTIVES
+from graphopt.planning.recorded_request import request_of
 from graphopt.planning.requests import OutbreakOptions, PlanningRequest, intervention_table
 from graphopt.planning.rules import PUBLISHED_CAPS, Rules
 from graphopt.planning.scenario import Scenario
@@ -21,6 +25,8 @@ from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import Prominence
 from graphopt.runtime.requests import OptionSpec
 from graphopt.service.bodies import as_named, takes
+from graphopt.service.caller import AnyCaller, Caller
+from graphopt.service.choices import offered_to
 from graphopt.service.view_only.options import is_example
 from graphopt.service.wording import Json
 
@@ -28,6 +34,8 @@ Menu = dict[str, str]  # The title of each value.
 
 _MOST_CATEGORIES = 40
 _HOURS = (0.5, 1, 2, 4)
+
+router, for_viewers = APIRouter(), APIRouter()
 
 
 @dataclass(frozen=True)
@@ -42,24 +50,42 @@ class FormField:
     prominence: str
     type: Literal["boolean", "number", "list", "text", "upload"]
     unset: str  # What holds while the control is empty.
-    menu: list[tuple[str, str]] = field(
-        default_factory=list
-    )  # One entry makes a tick. Else the first is unset.
+    menu: Sequence[tuple[str, str]] = ()  # One entry makes a tick. Of several, the first is unset.
 
 
-def for_loading() -> list[FormField]:
+@router.get("/load-options")
+def list_load_options(caller: AnyCaller) -> Response:
     """Describe the controls of a load."""
-    return [each for spec in LoadOptions.option_specs().values() for each in _fields_of(spec)]
+    specs = LoadOptions.option_specs().values()
+    return caller.page_response([each for spec in specs for each in _fields_of(spec)])
 
 
-def for_deciding(data: Data, choices: Json, saved: list[str], *, view_only: bool) -> Json:
-    """Describe the controls of the view Decide. ``choices`` is the API's, and ``saved`` names plans."""
+@for_viewers.get("/choices")
+def show_choices(caller: AnyCaller) -> Response:
+    """Describe the controls of the view Decide."""
+    caller.stored.require_data()
+    return caller.page_response(caller.stored.remembered("page choices", lambda: _for_deciding(caller)))
+
+
+@for_viewers.get("/settings")
+def show_settings(caller: AnyCaller, plan: str) -> Response:
+    """Give the settings of the address that come closest to the request that made a plan."""
+    request, specs = request_of(saved := caller.plan(plan)), PlanningRequest.option_specs()
+    offered = request if caller.sees_people else caller.options.published(request)
+    settings = {name: _setting(specs[name], value) for name, value in offered.items() if name in specs}
+    ticked = [row["name"] for row in saved.intervention_table if is_example(row)]
+    return caller.page_response(settings | {"budget": saved.budget, "interventions": ticked})
+
+
+def _for_deciding(caller: Caller) -> Json:
+    data, choices = caller.stored.tables(), offered_to(caller)
+    saved = {plan.name: plan.name for plan in caller.stored.plans() if plan.name and not plan.damaged}
     closable = data.facilities[~data.facilities["protected"] & ~columns.residences(data)]
     suggested = _suggestions(choices)
     fields: list[FormField] = []
     for spec in (Rules.option_specs() | PlanningRequest.option_specs()).values():  # The rules come first.
-        menu = {name: name for name in saved} if takes(spec, Plan) else suggested.get(spec.keyword)
-        if not view_only:
+        menu = saved if takes(spec, Plan) else suggested.get(spec.keyword)
+        if caller.sees_people:
             fields += _fields_of(spec, menu)
         elif spec.view_only:
             fields += list(_fields_of(spec, _published(spec) if menu is None else menu))[:1]
@@ -67,23 +93,13 @@ def for_deciding(data: Data, choices: Json, saved: list[str], *, view_only: bool
         "unit": data.unit,
         "cost_of_all_closures": PlanningContext(data, PAPER).problem.cost_of_all_closures(),
         "categories": sorted(closable["category"].value_counts().index[:_MOST_CATEGORIES]),
-        "interventions": [
-            each for each in _fitting_examples(data) if each["row"] in choices["interventions"]
-        ],
+        "interventions": list(_fitting_examples(data, choices["interventions"])),
         "by": choices["by"],
         "fields": fields,
         "of_scenario": list(Scenario.option_specs()),
         "of_outbreak": list(OutbreakOptions.option_specs()),
         "outbreak_objectives": [name for name, each in OBJECTIVES.items() if each.takes("scenario")],
     }
-
-
-def settings_of(plan: Plan, request: Mapping[str, Any]) -> Json:
-    """Return the settings of the address that come closest to the request that made a plan."""
-    specs = PlanningRequest.option_specs()
-    settings = {name: _setting(specs[name], value) for name, value in request.items() if name in specs}
-    ticked = [row["name"] for row in plan.intervention_table if is_example(row)]
-    return settings | {"budget": plan.budget, "interventions": ticked}
 
 
 def _fields_of(spec: OptionSpec, menu: Menu | None = None) -> Iterator[FormField]:
@@ -101,12 +117,9 @@ def _fields_of(spec: OptionSpec, menu: Menu | None = None) -> Iterator[FormField
         return
     yield replace(control, menu=_entries(spec, menu))
     if is_file:
-        own = replace(
-            control, label=f"Your own {spec.label.lower()}", hint="A file, in place of the choice above."
-        )
-        yield replace(
-            own, name=f"{spec.keyword}_file", type="upload", prominence=Prominence.RARE.name.lower()
-        )
+        label, hint = f"Your own {spec.label.lower()}", "A file, in place of the choice above."
+        own = replace(control, name=f"{spec.keyword}_file", label=label, hint=hint, type="upload")
+        yield replace(own, prominence=Prominence.RARE.name.lower())
 
 
 def _type_of(spec: OptionSpec) -> Literal["boolean", "number", "list", "text"]:
@@ -159,12 +172,11 @@ def _setting(spec: OptionSpec, recorded: Any) -> Any:
     return None if isinstance(value, Mapping | list) else value
 
 
-def _fitting_examples(data: Data) -> Iterator[Json]:
+def _fitting_examples(data: Data, offered: list[Json]) -> Iterator[Json]:
+    """Yield each offered row of the example table that has targets in the data, with its effect in words."""
     for intervention in intervention_table("example"):
-        try:
-            eligible_targets(intervention, data)
-        except InputError:
-            continue
-        row = intervention.to_row()
-        ((_, _, effect, _),) = rule_text.interventions_table([row]).rows
-        yield {"row": row, "effect": effect}
+        if (row := intervention.to_row()) in offered:
+            with suppress(InputError):
+                eligible_targets(intervention, data)
+                ((_, _, effect, _),) = rule_text.interventions_table([row]).rows
+                yield {"row": row, "effect": effect}

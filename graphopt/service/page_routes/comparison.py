@@ -4,13 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fastapi import APIRouter, Response
+
 from graphopt.model.plan import Plan
 from graphopt.notes.service import IN_PART
+from graphopt.planning.results import Evaluation
 from graphopt.presentation import outbreak_text, plan_comparison, timeline
 from graphopt.presentation.plan_view import PlanView
 from graphopt.presentation.table import TextTable
 from graphopt.presentation.timeline import CAP, CLOSE, ISOLATE
 from graphopt.runtime.wording import amount, percent
+from graphopt.service.caller import AnyCaller
 from graphopt.service.view_only.plans import on_places
 from graphopt.service.wording import Json
 
@@ -18,21 +22,31 @@ _SIDES = ("first plan", "second plan")
 _UNLIKE = "Only the saved plan knew who the cases are, so the figures are not on one scale."
 _COUNTED = {"Places closed": CLOSE, "Places capped": CAP, "People isolated": ISOLATE}
 
+for_viewers = APIRouter()
 
-def of_plans(first: PlanView, second: PlanView) -> Json:
-    """Say what changes if the second plan takes the place of the first, and show the figures of both."""
-    one, other, places = first.plan, second.plan, first.places
-    public = places[~places["is_private"]]
+
+@for_viewers.get("/comparison")
+def show_comparison(caller: AnyCaller, first: str, second: str, optimised: bool = False) -> Response:
+    """Say what changes if the second plan takes the place of the first, and show the figures of both.
+
+    With ``optimised``, the second is an evaluation, and stands for its best rival.
+    """
+    one, other = caller.plan(first, "first"), caller.plan(second, "second")
+    if optimised and isinstance(other, Evaluation):
+        other = other.optimised
+    views = caller.view(one), caller.view(other)
+    public = views[0].places[~views[0].places["is_private"]]
     labels = dict(zip(public["id"], public["label"], strict=True))
-    listed = [plan if first.name_people else on_places(plan, labels) for plan in (one, other)]
-    return {
+    listed = [plan if caller.sees_people else on_places(plan, labels) for plan in (one, other)]
+    content = {
         "notice": plan_comparison.notice(listed[0], listed[1], labels),
         # Each side has its own notice of staleness, which says more.
         "warnings": plan_comparison.warnings(replace(one, stale=False), replace(other, stale=False))
-        + [_UNLIKE] * (not first.name_people and (one.name is None) != (other.name is None)),
+        + [_UNLIKE] * (not caller.sees_people and (one.name is None) != (other.name is None)),
         "table": _side_by_side([one, other]),
-        "sides": [_side(first), _side(second)],
+        "sides": list(map(_side, views)),
     }
+    return caller.page_response(content)
 
 
 def _side(view: PlanView) -> Json:

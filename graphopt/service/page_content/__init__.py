@@ -1,1 +1,0 @@
-"""What the page shows, as JSON: the sentences, tables and figures of ``presentation``, and its forms."""
