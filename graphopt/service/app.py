@@ -21,13 +21,15 @@ from graphopt import __version__
 from graphopt.database import Database
 from graphopt.runtime.errors import GraphoptError
 from graphopt.runtime.wording import listed, quoted
-from graphopt.service import page_routes
 from graphopt.service.answers import HealthAnswer
 from graphopt.service.caller import AnyCaller, Service
 from graphopt.service.guard import API, Guard
 from graphopt.service.jobs import JobQueue
 from graphopt.service.limits import Limits
 from graphopt.service.memory import Memory
+from graphopt.service.page_routes import comparison, forms, graph_layout
+from graphopt.service.page_routes import data as page_data
+from graphopt.service.page_routes import plans as page_plans
 from graphopt.service.private_folder import private_folder
 from graphopt.service.problems import Problem, RefusedError, problem_of
 from graphopt.service.responses import json_response, problem_response
@@ -41,6 +43,8 @@ _TIDYING_SECONDS = 60
 _WITH_BOTH_TOKENS = (looking, planning, plans, examining)
 _FOR_FULL_TOKEN = [module.router for module in (data, *_WITH_BOTH_TOKENS, cypher)]
 _FOR_BOTH_TOKENS = [module.for_viewers for module in (*_WITH_BOTH_TOKENS, jobs)]
+_PAGE_FOR_FULL_TOKEN = [page_data.router, forms.router]
+_PAGE_FOR_BOTH_TOKENS = [module.for_viewers for module in (comparison, forms, graph_layout, page_plans)]
 _OF_THE_FRAMEWORK = (RequestValidationError, HTTPException, ClientDisconnect)
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Problem, "description": "The request is refused. The answer says why, and what to do."},
@@ -106,8 +110,12 @@ def _add_routes(app: FastAPI) -> None:
     either = [Depends(HTTPBearer(auto_error=False)), Depends(_refuse_unknown_parameters)]
     full = [Depends(_require_full_token), *either]
     for routers, of_page, checks in (
-        (_FOR_FULL_TOKEN, page_routes.FOR_FULL_TOKEN, full),
-        (_FOR_BOTH_TOKENS, page_routes.FOR_BOTH_TOKENS, either),
+        (_FOR_FULL_TOKEN, _PAGE_FOR_FULL_TOKEN, full),
+        (
+            _FOR_BOTH_TOKENS,
+            _PAGE_FOR_BOTH_TOKENS,
+            either,
+        ),
     ):
         for router in routers:
             app.include_router(router, prefix=API, dependencies=checks, responses=_PROBLEMS)

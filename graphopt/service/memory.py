@@ -175,9 +175,9 @@ class StoredState:
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Return a value that follows from this state, and that is quick enough to compute in this thread."""
         if (known := self._values.get(key)) is None:
-            known = futures.Future()
-            known.set_result(compute())
-            known = self._stored(key, lambda: known)
+            computed: futures.Future[T] = futures.Future()
+            computed.set_result(compute())
+            known = self._stored(key, lambda: computed)
         value: T = known.result()
         return value
 
@@ -193,12 +193,13 @@ class StoredState:
     def begin(self, key: Hashable, job: Callable[[Database], T]) -> futures.Future[T]:
         return self._stored(key, lambda: self._memory.read(job))
 
-    def _stored(self, key: Hashable, start: Callable[[], Any]) -> futures.Future[Any]:
+    def _stored(self, key: Hashable, start: Callable[[], futures.Future[Any]]) -> futures.Future[Any]:
         """Return the future under a key, which is started unless it is pending or has succeeded."""
         with self._lock:
             future = self._values.pop(key, None)  # Putting it back makes it the most recently used.
-            is_needed = future is None or (future.done() and future.exception())
-            self._values[key] = start() if is_needed else future
+            if future is None or (future.done() and future.exception()):
+                future = start()
+            self._values[key] = future
             if len(self._values) > _VALUES:
                 del self._values[next(each for each in self._values if each not in _NEVER_FORGOTTEN)]
             return self._values[key]
