@@ -15,7 +15,11 @@ from typing import Any
 import graphopt
 from graphopt.api.signatures import Monitoring
 
-NOTICE = "# Written by docs/generate_reference.py. Edit the module or its requests, and run that script.\n"
+NOTICE = """\
+# Written by docs/generate_reference.py. Edit the module or its requests, and run that script.
+# ruff: noqa: E501
+# fmt: off
+"""
 # All that the options' annotations may name. ruff removes the imports that a stub does not need.
 IMPORTS = """
 import datetime as dt
@@ -39,10 +43,9 @@ def stubs() -> Iterator[tuple[str, str]]:
         text = IMPORTS + "\n".join(
             map(ast.unparse, declarations(ast.parse(inspect.getsource(module)), module))
         )
-        for command in (["check", "--fix", "--select", "I,F401,F811,UP037"], ["format"]):
-            ruff = [sys.executable, "-m", "ruff", *command, "--quiet", "--stdin-filename", path]
-            text = subprocess.run(ruff, input=text, capture_output=True, encoding="utf-8", check=True).stdout
-        yield path, NOTICE + text
+        ruff = [sys.executable, "-m", "ruff", "check", "--fix-only", "--quiet", "--stdin-filename", path]
+        text = subprocess.run(ruff, input=text, capture_output=True, encoding="utf-8", check=True).stdout
+        yield path, f"{NOTICE}{text.strip()}\n"
 
 
 def declarations(parent: ast.Module | ast.ClassDef, owner: ModuleType | type) -> Iterator[ast.stmt]:

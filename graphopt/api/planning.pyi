@@ -1,4 +1,6 @@
 # Written by docs/generate_reference.py. Edit the module or its requests, and run that script.
+# ruff: noqa: E501
+# fmt: off
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,146 +14,15 @@ from graphopt.planning.results import CurvePoint, Evaluation, Explanation
 from graphopt.runtime.cancellation import CancellationToken
 from graphopt.runtime.progress import ProgressCallback
 
-def solve(
-    data: Data,
-    budget: float | str | None = None,
-    *,
-    objective: str | None = "total",
-    model: Model | str | None = None,
-    interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    protect: str | Iterable[str] | None = None,
-    must_close: str | Iterable[str] | None = None,
-    must_isolate: str | Iterable[str] | None = None,
-    quarantine: str | None = None,
-    isolate_above: float | str | None = None,
-    no_isolation: bool | None = False,
-    no_closure: bool | None = False,
-    caps: str | Iterable[float | str] | None = None,
-    decide_by: str | Iterable[str] | None = None,
-    max_burden: Mapping[str, float] | str | Iterable[str] | None = None,
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    disease: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    r0: float | str | tuple[float, float] | None = None,
-    doubling_days: float | str | tuple[float, float] | None = None,
-    beta: float | str | tuple[float, float] | None = None,
-    fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    seed: int | None = 0,
-    period: int | None = None,
-    isolation_days: int | None = None,
-    cluster: str | None = None,
-    method: str | None = "best",
-    gap: float | str | None = None,
-    time_limit: float | None = None,
-    write_model: str | os.PathLike[str] | None = None,
-    replace: bool | None = False,
-    target: float | str | None = None,
-    stability: int | None = 0,
-    max_beds: float | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-) -> Plan: ...
-def curve(
-    data: Data,
-    budgets: str | Iterable[float | str] | None = None,
-    *,
-    objective: str | None = "total",
-    model: Model | str | None = None,
-    interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    protect: str | Iterable[str] | None = None,
-    must_close: str | Iterable[str] | None = None,
-    must_isolate: str | Iterable[str] | None = None,
-    quarantine: str | None = None,
-    isolate_above: float | str | None = None,
-    no_isolation: bool | None = False,
-    no_closure: bool | None = False,
-    caps: str | Iterable[float | str] | None = None,
-    decide_by: str | Iterable[str] | None = None,
-    max_burden: Mapping[str, float] | str | Iterable[str] | None = None,
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    disease: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    r0: float | str | tuple[float, float] | None = None,
-    doubling_days: float | str | tuple[float, float] | None = None,
-    beta: float | str | tuple[float, float] | None = None,
-    fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    seed: int | None = 0,
-    period: int | None = None,
-    isolation_days: int | None = None,
-    cluster: str | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-) -> list[CurvePoint]: ...
-def evaluate(
-    data: Data,
-    *,
-    objective: str | None = "total",
-    model: Model | str | None = None,
-    interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    protect: str | Iterable[str] | None = None,
-    must_close: str | Iterable[str] | None = None,
-    must_isolate: str | Iterable[str] | None = None,
-    quarantine: str | None = None,
-    isolate_above: float | str | None = None,
-    no_isolation: bool | None = False,
-    no_closure: bool | None = False,
-    caps: str | Iterable[float | str] | None = None,
-    decide_by: str | Iterable[str] | None = None,
-    max_burden: Mapping[str, float] | str | Iterable[str] | None = None,
-    like: Plan | str | None = None,
-    max_changes: int | None = None,
-    disease: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    r0: float | str | tuple[float, float] | None = None,
-    doubling_days: float | str | tuple[float, float] | None = None,
-    beta: float | str | tuple[float, float] | None = None,
-    fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    latent_days: int | None = None,
-    infectious_days: int | None = None,
-    days: int | None = None,
-    hold: int | None = None,
-    start_day: int | None = None,
-    runs: int | None = None,
-    seed: int | None = 0,
-    period: int | None = None,
-    isolation_days: int | None = None,
-    cluster: str | None = None,
-    method: str | None = "best",
-    gap: float | str | None = None,
-    time_limit: float | None = None,
-    write_model: str | os.PathLike[str] | None = None,
-    replace: bool | None = False,
-    close: str | Iterable[str] | None = None,
-    isolate: str | Iterable[str] | None = None,
-    cap: Mapping[str, float | str] | None = None,
-    close_where: str | Iterable[str] | None = None,
-    isolate_where: str | Iterable[str] | None = None,
-    apply: str | Iterable[str] | None = None,
-    schedule: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    plan: Plan | str | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-) -> Evaluation: ...
-def explain(
-    data: Data,
-    plan: Plan,
-    id: str,
-    *,
-    kind: str | None = None,
-    interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None = None,
-    progress: ProgressCallback | None = None,
-    cancel: CancellationToken | None = None,
-) -> Explanation: ...
-def burden(data: Data, plan: Plan, by: str) -> pd.DataFrame: ...
-def warn_of(notes: Iterable[str]) -> None: ...
+def solve(data: Data, budget: float | str | None=None, *, objective: str | None='total', model: Model | str | None=None, interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, protect: str | Iterable[str] | None=None, must_close: str | Iterable[str] | None=None, must_isolate: str | Iterable[str] | None=None, quarantine: str | None=None, isolate_above: float | str | None=None, no_isolation: bool | None=False, no_closure: bool | None=False, caps: str | Iterable[float | str] | None=None, decide_by: str | Iterable[str] | None=None, max_burden: Mapping[str, float] | str | Iterable[str] | None=None, like: Plan | str | None=None, max_changes: int | None=None, disease: str | os.PathLike[str] | Mapping[str, Any] | None=None, r0: float | str | tuple[float, float] | None=None, doubling_days: float | str | tuple[float, float] | None=None, beta: float | str | tuple[float, float] | None=None, fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, latent_days: int | None=None, infectious_days: int | None=None, days: int | None=None, hold: int | None=None, start_day: int | None=None, runs: int | None=None, seed: int | None=0, period: int | None=None, isolation_days: int | None=None, cluster: str | None=None, method: str | None='best', gap: float | str | None=None, time_limit: float | None=None, write_model: str | os.PathLike[str] | None=None, replace: bool | None=False, target: float | str | None=None, stability: int | None=0, max_beds: float | None=None, progress: ProgressCallback | None=None, cancel: CancellationToken | None=None) -> Plan:
+    ...
+def curve(data: Data, budgets: str | Iterable[float | str] | None=None, *, objective: str | None='total', model: Model | str | None=None, interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, protect: str | Iterable[str] | None=None, must_close: str | Iterable[str] | None=None, must_isolate: str | Iterable[str] | None=None, quarantine: str | None=None, isolate_above: float | str | None=None, no_isolation: bool | None=False, no_closure: bool | None=False, caps: str | Iterable[float | str] | None=None, decide_by: str | Iterable[str] | None=None, max_burden: Mapping[str, float] | str | Iterable[str] | None=None, like: Plan | str | None=None, max_changes: int | None=None, disease: str | os.PathLike[str] | Mapping[str, Any] | None=None, r0: float | str | tuple[float, float] | None=None, doubling_days: float | str | tuple[float, float] | None=None, beta: float | str | tuple[float, float] | None=None, fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, latent_days: int | None=None, infectious_days: int | None=None, days: int | None=None, hold: int | None=None, start_day: int | None=None, runs: int | None=None, seed: int | None=0, period: int | None=None, isolation_days: int | None=None, cluster: str | None=None, progress: ProgressCallback | None=None, cancel: CancellationToken | None=None) -> list[CurvePoint]:
+    ...
+def evaluate(data: Data, *, objective: str | None='total', model: Model | str | None=None, interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, protect: str | Iterable[str] | None=None, must_close: str | Iterable[str] | None=None, must_isolate: str | Iterable[str] | None=None, quarantine: str | None=None, isolate_above: float | str | None=None, no_isolation: bool | None=False, no_closure: bool | None=False, caps: str | Iterable[float | str] | None=None, decide_by: str | Iterable[str] | None=None, max_burden: Mapping[str, float] | str | Iterable[str] | None=None, like: Plan | str | None=None, max_changes: int | None=None, disease: str | os.PathLike[str] | Mapping[str, Any] | None=None, r0: float | str | tuple[float, float] | None=None, doubling_days: float | str | tuple[float, float] | None=None, beta: float | str | tuple[float, float] | None=None, fit: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, latent_days: int | None=None, infectious_days: int | None=None, days: int | None=None, hold: int | None=None, start_day: int | None=None, runs: int | None=None, seed: int | None=0, period: int | None=None, isolation_days: int | None=None, cluster: str | None=None, method: str | None='best', gap: float | str | None=None, time_limit: float | None=None, write_model: str | os.PathLike[str] | None=None, replace: bool | None=False, close: str | Iterable[str] | None=None, isolate: str | Iterable[str] | None=None, cap: Mapping[str, float | str] | None=None, close_where: str | Iterable[str] | None=None, isolate_where: str | Iterable[str] | None=None, apply: str | Iterable[str] | None=None, schedule: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, plan: Plan | str | None=None, progress: ProgressCallback | None=None, cancel: CancellationToken | None=None) -> Evaluation:
+    ...
+def explain(data: Data, plan: Plan, id: str, *, kind: str | None=None, interventions: str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]] | None=None, progress: ProgressCallback | None=None, cancel: CancellationToken | None=None) -> Explanation:
+    ...
+def burden(data: Data, plan: Plan, by: str) -> pd.DataFrame:
+    ...
+def warn_of(notes: Iterable[str]) -> None:
+    ...
