@@ -120,10 +120,10 @@ def test_the_graph_the_ready_queries_and_the_columns_of_tables(db, cli, folder):
 
 def test_the_exit_codes_and_the_keywords_that_the_database_passes_on(db, cli, folder):
     db.load(graphopt.read(folder(TOWN)))
-    search = {"method": "exact", "objective": "total", "time_limit": 60, "gap": 0.01, "stability": 0}
-    search |= {"target": None, "cluster": None, "write_model": None}
+    shared = {"objective": "total", "cluster": None}
+    search = {"method": "exact", "time_limit": 60, "gap": 0.01, "write_model": None}
 
-    assert [point.budget for point in db.curve([3], **search)] == [3]
-    assert db.evaluate(close="bar", **search).cost == 3
+    assert [point.budget for point in db.curve([3], **shared)] == [3]
+    assert db.evaluate(close="bar", **shared, **search).cost == 3
     assert cli("optimise", "--budget", "plenty").code == cli("optimise", "--no-such-flag").code == 2
     assert cli("optimise", "--target", "1%", "--no-isolation", "--protect", "category=home").code == 4
