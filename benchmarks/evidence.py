@@ -13,7 +13,7 @@ from pathlib import Path
 from models import POPULATIONS
 
 import graphopt
-from graphopt.presentation.simulation_text import excess
+from graphopt.runtime.wording import mean_count
 
 MODELS = ("paper", "realistic")
 SIMULATED = ("5%", "30%")
@@ -74,7 +74,9 @@ def infections(simulation: graphopt.Simulation) -> list[str]:
     cells = [f"{1 - share:.0%}" for share in left]
     for rival in (simulation.paper, simulation.largest_first):
         is_upset = rival.risk > plan.risk and rival.excess_interval[1] < 0
-        cells.append(f"**{excess(rival)}**" if is_upset else excess(rival))
+        margin = mean_count(rival.excess_interval[1] - rival.excess)
+        excess = f"{'+' * (rival.excess > 0)}{mean_count(rival.excess)} ± {margin}"
+        cells.append(f"**{excess}**" if is_upset else excess)
     return cells
 
 

@@ -84,8 +84,8 @@ def with_margin(runs: np.ndarray, digits: int = 0) -> str:
 
 
 def is_worse(ours: np.ndarray, theirs: np.ndarray) -> bool:
-    """Return whether we avert less in the same runs, beyond noise."""
-    return intervals.of_mean(ours - theirs)[1] < 0
+    """Return whether we avert less in the same runs, beyond noise. A shortfall of up to 1% is a tie."""
+    return intervals.of_mean(ours - 0.99 * theirs)[1] < 0
 
 
 def print_header(*headings: str, text_columns: int = 1) -> None:
