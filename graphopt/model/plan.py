@@ -37,7 +37,8 @@ class Plan:
         The rules that were set, such as ``protect`` and ``caps``, by their keywords.
     request : dict or None
         The keywords that were given, with the content of any files, so that ``solve(data, **plan.request)``
-        makes the plan again. None for a plan that an earlier release stored.
+        makes the plan again, as ``evaluate`` does for one of your own. None for a plan that an earlier
+        release stored.
     target : float or None
         The share of the objective that might be left, if that was asked for in place of a budget.
     budget, cost : float

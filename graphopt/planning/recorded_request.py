@@ -8,15 +8,7 @@ from graphopt.model.plan import Plan
 from graphopt.model.risk_model import NAMED, Model
 from graphopt.planning.scenario import SPEEDS
 
-_RECORDED_WITH_OUTBREAKS = (
-    "disease",
-    "days",
-    "hold",
-    "start_day",
-    "runs",
-    "period",
-    "isolation_days",
-)
+_RECORDED_WITH_OUTBREAKS = ("disease", "days", "hold", "start_day", "runs", "period", "isolation_days")
 
 
 def model_keyword(model: Model) -> str | dict[str, Any]:

@@ -69,7 +69,11 @@ def intervention_table(given: Any) -> tuple[Intervention, ...]:
     """Read a table of interventions from a file, a DataFrame or a list of rows."""
     from graphopt.loaders.interventions import read_interventions  # Most commands need no loader.
 
-    return read_interventions(given)
+    table = read_interventions(given)
+    # A plan's request holds the example table as its rows, and those with no target are still passed over.
+    if isinstance(given, list) and table == (example := read_interventions("example")):
+        return example
+    return table
 
 
 def _own_schedule(given: Any) -> tuple[Mapping[str, Any], ...]:

@@ -106,6 +106,13 @@ def test_a_plan_is_made_again_from_its_request_after_its_files_are_gone(tmp_path
     assert graphopt.solve(gym_and_shop(), **stored(plan.to_dict())["request"]) == plan
 
 
+def test_a_plan_from_the_example_table_is_made_again_where_some_rows_have_no_target():
+    plan = graphopt.solve(gym_and_shop(), 1.5, interventions="example")
+
+    assert any("no target" in warning for warning in plan.warnings)
+    assert graphopt.solve(gym_and_shop(), **stored(plan.request)) == plan
+
+
 def test_a_request_keeps_no_path_of_the_machine(tmp_path):
     plan = graphopt.solve(gym_and_shop(), 3, write_model=tmp_path / "model.mps")
 
