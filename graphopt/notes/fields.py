@@ -67,11 +67,10 @@ class Choice:
         return spelt(self.phrases[value], style.spelling)
 
 
-@dataclass(frozen=True)
 class Option:
     """A field that holds an option's keyword and an example of its value, which may be None."""
 
-    identifying: bool
+    identifying = False
 
     def checked(self, value: Any) -> list[Any]:
         keyword, example = (value, None) if isinstance(value, str) else value
@@ -101,7 +100,7 @@ COUNT = Value(int, "{:,}".format, identifying=False)
 AMOUNT = Value(float, amount, identifying=False)
 MEAN_COUNT = Value(float, mean_count, identifying=False)
 SHARE = Value(float, percent, identifying=False)
-OPTION = Option(identifying=False)
+OPTION = Option()
 
 # Text from the user's data or files. Any of it may identify somebody.
 TEXT = Value(str, str, identifying=True)

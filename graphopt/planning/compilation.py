@@ -75,7 +75,8 @@ RULES = {
 
 def rules_set(rules: Rules) -> list[str]:
     """Return the keywords of those ``RULES`` that are not at their defaults."""
-    return [keyword for keyword in RULES if keyword in rules.changed]
+    changed = rules.changed
+    return [keyword for keyword in RULES if keyword in changed]
 
 
 def compiled(given: Given, problem: RiskProblem, interventions: Sequence[Intervention]) -> DecisionTable:

@@ -70,11 +70,14 @@ def interventions_in_words(table: TextTable | None) -> list[str]:
     ]
 
 
+def is_example(row: Mapping[str, Any]) -> bool:
+    """Return whether a stored row is one of the example table, which may have gained columns since."""
+    return any(row.items() <= each.to_row().items() for each in intervention_table("example"))
+
+
 def placeholder_note(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     """Say that costs are placeholders, if some rows are those of the table that comes with graphopt."""
-    if not rows or not any(
-        row.items() <= each.to_row().items() for row in rows for each in intervention_table("example")
-    ):
+    if not any(map(is_example, rows)):
         return []
     return ["The costs of the example interventions are placeholders. Use your own before you decide."]
 

@@ -90,13 +90,13 @@ def number(least: float, most: float = math.inf, metavar: str = "X", *, above: b
     return OptionType("float", float, metavar, parse)
 
 
-def one_of(*names: str, **titled: str) -> OptionType:
-    """Return the type of a choice among names, in any letter case. A keyword gives a name with its title.
+def one_of(*names: str) -> OptionType:
+    """Return the type of a choice among names, in any letter case.
 
     >>> one_of("best", "exact").parse(" Exact")
     'exact'
     """
-    choices = {name: name.capitalize() for name in names} | titled
+    choices = {name: name.capitalize() for name in names}
 
     def parse(given: Any) -> str:
         if (name := str(given).strip().casefold()) not in choices:

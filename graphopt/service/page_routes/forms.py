@@ -21,13 +21,13 @@ from graphopt.planning.rules import PUBLISHED_CAPS, Rules
 from graphopt.planning.scenario import Scenario
 from graphopt.presentation import rule_text
 from graphopt.presentation.disclosure import columns
+from graphopt.presentation.rule_text import is_example
 from graphopt.runtime.errors import InputError
 from graphopt.runtime.option_types import Prominence
 from graphopt.runtime.requests import OptionSpec
 from graphopt.service.bodies import as_named, takes
 from graphopt.service.caller import AnyCaller, Caller
 from graphopt.service.choices import offered_to
-from graphopt.service.view_only.options import is_example
 from graphopt.service.wording import Json
 
 Menu = dict[str, str]  # The title of each value.

@@ -32,11 +32,6 @@ def menus() -> dict[str, tuple[Any, ...]]:
     return {name: spec.view_only for name, spec in specs.items() if isinstance(spec.view_only, tuple)}
 
 
-def is_example(row: Mapping[str, Any]) -> bool:
-    """Return whether a stored row is one of the example table, which may have gained columns since."""
-    return any(row.items() <= each.to_row().items() for each in intervention_table("example"))
-
-
 class PublishedOptions:
     """The options in one published population. Its interventions are the examples that act on places."""
 

@@ -24,7 +24,8 @@ from graphopt.presentation import timeline
 from graphopt.presentation.disclosure import columns, names
 from graphopt.presentation.disclosure.privacy import FEWEST_HOMES, SMALLEST_GROUP, Codes
 from graphopt.presentation.effects import PlanEffects
-from graphopt.service.view_only.options import PublishedOptions, is_example, menus
+from graphopt.presentation.rule_text import is_example
+from graphopt.service.view_only.options import PublishedOptions, menus
 from graphopt.service.wording import Json
 
 _RECORDED = (
